@@ -1,0 +1,74 @@
+"""What the search reads: a grammar, a weighted model and a sentence, all as flat arrays."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from decoder.jit import Array
+
+# Features that the search itself produces. They open every weight and feature vector.
+LM, SECOND_LM, LM_OOV, WORD_PENALTY, GLUE, PASS_THROUGH, GLUE2, INVERTED_GLUE = range(8)
+NO_FEATURE = -1
+MAX_MODELS = 2
+PER_WORD = -1 / np.log(10)
+
+NONE = -1  # no node, item, edge or derivation
+X = 0  # the label of plain Hiero rules
+FIRST_GAP, SECOND_GAP = -1, -2  # in a target side: the gaps, numbered in source order
+UNKNOWN_WORD = 2**31 - 1  # a source id that matches no rule
+
+
+class Grammar(NamedTuple):
+    """Rules in a trie over their source sides. Node 0 is the root.
+
+    A source symbol is a word id, or `-1 - label` for a gap. A node's children are contiguous
+    and sorted by symbol. The arrays may be mapped from a damaged file, so `rules.py`, which
+    alone follows their offsets, checks each one that it uses.
+    """
+
+    symbols: Array  # per node: the symbol that leads to it
+    children: Array  # per node, and one more: its first child
+    first_rules: Array  # per node
+    rule_counts: Array  # per node
+    labels: Array  # per rule: its left-hand side
+    target_offsets: Array  # per rule, and one more
+    targets: Array
+    features: Array  # rules x columns
+
+
+class Model(NamedTuple):
+    """The weights, and the limits of the search."""
+
+    weights: Array
+    columns: Array  # per column of `Grammar.features`: its place in `weights`
+    vocabulary_size: int  # of the grammar's target side
+    max_span: int
+    pop_limit: int
+    rule_limit: int
+    beam: float  # stop popping this far below a span's best score
+    max_unary: int  # the longest chain of unary rules over one span
+    glue2: bool
+    inverted_glue: bool
+
+
+# Output words beyond the grammar's vocabulary: the two sentence marks, then the sentence's own.
+BEGIN_MARK, END_MARK, FIRST_NEW_WORD = range(3)
+
+# Rules that come with the sentence rather than from the grammar: these six, then those that
+# translate one position each (a copied word, or a glossary term).
+START_RULE, GLUE_RULE, FINAL_START_RULE, FINAL_GLUE_RULE, GLUE2_RULE, INVERTED_RULE = range(6)
+FIRST_WORD_RULE = 6
+
+
+class Sentence(NamedTuple):
+    """Source word ids, and the rules that come with them."""
+
+    words: Array
+    word_rules: Array  # per position, and one more: its first rule
+    target_offsets: Array  # per rule, and one more
+    targets: Array
+    features: Array  # per rule: the feature that it counts, or NO_FEATURE
+
+
+class DamagedGrammarError(Exception):
+    """An offset or id in the grammar points outside its array."""

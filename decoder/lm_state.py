@@ -1,0 +1,185 @@
+"""LM scoring of fragments that grow at both ends (Heafield et al. 2011).
+
+A fragment's state is one integer, so recombination and caching compare integers:
+
+* `left`: its first words, whose probabilities may still change when words come before them,
+  and whether it is *closed*, meaning that later words are out of reach of such context;
+* `right`: the KenLM state after its last word.
+
+Both are rows in `LanguageModels.rows`, interned so that equal rows have equal numbers. A right
+row is a KenLM state: words (latest first), backoffs, length. A left row has the same layout,
+with the words in reading order and their running score in place of the backoffs.
+
+`join` is the one operation: it concatenates two fragments.
+"""
+
+import numpy as np
+
+from decoder.containers import mix, slot_of
+from decoder.jit import helper, inline
+from decoder.kenlm_native import full_score, read_int32
+from decoder.memory import UNSCORED, CacheFullError, LanguageModels
+from decoder.reference import join_substrings, word_substring
+
+EMPTY = 0  # the state of no words; row 0 is the empty sequence
+_DRAFT = 1  # the row where a left state is put together
+_SCRATCH = 2  # this row and the next take KenLM's output in turn
+_CLOSED = 1  # the lowest bit of `left`
+_UNCHANGED = -1
+_LOW_HALF = 0xFFFFFFFF
+_LENGTH, _OWNER = -2, -1  # a row's last two columns
+
+
+@inline
+def _length(lm: LanguageModels, row: int) -> int:
+    return lm.rows[row, _LENGTH] & 0xFF  # the rest is padding
+
+
+@inline
+def _first_value(lm: LanguageModels) -> int:
+    return (int(lm.rows.shape[1]) - 2) >> 1
+
+
+@inline
+def _intern(lm: LanguageModels, row: int, owner: int) -> int:
+    """The lasting number of a scratch row. `owner` keeps models, and left and right, apart."""
+    rows, length = lm.rows, _length(lm, row)
+    if length == 0:
+        return 0
+    hashed = mix(0, owner + 1)
+    for column in range(length):
+        hashed = mix(hashed, rows[row, column])
+    slot = slot_of(hashed, len(lm.slots))
+    while lm.slots[slot] != 0:
+        known: int = lm.slots[slot]
+        same = rows[known, _OWNER] == owner and _length(lm, known) == length
+        for column in range(length):
+            same &= rows[known, column] == rows[row, column]
+        if same:
+            return known
+        slot = (slot + 1) & (len(lm.slots) - 1)
+    new: int = lm.used.rows
+    if new == len(rows):
+        raise CacheFullError
+    lm.used.rows += 1
+    for column in range(rows.shape[1]):
+        rows[new, column] = rows[row, column]
+    rows[new, _OWNER] = owner
+    lm.slots[slot] = new
+    return new
+
+
+@inline
+def _step(lm: LanguageModels, model: int, context: int, word: int, out: int) -> tuple[float, int]:
+    handle, base, stride = lm.handles[model], np.int64(lm.rows.ctypes.data), lm.rows.strides[0]
+    return full_score(
+        handle.full_score, handle.model, base + context * stride, word, base + out * stride
+    )
+
+
+@inline
+def _extend_draft(lm: LanguageModels, word: int, score: float) -> None:
+    length = _length(lm, _DRAFT)
+    column = _first_value(lm) + length
+    lm.rows[_DRAFT, length] = word
+    lm.values[_DRAFT, column] = score + (lm.values[_DRAFT, column - 1] if length else 0.0)
+    lm.rows[_DRAFT, _LENGTH] = length + 1
+
+
+@inline
+def _can_grow(lm: LanguageModels, model: int, right: int) -> bool:
+    """Whether the next word would see all of the draft and could use context before it."""
+    length = _length(lm, _DRAFT)
+    return _length(lm, right) == length and length < lm.handles[model].order - 1
+
+
+@helper
+def _rescore(lm: LanguageModels, model: int, first: int, left: int) -> tuple[int, int, float]:
+    """Score the words of `left` again, now after the fragment `first`.
+
+    Returns the joined left and right states (or _UNCHANGED), and the change in score.
+    """
+    prefix, values = left >> 1, _first_value(lm)
+    count, context = _length(lm, prefix), first & _LOW_HALF
+    was_open = is_open = not (first >> 32) & _CLOSED
+    if was_open:
+        for column in range(lm.rows.shape[1]):
+            lm.rows[_DRAFT, column] = lm.rows[first >> 33, column]
+    done, change, in_reach = 0, 0.0, True
+    while done < count and in_reach:
+        word, out = lm.rows[prefix, done], _SCRATCH + (done & 1)
+        score, independent = _step(lm, model, context, word, out)
+        change += score
+        context, done = out, done + 1
+        if is_open and not independent:
+            _extend_draft(lm, word, score)
+        is_open = is_open and not independent and _can_grow(lm, model, out)
+        in_reach = is_open or _length(lm, out) > done
+    if done:
+        change -= lm.values[prefix, values + done - 1]
+    right = _UNCHANGED
+    if in_reach and left & _CLOSED:
+        # The next word matches no longer n-gram, but backs off from the longer contexts.
+        for order in range(count, _length(lm, context)):
+            change += lm.values[context, values + order]
+        is_open = False
+    elif in_reach:
+        right = _intern(lm, context, 2 * model)
+    if was_open:
+        return 2 * _intern(lm, _DRAFT, 2 * model + 1) + (not is_open), right, change
+    return _UNCHANGED, right, change
+
+
+@inline
+def join(lm: LanguageModels, model: int, first: int, second: int) -> tuple[int, float]:
+    """The state of two fragments in a row, and what that adds to their log10 probabilities."""
+    if first == EMPTY or second == EMPTY:
+        return first | second, 0.0
+    if len(lm.reference):
+        return join_substrings(lm.reference, first, second)
+    left, right = first >> 32, second & _LOW_HALF
+    # A closed fragment shows only its right state; an open one is all in its left state.
+    context = 2 * (first & _LOW_HALF) + _CLOSED if left & _CLOSED else left
+    key = context << 32 | second >> 32
+    cached = lm.joins[slot_of(mix(0, key), len(lm.joins))]
+    if cached.key != key:
+        cached.left, cached.right, cached.change = _rescore(lm, model, first, second >> 32)
+        cached.key = key
+    left = left if cached.left == _UNCHANGED else cached.left
+    right = right if cached.right == _UNCHANGED else cached.right
+    return left << 32 | right, cached.change
+
+
+@helper
+def _score_word(lm: LanguageModels, model: int, word: int) -> tuple[int, float]:
+    if len(lm.reference):
+        return word_substring(lm.reference, word)
+    lm.rows[_DRAFT, _LENGTH] = 0
+    score, is_open = 0.0, False
+    if word == lm.begin_mark:
+        for column in range(lm.rows.shape[1] - 1):
+            lm.rows[_SCRATCH, column] = read_int32(lm.handles[model].begin_state + 4 * column)
+    else:
+        score, independent = _step(lm, model, 0, lm.ids[model, word], _SCRATCH)
+        if not independent:
+            _extend_draft(lm, lm.ids[model, word], score)
+            is_open = _can_grow(lm, model, _SCRATCH)
+    left = 2 * _intern(lm, _DRAFT, 2 * model + 1) + (not is_open)
+    return left << 32 | _intern(lm, _SCRATCH, 2 * model), score
+
+
+@inline
+def word_fragment(lm: LanguageModels, model: int, word: int) -> tuple[int, float]:
+    """The state and the log10 probability of one output word by itself."""
+    known = lm.words[model, word]
+    if known.state == UNSCORED:
+        known.state, known.score = _score_word(lm, model, word)
+    return known.state, known.score
+
+
+@inline
+def append_word(lm: LanguageModels, model: int, state: int, word: int) -> tuple[int, float]:
+    """A fragment's state after one more word, and that word's log10 probability."""
+    alone, score = word_fragment(lm, model, word)
+    state, change = join(lm, model, state, alone)
+    return state, score + change

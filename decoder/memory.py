@@ -1,0 +1,173 @@
+"""One thread's scratch memory, reused from sentence to sentence.
+
+Compiled code never allocates. When a pool runs out it raises that pool's error; the caller
+builds a larger one and starts the sentence again. Results never depend on pool sizes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from decoder.inputs import MAX_MODELS
+from decoder.jit import Array, Record
+
+
+class ChartFullError(Exception):
+    """The `Chart` is too small for this sentence."""
+
+
+class CacheFullError(Exception):
+    """The `RuleCache` or the `LanguageModels` tables are full."""
+
+
+class ListsFullError(Exception):
+    """The `Lists` are too small for this many derivations."""
+
+
+def _record(**fields: object) -> np.dtype[np.void]:
+    return np.dtype(list(fields.items()), align=True)
+
+
+def _counters(*names: str) -> Record:
+    return np.zeros(1, _record(**dict.fromkeys(names, "i8")))[0]
+
+
+# A rule ready for the search. Its target words form up to three runs around the gaps; `runs`
+# holds their LM states, and `score` includes the LM's score of each run by itself.
+RULE = _record(
+    score="f8",
+    runs=("i8", (MAX_MODELS, 3)),
+    origin="i8",  # index in the grammar, or -1 - index in the sentence's rules
+    label="i4",
+    swapped="?",  # the second gap comes first in the target
+    last="?",  # the worst rule of its source side
+)
+SOURCE_SIDE = _record(node="i8", first_rule="i8")
+RANKED = _record(score="f8", index="i8")
+
+# Items are the nodes of the hypergraph: all derivations of one span that share a label and LM
+# states. A span's items of one label form a cell, best first, that ends before `cell_end`.
+ITEM = _record(score="f8", states=("i8", MAX_MODELS), label="i4", edge="i4", cell_end="i4")
+EDGE = _record(score="f8", rule="i4", tails=("i4", 2), sibling="i4", start="i2", end="i2")
+CANDIDATE = _record(states=("i8", MAX_MODELS), rule="i4", tails=("i4", 2), axis="i4")
+# A source side matched up to a trie node, with the cell (its first item) under each gap.
+DOT = _record(node="i8", cells=("i4", 2))
+SPAN = _record(first_item="i4", end_item="i4", first_dot="i4", end_dot="i4")
+
+DERIVATION = _record(
+    score="f8",
+    edge="i4",
+    tails=("i4", 2),  # derivations of the edge's tails
+    following="i4",  # the next best of the same item
+    item="i4",
+    start="i4",  # its words in `Lists.words`
+    end="i4",
+    left="i4",  # children in the item's skew heap
+    right="i4",
+)
+QUEUE = _record(heap="i4", best="i4", latest="i4", popped="i4")
+JOIN = _record(key="i8", left="i4", right="i4", change="f8")
+WORD = _record(state="i8", score="f8")
+
+
+class Chart(NamedTuple):
+    """The hypergraph of one sentence, and the queue of the span being filled."""
+
+    spans: Array  # [start, length]
+    prefixes: Array  # [end]: the first S item over [0, end)
+    dots: Array
+    items: Array
+    edges: Array
+    candidates: Array
+    heap: Array
+    slots: Array  # hash table of the current span's items
+    used: Record
+
+
+def new_chart(size: int, words: int, max_span: int) -> Chart:
+    return Chart(
+        spans=np.empty((words, min(words, max_span) + 1), SPAN),
+        prefixes=np.empty(words + 1, np.int32),
+        dots=np.empty(size, DOT),
+        items=np.empty(size, ITEM),
+        edges=np.empty(size, EDGE),
+        candidates=np.empty(size // 4, CANDIDATE),
+        heap=np.empty(size // 4, RANKED),
+        slots=np.empty(size, np.int32),
+        used=_counters("dots", "items", "edges", "candidates", "heap"),
+    )
+
+
+class RuleCache(NamedTuple):
+    """The prepared rules of the source sides met so far."""
+
+    source_sides: Array  # hash table by trie node; node 0 marks a free slot
+    rules: Array
+    ranking: Array
+    used: Record
+
+
+def new_rule_cache(size: int) -> RuleCache:
+    return RuleCache(
+        source_sides=np.zeros(size // 2, SOURCE_SIDE),
+        rules=np.empty(size, RULE),
+        ranking=np.empty(size, RANKED),
+        used=_counters("source_sides", "rules"),
+    )
+
+
+class Lists(NamedTuple):
+    """The derivations that k-best extraction has looked at."""
+
+    queues: Array  # per item
+    derivations: Array
+    words: Array
+    slots: Array  # hash table of derivations by item and words
+    stack: Array
+    used: Record
+
+
+def new_lists(size: int, items: int) -> Lists:
+    return Lists(
+        queues=np.empty(items, QUEUE),
+        derivations=np.empty(size * 4, DERIVATION),
+        words=np.empty(size * 8, np.int32),
+        slots=np.empty(size, np.int32),
+        stack=np.empty(size, np.int32),
+        used=_counters("derivations", "words", "slots"),
+    )
+
+
+class LanguageModels(NamedTuple):
+    """KenLM models with their interned states and cached joins: see `lm_state.py`."""
+
+    handles: Array  # per model: `kenlm_native.HANDLE`
+    ids: Array  # [model, output word]: KenLM's id
+    begin_mark: int  # the output word that stands for <s>
+    words: Array  # [model, output word]: its state and score with no context
+    rows: Array  # interned word sequences, each laid out like a KenLM state
+    values: Array  # `rows` as floats
+    slots: Array  # hash table of `rows`; 0 marks a free slot
+    joins: Array  # direct-mapped cache
+    reference: Array  # forced decoding: the only output allowed, with its marks; else empty
+    used: Record
+
+
+RESERVED_ROWS = 4
+UNSCORED = -2
+_JOINS = 1 << 16
+
+
+def new_language_models(
+    size: int, handles: Array, ids: Array, begin_mark: int, reference: Array
+) -> LanguageModels:
+    state_ints = int(handles["state_size"].max(initial=4)) // 4
+    rows = np.zeros((size, state_ints + 1), np.int32)
+    words = np.zeros(ids.shape, WORD)
+    words["state"] = UNSCORED
+    used = _counters("rows")
+    used["rows"] = RESERVED_ROWS
+    slots, joins = np.zeros(2 * size, np.int32), np.zeros(min(size, _JOINS), JOIN)
+    return LanguageModels(
+        handles, ids, begin_mark, words, rows, rows.view(np.float32), slots, joins, reference, used
+    )

@@ -1,0 +1,113 @@
+"""The words, feature values and rules of the derivations that `kbest.py` found."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from decoder.inputs import (
+    LM,
+    LM_OOV,
+    NO_FEATURE,
+    NONE,
+    PER_WORD,
+    WORD_PENALTY,
+    Grammar,
+    Model,
+    Sentence,
+)
+from decoder.jit import Array, inline, kernel
+from decoder.lm_state import EMPTY, append_word
+from decoder.memory import Chart, LanguageModels, Lists, ListsFullError
+from decoder.rules import is_mark, is_oov
+
+# One use of a rule over source positions [start, end). A derivation is its steps in preorder,
+# the first gap's before the second's.
+STEP = np.dtype([("origin", "i8"), ("start", "i2"), ("end", "i2"), ("gaps", "i4")])
+
+
+class Hypotheses(NamedTuple):
+    """A sentence's distinct outputs, best first."""
+
+    scores: Array
+    features: Array  # hypotheses x features
+    word_offsets: Array
+    words: Array
+    step_offsets: Array
+    steps: Array
+
+
+def new_hypotheses(count: int, features: int, room: int) -> Hypotheses:
+    return Hypotheses(
+        scores=np.empty(count),
+        features=np.zeros((count, features)),
+        word_offsets=np.zeros(count + 1, np.int64),
+        words=np.empty(room, np.int32),
+        step_offsets=np.zeros(count + 1, np.int64),
+        steps=np.empty(room, STEP),
+    )
+
+
+@inline
+def _read_words(lm: LanguageModels, marked: Array, out: Hypotheses, rank: int) -> None:
+    end = out.word_offsets[rank]
+    if end + len(marked) > len(out.words):
+        raise ListsFullError
+    for word in marked:
+        if not is_mark(lm, word):
+            out.words[end], end = word, end + 1
+            out.features[rank, LM_OOV] += is_oov(lm, word)
+    out.features[rank, WORD_PENALTY] += (end - out.word_offsets[rank]) * PER_WORD
+    out.word_offsets[rank + 1] = end
+    for index in range(len(lm.handles)):
+        state = EMPTY
+        for word in marked:
+            state, score = append_word(lm, index, state, word)
+            out.features[rank, LM + index] += score
+
+
+@inline
+def _read_steps(
+    rules: Array, chart: Chart, lists: Lists, root: int, out: Hypotheses, rank: int
+) -> None:
+    # The stack has room: it holds distinct derivations, and those fill at most half of `slots`.
+    lists.stack[0], depth, end = root, 1, out.step_offsets[rank]
+    while depth:
+        depth -= 1
+        derivation = lists.derivations[lists.stack[depth]]
+        if end == len(out.steps):
+            raise ListsFullError
+        edge, step, end = chart.edges[derivation.edge], out.steps[end], end + 1
+        step.origin, step.start, step.end = rules[edge.rule].origin, edge.start, edge.end
+        step.gaps = 0
+        for side in (1, 0):
+            if derivation.tails[side] != NONE:
+                lists.stack[depth], depth = derivation.tails[side], depth + 1
+                step.gaps += 1
+    out.step_offsets[rank + 1] = end
+
+
+@kernel
+def read_out(
+    grammar: Grammar,
+    model: Model,
+    lm: LanguageModels,
+    sentence: Sentence,
+    rules: Array,
+    chart: Chart,
+    lists: Lists,
+    goal: int,
+    out: Hypotheses,
+) -> None:
+    index = lists.queues[goal].best
+    for rank in range(len(out.scores)):
+        derivation, features = lists.derivations[index], out.features[rank]
+        out.scores[rank] = derivation.score
+        _read_words(lm, lists.words[derivation.start : derivation.end], out, rank)
+        _read_steps(rules, chart, lists, index, out, rank)
+        for step in out.steps[out.step_offsets[rank] : out.step_offsets[rank + 1]]:
+            if step.origin >= 0:
+                for column in range(len(model.columns)):
+                    features[model.columns[column]] += grammar.features[step.origin, column]
+            elif sentence.features[-1 - step.origin] != NO_FEATURE:
+                features[sentence.features[-1 - step.origin]] += 1
+        index = derivation.following

@@ -1,0 +1,224 @@
+"""Walking the rule trie, and preparing a source side's rules the first time it matches."""
+
+import numpy as np
+
+from decoder.containers import heap_pop, heap_push, mix, slot_of
+from decoder.inputs import (
+    FIRST_GAP,
+    LM,
+    LM_OOV,
+    NO_FEATURE,
+    NONE,
+    PER_WORD,
+    SECOND_GAP,
+    WORD_PENALTY,
+    DamagedGrammarError,
+    Grammar,
+    Model,
+    Sentence,
+    X,
+)
+from decoder.jit import Array, Record, helper, inline
+from decoder.lm_state import EMPTY, append_word, word_fragment
+from decoder.memory import CacheFullError, LanguageModels, RuleCache
+
+
+@inline
+def has_children(grammar: Grammar, node: int) -> bool:
+    return bool(grammar.children[node] < grammar.children[node + 1])
+
+
+@inline
+def child(grammar: Grammar, node: int, symbol: int) -> int:
+    """The node that `symbol` leads to, or NONE."""
+    low: int = grammar.children[node]
+    end = grammar.children[node + 1]
+    if low >= end:
+        return NONE
+    if low <= node or end > len(grammar.symbols):
+        raise DamagedGrammarError
+    # Gaps sort first, so a plain Hiero gap needs no search.
+    count = end - low if grammar.symbols[low] < symbol else 1
+    while count > 1:
+        half = count >> 1
+        low += half if grammar.symbols[low + half] <= symbol else 0
+        count -= half
+    return low if grammar.symbols[low] == symbol else NONE
+
+
+@inline
+def _checked_target(grammar: Grammar, model: Model, rule: int, gaps: int) -> tuple[int, int]:
+    start, end = grammar.target_offsets[rule], grammar.target_offsets[rule + 1]
+    if not 0 <= start <= end <= len(grammar.targets):
+        raise DamagedGrammarError
+    first = second = 0
+    for symbol in grammar.targets[start:end]:
+        first += symbol == FIRST_GAP
+        second += symbol == SECOND_GAP
+        if not SECOND_GAP <= symbol < model.vocabulary_size:
+            raise DamagedGrammarError
+    if first != (gaps > 0) or second != (gaps > 1):
+        raise DamagedGrammarError
+    return start, end
+
+
+@inline
+def is_oov(lm: LanguageModels, word: int) -> bool:
+    return len(lm.handles) > 0 and lm.ids[0, word] == 0
+
+
+@inline
+def is_mark(lm: LanguageModels, word: int) -> bool:
+    return lm.begin_mark <= word <= lm.begin_mark + 1
+
+
+@inline
+def _word_costs(model: Model, lm: LanguageModels, target: Array) -> float:
+    score = 0.0
+    for word in target:
+        if word >= 0 and not is_mark(lm, word):
+            score += model.weights[WORD_PENALTY] * PER_WORD
+            score += model.weights[LM_OOV] * is_oov(lm, word)
+    return score
+
+
+@inline
+def _score_runs(model: Model, lm: LanguageModels, target: Array, rule: Record) -> None:
+    """Score the rule's inner n-grams once, so that the search only joins states."""
+    rule.swapped = False
+    for symbol in target:
+        if symbol < 0:
+            rule.swapped = symbol == SECOND_GAP
+            break
+    for index in range(len(lm.ids)):
+        run, state, total = 0, EMPTY, 0.0
+        for symbol in target:
+            if symbol < 0:
+                rule.runs[index, run] = state
+                run, state = run + 1, EMPTY
+            else:
+                state, score = append_word(lm, index, state, symbol)
+                total += score
+        rule.runs[index, run] = state
+        rule.score += model.weights[LM + index] * total
+
+
+@inline
+def _score_without_lm(
+    grammar: Grammar, model: Model, lm: LanguageModels, rule: int, target: Array
+) -> float:
+    score = _word_costs(model, lm, target)
+    for column in range(len(model.columns)):
+        score += model.weights[model.columns[column]] * grammar.features[rule, column]
+    if not np.isfinite(score):
+        raise DamagedGrammarError
+    return score
+
+
+@helper
+def _shortlist(
+    grammar: Grammar, model: Model, lm: LanguageModels, ranking: Array, node: int, gaps: int
+) -> int:
+    """Put a node's `rule_limit` best rules in `ranking`, judging their words one by one."""
+    first, count = grammar.first_rules[node], grammar.rule_counts[node]
+    kept = 0
+    for rule in range(first, first + count):
+        score = 0.0
+        if count > model.rule_limit:
+            start, end = _checked_target(grammar, model, rule, gaps)
+            target = grammar.targets[start:end]
+            score = _score_without_lm(grammar, model, lm, rule, target)
+            for index in range(len(lm.ids)):
+                for word in target:
+                    if word >= 0:
+                        score += model.weights[LM + index] * word_fragment(lm, index, word)[1]
+        # Scores are negated, so the worst rule kept is on top.
+        if kept == model.rule_limit and -score < ranking[0].score:
+            heap_pop(ranking, kept)
+            kept -= 1
+        if kept < model.rule_limit:
+            heap_push(ranking, kept, -score, rule)
+            kept += 1
+    return kept
+
+
+@inline
+def _reserve(cache: RuleCache, count: int) -> int:
+    """Make room for `count` drafts and their sorted copies; returns the first draft."""
+    if cache.used.rules + 2 * count > len(cache.rules):
+        raise CacheFullError
+    return int(cache.used.rules + count)
+
+
+@helper
+def _keep_sorted(cache: RuleCache, drafts: int, count: int) -> int:
+    """Store the possible ones of the drafts, best first. Returns the first, or NONE."""
+    size = 0
+    for draft in range(drafts, drafts + count):
+        if cache.rules[draft].score > -np.inf:
+            heap_push(cache.ranking, size, cache.rules[draft].score, draft)
+            size += 1
+    first: int = cache.used.rules
+    for place in range(size):
+        cache.rules[first + place] = cache.rules[heap_pop(cache.ranking, size - place)[1]]
+        cache.rules[first + place].last = place == size - 1
+    cache.used.rules += size
+    return first if size else NONE
+
+
+@helper
+def _prepare(
+    grammar: Grammar, model: Model, lm: LanguageModels, cache: RuleCache, node: int, gaps: int
+) -> int:
+    first, count = grammar.first_rules[node], grammar.rule_counts[node]
+    if not (count > 0 and 0 <= first <= len(grammar.labels) - count):
+        raise DamagedGrammarError
+    drafts = _reserve(cache, min(count, model.rule_limit))
+    count = _shortlist(grammar, model, lm, cache.ranking, node, gaps)
+    for place in range(count):
+        rule, origin = cache.rules[drafts + place], cache.ranking[place].index
+        start, end = _checked_target(grammar, model, origin, gaps)
+        target = grammar.targets[start:end]
+        rule.origin, rule.label = origin, grammar.labels[origin]
+        rule.score = _score_without_lm(grammar, model, lm, origin, target)
+        _score_runs(model, lm, target, rule)
+    return _keep_sorted(cache, drafts, count)
+
+
+@inline
+def rules_at(
+    grammar: Grammar, model: Model, lm: LanguageModels, cache: RuleCache, node: int, gaps: int
+) -> int:
+    """The best prepared rule of a trie node, or NONE. The others follow it in the cache."""
+    if grammar.rule_counts[node] == 0:
+        return NONE
+    table = cache.source_sides
+    slot = slot_of(mix(0, 4 * node + gaps), len(table))
+    while table[slot].node != 4 * node + gaps:
+        if table[slot].node == 0:
+            if 2 * cache.used.source_sides > len(table):
+                raise CacheFullError
+            table[slot].first_rule = _prepare(grammar, model, lm, cache, node, gaps)
+            table[slot].node = 4 * node + gaps
+            cache.used.source_sides += 1
+        else:
+            slot = (slot + 1) & (len(table) - 1)
+    return int(table[slot].first_rule)
+
+
+@helper
+def sentence_rules(
+    model: Model, lm: LanguageModels, cache: RuleCache, sentence: Sentence, first: int, end: int
+) -> int:
+    """Prepare the sentence's own rules [first, end) as one source side."""
+    drafts = _reserve(cache, end - first)
+    for index in range(first, end):
+        rule = cache.rules[drafts + index - first]
+        offsets = sentence.target_offsets
+        target = sentence.targets[offsets[index] : offsets[index + 1]]
+        rule.origin, rule.label = -1 - index, X
+        rule.score = _word_costs(model, lm, target)
+        if sentence.features[index] != NO_FEATURE:
+            rule.score += model.weights[sentence.features[index]]
+        _score_runs(model, lm, target, rule)
+    return _keep_sorted(cache, drafts, end - first)

@@ -1,0 +1,186 @@
+"""The typed front of the search: one `Search` per thread, one call per sentence."""
+
+from collections.abc import Sequence
+from itertools import accumulate, chain
+from typing import NamedTuple
+
+import numpy as np
+
+from decoder import inputs, memory
+from decoder.inputs import NONE, Grammar, Model, Sentence
+from decoder.jit import Array
+from decoder.kbest import find_kbest
+from decoder.kenlm_native import HANDLE, NativeModel
+from decoder.parser import parse
+from decoder.readout import Hypotheses, new_hypotheses, read_out
+from decoder.reference import substring_of
+
+UNLIMITED = 2**31 - 1
+_CHART_SIZE = 1 << 15
+_CACHE_SIZE = 1 << 19
+_FORCED_CACHE_SIZE = 1 << 12
+_LISTS_SIZE = 1 << 12
+
+
+class Request(NamedTuple):
+    """A sentence as the caller gives it. It has at least one word."""
+
+    words: Sequence[int]
+    # Per position: its translations that need no grammar rule, and the feature that they count.
+    options: Sequence[Sequence[Sequence[int]]]
+    features: Sequence[int]
+    # Per output word from FIRST_NEW_WORD on: its id in each language model.
+    new_words: Sequence[Sequence[int]]
+
+
+class Reach(NamedTuple):
+    """What the grammar could build of a reference."""
+
+    pieces: list[tuple[int, int, tuple[int, ...]]]  # source span, and reference words for it
+    prefix: tuple[int, int]  # source and reference words of the longest start that was built
+
+
+def _sentence(request: Request, vocabulary_size: int) -> Sentence:
+    begin, end = vocabulary_size + inputs.BEGIN_MARK, vocabulary_size + inputs.END_MARK
+    one, two = inputs.FIRST_GAP, inputs.SECOND_GAP
+    targets: list[Sequence[int]]
+    targets = [(begin, one), (one, two), (begin, one, end), (one, two, end), (one, two), (two, one)]
+    features = [inputs.NO_FEATURE, inputs.GLUE] * 2 + [inputs.GLUE2, inputs.INVERTED_GLUE]
+    word_rules = [len(targets)]
+    for options, feature in zip(request.options, request.features, strict=True):
+        targets += options
+        features += [feature] * len(options)
+        word_rules.append(len(targets))
+    symbols = np.array(list(chain.from_iterable(targets)), np.int32)
+    symbols.flags.writeable = False  # the same numba type as a mapped grammar's
+    offsets = [0, *accumulate(map(len, targets))]
+    return Sentence(
+        np.array(request.words), np.array(word_rules), np.array(offsets), symbols, np.array(features)
+    )
+
+
+class Search:
+    """Decodes sentences one after another in its own memory. Not for two threads at once.
+
+    `lm_ids[m, w]` is model m's id of output word w, for the vocabulary and the two marks.
+    """
+
+    def __init__(
+        self, grammar: Grammar, model: Model, models: Sequence[NativeModel], lm_ids: Array
+    ) -> None:
+        self._grammar, self._model, self._ids = grammar, model, lm_ids.copy()
+        self._handles = np.array([native.handle for native in models], HANDLE)
+        self._chart = memory.new_chart(_CHART_SIZE, 0, 0)
+        self._lists = memory.new_lists(_LISTS_SIZE, 0)
+        self._empty_caches(_CACHE_SIZE)
+
+    def _empty_caches(self, size: int) -> None:
+        begin_mark = self._model.vocabulary_size + inputs.BEGIN_MARK
+        self._cache = memory.new_rule_cache(size)
+        self._lm = memory.new_language_models(
+            size, self._handles, self._ids, begin_mark, np.empty(0, np.int32)
+        )
+
+    def _admit(self, new_words: Sequence[Sequence[int]]) -> None:
+        first = self._model.vocabulary_size + inputs.FIRST_NEW_WORD
+        end = first + len(new_words)
+        if end > self._ids.shape[1]:
+            self._ids = np.pad(self._ids, ((0, 0), (0, len(new_words) + 256)))
+            self._empty_caches(len(self._cache.rules))
+        if new_words:
+            self._ids[:, first:end] = np.transpose(new_words)
+            self._lm.words["state"][:, first:end] = memory.UNSCORED
+
+    def decode(self, request: Request, count: int) -> Hypotheses:
+        """Up to `count` distinct translations."""
+        self._admit(request.new_words)
+        sentence = _sentence(request, self._model.vocabulary_size)
+        size = len(self._cache.rules)
+        while True:
+            try:
+                goal = self._parse(self._model, self._lm, self._cache, sentence)
+                return self._read(self._model, self._lm, self._cache, sentence, goal, count)
+            except memory.CacheFullError:
+                # Earlier sentences may have filled it: grow only if an empty one fails too.
+                self._empty_caches(size)
+                size *= 2
+
+    def force(self, request: Request, reference: Sequence[int]) -> Hypotheses | Reach:
+        """The best derivation of exactly `reference`, scored without the language models."""
+        size = self._model.vocabulary_size
+        sentence = _sentence(request, size)
+        marked = np.array([size + inputs.BEGIN_MARK, *reference, size + inputs.END_MARK], np.int32)
+        weights = self._model.weights.copy()
+        weights[inputs.LM] = 1.0
+        model = self._model._replace(
+            weights=weights, pop_limit=UNLIMITED, rule_limit=UNLIMITED, beam=np.inf
+        )
+        ids = np.zeros((1, size + inputs.FIRST_NEW_WORD + len(request.new_words)), np.int32)
+        room = _FORCED_CACHE_SIZE
+        while True:
+            lm = memory.new_language_models(16, self._handles[:0], ids, int(marked[0]), marked)
+            cache = memory.new_rule_cache(room)
+            try:
+                goal = self._parse(model, lm, cache, sentence)
+            except memory.CacheFullError:
+                room *= 4
+                continue
+            if goal == NONE:
+                return self._reach(marked.tolist(), len(request.words))
+            return self._read(model, lm, cache, sentence, goal, 1)
+
+    def _parse(
+        self, model: Model, lm: memory.LanguageModels, cache: memory.RuleCache, sentence: Sentence
+    ) -> int:
+        words, size = max(len(sentence.words), len(self._chart.spans)), len(self._chart.items)
+        while True:
+            if words > len(self._chart.spans) or size > len(self._chart.items):
+                self._chart = memory.new_chart(size, words, model.max_span)
+            try:
+                return parse(self._grammar, model, lm, cache, self._chart, sentence)
+            except memory.ChartFullError:
+                size *= 2
+
+    def _read(
+        self,
+        model: Model,
+        lm: memory.LanguageModels,
+        cache: memory.RuleCache,
+        sentence: Sentence,
+        goal: int,
+        count: int,
+    ) -> Hypotheses:
+        if goal == NONE:  # every word can be copied, so only scores that are not numbers do this
+            raise FloatingPointError
+        chart, size, room = self._chart, len(self._lists.slots), 3 * len(sentence.words) + 8
+        while True:
+            if size > len(self._lists.slots) or len(chart.items) > len(self._lists.queues):
+                self._lists = memory.new_lists(size, len(chart.items))
+            forest = sentence, cache.rules, chart, self._lists, goal
+            try:
+                found = find_kbest(self._grammar, *forest, count)
+            except memory.ListsFullError:
+                size *= 2
+                continue
+            out = new_hypotheses(found, len(model.weights), found * room)
+            try:
+                read_out(self._grammar, model, lm, *forest, out)
+            except memory.ListsFullError:
+                room *= 2
+                continue
+            return out._replace(
+                words=out.words[: out.word_offsets[-1]], steps=out.steps[: out.step_offsets[-1]]
+            )
+
+    def _reach(self, marked: list[int], length: int) -> Reach:
+        chart, pieces, prefix = self._chart, [], (0, 0)
+        states = chart.items["states"][:, 0]
+        for end in range(1, length + 1):
+            for start in range(max(0, end - self._model.max_span), end):
+                span = chart.spans[start, end - start]
+                for state in states[span["first_item"] : span["end_item"]].tolist():
+                    pieces.append((start, end, tuple(marked[substring_of(state)])))
+            if (first := chart.prefixes[end]) != NONE:
+                for state in states[first : chart.items["cell_end"][first]].tolist():
+                    prefix = max(prefix, (substring_of(state).stop - 1, end))
+        return Reach(pieces, (prefix[1], prefix[0]))

@@ -1,0 +1,57 @@
+"""How this package's functions are compiled: no GIL, no reference counts, no allocation.
+
+The engines share no code, so this mirrors `decoder/jit.py`.
+"""
+
+import hashlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba import types
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Record = Any  # one row of a structured array, by reference
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+# Numba only notices a change in a cached function's own file, so each state of the package
+# gets a cache folder of its own.
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_FOLDER = f"extract-{hashlib.sha256(_SOURCES).hexdigest()[:16]}"
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    users_folder = numba.config.CACHE_DIR
+    root = users_folder or platformdirs.user_cache_dir("hiero-mt")
+    numba.config.CACHE_DIR = str(Path(root, _FOLDER))
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    except RuntimeError:  # nowhere to write: compile on every run
+        return cast(Function, numba.njit(**_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+def _widened(kind: Any) -> Any:
+    if isinstance(kind, (types.Tuple, types.UniTuple)):
+        return types.Tuple([_widened(member) for member in kind])
+    return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+
+
+def _internal(function: Function, forceinline: bool) -> Function:
+    """Integer arguments become int64, or each width and each constant would compile anew."""
+    compiled = numba.njit(no_cpython_wrapper=True, forceinline=forceinline, **_OPTIONS)(function)
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: resolve(tuple(map(_widened, kinds)), named)
+    return cast(Function, compiled)
+
+
+def inline(function: Function) -> Function:
+    """Compile a function into the compiled code that calls it."""
+    return _internal(function, forceinline=True)

@@ -1,0 +1,100 @@
+"""Handing rows from the tasks of one pass to those of the next, in memory or through files."""
+
+import uuid
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from extract.jit import Array, kernel
+
+
+@kernel
+def _place(groups: Array, next_free: Array, order: Array) -> None:
+    for index, group in enumerate(groups):
+        order[next_free[group]] = index
+        next_free[group] += 1
+
+
+def group_by(groups: Array, count: int) -> tuple[Array, Array]:
+    """A stable counting sort: the order, and where each group begins in it."""
+    offsets = np.zeros(count + 1, np.int64)
+    np.cumsum(np.bincount(groups, minlength=count), out=offsets[1:])
+    order = np.empty(len(groups), np.int64)
+    _place(groups, offsets.copy(), order)
+    return order, offsets
+
+
+def _as_bytes(column: Array) -> Array:
+    width = column.itemsize * int(np.prod(column.shape[1:]))
+    return column.reshape(-1).view(np.uint8).reshape(len(column), width)
+
+
+class Output(NamedTuple):
+    """One task's rows, sorted by partition: as arrays of bytes, or in a file of them."""
+
+    store: Sequence[Array] | Path
+    offsets: Array
+
+
+class Partition(NamedTuple):
+    """Rows [start, end) of each task's output."""
+
+    stores: Sequence[Sequence[Array] | Path]
+    sizes: Array
+    starts: Array
+    ends: Array
+
+
+def scatter(columns: Sequence[Array], groups: Array, count: int, folder: Path | None) -> Output:
+    """Split rows into partitions, keeping their order. With a folder, they go to a file there."""
+    order, offsets = group_by(groups, count)
+    arrays = [_as_bytes(column).take(order, axis=0) for column in columns]
+    if folder is None:
+        return Output(arrays, offsets)
+    path = folder / uuid.uuid4().hex  # a repeated task must not write over its first try
+    with path.open("wb") as file:
+        for array in arrays:
+            file.write(array.reshape(-1).data)
+    return Output(path, offsets)
+
+
+def partitions(outputs: Iterable[Output]) -> list[Partition]:
+    stores, offsets = zip(*outputs, strict=True)
+    bounds = np.stack(offsets, axis=1)
+    return [Partition(stores, bounds[-1], start, end) for start, end in pairwise(bounds)]
+
+
+def gather(partition: Partition, models: Sequence[Array]) -> list[Array]:
+    """A partition's rows, in arrays of the type and width of `models`."""
+    counts = partition.ends - partition.starts
+    columns = [np.empty((counts.sum(), *model.shape[1:]), model.dtype) for model in models]
+    buffers, row = [_as_bytes(column) for column in columns], 0
+    for task in np.flatnonzero(counts).tolist():
+        store, start, count = partition.stores[task], int(partition.starts[task]), int(counts[task])
+        parts = [buffer[row : row + count] for buffer in buffers]
+        row += count
+        if isinstance(store, Path):
+            _read(store, int(partition.sizes[task]), start, parts)
+        else:
+            for part, array in zip(parts, store, strict=True):
+                part[:] = array[start : start + count]
+    return columns
+
+
+def _read(path: Path, size: int, start: int, parts: Sequence[Array]) -> None:
+    with path.open("rb") as file:
+        base = 0
+        for part in parts:
+            file.seek(base + start * part.shape[1])
+            if part.size and file.readinto(part.data) != part.size:
+                raise OSError(f"{path} was cut short while in use")
+            base += size * part.shape[1]
+
+
+def discard(shuffled: Sequence[Partition]) -> None:
+    for store in shuffled[0].stores:
+        if isinstance(store, Path):
+            store.unlink()

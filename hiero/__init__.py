@@ -1,0 +1,64 @@
+"""Hierarchical phrase-based translation. `__all__` is the public API; see docs/api.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+if TYPE_CHECKING:
+    from hiero.errors import HieroError
+    from hiero.evaluate import Evaluation, evaluate_files
+    from hiero.grammar.export import export_grammar
+    from hiero.grammar.extraction import extract_grammar
+    from hiero.grammar.opening import import_grammar
+    from hiero.grammar.store import Gap, Rule
+    from hiero.settings import DecodeSettings, ExtractSettings, Resources
+    from hiero.text import input_encoding
+    from hiero.translate.decoder import Decoder
+    from hiero.translate.forcing import Unreachable
+    from hiero.translate.results import Derivation, Translation
+
+__all__ = [
+    "DecodeSettings",
+    "Decoder",
+    "Derivation",
+    "Evaluation",
+    "ExtractSettings",
+    "Gap",
+    "HieroError",
+    "Resources",
+    "Rule",
+    "Translation",
+    "Unreachable",
+    "evaluate_files",
+    "export_grammar",
+    "extract_grammar",
+    "import_grammar",
+    "input_encoding",
+]
+
+# Names load on first use, so that `hiero --help` does not wait for numba.
+_MODULES = {
+    "errors": "HieroError",
+    "evaluate": "Evaluation evaluate_files",
+    "grammar.export": "export_grammar",
+    "grammar.extraction": "extract_grammar",
+    "grammar.opening": "import_grammar",
+    "grammar.store": "Gap Rule",
+    "settings": "DecodeSettings ExtractSettings Resources",
+    "text": "input_encoding",
+    "translate.decoder": "Decoder",
+    "translate.forcing": "Unreachable",
+    "translate.results": "Derivation Translation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names.split():
+            return getattr(import_module(f"hiero.{module}"), name)
+    raise AttributeError(f"module 'hiero' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,91 @@
+"""Commands that use a grammar, weights and an LM given as separate files."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, cast
+
+import hiero
+from hiero.cli import flags
+from hiero.cli.flags import Arguments, Parser
+from hiero.progress import progress
+from hiero.settings import DecodeSettings, Resources
+from hiero.text import Lines
+
+if TYPE_CHECKING:
+    from hiero.translate.results import KBest
+
+
+def add_system(parser: Parser, required: bool = True) -> None:
+    parser.add_argument(
+        "--grammar", action="append", required=required, help="stored or text; may be repeated"
+    )
+    parser.add_argument("--lm", help="ARPA file or KenLM binary")
+    parser.add_argument(
+        "--weights", metavar="W", help="weights, moses.ini or Joshua config (default: starting weights)"
+    )
+    flags.add_grammar_format(parser)
+    flags.add_options(parser, DecodeSettings)
+
+
+def open_decoder(arguments: Arguments) -> "hiero.Decoder":
+    settings, style = flags.settings_from(arguments, DecodeSettings), arguments.grammar_format
+    return hiero.Decoder(
+        arguments.grammar, arguments.weights, arguments.lm, settings=settings, grammar_format=style
+    )
+
+
+def _brackets(root: "hiero.Derivation") -> str:
+    """The output with each rule's label and source span around its words."""
+    parts: list[str] = []
+    stack: list[hiero.Derivation | str] = [root]
+    while stack:
+        if isinstance(node := stack.pop(), str):
+            parts.append(node)
+            continue
+        parts.append(f"({node.rule.label}{{{node.start}-{node.end}}}")
+        inner = [
+            item if isinstance(item, str) else node.children[item.number - 1]
+            for item in node.rule.target
+        ]
+        stack += [")", *inner[::-1]]
+    return " ".join(parts)
+
+
+def _extras(translation: "hiero.Translation", arguments: Arguments) -> str:
+    from hiero.corpus.links import format_links
+
+    fields = [format_links(translation.alignment)] if arguments.show_alignment else []
+    fields += [_brackets(translation.derivation)] if arguments.show_derivation else []
+    return "".join(f" ||| {field}" for field in fields)
+
+
+def _decode(arguments: Arguments) -> None:
+    """Translate tokenised text from standard input with a grammar."""
+    from hiero.translate.kbest_text import KBestWriter
+
+    decoder, writer = open_decoder(arguments), None
+    count = 1 if arguments.kbest is None else arguments.kbest
+    results = decoder.decode_all(
+        Lines("-"), count, glossary=arguments.glossary, resources=arguments.resources
+    )
+    for number, kbest in enumerate(progress(cast(Iterable["KBest"], results), "decoding")):
+        if arguments.kbest is None:
+            text = " ".join(kbest.word_lists[0]) + "\n"
+        else:
+            features, weighted = kbest.spelling.features, list(decoder.weights)
+            writer = writer or KBestWriter(features, weighted, arguments.kbest_format)
+            text = writer.lines(number, kbest)
+        if (arguments.show_alignment or arguments.show_derivation) and kbest.pieces:
+            lines = zip(text.split("\n"), kbest, strict=False)
+            text = "".join(f"{line}{_extras(entry, arguments)}\n" for line, entry in lines)
+        flags.write(text)
+
+
+def register(commands: Any) -> None:
+    parser = flags.add_command(commands, "decode", _decode)
+    add_system(parser)
+    parser.add_argument("--kbest", type=int, metavar="N", help="list N distinct translations")
+    parser.add_argument("--kbest-format", choices=["cdec", "moses"], default="cdec")
+    parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
+    parser.add_argument("--show-alignment", action="store_true", help="append the word links")
+    parser.add_argument("--show-derivation", action="store_true", help="append the derivation")
+    flags.add_options(parser, Resources, ["scheduler"])

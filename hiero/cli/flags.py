@@ -1,0 +1,80 @@
+"""What the commands share: flags made from settings classes, and writing results."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NoReturn, TypeVar, get_args
+
+from hiero.errors import HieroError
+from hiero.options import OptionError, options_of
+from hiero.settings import GrammarFormat
+
+Settings = TypeVar("Settings")
+Arguments = argparse.Namespace
+FORMATS = get_args(GrammarFormat)
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise HieroError(f"{message}; see `{self.prog} --help`")
+
+
+def add_command(commands: Any, name: str, run: Callable[[Arguments], None]) -> Parser:
+    """The docstring of `run` is the command's help."""
+    text = run.__doc__ or ""
+    parser: Parser = commands.add_parser(
+        name, help=text.partition("\n")[0], description=text, allow_abbrev=False
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument("--encoding", metavar="NAME", help="encoding of input that is not UTF-8")
+    parser.add_argument("--threads", type=int, metavar="N", help="default: the cores available")
+    parser.add_argument("--quiet", action="store_true", help="print only warnings and errors")
+    return parser
+
+
+def add_options(parser: Parser, settings: type, only: Sequence[str] | None = None) -> None:
+    for declared in options_of(settings):
+        if only is not None and declared.name not in only:
+            continue
+        details: dict[str, Any] = {"help": declared.help.replace("%", "%%")}
+        if declared.kind is bool:
+            details["action"] = argparse.BooleanOptionalAction
+        else:
+            details |= {"type": declared.kind, "choices": declared.choices or None}
+            details["action"] = "append" if declared.repeated else "store"
+            details["metavar"] = "N" if declared.kind in (int, float) else None
+            if declared.default not in (None, ()):
+                details["help"] += f" (default: {declared.default})"
+        parser.add_argument("--" + declared.name.replace("_", "-"), **details)
+
+
+def given_options(arguments: Arguments, settings: type) -> dict[str, Any]:
+    values = {option.name: getattr(arguments, option.name, None) for option in options_of(settings)}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def settings_from(arguments: Arguments, settings: type[Settings]) -> Settings:
+    try:
+        return settings(**given_options(arguments, settings))
+    except OptionError as error:
+        raise HieroError(f"--{error.name.replace('_', '-')} {error.cause}") from None
+
+
+def add_corpus(parser: Parser) -> None:
+    parser.add_argument("--source", required=True, metavar="F", help="tokenised source text")
+    parser.add_argument("--target", metavar="E", help="leave out if F holds both sides")
+
+
+def add_grammar_format(parser: Parser) -> None:
+    parser.add_argument("--grammar-format", choices=FORMATS, help="of text grammars, if unclear")
+
+
+def write(text: str) -> None:
+    """Send text at once, so that a pipe's reader never waits for it."""
+    sys.stdout.write(text)
+    sys.stdout.flush()
+
+
+def write_lines(lines: Iterable[str]) -> None:
+    sys.stdout.writelines(f"{line}\n" for line in lines)
+    sys.stdout.flush()

@@ -1,0 +1,110 @@
+"""Parsing the command line, and ending each kind of failure in one line."""
+
+import contextlib
+import io
+import logging
+import os
+import signal
+import sys
+import threading
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from hiero import __version__
+from hiero.cli import decoding, grammars, scoring
+from hiero.cli.flags import Arguments, Parser, settings_from
+from hiero.errors import HieroError, log
+from hiero.files import remove_unfinished
+from hiero.settings import Resources
+from hiero.text import input_encoding
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+def build_parser() -> Parser:
+    parser = Parser(prog="hiero", description="Hierarchical phrase-based translation.")
+    parser.add_argument("--version", action="version", version=f"hiero-mt {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    for group in (grammars, decoding, scoring):
+        group.register(commands)
+    return parser
+
+
+class _Messages(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "hiero: warning: " if record.levelno >= logging.WARNING else ""
+        with contextlib.suppress(OSError):
+            print(prefix + record.getMessage(), file=sys.stderr, flush=True)
+
+
+def _announce_compiling() -> None:
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        said = False
+
+        def on_start(self, _: Any) -> None:
+            if not self.said:
+                self.said = True
+                log.info("compiling for this machine; this happens once and takes about a minute")
+
+        def on_end(self, _: Any) -> None:
+            """Only the start is of interest."""
+
+    event.register("numba:compile", Announcer())
+
+
+def _execute(arguments: Arguments) -> None:
+    log.setLevel(logging.WARNING if arguments.quiet else logging.INFO)
+    arguments.resources = settings_from(arguments, Resources)
+    _announce_compiling()
+    with input_encoding(arguments.encoding):
+        arguments.run(arguments)
+    sys.stdout.flush()
+
+
+def run(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    handler = _Messages()
+    log.addHandler(handler)
+    try:
+        _execute(build_parser().parse_args(argv))
+        return 0
+    except SystemExit:  # after --help or --version
+        return 0
+    except BrokenPipeError:
+        return 0
+    except HieroError as error:
+        message = str(error)
+    except OSError as error:
+        message = f"{error.filename or 'cannot write the output'}: {error.strerror or error}"
+    except MemoryError:
+        message = "out of memory; lower --memory, --pop-limit, --kbest or --threads"
+    finally:
+        log.removeHandler(handler)
+    print("hiero: error:", " ".join(message.splitlines()), file=sys.stderr)
+    return _BAD_INPUT
+
+
+def main() -> NoReturn:
+    """Compiled code ignores signals, so the work runs in a thread while this one waits."""
+    for stream, errors in ((sys.stdout, "replace"), (sys.stderr, "backslashreplace")):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors=errors)
+    # Threads here are ours; those of the linear algebra library would only spin.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status: list[int] = []
+    worker = threading.Thread(target=lambda: status.append(run()), daemon=True)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        worker.start()
+        while worker.is_alive():
+            worker.join(0.2)  # a signal may be delivered to another thread
+    except KeyboardInterrupt:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        remove_unfinished()
+        os._exit(_INTERRUPTED)
+    for stream in (sys.stdout, sys.stderr):
+        with contextlib.suppress(OSError):
+            stream.flush()
+    os._exit(status[0] if status else 1)  # a reader of standard input may still be waiting

@@ -1,0 +1,1 @@
+"""Parallel text and its links, and the preparation of raw text."""

@@ -1,0 +1,24 @@
+"""Words to ids."""
+
+from array import array
+from collections.abc import Iterable
+
+import numpy as np
+
+from extract.corpus import Text
+from hiero.text import split_tokens
+
+
+class Vocabulary(dict[str, int]):
+    """Numbers words in the order in which they are first looked up."""
+
+    def __missing__(self, word: str) -> int:
+        self[word] = len(self)
+        return self[word]
+
+    def encode(self, lines: Iterable[str]) -> Text:
+        words, offsets = array("i"), array("q", [0])
+        for line in lines:
+            words.extend(map(self.__getitem__, split_tokens(line)))
+            offsets.append(len(words))
+        return Text(np.array(words, np.int32), np.array(offsets, np.int64))

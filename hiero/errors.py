@@ -1,0 +1,35 @@
+"""The one error type, and the log that carries warnings and progress notes."""
+
+import difflib
+import logging
+from collections.abc import Iterable, Sequence
+
+log = logging.getLogger("hiero")
+
+
+class HieroError(Exception):
+    """Bad input or usage. The message is one line: where, the cause and the mend."""
+
+
+def error_at(name: object, line: int, cause: str) -> HieroError:
+    return HieroError(f"{name}, line {line}: {cause}")
+
+
+def quote(text: str, limit: int = 60) -> str:
+    """Users' text as it can stand in a one-line message."""
+    return repr(text if len(text) <= limit else text[:limit] + "...")
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A clause that names the known name nearest to `name`."""
+    by_lowercase = {other.lower(): other for other in known}
+    nearest = difflib.get_close_matches(name.lower()[:100], by_lowercase, n=1, cutoff=0)
+    return f"the nearest known name is '{by_lowercase[nearest[0]]}'" if nearest else "none is known"
+
+
+def warn_lines(name: object, lines: Sequence[int], what: str) -> None:
+    """One warning for a fault that many lines share."""
+    if len(lines):
+        shown = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
+        plural = "s" * (len(lines) > 1)
+        log.warning("%s: %s: %d in all, on line%s %s", name, what, len(lines), plural, shown)

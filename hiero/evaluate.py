@@ -1,0 +1,122 @@
+"""BLEU, TER and chrF through sacrebleu, and tests of the differences between systems."""
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from sacrebleu.metrics import BLEU, CHRF, TER
+from sacrebleu.significance import PairedTest
+
+from hiero.errors import HieroError
+from hiero.text import Lines, PathLike, require_same_length
+
+Test = Literal["bootstrap", "randomization", "sign"]
+METRICS = ("bleu", "ter", "chrf")
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    system: str
+    bleu: float
+    ter: float
+    chrf: float
+    signatures: dict[str, str]  # per metric
+    p_values: dict[str, dict[str, float]]  # per test and metric, against the first system
+
+
+class Scorer:
+    """Per-sentence statistics against fixed references. They add up to corpus scores."""
+
+    def __init__(
+        self, references: Sequence[Sequence[str]], tokenize: str = "13a", lowercase: bool = False
+    ) -> None:
+        logging.getLogger("sacrebleu").setLevel(logging.ERROR)
+        try:
+            bleu = BLEU(tokenize=tokenize, lowercase=lowercase, force=True, references=references)
+        except (KeyError, RuntimeError, ImportError) as error:
+            known = ", ".join(BLEU.TOKENIZERS)
+            cause = f"is none of {known}" if isinstance(error, KeyError) else " ".join(str(error).split())
+            raise HieroError(f"the tokeniser {tokenize!r} {cause}") from None
+        self.metrics: dict[str, Any] = {
+            "bleu": bleu,
+            "ter": TER(references=references),
+            "chrf": CHRF(lowercase=lowercase, references=references),
+        }
+
+    def statistics(self, metric: str, hypotheses: Sequence[str]) -> np.ndarray:
+        return np.array(self.metrics[metric]._extract_corpus_statistics(hypotheses, None))
+
+    def score(self, metric: str, totals: np.ndarray) -> float:
+        return float(self.metrics[metric]._compute_score_from_stats(totals.tolist()).score)
+
+
+def sign_test(scorer: Scorer, baseline: np.ndarray, system: np.ndarray) -> float:
+    """Two-sided p of the test of Collins, Koehn and Kučerová 2005, from BLEU statistics.
+
+    A sentence counts for the system if putting its translation alone into the baseline's
+    output raises corpus BLEU, and against it if that lowers BLEU.
+    """
+    changes = sentence_effects(scorer, baseline, system)
+    wins, losses = int((changes > 0).sum()), int((changes < 0).sum())
+    tail, ways = 0, 1
+    for count in range(min(wins, losses) + 1):
+        tail, ways = tail + ways, ways * (wins + losses - count) // (count + 1)
+    return min(1.0, 2 * tail / (1 << wins + losses))
+
+
+def sentence_effects(scorer: Scorer, baseline: np.ndarray, system: np.ndarray) -> np.ndarray:
+    """Per sentence: the change in corpus BLEU when it alone is taken from the system."""
+    totals = baseline.sum(axis=0)
+    swapped = [scorer.score("bleu", row) for row in totals + system - baseline]
+    return np.array(swapped) - scorer.score("bleu", totals)
+
+
+def _paired_p_values(
+    scorer: Scorer, systems: Sequence[Sequence[str]], test: Test
+) -> list[dict[str, float]]:
+    if test == "sign":
+        baseline, *others = (scorer.statistics("bleu", lines) for lines in systems)
+        return [{"bleu": sign_test(scorer, baseline, other)} for other in others]
+    named = [(str(index), lines) for index, lines in enumerate(systems)]
+    _, results = PairedTest(named, scorer.metrics, None, "bs" if test == "bootstrap" else "ar")()
+    columns = [column for name, column in results.items() if name != "System"]
+    # sacrebleu counts only strictly larger differences, which makes equal outputs "significant".
+    return [
+        {
+            metric: 1.0 if math.isclose(column[index].score, column[0].score) else column[index].p_value
+            for metric, column in zip(METRICS, columns, strict=True)
+        }
+        for index in range(1, len(systems))
+    ]
+
+
+def evaluate_files(
+    hypotheses: Sequence[PathLike],
+    references: Sequence[PathLike],
+    *,
+    tokenize: str = "13a",
+    lowercase: bool = False,
+    tests: Sequence[Test] = (),
+) -> list[Evaluation]:
+    """Score each file of translations. `tests` compare each with the first."""
+    if tests and len(hypotheses) < 2:
+        raise HieroError("a significance test needs a baseline and at least one more system")
+    files = [Lines(path) for path in [*references, *hypotheses]]
+    texts = [list(file) for file in files]
+    require_same_length({file.name: len(lines) for file, lines in zip(files, texts, strict=True)})
+    if not references or not texts[0]:
+        raise HieroError(f"{files[0].name} is empty, so there is nothing to score")
+    scorer, systems = Scorer(texts[: len(references)], tokenize, lowercase), texts[len(references) :]
+    p_values = {test: _paired_p_values(scorer, systems, test) for test in tests}
+    return [
+        Evaluation(
+            files[len(references) + index].name,
+            *(scorer.score(name, scorer.statistics(name, lines).sum(axis=0)) for name in METRICS),
+            signatures={name: str(metric.get_signature()) for name, metric in scorer.metrics.items()},
+            p_values={test: values[index - 1] for test, values in p_values.items() if index},
+        )
+        for index, lines in enumerate(systems)
+    ]

@@ -1,0 +1,1 @@
+"""Grammars: extracting, storing and opening them, and the three text formats."""

@@ -1,0 +1,82 @@
+"""Writing rules in the text formats of cdec, Moses and Joshua."""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+
+import numpy as np
+
+from hiero.corpus.links import format_links
+from hiero.errors import HieroError, log
+from hiero.grammar.escaping import RULE_SIDES
+from hiero.grammar.opening import Paths, open_grammar
+from hiero.grammar.reading import MOSES_SCORES
+from hiero.grammar.store import Gap, Grammar, Rule
+from hiero.jit import Array
+from hiero.settings import GrammarFormat
+
+_BLOCK = 1 << 14
+
+
+def _scores(grammar: Grammar, style: GrammarFormat) -> Iterator[str]:
+    """Each rule's feature field. Each distinct value of a block is formatted only once."""
+    names, values = grammar.features, grammar.arrays.features
+    columns: list[tuple[int, str, Callable[[Array], Array]]]
+    if style == "moses":
+        kept = [name for name in names if name.startswith("PhraseModel_")]
+        kept = [*MOSES_SCORES, *kept] if set(MOSES_SCORES) <= set(names) else kept
+        kept = kept or [name for name in names if name != "RuleCount"]
+        if dropped := [name for name in names if name not in (*kept, "RuleCount")]:
+            log.warning("a Moses table has no place for %s", ", ".join(dropped))
+        if kept[: len(MOSES_SCORES)] != list(MOSES_SCORES):
+            log.warning("the table's scores are, in this order: %s", ", ".join(kept))
+        columns = [(names.index(name), "", lambda logs: 10 ** logs.astype(float)) for name in kept]
+    else:
+        unnamed = [name for name in names if style == "joshua" and re.fullmatch(r"tm_pt_\d+", name)]
+        if unnamed != [f"tm_pt_{index}" for index in range(len(unnamed))]:
+            unnamed = []
+        columns = [(names.index(name), "", lambda column: 0 - column) for name in unnamed]
+        columns += [(at, f"{name}=", np.asarray) for at, name in enumerate(names) if name not in unnamed]
+    for start in range(0, len(values), _BLOCK):
+        block, fields = values[start : start + _BLOCK], []
+        for column, prefix, convert in columns:
+            distinct, places = np.unique(block[:, column], return_inverse=True)
+            with np.errstate(over="ignore"):
+                numbers = convert(distinct)
+            if not np.isfinite(numbers).all():
+                raise HieroError(f"{grammar.name}: {names[column]} is too large to be a probability")
+            digits = "{:.7g}".format if style == "moses" else str  # str gives the shortest exact form
+            texts = [prefix + digits(number).removesuffix(".0") for number in numbers]
+            fields.append(np.array(texts, object)[places].tolist())
+        yield from map(" ".join, zip(*fields, strict=True)) if fields else [""] * len(block)
+
+
+def _line(rule: Rule, scores: str, moses: bool, escapes: Sequence[Callable[[str], str]]) -> str:
+    def spell(side: Sequence[str | Gap], escape: Callable[[str], str]) -> list[str]:
+        return [
+            escape(item) if isinstance(item, str) else f"[X][{item.label}]" if moses else str(item)
+            for item in side
+        ]
+
+    source, target = spell(rule.source, escapes[0]), spell(rule.target, escapes[1])
+    links = list(rule.links)
+    if moses:
+        gaps = [item for item in rule.source if isinstance(item, Gap)]
+        links += [(rule.source.index(gap), rule.target.index(gap)) for gap in gaps]
+        fields = [*source, "[X] |||", *target, f"[{rule.label}] |||", scores]
+        return " ".join([*fields, "|||", format_links(sorted(links)), "||| |||"])
+    fields = [f"[{rule.label}] |||", *source, "|||", *target, "|||", scores]
+    return " ".join([*fields, "|||", format_links(links)] if links else fields).rstrip(" ")
+
+
+def export_grammar(
+    paths: Paths,
+    output_format: GrammarFormat = "cdec",
+    *,
+    grammar_format: GrammarFormat | None = None,
+) -> Iterator[str]:
+    """The rules of stored or text grammars as lines of text, grouped by source side."""
+    grammar = open_grammar(paths, grammar_format)
+    escapes = [cache(escaper.escape) for escaper in RULE_SIDES[output_format]]
+    for rule, scores in zip(grammar.rules(), _scores(grammar, output_format), strict=True):
+        yield _line(rule, scores, output_format == "moses", escapes)

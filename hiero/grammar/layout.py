@@ -1,0 +1,30 @@
+"""The stored grammar's layout, shared by its writer and its reader. See docs/formats.md."""
+
+import struct
+
+import numpy as np
+
+MAGIC = b"hiero-mt grammar"
+VERSION = 1
+# Magic, version, then the CRC-32, offset and length of the JSON index that ends the file.
+PRELUDE = struct.Struct("<16sIIQQ")
+ALIGNMENT = 64
+
+# Per array: its element type. `decoder.inputs.Grammar` explains most of them.
+ARRAYS: dict[str, np.dtype[np.generic]] = {
+    "features": np.dtype("<f4"),
+    "labels": np.dtype("<i4"),
+    "target_offsets": np.dtype("<i8"),
+    "targets": np.dtype("<i4"),
+    "link_offsets": np.dtype("<i8"),
+    "links": np.dtype("u1"),  # pairs of source symbol and target symbol
+    "symbols": np.dtype("<i4"),
+    "children": np.dtype("<i8"),
+    "first_rules": np.dtype("<i8"),
+    "rule_counts": np.dtype("<i4"),
+    "source_words": np.dtype("u1"),  # UTF-8, a newline after each
+    "target_words": np.dtype("u1"),
+    "label_names": np.dtype("u1"),
+}
+MAX_SYMBOLS = 255  # on either side of a rule, since a link is two bytes
+MAX_UNARY = 8

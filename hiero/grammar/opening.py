@@ -1,0 +1,83 @@
+"""Opening any grammars that a user names as one."""
+
+import os
+import tempfile
+from collections.abc import Iterable, Sequence
+
+from hiero.errors import HieroError
+from hiero.files import atomic_file, first_bytes, refuse_to_overwrite
+from hiero.grammar import layout
+from hiero.grammar.reading import Naming, read_rules
+from hiero.grammar.store import Grammar
+from hiero.grammar.table import RuleTable
+from hiero.settings import GrammarFormat
+from hiero.text import Lines, PathLike, name_of
+
+Paths = PathLike | Sequence[PathLike]
+
+
+def as_list(paths: Paths) -> list[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+
+
+def _stored(path: PathLike) -> Grammar | None:
+    start = first_bytes(path, len(layout.MAGIC))
+    if not start or not layout.MAGIC.startswith(start):
+        return None
+    with open(path, "rb") as file:
+        return Grammar(file, os.fspath(path))
+
+
+def check_output(path: PathLike) -> None:
+    refuse_to_overwrite(path, "a stored grammar", lambda start: start.startswith(layout.MAGIC))
+
+
+def _collect(
+    paths: Sequence[PathLike], style: GrammarFormat | None, weighted: Iterable[str] = ()
+) -> RuleTable:
+    names = list(weighted)
+    owners = [name[3:].rpartition("_")[0] for name in names if name.startswith("tm_")]
+    owners = [owner for owner in dict.fromkeys(owners) if owner and owner != "glue"]
+    is_cdec = any(name.startswith("PhraseModel_") for name in names)
+    likely: GrammarFormat | None = None
+    if is_cdec != bool(owners):
+        likely = "cdec" if is_cdec else "joshua"
+    table = RuleTable()
+    for index, path in enumerate(paths):
+        owner = owners[min(index, len(owners) - 1)] if owners else "pt"
+        suffix = f"_table{index + 1}"
+        suffix = suffix if any(name.endswith(suffix) for name in names) else ""
+        if (grammar := _stored(path)) is None:
+            read_rules(Lines(path), table, Naming(style, likely, owner, suffix))
+            continue
+        try:
+            table.add_grammar(grammar)
+        except ValueError as error:
+            raise HieroError(f"{path}: {error}") from None
+    return table
+
+
+def open_grammar(
+    paths: Paths, style: GrammarFormat | None = None, weighted: Iterable[str] = ()
+) -> Grammar:
+    """One stored grammar is mapped; anything else is read and merged into a temporary one.
+
+    `weighted` are the names that the weights use, which tell how to name unnamed scores.
+    """
+    files = as_list(paths)
+    if len(files) == 1 and (grammar := _stored(files[0])) is not None:
+        return grammar
+    table = _collect(files, style, weighted)
+    with tempfile.TemporaryFile() as file:
+        table.write(file)
+        return Grammar(file, " + ".join(map(name_of, files)))
+
+
+def import_grammar(
+    paths: Paths, output: PathLike, *, grammar_format: GrammarFormat | None = None
+) -> None:
+    """Store text grammars, or several stored ones, as one grammar that opens at once."""
+    check_output(output)
+    table = _collect(as_list(paths), grammar_format)
+    with atomic_file(output) as file:
+        table.write(file)

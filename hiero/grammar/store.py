@@ -1,0 +1,183 @@
+"""A stored grammar, mapped into memory: opening it reads only its index."""
+
+import json
+import mmap
+import os
+import zlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import IO
+
+import numpy as np
+
+from decoder import inputs
+from hiero.errors import HieroError
+from hiero.grammar import layout
+
+
+@dataclass(frozen=True)
+class Gap:
+    number: int  # 1 or 2, in source order
+    label: str = "X"
+
+    def __str__(self) -> str:
+        return f"[{self.label},{self.number}]"
+
+
+@dataclass(frozen=True)
+class Rule:
+    """`links` join words, by their positions among all symbols of the two sides."""
+
+    label: str
+    source: tuple[str | Gap, ...]
+    target: tuple[str | Gap, ...]
+    features: dict[str, float]
+    links: tuple[tuple[int, int], ...]
+
+    def __str__(self) -> str:
+        source, target = (" ".join(map(str, side)) for side in (self.source, self.target))
+        return f"[{self.label}] ||| {source} ||| {target}"
+
+
+class Grammar:
+    def __init__(self, file: IO[bytes], name: str) -> None:
+        self.name = name
+        size = os.fstat(file.fileno()).st_size
+        if size < layout.PRELUDE.size:
+            raise self.damaged("cut short")
+        self._data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        _, version, checksum, self._end, length = layout.PRELUDE.unpack_from(self._data)
+        if version > layout.VERSION:
+            raise HieroError(
+                f"{name} is a grammar of format {version}, newer than this hiero-mt reads "
+                f"({layout.VERSION}); upgrade hiero-mt, or rebuild it with `hiero extract`"
+            )
+        if self._end + length > size:
+            raise self.damaged("cut short")
+        index = self._data[self._end : self._end + length]
+        if version < 1 or zlib.crc32(index) != checksum:
+            raise self.damaged()
+        try:
+            self._map_arrays(index)
+        except (ValueError, KeyError, TypeError, OverflowError):
+            raise self.damaged() from None
+
+    def _map_arrays(self, index: bytes) -> None:
+        fields = json.loads(index)
+        self.features = [str(name) for name in fields["features"]]
+        self.max_unary = min(int(fields["max_unary"]), layout.MAX_UNARY)
+        self._checksum = fields["checksum"]
+        self._stored = stored = {
+            name: np.frombuffer(self._data, dtype, fields["arrays"][name][1], fields["arrays"][name][0])
+            for name, dtype in layout.ARRAYS.items()
+        }
+        rules, nodes = len(stored["labels"]), len(stored["symbols"])
+        stored["features"] = stored["features"].reshape(rules, len(self.features))
+        stored["links"] = stored["links"].reshape(-1, 2)
+        sizes = {"target_offsets": rules + 1, "link_offsets": rules + 1, "children": nodes + 1}
+        sizes |= {"first_rules": nodes, "rule_counts": nodes}
+        if not nodes or any(len(stored[name]) != size for name, size in sizes.items()):
+            raise ValueError
+        self.arrays = inputs.Grammar(*(stored[name] for name in inputs.Grammar._fields))
+
+    def damaged(self, how: str = "damaged") -> HieroError:
+        mend = "copy it again, or rebuild it with `hiero extract`"
+        return HieroError(f"{self.name} is a stored grammar that is {how}; {mend}")
+
+    def __len__(self) -> int:
+        return len(self.arrays.labels)
+
+    def _strings(self, name: str) -> list[str]:
+        try:
+            return self._stored[name].tobytes().decode().split("\n")[:-1]
+        except UnicodeDecodeError:
+            raise self.damaged() from None
+
+    @cached_property
+    def source_words(self) -> list[str]:
+        return self._strings("source_words")
+
+    @cached_property
+    def target_words(self) -> list[str]:
+        return self._strings("target_words")
+
+    @cached_property
+    def label_names(self) -> list[str]:
+        return self._strings("label_names")
+
+    @cached_property
+    def source_ids(self) -> dict[str, int]:
+        return {word: index for index, word in enumerate(self.source_words)}
+
+    @cached_property
+    def target_ids(self) -> dict[str, int]:
+        return {word: index for index, word in enumerate(self.target_words)}
+
+    def verify(self) -> None:
+        """Read the whole file, and refuse it unless it is as it was written."""
+        if zlib.crc32(memoryview(self._data)[layout.ALIGNMENT : self._end]) != self._checksum:
+            raise self.damaged()
+
+    def _rules_of(self, node: int) -> range:
+        first = int(self.arrays.first_rules[node])
+        return range(first, first + int(self.arrays.rule_counts[node]))
+
+    def find(self, source: Sequence[str | Gap]) -> range:
+        """The rules with exactly this source side."""
+        node = 0
+        for item in source:
+            if isinstance(item, str):
+                symbol = self.source_ids.get(item, inputs.UNKNOWN_WORD)
+            elif item.label in self.label_names:
+                symbol = -1 - self.label_names.index(item.label)
+            else:
+                return range(0)
+            first, end = self.arrays.children[node : node + 2].tolist()
+            if not 0 <= first <= end <= len(self.arrays.symbols):
+                raise self.damaged()
+            node = first + int(self.arrays.symbols[first:end].searchsorted(np.int32(symbol)))
+            if node == end or self.arrays.symbols[node] != symbol:
+                return range(0)
+        return self._rules_of(node)
+
+    def source_sides(self) -> Iterator[tuple[tuple[str | Gap, ...], range]]:
+        """Every source side with its rules, in the stored order."""
+        self.verify()
+        stack: list[tuple[int, tuple[str | Gap, ...], int]] = [(0, (), 0)]
+        while stack:
+            node, source, gaps = stack.pop()
+            if rules := self._rules_of(node):
+                yield source, rules
+            for child in reversed(range(*self.arrays.children[node : node + 2].tolist())):
+                symbol = int(self.arrays.symbols[child])
+                if symbol >= 0:
+                    stack.append((child, (*source, self.source_words[symbol]), gaps))
+                else:
+                    gap = Gap(gaps + 1, self.label_names[-1 - symbol])
+                    stack.append((child, (*source, gap), gaps + 1))
+
+    def rule(self, index: int, source: tuple[str | Gap, ...]) -> Rule:
+        """Rule number `index`, whose source side the caller has followed to it."""
+        stored, gaps = self._stored, [item for item in source if isinstance(item, Gap)]
+        try:
+            symbols = stored["targets"][slice(*stored["target_offsets"][index : index + 2].tolist())]
+            links = stored["links"][slice(*stored["link_offsets"][index : index + 2].tolist())]
+            words = self.target_words
+            rule = Rule(
+                self.label_names[stored["labels"][index]],
+                source,
+                tuple([words[at] if at >= 0 else gaps[-1 - at] for at in symbols.tolist()]),
+                dict(zip(self.features, stored["features"][index].tolist(), strict=True)),
+                tuple(map(tuple, links.tolist())),
+            )
+            if all(type(source[i]) is type(rule.target[j]) is str for i, j in rule.links):
+                return rule
+        except (IndexError, TypeError):
+            pass
+        raise self.damaged()
+
+    def rules(self) -> Iterator[Rule]:
+        for source, indices in self.source_sides():
+            for index in indices:
+                yield self.rule(index, source)

@@ -1,0 +1,1 @@
+"""Language models: estimating and writing them, and loading them through KenLM."""

@@ -1,0 +1,122 @@
+"""Opening a KenLM model for the compiled search."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import kenlm
+
+from decoder.kenlm_native import LayoutError, NativeModel
+from hiero.errors import HieroError, error_at
+from hiero.files import first_bytes
+from hiero.grammar.escaping import LM_WORDS
+from hiero.text import Lines, PathLike, name_of, split_tokens
+
+BINARY_MAGIC = b"mmap lm http://kheafield.com/code"
+_MEND = "rebuild it with `hiero lm`, or with KenLM's lmplz and build_binary"
+_PLAIN_ARPA = re.compile(rb"\n*\\data\\\nngram 1=\d+\nngram 2=")
+_NOT_A_WORD = "\\ not a word"
+
+
+def _clean_arpa(lines: Lines) -> Iterator[str]:
+    """The file with the same line numbers, as KenLM wants it. It needs bigrams, even if none."""
+    started = has_bigrams = False
+    for line in lines:
+        text = line.strip(" \t\r")
+        if not started:
+            started = text == "\\data\\"
+            yield text if started else ""  # SRILM allows any text before the header
+            continue
+        has_bigrams |= text.startswith("ngram 2")
+        if text == "\\end\\" and not has_bigrams:
+            yield "\\2-grams:\n"
+        yield text
+    if not started:
+        raise HieroError(f"{lines.name} is neither an ARPA file nor a KenLM binary; {_MEND}")
+
+
+def _kenlm_model(path: str, name: str) -> Any:
+    config = kenlm.Config()
+    config.show_progress, config.arpa_complain = False, kenlm.ARPALoadComplain.NONE
+    try:
+        return kenlm.Model(os.fsencode(path), config)
+    except (OSError, UnicodeError) as error:
+        detail = " ".join(str(error.__cause__ or error).split())
+        detail = re.sub(r"^.* threw \w+( because `.*?')?\.\s*", "", detail)
+        cause = f"this language model is cut short or damaged ({detail[:200]}); {_MEND}"
+        if byte := re.search(r"Byte: (\d+)", detail):
+            with open(path, "rb") as file:
+                line = file.read(int(byte[1])).count(b"\n") + 1
+            raise error_at(name, line, cause.replace(f" {byte[0]}", "")) from None
+        raise HieroError(f"{name}: {cause}") from None
+
+
+def _load(path: PathLike) -> Any:
+    start = first_bytes(path, 256)
+    if start.startswith(BINARY_MAGIC) or _PLAIN_ARPA.match(start):
+        return _kenlm_model(os.fspath(path), name_of(path))
+    with tempfile.NamedTemporaryFile("w", encoding="utf-8", newline="\n") as copy:
+        lines = _clean_arpa(Lines(path))
+        header = []
+        for line in lines:
+            header.append(line)
+            if line == "\\1-grams:":
+                break
+        counts = [index for index, line in enumerate(header) if line.startswith("ngram ")]
+        if len(counts) == 1:
+            header.insert(counts[0] + 1, "ngram 2=0")
+        copy.writelines(f"{line}\n" for part in (header, lines) for line in part)
+        copy.flush()
+        return _kenlm_model(copy.name, name_of(path))
+
+
+def read_classes(path: PathLike) -> dict[str, str]:
+    lines, classes = Lines(path), {}
+    for number, line in enumerate(lines, 1):
+        if len(fields := split_tokens(line)) == 2:
+            classes[fields[0]] = fields[1]
+        elif fields:
+            raise error_at(lines.name, number, "expected a word and its class")
+    return classes
+
+
+class LanguageModel:
+    """An ARPA file or any KenLM binary. With `classes`, it scores each word's class."""
+
+    def __init__(self, path: PathLike, classes: PathLike | None = None) -> None:
+        self._classes = None if classes is None else read_classes(classes)
+        self._model = _load(path)
+        try:
+            self.native = NativeModel(self._model)
+        except LayoutError as error:
+            raise _foreign_build(str(error)) from None
+
+    def _spelling(self, word: str) -> str:
+        if self._classes is not None:
+            return self._classes.get(word, _NOT_A_WORD)
+        return LM_WORDS.escape(word) if word.endswith(">") else word
+
+    def id(self, word: str) -> int:
+        return self.native.index(self._spelling(word).encode(errors="replace"))
+
+    def vocabulary_ids(self, words: Sequence[str]) -> list[int]:
+        """KenLM's ids of `words`, then of <s> and </s>. Checks the native calls on some."""
+        ids = [*map(self.id, words), self.native.index(b"<s>"), self.native.index(b"</s>")]
+        native = self.native.score([*ids[: min(len(words), 12)], ids[-1]])
+        if not abs(native - self.score(words[:12])) <= 1e-2:
+            raise _foreign_build("its scores differ")
+        return ids
+
+    def score(self, words: Iterable[str]) -> float:
+        """The log10 probability of a sentence, through KenLM's own Python API."""
+        spellings = [self._spelling(word).replace(" ", "\\") for word in words]
+        return float(self._model.score(" ".join(spellings)))
+
+
+def _foreign_build(detail: str) -> HieroError:
+    return HieroError(
+        f"the installed kenlm module is not a build that hiero-mt can call ({detail}); "
+        "run: pip install --force-reinstall ufal-kenlm"
+    )

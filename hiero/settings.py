@@ -1,0 +1,134 @@
+"""The settings of each stage. A field is a config key and, with dashes, a command-line flag."""
+
+import os
+import re
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal, Self
+
+from hiero.options import OptionError, Options, option
+
+GrammarFormat = Literal["cdec", "moses", "joshua"]
+_DEFAULT_MEMORY_CAP = 4 << 30  # more would only replace the file cache
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resources(Options):
+    """What work may use. None of it changes a result."""
+
+    threads: int | None = option(None, "threads to use (default: the cores available)", 1, 4096)
+    memory: str | None = option(
+        None, "memory for extraction, such as 800M or 2G (default: a quarter of it, up to 4G)"
+    )
+    scheduler: str | None = option(None, "address of a Dask scheduler to run on")
+    work_dir: str | None = option(
+        None, "folder for temporary data, shared with a cluster's workers (default: by the output)"
+    )
+
+    @property
+    def thread_count(self) -> int:
+        if hasattr(os, "sched_getaffinity"):
+            return self.threads or len(os.sched_getaffinity(0))
+        return self.threads or os.cpu_count() or 1
+
+    @property
+    def memory_bytes(self) -> int:
+        if self.memory is None:
+            installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
+            return min(installed // 4, _DEFAULT_MEMORY_CAP)
+        match = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([KMGT])I?B?", self.memory.upper())
+        if not match:
+            raise OptionError("memory", f"must be a size such as 800M or 2G, not {self.memory!r}")
+        return int(float(match[1]) * 1024 ** (1 + "KMGT".index(match[2])))
+
+
+_CHIANG: dict[str, Any] = {
+    "max_phrase": 10,
+    "max_symbols": 5,
+    "max_gaps": 2,
+    "min_gap": 1,
+    "loose": False,
+    "adjacent_gaps": False,
+    "smoothing": "none",
+    "min_count": 0.0,
+    "min_gapped_seen": 1,
+    "max_rules": 0,
+}
+_PRESETS = {
+    "chiang": _CHIANG,
+    "moses": _CHIANG | {"loose": True, "min_gap": 2},
+    "phrase": _CHIANG | {"max_gaps": 0},
+    None: _CHIANG | {"loose": True, "min_gap": 2, "smoothing": "kneser-ney", "max_rules": 100},
+}
+LARGE_CORPUS = 2_000_000  # source words
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExtractSettings(Options):
+    """What is left as None comes from the preset."""
+
+    preset: Literal["chiang", "moses", "phrase"] | None = option(
+        None, "a published definition of the rules (default: what translates best)"
+    )
+    max_phrase: int | None = option(None, "words on either side of an initial phrase pair", 1, 30)
+    max_symbols: int | None = option(None, "words plus gaps on a rule's source side", 1, 30)
+    max_gaps: int | None = option(None, "gaps in a rule", 0, 2)
+    min_gap: int | None = option(None, "source words that a gap must cover", 1, 30)
+    loose: bool | None = option(None, "allow unaligned words at the edges of phrases and gaps")
+    adjacent_gaps: bool | None = option(None, "allow two gaps side by side in the source")
+    smoothing: Literal["none", "good-turing", "kneser-ney"] | None = option(
+        None, "smoothing of the phrase probabilities"
+    )
+    min_count: float | None = option(None, "drop rules whose fractional count is lower")
+    min_gapped_seen: int | None = option(None, "drop rules with gaps that occur less often", 1)
+    max_rules: int | None = option(None, "rules to keep per source side; 0 keeps all")
+    syntax_scale: Literal["plain", "log"] = option(
+        "plain", "store soft syntax scores as they are, or as log10 with a floor of 0.01"
+    )
+
+    def resolved(self, source_words: int) -> Self:
+        """These settings with nothing left open, for a corpus of this size."""
+        values = dict(_PRESETS[self.preset])
+        if self.preset is None and source_words > LARGE_CORPUS:
+            values["min_gapped_seen"] = 2
+        given = {name: value for name, value in asdict(self).items() if value is not None}
+        return replace(self, **values | given)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecodeSettings(Options):
+    pop_limit: int = option(200, "candidates that cube pruning takes per span", 1)
+    max_span: int | None = option(
+        None, "source words that a rule may cover (default: 10, or as in imported weights)", 1
+    )
+    rule_limit: int = option(30, "rules to consider per source side; 0: no limit")
+    beam: float = option(
+        0.0, "drop candidates this far below a span's best, in units of the LM's weight; 0: none"
+    )
+    glue2: bool = option(False, "add the rule X -> <X1 X2, X1 X2>")
+    inverted_glue: bool = option(False, "add the rule X -> <X1 X2, X2 X1>")
+
+
+@dataclass(frozen=True, kw_only=True)
+class LmSettings(Options):
+    order: int = option(5, "length of the longest n-gram", 1, 6)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AlignSettings(Options):
+    model: Literal["eflomal", "fast_align", "hmm", "ibm4"] = option("eflomal", "alignment model")
+    symmetrize: Literal[
+        "grow-diag-final-and", "grow-diag-final", "grow-diag", "grow", "intersection", "union"
+    ] = option("grow-diag-final-and", "how the two directions are combined")
+    prefix: int = option(0, "align words by their first letters only; 0: whole words")
+    seed: int = option(1, "seed of eflomal's sampler")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuneSettings(Options):
+    method: Literal["mira", "mert"] = option("mira", "optimiser")
+    objective: Literal["bleu", "ter-bleu"] = option("bleu", "BLEU, or (TER - BLEU) / 2")
+    iterations: int = option(10, "rounds of decoding and optimising, at most")
+    kbest: int = option(100, "translations per sentence and round", 1, 100_000)
+    restarts: int = option(5, "MERT: random starting points per round", 0, 10_000)
+    directions: int = option(5, "MERT: random directions per sweep, beside the axes", 0, 10_000)
+    seed: int = option(1, "seed of the optimiser")

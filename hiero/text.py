@@ -1,0 +1,159 @@
+"""The one reader of text files: any usual compression, encoding and line end, as a stream."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sized
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+from itertools import chain, islice
+from typing import Any
+
+from hiero.errors import HieroError, error_at
+
+PathLike = str | os.PathLike[str]
+
+_BLOCK = 1 << 20
+_COMPRESSIONS: dict[re.Pattern[bytes], Any] = {
+    re.compile(rb"\x1f\x8b"): gzip.open,
+    re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"): bz2.open,
+    re.compile(rb"\xfd7zXZ\x00"): lzma.open,
+}
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_TOKEN = re.compile(r"[^ \t\n\r\f\v]+")
+_fallback: ContextVar[str | None] = ContextVar("encoding", default=None)
+
+
+@contextmanager
+def input_encoding(name: str | None) -> Iterator[None]:
+    """Within this block, files that are not UTF-8 and have no byte-order mark are read as `name`."""
+    try:
+        "a".encode(name or "utf-8")
+    except (LookupError, ValueError):
+        raise HieroError(f"unknown encoding {name!r}; try latin-1, cp1252 or shift_jis") from None
+    token = _fallback.set(name or _fallback.get())
+    try:
+        yield
+    finally:
+        _fallback.reset(token)
+
+
+def split_tokens(line: str) -> list[str]:
+    """Split at ASCII white space only: aligners do, and other spaces would shift their links."""
+    return line.split() if line.isprintable() else _TOKEN.findall(line)
+
+
+def name_of(path: PathLike) -> str:
+    return "standard input" if os.fspath(path) == "-" else os.fspath(path)
+
+
+class Lines:
+    """The lines of a file, or of standard input for `-`, without their line ends."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.name, self._path, self._fallback = name_of(path), os.fspath(path), _fallback.get()
+
+    def __iter__(self) -> Iterator[str]:
+        return chain.from_iterable(self.blocks())
+
+    def blocks(self) -> Iterator[list[str]]:
+        """The lines in lists of those that have arrived, so a pipe is never kept waiting."""
+        pending: list[str] = []
+        count = 0
+        try:
+            for text in self._decoded():
+                pending.append(text)
+                if "\n" in text:
+                    *lines, rest = "".join(pending).replace("\r\n", "\n").split("\n")
+                    pending, count = [rest], count + len(lines)
+                    yield lines
+        except UnicodeError as error:
+            line = (count or "".join(pending).count("\r")) + 1
+            encoding = getattr(error, "encoding", "utf-8").upper()
+            mend = "name its encoding with --encoding, such as --encoding latin-1"
+            raise error_at(self.name, line, f"this is not {encoding} text; {mend}") from None
+        except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
+            if getattr(error, "strerror", None):
+                raise HieroError(f"cannot read {self.name}: {error.strerror}") from None  # type: ignore[union-attr]
+            cause = "the compressed file is cut short or damaged; copy or make it again"
+            raise error_at(self.name, count + 1, cause) from None
+        if rest := "".join(pending):
+            rest = rest.removesuffix("\r")
+            yield [rest] if count else rest.split("\r")
+
+    def _bytes(self) -> Iterator[bytes]:
+        with ExitStack() as stack:
+            source = 0 if self._path == "-" else self._path
+            stream: io.BufferedReader = stack.enter_context(open(source, "rb", closefd=source != 0))
+            start = stream.peek(10)
+            for magic, opener in _COMPRESSIONS.items():
+                if magic.match(start):
+                    stream = stack.enter_context(opener(stream))
+            while block := stream.read1(_BLOCK):
+                yield block
+
+    def _decoded(self) -> Iterator[str]:
+        blocks = self._bytes()
+        first = next(blocks, b"")
+        encoding = next((name for mark, name in _MARKS.items() if first.startswith(mark)), None)
+        decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
+        fallback = None if encoding else self._fallback
+        for block in chain([first.removeprefix(codecs.BOM_UTF8)], blocks, [None]):
+            text, fault = _decode(decoder, block)
+            if fault and fallback:
+                held = decoder.getstate()[0]
+                decoder, fallback = codecs.getincrementaldecoder(fallback)(), None
+                text, fault = _decode(decoder, held + block if block is not None else held)
+            if not text.isascii():
+                fallback = None  # the file has shown that it is UTF-8
+            yield text
+            if fault:
+                raise fault
+
+
+def _decode(decoder: codecs.IncrementalDecoder, block: bytes | None) -> tuple[str, Exception | None]:
+    """The text up to the first fault, and that fault. `None` ends the file."""
+    state = decoder.getstate()
+    try:
+        text = decoder.decode(block or b"", final=block is None)
+    except UnicodeDecodeError as error:
+        decoder.setstate(state)
+        good = decoder.decode((block or b"")[: max(0, error.start - len(state[0]))])
+        decoder.setstate(state)
+        return good, error
+    if "\0" in text:  # binary data, or UTF-16 without its mark
+        decoder.setstate(state)
+        return text[: text.index("\0")], UnicodeError()
+    return text, None
+
+
+def batches(lines: Iterable[str], size: int) -> Iterator[list[str]]:
+    """Group lines that are at hand. A line from any other iterator goes alone, without delay."""
+    if isinstance(lines, str):
+        raise TypeError("expected lines, not one string")
+    blocks = lines.blocks() if isinstance(lines, Lines) else [lines]
+    for block in blocks:
+        remaining = iter(block)
+        while batch := list(islice(remaining, size if isinstance(block, Sized) else 1)):
+            yield batch
+
+
+def require_same_length(counts: Mapping[str, int]) -> None:
+    """Refuse files, given by name, that do not have one entry per sentence each."""
+    (first, expected), *others = counts.items()
+    for name, count in others:
+        if count != expected:
+            raise HieroError(
+                f"{first} has {expected} lines but {name} has {count}; "
+                "they must match sentence by sentence"
+            )

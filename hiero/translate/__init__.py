@@ -1,0 +1,1 @@
+"""Decoding tokenised text: the strings around the `decoder` engine."""
