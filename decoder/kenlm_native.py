@@ -88,7 +88,9 @@ def full_score(_: Any, function: Any, model: Any, state: Any, word: Any, out: An
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         function, *rest = arguments
         result = cgutils.alloca_once(builder, returned)
-        prototype = ir.FunctionType(ir.VoidType(), [result.type, address, address, word_id, address])
+        prototype = ir.FunctionType(
+            ir.VoidType(), [result.type, address, address, word_id, address]
+        )
         callee = builder.inttoptr(function, prototype.as_pointer())
         builder.call(callee, [result, *rest], arg_attrs={0: ("sret",)})
         fields = [

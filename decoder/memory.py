@@ -155,7 +155,7 @@ class LanguageModels(NamedTuple):
 
 RESERVED_ROWS = 4
 UNSCORED = -2
-_JOINS = 1 << 16
+_JOINS = 1 << 14  # small enough to stay in the processor's cache
 
 
 def new_language_models(

@@ -55,7 +55,11 @@ def _sentence(request: Request, vocabulary_size: int) -> Sentence:
     symbols.flags.writeable = False  # the same numba type as a mapped grammar's
     offsets = [0, *accumulate(map(len, targets))]
     return Sentence(
-        np.array(request.words), np.array(word_rules), np.array(offsets), symbols, np.array(features)
+        np.array(request.words),
+        np.array(word_rules),
+        np.array(offsets),
+        symbols,
+        np.array(features),
     )
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extract.jit import Array
+from extract.jit import Array, kernel
 from extract.syntax import Constituents, node_distances
 
 
@@ -15,23 +15,25 @@ class Text(NamedTuple):
     offsets: Array
 
 
+# All that rules need of a word stands together, since rules visit the corpus at random.
+# `lexical` is log10 of its factor in a lexical weight: no link leaves a rule, so a word has the
+# same factor in every rule that keeps it (Koehn, Och and Marcu 2003). Bit b of `links` stands
+# for a link to position `first_link + b`; the top bit also for any link beyond it.
+TOKEN = np.dtype([("word", "i4"), ("lexical", "f4"), ("first_link", "u4"), ("links", "u4")])
+_TOP_BIT = 31
+
+
 class Side(NamedTuple):
     """One language of the corpus. Positions count from the start of the corpus."""
 
-    words: Array
+    tokens: Array
     offsets: Array
-    aligned: Array  # per position
-    # Per position: log10 of its factor in a lexical weight. No link leaves a rule, so a word
-    # has the same factor in every rule that keeps it (Koehn, Och and Marcu 2003).
-    lexical: Array
     distances: Array  # [position, length - 1]: see `syntax.py`; no rows without trees
 
 
 class Corpus(NamedTuple):
     source: Side
     target: Side
-    link_offsets: Array  # per source position, and one more
-    links: Array  # target positions
 
 
 def _lexical_factors(words: Array, linked: Array, counts: Array, given: Array) -> Array:
@@ -41,13 +43,23 @@ def _lexical_factors(words: Array, linked: Array, counts: Array, given: Array) -
     factors = np.bincount(linked, counts / given, minlength=size) / np.maximum(fertility, 1)
     unaligned = words[fertility == 0]
     factors[fertility == 0] = np.bincount(unaligned)[unaligned] / max(len(unaligned), 1)
-    return np.log10(factors).astype(np.float32)
+    return np.log10(factors)
 
 
 def _totals(words: Array, linked: Array) -> Array:
     """Per link: how often its word on this side is linked, NULL included."""
     uses = np.maximum(np.bincount(linked, minlength=len(words)), 1)
     return np.bincount(words, uses)[words[linked]]
+
+
+@kernel
+def _add_links(tokens: Array, own: Array, others: Array) -> None:
+    """Each word's links come in rising order."""
+    for index in range(len(own)):
+        token = tokens[own[index]]
+        if not token.links:
+            token.first_link = others[index]
+        token.links |= 1 << min(np.int64(others[index]) - token.first_link, _TOP_BIT)
 
 
 def read_only(array: Array) -> Array:
@@ -71,12 +83,11 @@ def build_corpus(
     del pairs
     sides = []
     for this, (text, other) in enumerate([(source, target), (target, source)]):
-        aligned = np.zeros(len(text.words), np.bool_)
-        aligned[links[this]] = True
+        tokens = np.zeros(len(text.words), TOKEN)
+        tokens["word"] = text.words
         given = _totals(other.words, links[1 - this])
-        lexical = _lexical_factors(text.words, links[this], counts, given)
+        tokens["lexical"] = _lexical_factors(text.words, links[this], counts, given)
+        _add_links(tokens, links[this], links[1 - this])
         distances = node_distances(text.offsets, trees[this], max_phrase)
-        sides.append(Side(*map(read_only, (*text, aligned, lexical, distances))))
-    link_offsets = np.zeros(len(source.words) + 1, np.int64)
-    np.cumsum(np.bincount(links[0], minlength=len(source.words)), out=link_offsets[1:])
-    return Corpus(sides[0], sides[1], read_only(link_offsets), read_only(links[1].astype(np.uint32)))
+        sides.append(Side(*map(read_only, (tokens, text.offsets, distances))))
+    return Corpus(*sides)

@@ -7,8 +7,9 @@ fixed size. `spelling.py` reads the words back.
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import leading_zeros
 
-from extract.corpus import Corpus
+from extract.corpus import Corpus, Side
 from extract.jit import Array, Record, inline, kernel
 
 # One side of an occurrence. Gaps are in source order; their starts are relative to `start`.
@@ -18,7 +19,8 @@ EXTENT = np.dtype(
 OCCURRENCE = np.dtype(
     [("source", EXTENT), ("target", EXTENT), ("gaps", "u1"), ("swapped", "?"), ("siblings", "u4")]
 )  # siblings: how many rules share the count of its initial pair
-_PAIR = np.dtype([(name, "i8") for name in ("start", "end", "left", "right", "links")])
+# A phrase pair: source [start, end), target [left, right), and its linked source words.
+_PAIR = np.dtype([(name, "i8") for name in ("start", "end", "left", "right", "linked")])
 
 
 class Limits(NamedTuple):
@@ -30,27 +32,26 @@ class Limits(NamedTuple):
     adjacent_gaps: bool
 
 
-class _Scratch(NamedTuple):
-    first_links: Array  # per target word of the sentence: its first source position
-    last_links: Array
-    pairs: Array  # source [start, end), target [left, right); sorted by start
-    inner: Array  # the pairs that can be gaps of the current one
+@inline
+def _link_range(token: Record) -> tuple[int, int]:
+    """The positions [first, end) that a linked word's links span."""
+    first = np.int64(token.first_link)
+    return first, first + 64 - leading_zeros(np.int64(token.links))
 
 
 @inline
 def _add_pairs(
-    corpus: Corpus, limits: Limits, pairs: Array, count: int, core: tuple[int, ...], sentence: int
+    target: Side, limits: Limits, pairs: Array, count: int, core: tuple[int, ...], sentence: int
 ) -> int:
     """Add the pairs of one source span: its linked target words, and if loose, wider ones."""
-    start, end, low, high = core
-    aligned, offsets = corpus.target.aligned, corpus.target.offsets
+    start, end, low, high, linked = core
     first, last = low, high
-    while limits.loose and first > max(offsets[sentence], high - limits.max_phrase):
-        if aligned[first - 1]:
+    while limits.loose and first > max(target.offsets[sentence], high - limits.max_phrase):
+        if target.tokens[first - 1].links:
             break
         first -= 1
-    while limits.loose and last < min(offsets[sentence + 1], low + limits.max_phrase):
-        if aligned[last]:
+    while limits.loose and last < min(target.offsets[sentence + 1], low + limits.max_phrase):
+        if target.tokens[last].links:
             break
         last += 1
     for left in range(first, low + 1):
@@ -59,37 +60,37 @@ def _add_pairs(
                 raise BufferError
             pair, count = pairs[count], count + 1
             pair.start, pair.end, pair.left, pair.right = start, end, left, right
-            pair.links = corpus.link_offsets[end] - corpus.link_offsets[start]
+            pair.linked = linked
     return count
 
 
 @inline
-def _initial_pairs(corpus: Corpus, limits: Limits, sentence: int, scratch: _Scratch) -> int:
+def _links_stay_within(tokens: Array, start: int, end: int) -> bool:
+    for token in tokens:
+        first, beyond = _link_range(token)
+        if token.links and (first < start or beyond > end):
+            return False
+    return True
+
+
+@inline
+def _initial_pairs(corpus: Corpus, limits: Limits, sentence: int, pairs: Array) -> int:
     """List the phrase pairs that hold a link and that no link leaves. Returns how many."""
-    begin, finish = corpus.source.offsets[sentence], corpus.source.offsets[sentence + 1]
-    base, size = corpus.target.offsets[sentence], corpus.target.offsets[sentence + 1]
-    size -= base
-    scratch.first_links[:size], scratch.last_links[:size] = finish, -1
-    for position in range(begin, finish):
-        for link in range(corpus.link_offsets[position], corpus.link_offsets[position + 1]):
-            word = corpus.links[link] - base
-            scratch.first_links[word] = min(scratch.first_links[word], position)
-            scratch.last_links[word] = position
-    count, aligned = 0, corpus.source.aligned
-    for start in range(begin, finish):
-        low, high = size, 0
+    tokens, finish, count = corpus.source.tokens, corpus.source.offsets[sentence + 1], 0
+    for start in range(corpus.source.offsets[sentence], finish):
+        low, high, linked = len(corpus.target.tokens), 0, 0
         for end in range(start + 1, min(finish, start + limits.max_phrase) + 1):
-            for link in range(corpus.link_offsets[end - 1], corpus.link_offsets[end]):
-                word = corpus.links[link] - base
-                low, high = min(low, word), max(high, word + 1)
+            if tokens[end - 1].links:
+                first, beyond = _link_range(tokens[end - 1])
+                low, high, linked = min(low, first), max(high, beyond), linked + 1
             if high - low > limits.max_phrase:
                 break
-            valid = high > low and (limits.loose or (aligned[start] and aligned[end - 1]))
-            for word in range(low, high):
-                valid &= scratch.first_links[word] >= start and scratch.last_links[word] < end
-            if valid:
-                core = start, end, base + low, base + high
-                count = _add_pairs(corpus, limits, scratch.pairs, count, core, sentence)
+            is_tight = tokens[start].links != 0 and tokens[end - 1].links != 0
+            if (is_tight or (limits.loose and linked > 0)) and _links_stay_within(
+                corpus.target.tokens[low:high], start, end
+            ):
+                core = start, end, low, high, linked
+                count = _add_pairs(corpus.target, limits, pairs, count, core, sentence)
     return count
 
 
@@ -117,7 +118,7 @@ def _possible_gaps(limits: Limits, pairs: Array, pair: Record, inner: Array) -> 
         if gap.start >= pair.end:
             break
         inside = gap.end <= pair.end and pair.left <= gap.left and gap.right <= pair.right
-        if inside and gap.links < pair.links and gap.end - gap.start >= limits.min_gap:
+        if inside and gap.linked < pair.linked and gap.end - gap.start >= limits.min_gap:
             inner[count], count = gap, count + 1
     return count
 
@@ -138,25 +139,25 @@ def _rules_of(limits: Limits, pair: Record, gaps: Array, out: Array, count: int)
                 second.start >= first.end + (not limits.adjacent_gaps)
                 and symbols - (second.end - second.start) + 1 <= limits.max_symbols
                 and (second.left >= first.right or second.right <= first.left)
-                and first.links + second.links < pair.links
+                and first.linked + second.linked < pair.linked
             ):
                 count = _emit(out, count, pair, 2, first, second)
     return count
 
 
 @kernel
-def _find(corpus: Corpus, limits: Limits, sentences: Array, scratch: _Scratch, out: Array) -> int:
+def _find(corpus: Corpus, limits: Limits, sentences: Array, scratch: Array, out: Array) -> int:
     count = 0
     for sentence in sentences:
-        pairs = scratch.pairs[: _initial_pairs(corpus, limits, sentence, scratch)]
+        pairs = scratch[0, : _initial_pairs(corpus, limits, sentence, scratch[0])]  # by start
         same_start = 0
         for pair in pairs:
             while pairs[same_start].start < pair.start:
                 same_start += 1
             gaps = 0
             if limits.max_gaps:
-                gaps = _possible_gaps(limits, pairs[same_start:], pair, scratch.inner)
-            first, count = count, _rules_of(limits, pair, scratch.inner[:gaps], out, count)
+                gaps = _possible_gaps(limits, pairs[same_start:], pair, scratch[1])
+            first, count = count, _rules_of(limits, pair, scratch[1, :gaps], out, count)
             for index in range(first, min(count, len(out))):
                 out[index].siblings = count - first
     return count
@@ -164,12 +165,9 @@ def _find(corpus: Corpus, limits: Limits, sentences: Array, scratch: _Scratch, o
 
 def find_occurrences(corpus: Corpus, limits: Limits, sentences: Array, expected: int) -> Array:
     """The occurrences in the given sentences, in corpus order."""
-    offsets = corpus.target.offsets
-    longest = int((offsets[sentences + 1] - offsets[sentences]).max(initial=0))
     room = 1 << 14
     while True:
-        scratch = _Scratch(*np.empty((2, longest), np.int64), *np.empty((2, room), _PAIR))
-        out = np.empty(expected, OCCURRENCE)
+        scratch, out = np.empty((2, room), _PAIR), np.empty(expected, OCCURRENCE)
         try:
             expected = _find(corpus, limits, sentences, scratch, out)
         except BufferError:

@@ -33,7 +33,7 @@ Runner = Callable[[str, Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 _SAMPLE_WORDS = 8000
 _TASK_BYTES = 600  # per occurrence: a task's tables, and the results that wait their turn
-_CACHE_FRIENDLY = 60_000  # occurrences per task
+_CACHE_FRIENDLY = 100_000  # occurrences per task
 _SMALLEST_TASK = 10_000
 _PREFERRED_TASKS = 384  # every task of a pass reads a piece from every task of the one before
 
@@ -56,7 +56,7 @@ def make_plan(corpus: Corpus, limits: Limits, memory: int, workers: int) -> Plan
     affordable = max(_SMALLEST_TASK, memory // (_TASK_BYTES * workers))
     size = min(max(_CACHE_FRIENDLY, total // _PREFERRED_TASKS), affordable)
     tasks = max(1, math.ceil(total / size))
-    keys = np.sort(partition_keys(corpus, found, limits.max_phrase, by_source=True))
+    keys = np.sort(partition_keys(corpus, found, by_source=True))
     row_bytes = 2 * OCCURRENCE.itemsize + COUNTS.itemsize + 4 * syntax_columns(corpus)
     inner_bounds = np.searchsorted(offsets, np.arange(1, tasks) * words // tasks)
     return Plan(
@@ -74,7 +74,7 @@ class SharedCorpus:
     def __init__(self, corpus: Corpus, folder: Path | None) -> None:
         self.corpus, self._folder = corpus, folder
         if folder is not None:
-            for index, array in enumerate([*corpus.source, *corpus.target, *corpus[2:]]):
+            for index, array in enumerate([*corpus.source, *corpus.target]):
                 np.save(folder / f"corpus-{index:02}.npy", array)
 
     def __getstate__(self) -> Path | None:
@@ -84,8 +84,7 @@ class SharedCorpus:
         paths, fields = sorted(folder.glob("corpus-*.npy")), len(Side._fields)
         arrays = [read_only(np.load(path, mmap_mode="r")) for path in paths]
         if arrays:  # a scheduler unpickles tasks too, and may not see the folder
-            sides = Side(*arrays[:fields]), Side(*arrays[fields : 2 * fields])
-            self.corpus = Corpus(*sides, *arrays[2 * fields :])
+            self.corpus = Corpus(Side(*arrays[:fields]), Side(*arrays[fields:]))
         self._folder = folder
 
 
@@ -105,14 +104,14 @@ def _find_task(job: Job, bounds: tuple[int, int]) -> Output:
     corpus, tasks = job.shared.corpus, len(job.plan.sentence_bounds) - 1
     expected = 3 * job.plan.occurrences // (2 * tasks)
     found = find_occurrences(corpus, job.limits, np.arange(*bounds), expected)
-    keys = partition_keys(corpus, found, job.limits.max_phrase, by_source=False)
-    return scatter([found], keys % tasks, tasks, job.folder)
+    keys = partition_keys(corpus, found, by_source=False)
+    return scatter([found], keys * tasks >> 32, tasks, job.folder)
 
 
 def _count_task(job: Job, partition: Partition) -> tuple[Output, Array, int]:
     corpus, bounds = job.shared.corpus, job.plan.source_bounds
     rules = count_rules(corpus, job.limits, *gather(partition, [np.empty(0, OCCURRENCE)]))
-    keys = partition_keys(corpus, rules.occurrences, job.limits.max_phrase, by_source=True)
+    keys = partition_keys(corpus, rules.occurrences, by_source=True)
     seen, bins = rules.counts["seen"], smoothing.MAX_SEEN + 3
     return (
         scatter(rules, np.searchsorted(bounds, keys, side="right"), len(bounds) + 1, job.folder),

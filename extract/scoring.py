@@ -3,14 +3,25 @@
 from typing import NamedTuple
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
-from extract.corpus import Corpus
+from extract.corpus import Corpus, Side
 from extract.counting import UNIT, CountedRules
 from extract.jit import Array, Record, inline, kernel
 from extract.occurrences import Limits
+from extract.prefetch import AHEAD, fetch_ahead, fetch_row
 from extract.selection import Selection
 from extract.smoothing import Smoothing, log_probability
-from extract.spelling import PADDING, link_masks, locate
+from extract.spelling import (
+    GAP,
+    PADDING,
+    is_word,
+    link_masks,
+    position_of,
+    shape_of,
+    spell,
+    symbol_count,
+)
 
 # The columns of every grammar. Soft syntax follows them where there are trees.
 FEATURES = (
@@ -70,20 +81,40 @@ def _shape_features(occurrence: Record, row: Array) -> None:
 
 
 @inline
-def _unaligned(aligned: Array, positions: Array) -> int:
-    count = 0
-    for position in positions:
-        count += position >= 0 and not aligned[position]
+def _unaligned(side: Side, extent: Record) -> int:
+    shape, count = shape_of(extent), 0
+    for symbol in range(symbol_count(shape)):
+        count += is_word(shape, symbol) & (
+            side.tokens[position_of(extent, shape, symbol)].links == 0
+        )
     return count
 
 
 @inline
-def _write_links(masks: Array, symbols: int, links: Array, end: int) -> int:
+def _write_target(side: Side, occurrence: Record, row: Array) -> int:
+    spell(side, occurrence.target, row)
+    left, _, right, _, symbols = shape_of(occurrence.target)
+    if occurrence.gaps == 2:
+        row[left if occurrence.swapped else right] = GAP - 1
+    return symbols
+
+
+@inline
+def _write_links(masks: Array, links: Array, end: int) -> int:
     for source in range(len(masks)):
-        for target in range(symbols if masks[source] else 0):
-            links[end, 0], links[end, 1] = source, target
-            end += masks[source] >> target & 1
+        mask = masks[source]
+        while mask:
+            links[end, 0], links[end, 1] = source, trailing_zeros(mask)
+            mask, end = mask & (mask - 1), end + 1
     return end
+
+
+@inline
+def _fetch_rule(rules: CountedRules, chosen: Selection, rule: int) -> None:
+    fetch_row(rules.occurrences, rule)
+    fetch_row(rules.counts, rule)
+    fetch_row(rules.syntax, rule)
+    fetch_row(chosen.lexical, rule)
 
 
 @kernel
@@ -92,30 +123,33 @@ def _score(
     rules: CountedRules,
     chosen: Selection,
     smoothing: Smoothing,
-    scratch: tuple[Array, Array],
+    width: int,
+    masks: Array,
     out: RuleBlock,
 ) -> None:
-    positions, masks = scratch
-    index = symbols = links = 0
+    index, symbols, links, last = 0, 0, 0, len(chosen.rules) - 1
     for source, totals in enumerate(chosen.totals):
         source_count = np.log10(1 + totals.count / UNIT)
         for rule in chosen.rules[index : index + chosen.rule_counts[source]]:
+            _fetch_rule(rules, chosen, chosen.rules[min(index + 2 * AHEAD, last)])
+            fetch_ahead(corpus, rules.occurrences[chosen.rules[min(index + AHEAD, last)]])
             occurrence, row = rules.occurrences[rule], out.features[index]
             _count_features(smoothing, rules.counts[rule], totals, row)
             _shape_features(occurrence, row)
             row[COUNT_F] = source_count
-            row[LEX_F_GIVEN_E], row[LEX_E_GIVEN_F] = chosen.lexical[rule, 0], chosen.lexical[rule, 1]
+            row[LEX_F_GIVEN_E], row[LEX_E_GIVEN_F] = (
+                chosen.lexical[rule, 0],
+                chosen.lexical[rule, 1],
+            )
             for column in range(rules.syntax.shape[1]):
                 row[FIRST_SYNTAX + column] = rules.syntax[rule, column]
-            length = locate(occurrence.source, positions)
-            row[UNALIGNED_SOURCE] = _unaligned(corpus.source.aligned, positions[:length])
-            length = out.target_lengths[index] = locate(occurrence.target, positions)
-            row[UNALIGNED_TARGET] = _unaligned(corpus.target.aligned, positions[:length])
-            for position in positions[:length]:
-                out.targets[symbols] = corpus.target.words[position] if position >= 0 else position
-                symbols += 1
-            link_masks(corpus, occurrence, positions, masks)
-            before, links = links, _write_links(masks, length, out.links, links)
+            row[UNALIGNED_SOURCE] = _unaligned(corpus.source, occurrence.source)
+            row[UNALIGNED_TARGET] = _unaligned(corpus.target, occurrence.target)
+            target = out.targets[symbols : symbols + width]
+            out.target_lengths[index] = _write_target(corpus.target, occurrence, target)
+            symbols += out.target_lengths[index]
+            link_masks(corpus, occurrence, masks)
+            before, links = links, _write_links(masks, out.links, links)
             out.link_counts[index], index = links - before, index + 1
 
 
@@ -136,11 +170,11 @@ def score_rules(
         target_lengths=np.empty(size, np.int32),
         targets=np.empty(size * limits.max_phrase, np.int32),
         link_counts=np.empty(size, np.int32),
-        links=np.empty((size * limits.max_phrase * limits.max_symbols + 1, 2), np.uint8),
+        links=np.empty((size * limits.max_phrase * limits.max_symbols, 2), np.uint8),
         features=np.empty((size, FIRST_SYNTAX + rules.syntax.shape[1]), np.float32),
     )
-    scratch = np.empty(limits.max_phrase, np.int64), np.empty(limits.max_symbols, np.int32)
-    _score(corpus, rules, chosen, smoothing, scratch, out)
+    masks = np.empty(limits.max_symbols, np.int64)
+    _score(corpus, rules, chosen, smoothing, limits.max_phrase, masks, out)
     if log_syntax:
         syntax = out.features[:, FIRST_SYNTAX:]
         np.log10(np.maximum(syntax, SYNTAX_FLOOR), out=syntax)

@@ -9,8 +9,9 @@ from extract.counting import TOTALS, UNIT, CountedRules
 from extract.filtering import Filter, mark_matching
 from extract.jit import Array, Record, inline, kernel
 from extract.occurrences import Limits
+from extract.prefetch import AHEAD, fetch_ahead
 from extract.shuffle import group_by
-from extract.spelling import intern, locate, new_slots, spell
+from extract.spelling import intern, is_word, new_slots, position_of, shape_of, spell, symbol_count
 
 
 class Pruning(NamedTuple):
@@ -33,7 +34,6 @@ class Selection(NamedTuple):
 def _group_sources(
     corpus: Corpus,
     rules: CountedRules,
-    positions: Array,
     slots: Array,
     sources: Array,
     totals: Array,
@@ -41,7 +41,8 @@ def _group_sources(
 ) -> int:
     count = 0
     for index, counts in enumerate(rules.counts):
-        spell(corpus.source.words, rules.occurrences[index].source, positions, sources[count])
+        fetch_ahead(corpus, rules.occurrences[min(index + AHEAD, len(rules.counts) - 1)])
+        spell(corpus.source, rules.occurrences[index].source, sources[count])
         source = source_of[index] = intern(sources, slots, count)
         count += source == count
         totals[source].count += counts.count
@@ -51,18 +52,19 @@ def _group_sources(
 
 
 @inline
-def _lexical_weight(side: Side, extent: Record, positions: Array) -> float:
-    weight = 0.0
-    for position in positions[: locate(extent, positions)]:
-        weight += side.lexical[position] if position >= 0 else 0.0
+def _lexical_weight(side: Side, extent: Record) -> float:
+    shape, weight = shape_of(extent), 0.0
+    for symbol in range(symbol_count(shape)):
+        weight += side.tokens[position_of(extent, shape, symbol)].lexical * is_word(shape, symbol)
     return weight
 
 
 @kernel
-def _weigh(corpus: Corpus, occurrences: Array, kept: Array, positions: Array, out: Array) -> None:
-    for rule in kept:
-        out[rule, 0] = _lexical_weight(corpus.source, occurrences[rule].source, positions)
-        out[rule, 1] = _lexical_weight(corpus.target, occurrences[rule].target, positions)
+def _weigh(corpus: Corpus, occurrences: Array, kept: Array, out: Array) -> None:
+    for index, rule in enumerate(kept):
+        fetch_ahead(corpus, occurrences[kept[min(index + AHEAD, len(kept) - 1)]])
+        out[rule, 0] = _lexical_weight(corpus.source, occurrences[rule].source)
+        out[rule, 1] = _lexical_weight(corpus.target, occurrences[rule].target)
 
 
 @inline
@@ -88,7 +90,9 @@ def _rank(counts: Array, lexical: Array, places: Array, offsets: Array, order: A
         while stride:
             for hole in range(stride, len(rules)):
                 rule, free = rules[hole], hole
-                while free >= stride and _precedes(counts, lexical, places, rule, rules[free - stride]):
+                while free >= stride and _precedes(
+                    counts, lexical, places, rule, rules[free - stride]
+                ):
                     rules[free], free = rules[free - stride], free - stride
                 rules[free] = rule
             stride //= 3
@@ -96,32 +100,22 @@ def _rank(counts: Array, lexical: Array, places: Array, offsets: Array, order: A
 
 def _sorted_rows(rows: Array) -> Array:
     """The lexicographic order of rows. Packing several symbols into a key saves sorts."""
-    shifted = rows - rows.min(initial=0)
-    bits = max(int(shifted.max(initial=0)).bit_length(), 1)
-    keys = []
-    for first in range(0, rows.shape[1], 63 // bits):
-        key = np.zeros(len(rows), np.int64)
-        for column in shifted.T[first : first + 63 // bits]:
-            key = key << bits | column
-        keys.append(key)
-    # Rows are distinct, so no sort needs to be stable.
-    rank = keys.pop()
-    while keys:
-        rank = _ranks(keys.pop()) * len(rows) + _ranks(rank)
-    return np.argsort(rank)
-
-
-def _ranks(keys: Array) -> Array:
-    return np.unique(keys, return_inverse=True)[1]
+    key, size = np.zeros(len(rows), np.int64), 1
+    for column in np.ascontiguousarray(rows.T) if len(rows) else ():
+        radix = int(column.max()) - int(column.min()) + 1
+        if size * radix >= 2**63:
+            key, size = np.unique(key, return_inverse=True)[1], len(rows)
+        key, size = key * radix + (column - column.min()), size * radix
+    return np.argsort(key)
 
 
 def select_rules(
     corpus: Corpus, limits: Limits, rules: CountedRules, pruning: Pruning, texts: Filter | None
 ) -> Selection:
-    size, positions = len(rules.counts), np.empty(limits.max_phrase, np.int64)
+    size = len(rules.counts)
     sources, totals = np.empty((size, limits.max_symbols), np.int32), np.zeros(size, TOTALS)
     source_of = np.empty(size, np.int64)
-    count = _group_sources(corpus, rules, positions, new_slots(size), sources, totals, source_of)
+    count = _group_sources(corpus, rules, new_slots(size), sources, totals, source_of)
 
     # Shares are rounded down, by less than one unit each.
     keep = rules.counts["count"] + rules.counts["seen"] >= pruning.min_count * UNIT
@@ -136,9 +130,9 @@ def select_rules(
     live = live[_sorted_rows(sources.take(live, axis=0))]
     place = np.empty(count, np.int64)
     place[live] = np.arange(len(live))
-    order, offsets = group_by(place[source_of[kept]], len(live))
-    order, lexical = kept[order], np.empty((size, 2), np.float32)
-    _weigh(corpus, rules.occurrences, kept, positions, lexical)
+    (order,), offsets = group_by([kept], place[source_of[kept]], len(live))
+    lexical = np.empty((size, 2), np.float32)
+    _weigh(corpus, rules.occurrences, kept, lexical)
     places = rules.occurrences.view(np.uint32).reshape(size, rules.occurrences.itemsize // 4)
     _rank(rules.counts, lexical, places, offsets, order)
 

@@ -1,5 +1,6 @@
 """Handing rows from the tasks of one pass to those of the next, in memory or through files."""
 
+import math
 import uuid
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -12,28 +13,33 @@ from extract.jit import Array, kernel
 
 
 @kernel
-def _place(groups: Array, next_free: Array, order: Array) -> None:
+def _place(rows: Array, groups: Array, next_free: Array, out: Array) -> None:
     for index, group in enumerate(groups):
-        order[next_free[group]] = index
+        source, target = rows[index], out[next_free[group]]
         next_free[group] += 1
+        for column in range(len(source)):
+            target[column] = source[column]
 
 
-def group_by(groups: Array, count: int) -> tuple[Array, Array]:
-    """A stable counting sort: the order, and where each group begins in it."""
+def _as_words(column: Array) -> Array:
+    """Any rows as rows of 32-bit words, which need no knowledge of their fields to be moved."""
+    width = column.itemsize * math.prod(column.shape[1:]) // 4
+    return column.reshape(-1).view(np.uint32).reshape(len(column), width)
+
+
+def group_by(columns: Sequence[Array], groups: Array, count: int) -> tuple[list[Array], Array]:
+    """A stable counting sort of each column's rows, and where each group begins."""
     offsets = np.zeros(count + 1, np.int64)
     np.cumsum(np.bincount(groups, minlength=count), out=offsets[1:])
-    order = np.empty(len(groups), np.int64)
-    _place(groups, offsets.copy(), order)
-    return order, offsets
-
-
-def _as_bytes(column: Array) -> Array:
-    width = column.itemsize * int(np.prod(column.shape[1:]))
-    return column.reshape(-1).view(np.uint8).reshape(len(column), width)
+    grouped = [np.empty_like(column) for column in columns]
+    for column, out in zip(columns, grouped, strict=True):
+        if column.size:
+            _place(_as_words(column), groups, offsets.copy(), _as_words(out))
+    return grouped, offsets
 
 
 class Output(NamedTuple):
-    """One task's rows, sorted by partition: as arrays of bytes, or in a file of them."""
+    """One task's rows, sorted by partition: as arrays of words, or in a file of them."""
 
     store: Sequence[Array] | Path
     offsets: Array
@@ -50,8 +56,8 @@ class Partition(NamedTuple):
 
 def scatter(columns: Sequence[Array], groups: Array, count: int, folder: Path | None) -> Output:
     """Split rows into partitions, keeping their order. With a folder, they go to a file there."""
-    order, offsets = group_by(groups, count)
-    arrays = [_as_bytes(column).take(order, axis=0) for column in columns]
+    grouped, offsets = group_by(columns, groups, count)
+    arrays = list(map(_as_words, grouped))
     if folder is None:
         return Output(arrays, offsets)
     path = folder / uuid.uuid4().hex  # a repeated task must not write over its first try
@@ -71,7 +77,7 @@ def gather(partition: Partition, models: Sequence[Array]) -> list[Array]:
     """A partition's rows, in arrays of the type and width of `models`."""
     counts = partition.ends - partition.starts
     columns = [np.empty((counts.sum(), *model.shape[1:]), model.dtype) for model in models]
-    buffers, row = [_as_bytes(column) for column in columns], 0
+    buffers, row = [_as_words(column) for column in columns], 0
     for task in np.flatnonzero(counts).tolist():
         store, start, count = partition.stores[task], int(partition.starts[task]), int(counts[task])
         parts = [buffer[row : row + count] for buffer in buffers]
@@ -88,10 +94,10 @@ def _read(path: Path, size: int, start: int, parts: Sequence[Array]) -> None:
     with path.open("rb") as file:
         base = 0
         for part in parts:
-            file.seek(base + start * part.shape[1])
-            if part.size and file.readinto(part.data) != part.size:
+            file.seek(base + start * part.shape[1] * part.itemsize)
+            if part.size and file.readinto(part.data) != part.nbytes:
                 raise OSError(f"{path} was cut short while in use")
-            base += size * part.shape[1]
+            base += size * part.shape[1] * part.itemsize
 
 
 def discard(shuffled: Sequence[Partition]) -> None:

@@ -2,60 +2,89 @@
 
 import numpy as np
 
-from extract.corpus import Corpus
+from extract.corpus import Corpus, Side
 from extract.jit import Array, Record, inline, kernel
+from extract.prefetch import AHEAD, fetch_side
 
 GAP = -1
-PADDING = -2  # sorts before any symbol, so a prefix comes before its extensions
-_ODD_MULTIPLIER = -0x61C8864680B583EB
+PADDING = GAP - 1  # sorts before any symbol, so a prefix comes before its extensions
+_MULTIPLIERS = np.random.default_rng(0).integers(-(2**63), 2**63, 128) | 1  # one per column
 _KEY_SYMBOLS, _KEY_BITS = 3, 21
+_HASHED_SYMBOLS = 4
+
+# Where a side's gaps fall among its symbols, left to right, and how many more words each
+# covers than one; then its number of symbols. The functions below avoid branches on these,
+# since shapes vary too much to be predicted.
+Shape = tuple[int, int, int, int, int]
+_NO_GAP = 62
 
 
 @inline
-def locate(extent: Record, positions: Array) -> int:
-    """Write each symbol's corpus position, or -1 and -2 for the gaps. Returns how many."""
-    offset = count = 0
-    while offset < extent.length:
-        position, step = np.int64(extent.start) + offset, 1
-        for gap in range(2):
-            if extent.gap_lengths[gap] and extent.gap_starts[gap] == offset:
-                position, step = -1 - gap, extent.gap_lengths[gap]
-        positions[count], count, offset = position, count + 1, offset + step
-    return count
+def shape_of(extent: Record) -> Shape:
+    one, two = np.int64(extent.gap_lengths[0]), np.int64(extent.gap_lengths[1])
+    left = np.int64(extent.gap_starts[0]) if one else _NO_GAP
+    right = np.int64(extent.gap_starts[1]) if two else _NO_GAP
+    one, two = max(one - 1, 0), max(two - 1, 0)
+    if right < left:
+        left, right, one, two = right, left, two, one
+    return left, one, right - one, two, extent.length - one - two
 
 
 @inline
-def spell(words: Array, extent: Record, positions: Array, row: Array) -> None:
+def symbol_count(shape: Shape) -> int:
+    return shape[-1]
+
+
+@inline
+def is_word(shape: Shape, symbol: int) -> bool:
+    left, _, right, _, symbols = shape
+    return (symbol != left) & (symbol != right) & (symbol < symbols)
+
+
+@inline
+def position_of(extent: Record, shape: Shape, symbol: int) -> int:
+    """Where a symbol begins in the corpus. Beyond the last symbol, that symbol's place."""
+    left, left_extra, right, right_extra, symbols = shape
+    symbol = min(symbol, symbols - 1)
+    return extent.start + symbol + (symbol > left) * left_extra + (symbol > right) * right_extra
+
+
+@inline
+def spell(side: Side, extent: Record, row: Array) -> None:
     """Fill a row with one side's symbols. Gaps are not numbered, as in Moses' marginals."""
-    count = locate(extent, positions)
-    for index in range(count):
-        row[index] = words[positions[index]] if positions[index] >= 0 else GAP
-    for index in range(count, len(row)):
-        row[index] = PADDING
+    shape = shape_of(extent)
+    for symbol in range(len(row)):
+        word = side.tokens[position_of(extent, shape, symbol)].word
+        other = GAP - (symbol >= symbol_count(shape))
+        row[symbol] = other + is_word(shape, symbol) * (word - other)
 
 
 @inline
-def link_masks(corpus: Corpus, occurrence: Record, positions: Array, masks: Array) -> None:
+def _close_gap(mask: int, gap: int, extra: int) -> int:
+    """Bits by word as bits by symbol. No bit inside the gap is set."""
+    below = mask & ((1 << gap) - 1)
+    return below | (mask ^ below) >> extra
+
+
+@inline
+def link_masks(corpus: Corpus, occurrence: Record, masks: Array) -> None:
     """Per source symbol, a bit for each target symbol that it is linked to."""
-    target = occurrence.target
-    masks[:] = 0
-    for index in range(locate(occurrence.source, positions)):
-        position = positions[index]
-        if position < 0:
-            continue
-        for link in range(corpus.link_offsets[position], corpus.link_offsets[position + 1]):
-            symbol = offset = np.int64(corpus.links[link]) - target.start
-            for gap in range(occurrence.gaps):
-                symbol -= target.gap_lengths[gap] - 1 if target.gap_starts[gap] < offset else 0
-            masks[index] |= 1 << symbol
+    source, target = occurrence.source, occurrence.target
+    shape = shape_of(source)
+    left, left_extra, right, right_extra, _ = shape_of(target)
+    for symbol in range(len(masks)):
+        token = corpus.source.tokens[position_of(source, shape, symbol)]
+        shift = (np.int64(token.first_link) - target.start) & 31
+        mask = _close_gap(np.int64(token.links) << shift, left, left_extra)
+        masks[symbol] = _close_gap(mask, right, right_extra) * is_word(shape, symbol)
 
 
 @inline
 def _hash(row: Array) -> int:
     hashed = 0
-    for symbol in row:
-        hashed = (hashed + symbol + 3) * _ODD_MULTIPLIER
-    return ((hashed ^ (hashed >> 31)) * _ODD_MULTIPLIER) >> 16 & 0x7FFFFFFFFFFF
+    for column in range(len(row)):
+        hashed += row[column] * _MULTIPLIERS[column]
+    return ((hashed ^ (hashed >> 31)) * _MULTIPLIERS[0]) >> 16 & 0x7FFFFFFFFFFF
 
 
 def new_slots(rows: int) -> Array:
@@ -83,27 +112,28 @@ def source_key(row: Array) -> int:
     """A number that orders source sides as their first symbols do."""
     key, top, clipped = 0, (1 << _KEY_BITS) - 1, False
     for index in range(_KEY_SYMBOLS):
-        digit = min(row[index] - PADDING, top) if index < len(row) and not clipped else 0
+        digit = 0 if clipped else min(row[index] - PADDING, top)
         key, clipped = key << _KEY_BITS | digit, clipped or digit == top
     return key
 
 
 @kernel
 def _fill_keys(
-    corpus: Corpus, occurrences: Array, by_source: bool, positions: Array, row: Array, keys: Array
+    corpus: Corpus, occurrences: Array, by_source: bool, row: Array, keys: Array
 ) -> None:
     for index, occurrence in enumerate(occurrences):
         if by_source:
-            spell(corpus.source.words, occurrence.source, positions, row)
+            fetch_side(corpus.source, occurrences[min(index + AHEAD, len(keys) - 1)].source)
+            spell(corpus.source, occurrence.source, row)
             keys[index] = source_key(row)
         else:
-            spell(corpus.target.words, occurrence.target, positions, row)
-            keys[index] = _hash(row) & 0xFFFFFFFF
+            spell(corpus.target, occurrence.target, row)
+            keys[index] = (_hash(row) * symbol_count(shape_of(occurrence.target))) & 0xFFFFFFFF
 
 
-def partition_keys(corpus: Corpus, occurrences: Array, width: int, by_source: bool) -> Array:
-    """Per occurrence: its `source_key`, or a hash of its target side."""
+def partition_keys(corpus: Corpus, occurrences: Array, by_source: bool) -> Array:
+    """Per occurrence: its `source_key`, or a 32-bit hash of the start and size of its target side."""
     keys = np.empty(len(occurrences), np.int64)
-    positions, row = np.empty(width, np.int64), np.empty(width, np.int32)
-    _fill_keys(corpus, occurrences, by_source, positions, row, keys)
+    row = np.empty(_KEY_SYMBOLS if by_source else _HASHED_SYMBOLS, np.int32)
+    _fill_keys(corpus, occurrences, by_source, row, keys)
     return keys

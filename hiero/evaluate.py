@@ -38,7 +38,11 @@ class Scorer:
             bleu = BLEU(tokenize=tokenize, lowercase=lowercase, force=True, references=references)
         except (KeyError, RuntimeError, ImportError) as error:
             known = ", ".join(BLEU.TOKENIZERS)
-            cause = f"is none of {known}" if isinstance(error, KeyError) else " ".join(str(error).split())
+            cause = (
+                f"is none of {known}"
+                if isinstance(error, KeyError)
+                else " ".join(str(error).split())
+            )
             raise HieroError(f"the tokeniser {tokenize!r} {cause}") from None
         self.metrics: dict[str, Any] = {
             "bleu": bleu,
@@ -86,7 +90,9 @@ def _paired_p_values(
     # sacrebleu counts only strictly larger differences, which makes equal outputs "significant".
     return [
         {
-            metric: 1.0 if math.isclose(column[index].score, column[0].score) else column[index].p_value
+            metric: 1.0
+            if math.isclose(column[index].score, column[0].score)
+            else column[index].p_value
             for metric, column in zip(METRICS, columns, strict=True)
         }
         for index in range(1, len(systems))
@@ -109,13 +115,18 @@ def evaluate_files(
     require_same_length({file.name: len(lines) for file, lines in zip(files, texts, strict=True)})
     if not references or not texts[0]:
         raise HieroError(f"{files[0].name} is empty, so there is nothing to score")
-    scorer, systems = Scorer(texts[: len(references)], tokenize, lowercase), texts[len(references) :]
+    scorer, systems = (
+        Scorer(texts[: len(references)], tokenize, lowercase),
+        texts[len(references) :],
+    )
     p_values = {test: _paired_p_values(scorer, systems, test) for test in tests}
     return [
         Evaluation(
             files[len(references) + index].name,
             *(scorer.score(name, scorer.statistics(name, lines).sum(axis=0)) for name in METRICS),
-            signatures={name: str(metric.get_signature()) for name, metric in scorer.metrics.items()},
+            signatures={
+                name: str(metric.get_signature()) for name, metric in scorer.metrics.items()
+            },
             p_values={test: values[index - 1] for test, values in p_values.items() if index},
         )
         for index, lines in enumerate(systems)

@@ -108,7 +108,9 @@ def owned_folder(path: PathLike, kind: str) -> Iterator[Path]:
     marker = folder / f".hiero-{kind}"
     if folder.exists() and not marker.exists():
         # A copy may have dropped hidden files; the manifest then tells.
-        ours = folder.is_dir() and ((folder / "stages").is_dir() and (folder / f"{kind}.json").exists())
+        ours = folder.is_dir() and (
+            (folder / "stages").is_dir() and (folder / f"{kind}.json").exists()
+        )
         if not ours and (not folder.is_dir() or any(folder.iterdir())):
             raise HieroError(
                 f"{folder} holds something other than a hiero {kind}; nothing was overwritten. "

@@ -121,7 +121,9 @@ class Lines:
                 raise fault
 
 
-def _decode(decoder: codecs.IncrementalDecoder, block: bytes | None) -> tuple[str, Exception | None]:
+def _decode(
+    decoder: codecs.IncrementalDecoder, block: bytes | None
+) -> tuple[str, Exception | None]:
     """The text up to the first fault, and that fault. `None` ends the file."""
     state = decoder.getstate()
     try:

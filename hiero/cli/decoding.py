@@ -20,7 +20,9 @@ def add_system(parser: Parser, required: bool = True) -> None:
     )
     parser.add_argument("--lm", help="ARPA file or KenLM binary")
     parser.add_argument(
-        "--weights", metavar="W", help="weights, moses.ini or Joshua config (default: starting weights)"
+        "--weights",
+        metavar="W",
+        help="weights, moses.ini or Joshua config (default: starting weights)",
     )
     flags.add_grammar_format(parser)
     flags.add_options(parser, DecodeSettings)

@@ -47,7 +47,11 @@ def register(commands: Any) -> None:
     parser.add_argument("--source-trees", metavar="T", help="Penn brackets or CoNLL-U")
     parser.add_argument("--target-trees", metavar="T")
     parser.add_argument(
-        "--filter", action="append", default=[], metavar="TEXT", help="keep only rules for this text"
+        "--filter",
+        action="append",
+        default=[],
+        metavar="TEXT",
+        help="keep only rules for this text",
     )
     flags.add_options(parser, ExtractSettings)
     flags.add_options(parser, Resources, ["memory", "scheduler", "work_dir"])

@@ -29,14 +29,18 @@ class Links(NamedTuple):
         """Each sentence's links, sorted and without repeats."""
         bounds = np.searchsorted(self.sentences, np.arange(self.size + 1)).tolist()
         for start, end in pairwise(bounds):
-            pairs = zip(self.sources[start:end].tolist(), self.targets[start:end].tolist(), strict=True)
+            pairs = zip(
+                self.sources[start:end].tolist(), self.targets[start:end].tolist(), strict=True
+            )
             yield sorted(set(pairs))
 
     def check(self, text: str, source: Iterable[int], target: Iterable[int] | None) -> None:
         """Refuse links that do not fit the given sentence lengths of the file `text`."""
         widths = np.fromiter(source, np.int32)
         require_same_length({text: len(widths), self.name: self.size})
-        heights = np.full_like(widths, 2**31 - 1) if target is None else np.fromiter(target, np.int32)
+        heights = (
+            np.full_like(widths, 2**31 - 1) if target is None else np.fromiter(target, np.int32)
+        )
         widths, heights = widths[self.sentences], heights[self.sentences]
 
         def fit(sources: NDArray[np.int32], targets: NDArray[np.int32]) -> NDArray[np.bool_]:

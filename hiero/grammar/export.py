@@ -36,7 +36,9 @@ def _scores(grammar: Grammar, style: GrammarFormat) -> Iterator[str]:
         if unnamed != [f"tm_pt_{index}" for index in range(len(unnamed))]:
             unnamed = []
         columns = [(names.index(name), "", lambda column: 0 - column) for name in unnamed]
-        columns += [(at, f"{name}=", np.asarray) for at, name in enumerate(names) if name not in unnamed]
+        columns += [
+            (at, f"{name}=", np.asarray) for at, name in enumerate(names) if name not in unnamed
+        ]
     for start in range(0, len(values), _BLOCK):
         block, fields = values[start : start + _BLOCK], []
         for column, prefix, convert in columns:
@@ -44,8 +46,12 @@ def _scores(grammar: Grammar, style: GrammarFormat) -> Iterator[str]:
             with np.errstate(over="ignore"):
                 numbers = convert(distinct)
             if not np.isfinite(numbers).all():
-                raise HieroError(f"{grammar.name}: {names[column]} is too large to be a probability")
-            digits = "{:.7g}".format if style == "moses" else str  # str gives the shortest exact form
+                raise HieroError(
+                    f"{grammar.name}: {names[column]} is too large to be a probability"
+                )
+            digits = (
+                "{:.7g}".format if style == "moses" else str
+            )  # str gives the shortest exact form
             texts = [prefix + digits(number).removesuffix(".0") for number in numbers]
             fields.append(np.array(texts, object)[places].tolist())
         yield from map(" ".join, zip(*fields, strict=True)) if fields else [""] * len(block)

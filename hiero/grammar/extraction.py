@@ -79,7 +79,9 @@ def _read_corpus(
 
 def _read_filter(lines: Sequence[str], vocabulary: Vocabulary) -> Filter:
     text = Vocabulary(vocabulary).encode(lines)
-    return build_filter(text._replace(words=np.minimum(text.words, len(vocabulary))), len(vocabulary))
+    return build_filter(
+        text._replace(words=np.minimum(text.words, len(vocabulary))), len(vocabulary)
+    )
 
 
 def _require_space(folder: Path, needed: int) -> None:
@@ -92,9 +94,11 @@ def _require_space(folder: Path, needed: int) -> None:
 
 
 def _task_memory(corpus: Corpus, budget: int) -> int:
-    fixed = _BASE_MEMORY + _BYTES_PER_WORD * (len(corpus.source.words) + len(corpus.target.words))
+    fixed = _BASE_MEMORY + _BYTES_PER_WORD * (len(corpus.source.tokens) + len(corpus.target.tokens))
     if fixed > budget:
-        log.warning("this corpus alone takes about %dM, which is over the memory budget", fixed >> 20)
+        log.warning(
+            "this corpus alone takes about %dM, which is over the memory budget", fixed >> 20
+        )
     return max(budget - fixed, budget // 8)
 
 
@@ -120,7 +124,7 @@ def extract_grammar(
     wanted = [line for path in filters for line in Lines(path)]
     words, trees = (Vocabulary(), Vocabulary()), {"Source": source_trees, "Target": target_trees}
     corpus = _read_corpus((source, target, alignment), list(trees.values()), words, settings)
-    chosen = vars(settings.resolved(len(corpus.source.words)))
+    chosen = vars(settings.resolved(len(corpus.source.tokens)))
     limits = Limits(*(chosen[name] for name in Limits._fields))
     limits = limits._replace(max_symbols=min(limits.max_symbols, limits.max_phrase))
     pruning = Pruning(chosen["min_count"], chosen["min_gapped_seen"], chosen["max_rules"] or 2**31)

@@ -123,7 +123,9 @@ class _Parser:
         if self._style == "moses":
             if min(values := _numbers(tokens), default=0) < 0:
                 raise ValueError("a score is negative, but Moses' scores are probabilities")
-            logs = [max(math.log10(value), MOSES_FLOOR) if value else MOSES_FLOOR for value in values]
+            logs = [
+                max(math.log10(value), MOSES_FLOOR) if value else MOSES_FLOOR for value in values
+            ]
             return self._names(len(values)), [*logs, 1.0]
         if not tokens:
             return (), ()
@@ -139,7 +141,9 @@ class _Parser:
                 "say which with --grammar-format cdec or --grammar-format joshua"
             )
         sign, unnamed = -1 if self._style == "joshua" else 1, iter(self._names(names.count("")))
-        values = [value if name else sign * value for name, value in zip(names, values, strict=True)]
+        values = [
+            value if name else sign * value for name, value in zip(names, values, strict=True)
+        ]
         return tuple([name or next(unnamed) for name in names]), values
 
     def _source_side(self, tokens: list[str]) -> tuple[tuple[int, ...], list[int], list[int]]:
@@ -152,11 +156,13 @@ class _Parser:
                 if isinstance(symbol, _Gap):
                     positions.append(position)
                     numbers.append(len(positions) if symbol.number is None else symbol.number)
-                    symbol = -1 - self._table.labels[symbol.label or "X"]  # noqa: PLW2901
+                    symbol = -1 - self._table.labels[symbol.label or "X"]
                 symbols.append(symbol)
             if len(positions) > 2:
                 side = quote(" ".join(tokens), 120)
-                raise ValueError(f"the rule {side} has {len(positions)} gaps; at most 2 are supported")
+                raise ValueError(
+                    f"the rule {side} has {len(positions)} gaps; at most 2 are supported"
+                )
             self._source = tokens, tuple(symbols), positions, numbers
         return self._source[1:]
 

@@ -69,7 +69,9 @@ class Grammar:
         self.max_unary = min(int(fields["max_unary"]), layout.MAX_UNARY)
         self._checksum = fields["checksum"]
         self._stored = stored = {
-            name: np.frombuffer(self._data, dtype, fields["arrays"][name][1], fields["arrays"][name][0])
+            name: np.frombuffer(
+                self._data, dtype, fields["arrays"][name][1], fields["arrays"][name][0]
+            )
             for name, dtype in layout.ARRAYS.items()
         }
         rules, nodes = len(stored["labels"]), len(stored["symbols"])
@@ -161,7 +163,9 @@ class Grammar:
         """Rule number `index`, whose source side the caller has followed to it."""
         stored, gaps = self._stored, [item for item in source if isinstance(item, Gap)]
         try:
-            symbols = stored["targets"][slice(*stored["target_offsets"][index : index + 2].tolist())]
+            symbols = stored["targets"][
+                slice(*stored["target_offsets"][index : index + 2].tolist())
+            ]
             links = stored["links"][slice(*stored["link_offsets"][index : index + 2].tolist())]
             words = self.target_words
             rule = Rule(

@@ -50,7 +50,9 @@ class RuleTable:
             if len({self._features[name] for name in names}) < len(names):
                 raise ValueError("a feature is given twice")
             if len(self._features) > MAX_FEATURES:
-                raise ValueError(f"over {MAX_FEATURES} feature names; sparse features are not supported")
+                raise ValueError(
+                    f"over {MAX_FEATURES} feature names; sparse features are not supported"
+                )
             self._values[names] = array("i"), array("f")
         rules, numbers = self._values[names]
         rules.append(len(self._rows) >> 2)

@@ -51,7 +51,9 @@ class GrammarWriter(ExitStack):
         self._spool("labels", np.zeros(count, np.int32) if labels is None else labels)
         self._spool("targets", block.targets)
         self._spool("links", block.links)
-        for name, lengths in zip(self._totals, (block.target_lengths, block.link_counts), strict=True):
+        for name, lengths in zip(
+            self._totals, (block.target_lengths, block.link_counts), strict=True
+        ):
             offsets = np.cumsum(lengths, dtype=np.int64) + self._totals[name]
             self._spool(name, offsets)
             self._totals[name] = int(offsets[-1])

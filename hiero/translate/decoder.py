@@ -83,11 +83,15 @@ class Decoder:
         values, max_span = _weights(weights)
         settings = settings or DecodeSettings()
         grammars = tuple(map(os.fspath, as_list(grammar)))
-        system = System(Files(grammars, grammar_format, tuple(values), os.fspath(lm) if lm else None))
+        system = System(
+            Files(grammars, grammar_format, tuple(values), os.fspath(lm) if lm else None)
+        )
         if weights is not None:
             origin = "weights" if isinstance(weights, Mapping) else name_of(weights)
             warn_unknown(values, system.features, origin)
-        self._engine = Engine(system, values, replace(settings, max_span=settings.max_span or max_span))
+        self._engine = Engine(
+            system, values, replace(settings, max_span=settings.max_span or max_span)
+        )
 
     @property
     def weights(self) -> dict[str, float]:

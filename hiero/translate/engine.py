@@ -51,7 +51,9 @@ class Engine:
         lm_weight = abs(self.weights.get("LanguageModel", 0.0)) if system.models else 0.0
         self._model = inputs.Model(
             weights=np.array([self.weights.get(name, 0.0) for name in system.features], float),
-            columns=np.array([system.features.index(name) for name in system.grammar.features], int),
+            columns=np.array(
+                [system.features.index(name) for name in system.grammar.features], int
+            ),
             vocabulary_size=len(system.grammar.target_words),
             max_span=min(settings.max_span or DEFAULT_SPAN, MAX_PIECE),
             pop_limit=settings.pop_limit,

@@ -26,7 +26,9 @@ class Unreachable:
 
     def __str__(self) -> str:
         def quoted(words: Sequence[str], spans: Sequence[tuple[int, int]]) -> str:
-            return ", ".join(f'"{" ".join(words[start:end])}" ({start}-{end})' for start, end in spans)
+            return ", ".join(
+                f'"{" ".join(words[start:end])}" ({start}-{end})' for start, end in spans
+            )
 
         causes = []
         if self.reference_spans:
@@ -55,7 +57,9 @@ def _unreachable(
             built[start : start + len(words)] |= tuple(ids[start : start + len(words)]) == words
     source = tuple(word for group in groups for word in group)
     prefix = starts[reach.prefix[0]], min(reach.prefix[1], len(ids))
-    return Unreachable(source, tuple(reference), _gaps(used.tolist()), _gaps(built.tolist()), prefix)
+    return Unreachable(
+        source, tuple(reference), _gaps(used.tolist()), _gaps(built.tolist()), prefix
+    )
 
 
 def force(engine: Engine, units: list[Unit], reference: Sequence[str]) -> Translation | Unreachable:

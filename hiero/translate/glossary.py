@@ -48,7 +48,9 @@ class Glossary:
     """`key` maps a source word to the form in which it is compared."""
 
     def __init__(
-        self, entries: Iterable[tuple[Sequence[str], Sequence[str]]], key: Callable[[str], str] = str
+        self,
+        entries: Iterable[tuple[Sequence[str], Sequence[str]]],
+        key: Callable[[str], str] = str,
     ) -> None:
         self._key = key
         self._targets: dict[Words, dict[Words, None]] = {}

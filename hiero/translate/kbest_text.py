@@ -70,4 +70,6 @@ class KBestWriter:
         if any(mark in "".join(texts) for mark in ("|||", "%7C")):
             texts = [" ".join(map(KBEST.escape, words)) for words in kbest.word_lists]
         head = f"{number} ||| "
-        return "".join([f"{head}{text} |||{tail}\n" for text, tail in zip(texts, tails, strict=False)])
+        return "".join(
+            [f"{head}{text} |||{tail}\n" for text, tail in zip(texts, tails, strict=False)]
+        )

@@ -45,7 +45,10 @@ class System:
         class_lm = files.class_lm and (absolute(files.class_lm[0]), absolute(files.class_lm[1]))
         grammars, lm = tuple(map(absolute, files.grammars)), files.lm and absolute(files.lm)
         changed = tuple(os.stat(path).st_mtime_ns for path in [*grammars, lm] if path)
-        return _shared_system, (Files(grammars, files.grammar_format, files.weighted, lm, class_lm), changed)
+        return _shared_system, (
+            Files(grammars, files.grammar_format, files.weighted, lm, class_lm),
+            changed,
+        )
 
     def output_id(self, word: str, new_words: dict[str, int]) -> int:
         """A word that the grammar lacks is added to `new_words`."""
@@ -61,7 +64,10 @@ class System:
             if isinstance(unit, Term):
                 words.append(inputs.UNKNOWN_WORD)
                 options.append(
-                    [[self.output_id(word, new_words) for word in target] for target in unit.targets]
+                    [
+                        [self.output_id(word, new_words) for word in target]
+                        for target in unit.targets
+                    ]
                 )
                 features.append(inputs.NO_FEATURE)
             else:

@@ -105,7 +105,9 @@ def _from_moses(file: str, lines: list[tuple[int, str]]) -> Weights:
         elif kind == "UnknownWordPenalty":
             values["PassThrough"] = weights[0] * _UNKNOWN_WORD
         else:
-            log.warning("%s, line %d: %s has no counterpart and is left out", file, line_number, name)
+            log.warning(
+                "%s, line %d: %s has no counterpart and is left out", file, line_number, name
+            )
     for entry in entries.values():
         cause = f"{entry.name} is not declared under [feature]; Moses would refuse it too"
         raise error_at(file, entry.line, cause)
@@ -137,7 +139,9 @@ def _from_joshua(file: str, lines: list[tuple[int, str]]) -> Weights:
 
 def read_weights(path: PathLike) -> Weights:
     file = Lines(path)
-    lines = [(number, re.sub(r"(^|\s)#.*", "", line).strip()) for number, line in enumerate(file, 1)]
+    lines = [
+        (number, re.sub(r"(^|\s)#.*", "", line).strip()) for number, line in enumerate(file, 1)
+    ]
     lines = [line for line in lines if line[1]]
     if not lines:
         raise HieroError(f"{file.name} holds no weights; write lines such as: LanguageModel 0.5")
@@ -162,4 +166,6 @@ def warn_unknown(weights: Mapping[str, float], known: list[str], origin: str) ->
     if unknown:
         others = f" (nor {', '.join(unknown[1:])})" if unknown[1:] else ""
         nearest = suggest(unknown[0], known)
-        log.warning("%s: nothing produces the feature %s%s; %s", origin, unknown[0], others, nearest)
+        log.warning(
+            "%s: nothing produces the feature %s%s; %s", origin, unknown[0], others, nearest
+        )

@@ -83,7 +83,9 @@ def match(trees: Treebank, sentences: Sequence[str], retokenized: bool) -> list[
         matches.append(found if sentence else None)
     if len(different) > max(3, len(trees) // 20) or 2 * len(different) > len(trees):
         cause = f"{first_difference}; {len(different)} trees do not match their sentences"
-        raise error_at(trees.name, different[0], f"{cause}, so parse the same tokens in the same order")
+        raise error_at(
+            trees.name, different[0], f"{cause}, so parse the same tokens in the same order"
+        )
     warn_lines(trees.name, failed, "failed parses are left unscored")
     what = f"trees that do not match their sentence are skipped (in the first, {first_difference})"
     warn_lines(trees.name, different, what)
@@ -111,4 +113,6 @@ def constituents(trees: Treebank, sentences: Sequence[str]) -> Constituents:
         if found:
             rows = slice(trees.offsets[index], trees.offsets[index + 1])
             spans[rows] = np.array(found)[spans[rows]]
-    return Constituents(spans, trees.offsets, np.array([found is not None for found in matches], bool))
+    return Constituents(
+        spans, trees.offsets, np.array([found is not None for found in matches], bool)
+    )
