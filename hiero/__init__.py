@@ -6,19 +6,24 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
+    from hiero.align.aligner import align_corpus
     from hiero.errors import HieroError
     from hiero.evaluate import Evaluation, evaluate_files
     from hiero.grammar.export import export_grammar
     from hiero.grammar.extraction import extract_grammar
     from hiero.grammar.opening import import_grammar
     from hiero.grammar.store import Gap, Rule
-    from hiero.settings import DecodeSettings, ExtractSettings, Resources
+    from hiero.lm.training import estimate_lm
+    from hiero.preorder.reordering import Reordered, apply_preorder, learn_preorder
+    from hiero.settings import AlignSettings, DecodeSettings, ExtractSettings, PreorderSettings, Resources, TuneSettings
     from hiero.text import input_encoding
     from hiero.translate.decoder import Decoder
     from hiero.translate.forcing import Unreachable
     from hiero.translate.results import Derivation, Translation
+    from hiero.tune.loop import Tuned, tune_weights
 
 __all__ = [
+    "AlignSettings",
     "DecodeSettings",
     "Decoder",
     "Derivation",
@@ -26,30 +31,43 @@ __all__ = [
     "ExtractSettings",
     "Gap",
     "HieroError",
+    "PreorderSettings",
+    "Reordered",
     "Resources",
     "Rule",
     "Translation",
+    "TuneSettings",
+    "Tuned",
     "Unreachable",
+    "align_corpus",
+    "apply_preorder",
+    "estimate_lm",
     "evaluate_files",
     "export_grammar",
     "extract_grammar",
     "import_grammar",
     "input_encoding",
+    "learn_preorder",
+    "tune_weights",
 ]
 
 # Names load on first use, so that `hiero --help` does not wait for numba.
 _MODULES = {
+    "align.aligner": "align_corpus",
     "errors": "HieroError",
     "evaluate": "Evaluation evaluate_files",
     "grammar.export": "export_grammar",
     "grammar.extraction": "extract_grammar",
     "grammar.opening": "import_grammar",
     "grammar.store": "Gap Rule",
-    "settings": "DecodeSettings ExtractSettings Resources",
+    "lm.training": "estimate_lm",
+    "preorder.reordering": "Reordered apply_preorder learn_preorder",
+    "settings": "AlignSettings DecodeSettings ExtractSettings PreorderSettings Resources TuneSettings",
     "text": "input_encoding",
     "translate.decoder": "Decoder",
     "translate.forcing": "Unreachable",
     "translate.results": "Derivation Translation",
+    "tune.loop": "Tuned tune_weights",
 }
 
 

@@ -111,6 +111,8 @@ class DecodeSettings(Options):
 @dataclass(frozen=True, kw_only=True)
 class LmSettings(Options):
     order: int = option(5, "length of the longest n-gram", 1, 6)
+    classes: int = option(200, "word classes for a second LM over classes; 0: none", 0, 2000)
+    class_order: int = option(6, "length of that model's longest n-gram", 1, 6)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -120,7 +122,8 @@ class AlignSettings(Options):
         "grow-diag-final-and", "grow-diag-final", "grow-diag", "grow", "intersection", "union"
     ] = option("grow-diag-final-and", "how the two directions are combined")
     prefix: int = option(0, "align words by their first letters only; 0: whole words")
-    seed: int = option(1, "seed of eflomal's sampler")
+    samplers: int = option(3, "eflomal: independent samplers whose results are pooled", 1, 100)
+    seed: int = option(1, "eflomal: seed of the samplers")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,3 +135,14 @@ class TuneSettings(Options):
     restarts: int = option(5, "MERT: random starting points per round", 0, 10_000)
     directions: int = option(5, "MERT: random directions per sweep, beside the axes", 0, 10_000)
     seed: int = option(1, "seed of the optimiser")
+
+
+@dataclass(frozen=True, kw_only=True)
+class PreorderSettings(Options):
+    method: Literal["none", "german-clauses", "rewrite", "mined"] = option(
+        "none", "how to reorder the source"
+    )
+    min_count: int = option(3, "rewrite: occurrences that a pattern needs", 1)
+    min_support: float = option(0.0001, "mined: share of sentences that must hold a sequence", 0, 1)
+    target_trees: bool = option(False, "rewrite: align phrases to the nodes of the target trees")
+    skip: tuple[str, ...] = option((), "german-clauses: a step to leave out")

@@ -8,7 +8,7 @@ import lzma
 import os
 import re
 import zlib
-from collections.abc import Iterable, Iterator, Mapping, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
 from itertools import chain, islice
@@ -17,6 +17,7 @@ from typing import Any
 from hiero.errors import HieroError, error_at
 
 PathLike = str | os.PathLike[str]
+Paths = PathLike | Sequence[PathLike]
 
 _BLOCK = 1 << 20
 _COMPRESSIONS: dict[re.Pattern[bytes], Any] = {
@@ -51,6 +52,10 @@ def input_encoding(name: str | None) -> Iterator[None]:
 def split_tokens(line: str) -> list[str]:
     """Split at ASCII white space only: aligners do, and other spaces would shift their links."""
     return line.split() if line.isprintable() else _TOKEN.findall(line)
+
+
+def as_list(paths: Paths) -> list[PathLike]:
+    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
 
 
 def name_of(path: PathLike) -> str:

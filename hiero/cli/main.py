@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from hiero import __version__
-from hiero.cli import decoding, grammars, scoring
+from hiero.cli import decoding, grammars, preordering, scoring, stages
 from hiero.cli.flags import Arguments, Parser, settings_from
 from hiero.errors import HieroError, log
 from hiero.files import remove_unfinished
@@ -25,7 +25,7 @@ def build_parser() -> Parser:
     parser = Parser(prog="hiero", description="Hierarchical phrase-based translation.")
     parser.add_argument("--version", action="version", version=f"hiero-mt {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for group in (grammars, decoding, scoring):
+    for group in (grammars, decoding, scoring, stages, preordering):
         group.register(commands)
     return parser
 

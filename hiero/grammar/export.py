@@ -9,7 +9,8 @@ import numpy as np
 from hiero.corpus.links import format_links
 from hiero.errors import HieroError, log
 from hiero.grammar.escaping import RULE_SIDES
-from hiero.grammar.opening import Paths, open_grammar
+from hiero.grammar.opening import open_grammar
+from hiero.text import Paths
 from hiero.grammar.reading import MOSES_SCORES
 from hiero.grammar.store import Gap, Grammar, Rule
 from hiero.jit import Array

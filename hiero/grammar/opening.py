@@ -11,13 +11,7 @@ from hiero.grammar.reading import Naming, read_rules
 from hiero.grammar.store import Grammar
 from hiero.grammar.table import RuleTable
 from hiero.settings import GrammarFormat
-from hiero.text import Lines, PathLike, name_of
-
-Paths = PathLike | Sequence[PathLike]
-
-
-def as_list(paths: Paths) -> list[PathLike]:
-    return [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+from hiero.text import Lines, PathLike, Paths, as_list, name_of
 
 
 def _stored(path: PathLike) -> Grammar | None:

@@ -7,10 +7,9 @@ from dataclasses import replace
 
 from hiero.errors import HieroError
 from hiero.grammar.escaping import LABEL, RULE_SIDES
-from hiero.grammar.opening import Paths, as_list
 from hiero.grammar.store import Gap, Rule
 from hiero.settings import DecodeSettings, GrammarFormat, Resources
-from hiero.text import PathLike, batches, name_of, split_tokens
+from hiero.text import PathLike, Paths, as_list, batches, name_of, split_tokens
 from hiero.translate import forcing
 from hiero.translate.engine import Engine, batch_size
 from hiero.translate.glossary import GlossaryLike, tokenized_glossary
@@ -128,3 +127,8 @@ class Decoder:
     def rules(self, phrase: str) -> list[tuple[float, Rule]]:
         """The rules whose source side is `phrase`, with their weighted scores, best first."""
         return ranked_rules(self._engine, parse_source_side(split_tokens(phrase)))
+
+
+def engine_of(decoder: Decoder) -> Engine:
+    """For the rest of this package, without making the engine public."""
+    return decoder._engine

@@ -24,7 +24,7 @@ def split_label(label: str) -> tuple[str, str]:
     """Category and first function of a label such as NP-SB, NP-SBJ-1 or NP=2."""
     if label.startswith("-"):
         return label, ""
-    category, *rest = re.split("[-=]", label)
+    category, *rest = re.split(r"(?<=.)[-=]|(?<=\w):", label)
     return category, next((part for part in rest if part and not part.isdigit()), "")
 
 

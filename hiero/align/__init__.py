@@ -1,0 +1,1 @@
+"""Word alignment through the Thot library."""

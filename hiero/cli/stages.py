@@ -1,0 +1,83 @@
+"""Training stages that are also commands of their own."""
+
+from typing import Any
+
+import hiero
+from hiero.cli import decoding, flags
+from hiero.cli.flags import Arguments
+from hiero.errors import log
+from hiero.files import refuse_to_overwrite, write_lines
+from hiero.settings import AlignSettings, LmSettings, Resources, TuneSettings
+
+_LINKS = rb"[\s0-9-]*"
+_WEIGHTS = rb"(\s*(#.*|\S+[ \t=]+[-+.0-9e]+)\s*(\n|$))+.{0,100}"
+
+
+def _check_output(path: str | None, kind: str, pattern: bytes) -> None:
+    import re
+
+    if path is not None:
+        refuse_to_overwrite(path, kind, re.compile(pattern).fullmatch)
+
+
+def _deliver(path: str | None, lines: list[str]) -> None:
+    if path is None:
+        flags.write_lines(lines)
+    else:
+        write_lines(path, lines)
+
+
+def _align(arguments: Arguments) -> None:
+    """Align the words of tokenised parallel text."""
+    from hiero.align.aligner import error_rate
+    from hiero.corpus.links import format_links
+
+    _check_output(arguments.output, "word links", _LINKS)
+    settings = flags.settings_from(arguments, AlignSettings)
+    links = hiero.align_corpus(
+        arguments.source, arguments.target, settings=settings, resources=arguments.resources
+    )
+    _deliver(arguments.output, list(map(format_links, links)))
+    if arguments.gold:
+        log.info("alignment error rate: %.2f%%", 100 * error_rate(links, arguments.gold))
+
+
+def _lm(arguments: Arguments) -> None:
+    """Estimate a Kneser-Ney language model from tokenised text."""
+    order = flags.settings_from(arguments, LmSettings).order
+    hiero.estimate_lm(arguments.text or "-", arguments.output, binary=arguments.binary, order=order)
+
+
+def _tune(arguments: Arguments) -> None:
+    """Tune weights on a tokenised dev set."""
+    from hiero.translate.weights import format_weights
+
+    _check_output(arguments.output, "weights", _WEIGHTS)
+    settings = flags.settings_from(arguments, TuneSettings)
+    decoder = decoding.open_decoder(arguments)
+    tuned = hiero.tune_weights(
+        decoder, arguments.source, arguments.ref, settings=settings, resources=arguments.resources
+    )
+    _deliver(arguments.output, format_weights(tuned.weights))
+
+
+def register(commands: Any) -> None:
+    parser = flags.add_command(commands, "align", _align)
+    flags.add_corpus(parser)
+    parser.add_argument("--output", metavar="A", help="default: standard output")
+    parser.add_argument("--gold", metavar="A", help="gold links of the last pairs: report the AER")
+    flags.add_options(parser, AlignSettings)
+
+    parser = flags.add_command(commands, "lm", _lm)
+    parser.add_argument("text", nargs="*", metavar="TEXT", help="default: standard input")
+    parser.add_argument("--output", metavar="ARPA")
+    parser.add_argument("--binary", metavar="FILE", help="KenLM's probing format, which loads at once")
+    flags.add_options(parser, LmSettings, ["order"])
+
+    parser = flags.add_command(commands, "tune", _tune)
+    decoding.add_system(parser)
+    parser.add_argument("--source", required=True, metavar="F", help="the dev set's source side")
+    parser.add_argument("--ref", action="append", required=True, help="may be repeated")
+    parser.add_argument("--output", metavar="W", help="default: standard output")
+    flags.add_options(parser, TuneSettings)
+    flags.add_options(parser, Resources, ["scheduler"])

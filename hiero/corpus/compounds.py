@@ -1,0 +1,39 @@
+"""Splitting compounds by the frequency of their parts (Koehn and Knight 2003)."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import lru_cache
+
+_FILLERS = ("", "s", "es", "n", "en", "-")
+_MIN_PART, _MAX_PARTS, _MIN_COUNT, _MAX_LENGTH = 3, 4, 2, 60
+
+
+class Splitter:
+    def __init__(self, counts: Mapping[str, int]) -> None:
+        self._counts = counts
+        by_count = sorted(counts, key=counts.__getitem__)
+        self._parts = {word.lower(): word for word in by_count if counts[word] >= _MIN_COUNT}
+        self.split = lru_cache(maxsize=1 << 16)(self._split)
+
+    def _splits(self, text: str, parts: int) -> Iterator[tuple[str, ...]]:
+        if text in self._parts:
+            yield (self._parts[text],)
+        for end in range(_MIN_PART, len(text) - _MIN_PART + 1 if parts > 1 else 0):
+            for filler in _FILLERS if text[:end] in self._parts else ():
+                rest = text[end + len(filler) :]
+                if text.startswith(filler, end) and len(rest) >= _MIN_PART:
+                    for others in self._splits(rest, parts - 1):
+                        yield (self._parts[text[:end]], *others)
+
+    def _frequency(self, parts: tuple[str, ...]) -> float:
+        return sum(math.log(self._counts[part]) for part in parts) / len(parts)
+
+    def _split(self, word: str, always: bool = False) -> tuple[str, ...]:
+        """The parts with the highest geometric mean count; with `always`, never the whole word
+        if it has parts.
+        """
+        if len(word) > _MAX_LENGTH or not word.replace("-", "").isalpha():
+            return (word,)
+        options = [parts for parts in self._splits(word.lower(), _MAX_PARTS) if len(parts) > 1]
+        whole = [(word,)] if word in self._counts and not always else []
+        return max(whole + options, key=self._frequency, default=(word,))

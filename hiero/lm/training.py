@@ -1,0 +1,56 @@
+"""From text files to language model files."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+from hiero.errors import HieroError, log
+from hiero.files import atomic_file, refuse_to_overwrite, write_lines
+from hiero.lm.arpa import write_arpa
+from hiero.lm.classes import induce_classes
+from hiero.lm.estimation import estimate
+from hiero.lm.loading import BINARY_MAGIC
+from hiero.lm.probing import write_probing
+from hiero.settings import LmSettings
+from hiero.text import Lines, PathLike, Paths, as_list, name_of, split_tokens
+
+
+def estimate_lm(
+    texts: Paths,
+    output: PathLike | None = None,
+    *,
+    binary: PathLike | None = None,
+    order: int = LmSettings.order,
+) -> None:
+    """Estimate a Kneser-Ney model of tokenised text: ARPA in `output`, KenLM's form in `binary`."""
+    order, paths = LmSettings(order=order).order, as_list(texts)
+    if output is None and binary is None:
+        raise HieroError("name a file to write: --output for ARPA, --binary for KenLM, or both")
+    if output is not None:
+        refuse_to_overwrite(output, "an ARPA model", lambda start: b"\\data\\" in start)
+    if binary is not None:
+        refuse_to_overwrite(binary, "a KenLM binary", lambda start: start.startswith(BINARY_MAGIC))
+    lines, names = chain.from_iterable(map(Lines, paths)), " + ".join(map(name_of, paths))
+    first = next(lines, None)
+    if first is None:
+        raise HieroError(f"{names} is empty, so there is nothing to estimate")
+    model = estimate(chain([first], lines), order)
+    if model.fixed_discounts:
+        orders = ", ".join(map(str, model.fixed_discounts))
+        log.warning("%s: too few rare n-grams of order %s; using fixed discounts", names, orders)
+    for path, write in ((output, write_arpa), (binary, write_probing)):
+        if path is not None:
+            with atomic_file(path) as file:
+                write(model, file)
+
+
+def estimate_class_lm(
+    texts: Sequence[PathLike], binary: PathLike, class_file: PathLike, settings: LmSettings
+) -> None:
+    """Cluster the words, and estimate a model of their classes. Few of these are ever rare."""
+    classes = induce_classes(chain.from_iterable(map(Lines, texts)), settings.classes)
+    names = {word: f"c{number}" for word, number in classes.items()}
+    write_lines(class_file, [f"{word}\t{name}" for word, name in names.items()])
+    lines = chain.from_iterable(map(Lines, texts))
+    mapped = (" ".join([names[word] for word in split_tokens(line)]) for line in lines)
+    with atomic_file(binary) as file:
+        write_probing(estimate(mapped, settings.class_order), file)

@@ -1,0 +1,1 @@
+"""Tuning weights on a dev set, with MERT or batch MIRA."""
