@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from hiero.grammar.opening import import_grammar
     from hiero.grammar.store import Gap, Rule
     from hiero.lm.training import estimate_lm
+    from hiero.pipeline.model import Model, load
+    from hiero.pipeline.training import train
     from hiero.preorder.reordering import Reordered, apply_preorder, learn_preorder
     from hiero.settings import AlignSettings, DecodeSettings, ExtractSettings, PreorderSettings, Resources, TuneSettings
     from hiero.text import input_encoding
@@ -31,6 +33,7 @@ __all__ = [
     "ExtractSettings",
     "Gap",
     "HieroError",
+    "Model",
     "PreorderSettings",
     "Reordered",
     "Resources",
@@ -48,6 +51,8 @@ __all__ = [
     "import_grammar",
     "input_encoding",
     "learn_preorder",
+    "load",
+    "train",
     "tune_weights",
 ]
 
@@ -61,6 +66,8 @@ _MODULES = {
     "grammar.opening": "import_grammar",
     "grammar.store": "Gap Rule",
     "lm.training": "estimate_lm",
+    "pipeline.model": "Model load",
+    "pipeline.training": "train",
     "preorder.reordering": "Reordered apply_preorder learn_preorder",
     "settings": "AlignSettings DecodeSettings ExtractSettings PreorderSettings Resources TuneSettings",
     "text": "input_encoding",

@@ -69,7 +69,7 @@ def _decode(arguments: Arguments) -> None:
     results = decoder.decode_all(
         Lines("-"), count, glossary=arguments.glossary, resources=arguments.resources
     )
-    for number, kbest in enumerate(progress(cast(Iterable["KBest"], results), "decoding")):
+    for number, kbest in enumerate(flags.answers(cast(Iterable["KBest"], results), "decoding")):
         if arguments.kbest is None:
             text = " ".join(kbest.word_lists[0]) + "\n"
         else:

@@ -7,9 +7,11 @@ from typing import Any, NoReturn, TypeVar, get_args
 
 from hiero.errors import HieroError
 from hiero.options import OptionError, options_of
+from hiero.progress import progress
 from hiero.settings import GrammarFormat
 
 Settings = TypeVar("Settings")
+Item = TypeVar("Item")
 Arguments = argparse.Namespace
 FORMATS = get_args(GrammarFormat)
 
@@ -67,6 +69,11 @@ def add_corpus(parser: Parser) -> None:
 
 def add_grammar_format(parser: Parser) -> None:
     parser.add_argument("--grammar-format", choices=FORMATS, help="of text grammars, if unclear")
+
+
+def answers(items: Iterable[Item], label: str) -> Iterable[Item]:
+    """Items with a progress bar, unless it would mix with them on the terminal."""
+    return items if sys.stdout.isatty() else progress(items, label)
 
 
 def write(text: str) -> None:

@@ -30,7 +30,7 @@ def _export(arguments: Arguments) -> None:
     """Print a grammar's rules as text."""
     style = arguments.grammar_format
     lines = hiero.export_grammar(arguments.grammar, arguments.format, grammar_format=style)
-    flags.write_lines(progress(lines, "exporting"))
+    flags.write_lines(flags.answers(lines, "exporting"))
 
 
 def _import(arguments: Arguments) -> None:

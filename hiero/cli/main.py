@@ -1,6 +1,7 @@
 """Parsing the command line, and ending each kind of failure in one line."""
 
 import contextlib
+import gc
 import io
 import logging
 import os
@@ -11,7 +12,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from hiero import __version__
-from hiero.cli import decoding, grammars, preordering, scoring, stages
+from hiero.cli import decoding, grammars, models, preordering, scoring, stages
 from hiero.cli.flags import Arguments, Parser, settings_from
 from hiero.errors import HieroError, log
 from hiero.files import remove_unfinished
@@ -25,7 +26,7 @@ def build_parser() -> Parser:
     parser = Parser(prog="hiero", description="Hierarchical phrase-based translation.")
     parser.add_argument("--version", action="version", version=f"hiero-mt {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for group in (grammars, decoding, scoring, stages, preordering):
+    for group in (models, grammars, decoding, scoring, stages, preordering):
         group.register(commands)
     return parser
 
@@ -93,6 +94,7 @@ def main() -> NoReturn:
             stream.reconfigure(encoding="utf-8", errors=errors)
     # Threads here are ours; those of the linear algebra library would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000, 10, 100)  # corpora are millions of objects, hardly any in a cycle
     status: list[int] = []
     worker = threading.Thread(target=lambda: status.append(run()), daemon=True)
     signal.signal(signal.SIGTERM, signal.default_int_handler)

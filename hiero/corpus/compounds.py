@@ -1,7 +1,7 @@
 """Splitting compounds by the frequency of their parts (Koehn and Knight 2003)."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
 
 _FILLERS = ("", "s", "es", "n", "en", "-")
@@ -28,12 +28,17 @@ class Splitter:
     def _frequency(self, parts: tuple[str, ...]) -> float:
         return sum(math.log(self._counts[part]) for part in parts) / len(parts)
 
-    def _split(self, word: str, always: bool = False) -> tuple[str, ...]:
-        """The parts with the highest geometric mean count; with `always`, never the whole word
-        if it has parts.
-        """
+    def _options(self, word: str) -> list[tuple[str, ...]]:
         if len(word) > _MAX_LENGTH or not word.replace("-", "").isalpha():
-            return (word,)
-        options = [parts for parts in self._splits(word.lower(), _MAX_PARTS) if len(parts) > 1]
-        whole = [(word,)] if word in self._counts and not always else []
-        return max(whole + options, key=self._frequency, default=(word,))
+            return []
+        return [parts for parts in self._splits(word.lower(), _MAX_PARTS) if len(parts) > 1]
+
+    def _split(self, word: str) -> tuple[str, ...]:
+        """The parts, or the whole word, with the highest geometric mean count."""
+        whole = [(word,)] if word in self._counts else []
+        return max(whole + self._options(word), key=self._frequency, default=(word,))
+
+    def split_known(self, word: str, is_known: Callable[[str], bool]) -> tuple[str, ...]:
+        """The best of the splits whose parts are all known, or else the word."""
+        options = [parts for parts in self._options(word) if all(map(is_known, parts))]
+        return max(options, key=self._frequency, default=(word,))

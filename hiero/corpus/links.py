@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from itertools import pairwise, repeat
 from typing import NamedTuple
 
 import numpy as np
@@ -34,13 +34,18 @@ class Links(NamedTuple):
             )
             yield sorted(set(pairs))
 
-    def check(self, text: str, source: Iterable[int], target: Iterable[int] | None) -> None:
-        """Refuse links that do not fit the given sentence lengths of the file `text`."""
+    def checked(self, text: str, source: Iterable[int], target: Iterable[int] | None) -> "Links":
+        """Refuse links that do not fit the given sentence lengths of the file `text`.
+
+        Links beside an empty side are no error, and are left out.
+        """
         widths = np.fromiter(source, np.int32)
         require_same_length({text: len(widths), self.name: self.size})
-        heights = (
-            np.full_like(widths, 2**31 - 1) if target is None else np.fromiter(target, np.int32)
-        )
+        heights = np.fromiter(repeat(2**31 - 1) if target is None else target, np.int32, self.size)
+        filled = ((widths > 0) & (heights > 0))[self.sentences]
+        if not filled.all():
+            columns = self.sentences[filled], self.sources[filled], self.targets[filled]
+            return Links(self.name, self.size, *columns).checked(text, widths, heights)
         widths, heights = widths[self.sentences], heights[self.sentences]
 
         def fit(sources: NDArray[np.int32], targets: NDArray[np.int32]) -> NDArray[np.bool_]:
@@ -48,7 +53,7 @@ class Links(NamedTuple):
 
         fitting = fit(self.sources, self.targets)
         if fitting.all():
-            return
+            return self
         mend = "align the same tokens that you give here"
         if fit(self.sources - 1, self.targets - 1).all():
             mend = "the file looks 1-based, but positions count from 0"

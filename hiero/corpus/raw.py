@@ -35,8 +35,8 @@ def warn_if_unsegmented(name: str, lines: Sequence[str]) -> None:
 
 
 class Tokenizer:
-    def __init__(self, language: str) -> None:
-        self._language = language
+    def __init__(self, language: str | None) -> None:
+        self._language = language or "en"
 
     @cached_property
     def _splitter(self):  # type: ignore[no-untyped-def]

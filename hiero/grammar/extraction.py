@@ -48,11 +48,7 @@ def _read_corpus(
     corpus, links = read_parallel(*paths[:2]), read_links(paths[2])
     name, sides = corpus.source_name, (corpus.source, corpus.target)
     source, target = (words.encode(side) for words, side in zip(vocabularies, sides, strict=True))
-    widths, heights = np.diff(source.offsets), np.diff(target.offsets)
-    if links.size == len(widths):  # links left over beside an empty side are no error
-        filled = ((widths > 0) & (heights > 0))[links.sentences]
-        links = links._replace(**{key: getattr(links, key)[filled] for key in links._fields[2:]})
-    links.check(name, widths, heights)
+    links = links.checked(name, np.diff(source.offsets), np.diff(target.offsets))
     usable = np.bincount(links.sentences, minlength=links.size) > 0
     if not usable.any():
         raise HieroError(f"{links.name} holds no links, so there is nothing to extract")

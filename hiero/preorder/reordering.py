@@ -77,7 +77,7 @@ def learn_preorder(
     links = read_links(alignment)
     sources = read_treebank(trees, (links.name, links.size))
     targets = read_treebank(target_trees, (links.name, links.size)) if target_trees else None
-    links.check(sources.name, _lengths(sources), targets and _lengths(targets))
+    links = links.checked(sources.name, _lengths(sources), targets and _lengths(targets))
     failed = [line for line, leaves in zip(sources.lines, sources.leaves, strict=True) if not leaves]
     warn_lines(sources.name, failed, "failed parses are skipped")
     pairs = enumerate(progress(zip(sources, links.by_sentence(), strict=True), "learning", links.size))
@@ -136,7 +136,7 @@ def apply_preorder(
     check_trees(reorderer, bank)
     if links is not None:
         lengths = [len(split_tokens(line)) for line in lines] if file else _lengths(bank)
-        links.check(file.name if file else bank.name, lengths, None)
+        links = links.checked(file.name if file else bank.name, lengths, None)
     if not file:
         failed = [line for line, leaves in zip(bank.lines, bank.leaves, strict=True) if not leaves]
         warn_lines(bank.name, failed, "failed parses have no words to print unless --text gives them")

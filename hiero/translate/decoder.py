@@ -30,10 +30,14 @@ def _weights(weights: PathLike | Mapping[str, float] | None) -> Weights:
         return Weights(starting_weights())
     if not isinstance(weights, Mapping):
         return read_weights(weights)
+    return Weights(checked_weights(weights))
+
+
+def checked_weights(weights: Mapping[str, float]) -> dict[str, float]:
     for name, value in weights.items():
         if not abs(value) < LARGEST:
             raise HieroError(f"the weight of {name} must be a finite number")
-    return Weights({name: float(value) for name, value in weights.items()})
+    return {name: float(value) for name, value in weights.items()}
 
 
 def check_kbest(kbest: int) -> int:
@@ -42,10 +46,10 @@ def check_kbest(kbest: int) -> int:
     return kbest
 
 
-def parse_source_side(tokens: Sequence[str]) -> tuple[str | Gap, ...]:
+def parse_source_side(phrase: str) -> tuple[str | Gap, ...]:
     """Words and gaps, written as in a native rule or as plain [X]."""
     side: list[str | Gap] = []
-    for token in tokens:
+    for token in split_tokens(phrase):
         if match := re.fullmatch(rf"\[({LABEL})(,\d)?\]", token):
             side.append(Gap(1 + sum(isinstance(item, Gap) for item in side), match[1]))
         else:
@@ -126,7 +130,7 @@ class Decoder:
 
     def rules(self, phrase: str) -> list[tuple[float, Rule]]:
         """The rules whose source side is `phrase`, with their weighted scores, best first."""
-        return ranked_rules(self._engine, parse_source_side(split_tokens(phrase)))
+        return ranked_rules(self._engine, parse_source_side(phrase))
 
 
 def engine_of(decoder: Decoder) -> Engine:

@@ -1,0 +1,95 @@
+"""A cache of finished stages, each a folder named after a hash of its inputs and settings."""
+
+import dataclasses
+import hashlib
+import json
+import os
+import shutil
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from hiero import __version__
+from hiero.errors import HieroError, log
+from hiero.files import remove, scratch_path
+from hiero.text import name_of
+
+_RECORD = "stage.json"
+
+
+class Stage(NamedTuple):
+    folder: Path
+    facts: dict[str, Any]  # what its maker returned
+
+
+class Timing(NamedTuple):
+    name: str
+    seconds: float
+    cached: bool
+
+
+def _sizes(folder: Path) -> dict[str, int]:
+    return {path.name: path.stat().st_size for path in folder.iterdir() if path.name != _RECORD}
+
+
+def _finished(folder: Path) -> dict[str, Any] | None:
+    """A stage's record, unless its files have been lost or cut since."""
+    try:
+        record: dict[str, Any] = json.loads((folder / _RECORD).read_bytes())
+        return record if record["sizes"].items() <= _sizes(folder).items() else None
+    except (OSError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+
+
+class Stages:
+    """A stage's folder appears whole or not at all, and never changes afterwards."""
+
+    def __init__(self, root: Path) -> None:
+        self.root = root / "stages"
+        self.timings: dict[Path, Timing] = {}
+        self._digests: dict[str, str] = {}
+        self._copies: dict[str, str] = {}
+
+    def rereadable(self, path: str) -> str:
+        """The path itself, or for a pipe, that of a copy of what it held."""
+        if path not in self._copies and (path == "-" or not os.path.isfile(path)):
+            try:
+                stream = open(0 if path == "-" else path, "rb", closefd=path != "-")  # noqa: SIM115
+            except OSError as error:
+                raise HieroError(f"cannot read {name_of(path)}: {error.strerror}") from None
+            with stream, scratch_path(self.root, self.root) as draft:
+                with draft.open("wb") as copy:
+                    shutil.copyfileobj(stream, copy)
+                self._copies[path] = str(draft.replace(self.root / f"pipe-{len(self._copies) + 1}"))
+        return self._copies.get(path, path)
+
+    def digest(self, path: str | Path | None) -> str | None:
+        if path is not None and str(path) not in self._digests:
+            with open(path, "rb") as file:
+                self._digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
+        return None if path is None else self._digests[str(path)]
+
+    def run(self, name: str, inputs: object, make: Callable[[Path], dict[str, Any] | None]) -> Stage:
+        """`inputs` must hold all that the result depends on; `make` fills a folder."""
+        key = json.dumps([__version__, inputs], default=dataclasses.asdict, sort_keys=True)
+        folder = self.root / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+        record = _finished(folder)
+        cached = record is not None
+        if record is None:
+            log.info("stage: %s", name)
+            start = time.perf_counter()
+            with scratch_path(self.root, folder) as draft:
+                draft.mkdir()
+                facts = make(draft) or {}
+                record = {"facts": facts, "sizes": _sizes(draft), "seconds": time.perf_counter() - start}
+                (draft / _RECORD).write_text(json.dumps(record))
+                remove(folder)
+                draft.rename(folder)
+        self.timings.setdefault(folder, Timing(name, record["seconds"], cached))
+        return Stage(folder, record["facts"])
+
+    def remove_unused(self) -> None:
+        for path in self.root.iterdir():
+            if path not in self.timings:
+                remove(path)

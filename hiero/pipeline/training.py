@@ -1,0 +1,56 @@
+"""`hiero train`: one system into one model folder."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hiero.errors import log
+from hiero.files import owned_folder, write_lines
+from hiero.pipeline.config_file import ConfigLike, read_config
+from hiero.pipeline.model import MANIFEST, Model
+from hiero.pipeline.recipe import Recipe, Trained, check
+from hiero.settings import Resources
+from hiero.text import PathLike
+
+SUMMARY = "summary.txt"
+
+
+def _summary(folder: Path, recipe: Recipe, trained: Trained, objective: str) -> list[str]:
+    facts, tuned = trained.facts, trained.tuned
+    size = sum((folder / name).stat().st_size for name in trained.manifest.files.values())
+    metric = "BLEU" if objective == "bleu" else "(TER - BLEU) / 2"
+    return [
+        f"corpus       {facts['pairs']:,} pairs, {facts['words']:,} source words, {facts['dropped']:,} pairs dropped",
+        f"model        {facts['rules']:,} rules, {size / 1e6:,.1f} MB",
+        *(
+            f"{name:<12} {seconds:.1f} s{' (cached)' * cached}"
+            for name, seconds, cached in recipe.stages.timings.values()
+        ),
+        f"dev {metric}     {tuned.score:.2f}, from {tuned.curve[0]:.2f} untuned",
+    ]
+
+
+def train(
+    config: ConfigLike,
+    output: PathLike,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    data_dir: PathLike | None = None,
+    resources: Resources | None = None,
+) -> Model:
+    """Train and tune a model from a TOML file, or from a mapping of the same shape.
+
+    `overrides` has that shape too. Stages that `output` already holds are not run again, and
+    the model that was there stays usable until the new one is whole.
+    """
+    system = read_config(config, overrides, data_dir).base
+    check(system)
+    with owned_folder(output, "model") as folder:
+        recipe = Recipe(folder, resources or Resources())
+        trained = recipe.train(system)
+        summary = _summary(folder, recipe, trained, system.tune.objective)
+        write_lines(folder / MANIFEST, [trained.manifest.to_json()])
+        write_lines(folder / SUMMARY, summary)
+        recipe.stages.remove_unused()
+    log.info("the model is in %s", output)
+    return trained.model
