@@ -9,14 +9,17 @@ if TYPE_CHECKING:
     from hiero.align.aligner import align_corpus
     from hiero.errors import HieroError
     from hiero.evaluate import Evaluation, evaluate_files
+    from hiero.explain.explanation import Explanation
     from hiero.grammar.export import export_grammar
     from hiero.grammar.extraction import extract_grammar
     from hiero.grammar.opening import import_grammar
     from hiero.grammar.store import Gap, Rule
     from hiero.lm.training import estimate_lm
+    from hiero.pipeline.experiment import run_experiment
     from hiero.pipeline.model import Model, load
     from hiero.pipeline.training import train
     from hiero.preorder.reordering import Reordered, apply_preorder, learn_preorder
+    from hiero.report.results import Result
     from hiero.settings import AlignSettings, DecodeSettings, ExtractSettings, PreorderSettings, Resources, TuneSettings
     from hiero.text import input_encoding
     from hiero.translate.decoder import Decoder
@@ -30,6 +33,7 @@ __all__ = [
     "Decoder",
     "Derivation",
     "Evaluation",
+    "Explanation",
     "ExtractSettings",
     "Gap",
     "HieroError",
@@ -37,6 +41,7 @@ __all__ = [
     "PreorderSettings",
     "Reordered",
     "Resources",
+    "Result",
     "Rule",
     "Translation",
     "TuneSettings",
@@ -52,6 +57,7 @@ __all__ = [
     "input_encoding",
     "learn_preorder",
     "load",
+    "run_experiment",
     "train",
     "tune_weights",
 ]
@@ -61,14 +67,17 @@ _MODULES = {
     "align.aligner": "align_corpus",
     "errors": "HieroError",
     "evaluate": "Evaluation evaluate_files",
+    "explain.explanation": "Explanation",
     "grammar.export": "export_grammar",
     "grammar.extraction": "extract_grammar",
     "grammar.opening": "import_grammar",
     "grammar.store": "Gap Rule",
     "lm.training": "estimate_lm",
+    "pipeline.experiment": "run_experiment",
     "pipeline.model": "Model load",
     "pipeline.training": "train",
     "preorder.reordering": "Reordered apply_preorder learn_preorder",
+    "report.results": "Result",
     "settings": "AlignSettings DecodeSettings ExtractSettings PreorderSettings Resources TuneSettings",
     "text": "input_encoding",
     "translate.decoder": "Decoder",

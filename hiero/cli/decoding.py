@@ -35,7 +35,7 @@ def open_decoder(arguments: Arguments) -> "hiero.Decoder":
     )
 
 
-def _brackets(root: "hiero.Derivation") -> str:
+def brackets(root: "hiero.Derivation") -> str:
     """The output with each rule's label and source span around its words."""
     parts: list[str] = []
     stack: list[hiero.Derivation | str] = [root]
@@ -56,7 +56,7 @@ def _extras(translation: "hiero.Translation", arguments: Arguments) -> str:
     from hiero.corpus.links import format_links
 
     fields = [format_links(translation.alignment)] if arguments.show_alignment else []
-    fields += [_brackets(translation.derivation)] if arguments.show_derivation else []
+    fields += [brackets(translation.derivation)] if arguments.show_derivation else []
     return "".join(f" ||| {field}" for field in fields)
 
 

@@ -17,6 +17,17 @@ FORMATS = get_args(GrammarFormat)
 
 
 class Parser(argparse.ArgumentParser):
+    intermixed = False  # whether flags may stand between positional arguments
+
+    def parse_known_args(self, *arguments: Any, **named: Any) -> Any:
+        if not self.intermixed:
+            return super().parse_known_args(*arguments, **named)
+        self.intermixed = False  # argparse calls back here
+        try:
+            return self.parse_known_intermixed_args(*arguments, **named)
+        finally:
+            self.intermixed = True
+
     def error(self, message: str) -> NoReturn:
         raise HieroError(f"{message}; see `{self.prog} --help`")
 
@@ -27,6 +38,7 @@ def add_command(commands: Any, name: str, run: Callable[[Arguments], None]) -> P
     parser: Parser = commands.add_parser(
         name, help=text.partition("\n")[0], description=text, allow_abbrev=False
     )
+    parser.intermixed = True
     parser.set_defaults(run=run)
     parser.add_argument("--encoding", metavar="NAME", help="encoding of input that is not UTF-8")
     parser.add_argument("--threads", type=int, metavar="N", help="default: the cores available")

@@ -14,6 +14,10 @@ from hiero.translate.glossary import Term, Unit
 from hiero.translate.results import KBest, Piece, Translation
 
 
+class TooLongError(HieroError):
+    """The pair is beyond what forced decoding searches."""
+
+
 @dataclass(frozen=True)
 class Unreachable:
     """Why no derivation yields the reference. Spans are [start, end) over the words."""
@@ -65,7 +69,7 @@ def _unreachable(
 def force(engine: Engine, units: list[Unit], reference: Sequence[str]) -> Translation | Unreachable:
     """The search is exhaustive, within the span limit."""
     if max(len(units), len(reference)) > MAX_PIECE:
-        raise HieroError(f"forced decoding takes at most {MAX_PIECE} words on either side")
+        raise TooLongError(f"forced decoding takes at most {MAX_PIECE} words on either side")
     system, new_words = engine.system, dict[str, int]()
     ids = [system.output_id(word, new_words) for word in reference]
     if not units:

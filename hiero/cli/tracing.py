@@ -1,0 +1,110 @@
+"""Commands that show why a system translates as it does, and the one that serves it."""
+
+from typing import Any
+
+import hiero
+from hiero.cli import decoding, flags
+from hiero.cli.flags import Arguments, Parser
+from hiero.errors import HieroError, log
+from hiero.files import refuse_to_overwrite, write_lines
+from hiero.text import Lines, require_same_length
+
+
+def _explain(arguments: Arguments) -> None:
+    """Show the derivation of a sentence's translation, and what its rivals lost on."""
+    if arguments.html not in (None, "-"):
+        refuse_to_overwrite(arguments.html, "an explanation", lambda start: b".hiero {" in start)
+    model = hiero.load(arguments.model)
+    sentences = [" ".join(arguments.sentence)] if arguments.sentence else list(filter(str.strip, Lines("-")))
+    if len(sentences) != 1 and (arguments.html or not sentences):
+        raise HieroError(f"give one sentence to explain, not {len(sentences)}")
+    for sentence in sentences:
+        explanation = model.explain(sentence, arguments.alternatives, glossary=arguments.glossary)
+        if arguments.html in (None, "-"):
+            flags.write_lines([explanation.html() if arguments.html else str(explanation)])
+        else:
+            write_lines(arguments.html, [explanation.html()])
+
+
+def _system(arguments: Arguments) -> "hiero.Model | hiero.Decoder":
+    if bool(arguments.model) == bool(arguments.grammar):
+        raise HieroError("give either a model's folder or --grammar")
+    return hiero.load(arguments.model) if arguments.model else decoding.open_decoder(arguments)
+
+
+def _rules(arguments: Arguments) -> None:
+    """List the rules for a source phrase, best first. Write a gap as [X]."""
+    found = _system(arguments).rules(arguments.phrase)
+    if not found:
+        log.info("no rule has exactly this source side")
+    for score, rule in found[: arguments.limit or None]:
+        features = " ".join(f"{name}={value:.4g}" for name, value in rule.features.items() if value)
+        flags.write_lines([f"{score:+.3f}  {rule} ||| {features}"])
+
+
+def _force(arguments: Arguments) -> None:
+    """Find the best derivation of each reference, or what the grammar cannot reach."""
+    from hiero.translate.forcing import TooLongError
+
+    files = Lines(arguments.source), Lines(arguments.ref)
+    sources, references = map(list, files)
+    require_same_length({files[0].name: len(sources), files[1].name: len(references)})
+    system, reached = _system(arguments), 0
+    for pair in flags.answers(zip(sources, references, strict=True), "forcing"):
+        try:
+            found = system.force(*pair)
+        except TooLongError as error:
+            flags.write(f"unreachable ||| {error}\n")
+            continue
+        if isinstance(found, hiero.Unreachable):
+            flags.write(f"unreachable ||| {found}\n")
+        else:
+            reached += 1
+            flags.write(f"reachable ||| {found.score:.4f} ||| {decoding.brackets(found.derivation)}\n")
+    share = reached / max(len(sources), 1)
+    log.info("%d of %d references are reachable (%.1f%%)", reached, len(sources), 100 * share)
+
+
+def _serve(arguments: Arguments) -> None:
+    """Serve a model over HTTP, with LibreTranslate's routes and a page to try it."""
+    try:
+        from hiero.serve import create_app, serve
+    except ImportError:
+        raise HieroError("serving needs Flask and waitress: pip install 'hiero-mt[serve]'") from None
+    if not 0 <= arguments.port < 1 << 16 or arguments.max_bytes < 1:
+        raise HieroError("--port must be from 0 to 65535, and --max-bytes at least 1")
+    model = hiero.load(arguments.model)
+    model.translate("(X a)")  # as text or as a tree, this compiles before the first request
+    app = create_app(model, arguments.max_bytes, arguments.glossary)
+    serve(app, arguments.host, arguments.port, arguments.resources.thread_count + 2)
+
+
+def _add_model_or_grammar(parser: Parser) -> None:
+    parser.add_argument("model", nargs="?", metavar="MODEL", help="or give --grammar")
+    decoding.add_system(parser, required=False)
+
+
+def register(commands: Any) -> None:
+    parser = flags.add_command(commands, "explain", _explain)
+    parser.add_argument("model", metavar="MODEL")
+    parser.add_argument("sentence", nargs="*", metavar="SENTENCE", help="default: standard input")
+    parser.add_argument("--html", nargs="?", const="-", metavar="FILE", help="write a page instead")
+    parser.add_argument("--alternatives", type=int, default=5, metavar="N", help="default: 5")
+    parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
+
+    parser = flags.add_command(commands, "rules", _rules)
+    _add_model_or_grammar(parser)
+    parser.add_argument("phrase", metavar="PHRASE", help='such as "ein [X] mit"')
+    parser.add_argument("--limit", type=int, default=20, metavar="N", help="0: all (default: 20)")
+
+    parser = flags.add_command(commands, "force", _force)
+    _add_model_or_grammar(parser)
+    parser.add_argument("--source", default="-", metavar="F", help="default: standard input")
+    parser.add_argument("--ref", required=True, help="one reference per line")
+
+    parser = flags.add_command(commands, "serve", _serve)
+    parser.add_argument("model", metavar="MODEL")
+    parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this machine only")
+    parser.add_argument("--port", type=int, default=5000, help="0: any free one (default: 5000)")
+    parser.add_argument("--max-bytes", type=int, default=65536, metavar="N", help="per request")
+    parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")

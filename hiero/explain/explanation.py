@@ -1,0 +1,102 @@
+"""One translation with its score taken apart, and its nearest rivals."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from hiero.errors import HieroError
+from hiero.explain import terminal
+from hiero.explain.picture import direction, draw
+from hiero.explain.steps import Step, numbered_steps
+from hiero.pages import render
+from hiero.translate.results import Translation
+
+_OF_THE_OUTPUT = ("LanguageModel", "ClassLanguageModel", "LanguageModel_OOV", "WordPenalty")
+_SHOWN, _NOTICEABLE = 3, 0.005
+
+
+@dataclass(frozen=True)
+class Alternative:
+    text: str
+    loss: float
+    differences: dict[str, float]  # per feature: its contribution less the winner's
+
+    @property
+    def lost_on(self) -> list[tuple[str, float]]:
+        ordered = sorted(self.differences.items(), key=lambda entry: entry[1])
+        return [entry for entry in ordered[:_SHOWN] if entry[1] < -_NOTICEABLE]
+
+    @property
+    def gained_on(self) -> list[tuple[str, float]]:
+        ordered = sorted(self.differences.items(), key=lambda entry: -entry[1])
+        return [entry for entry in ordered[:_SHOWN] if entry[1] > _NOTICEABLE]
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The scores of `steps` and of `whole_sentence` add up to `translation.score`."""
+
+    source: str
+    text: str
+    translation: Translation
+    steps: list[Step]
+    whole_sentence: dict[str, float]  # contributions of the features that no one rule has
+    alternatives: list[Alternative]
+
+    @cached_property
+    def _size(self) -> float:
+        scores = [*(step.score for step in self.steps), *self.whole_sentence.values()]
+        return sum(map(abs, scores)) or 1.0
+
+    def share(self, contribution: float) -> float:
+        """A contribution's size among those of all. Sizes are used since signs differ."""
+        return abs(contribution) / self._size
+
+    def _render(self, template: str) -> str:
+        picture = draw(self.translation, self.steps)
+        return render(template, explanation=self, picture=picture, direction=direction)
+
+    def svg(self) -> str:
+        """The two trees and the word alignment."""
+        return self._render("derivation.svg")
+
+    def html(self) -> str:
+        """A page that needs no other file."""
+        return self._render("explanation_page.html")
+
+    def _repr_html_(self) -> str:
+        return self._render("explanation_cell.html")
+
+    def __str__(self) -> str:
+        lines = [terminal.isolated(self.source), terminal.isolated(self.text)]
+        for side in ("source", "target"):
+            lines += ["", f"{side.title()} tree", *terminal.tree_lines(self.steps, side)]
+        rows = [
+            (step.score, f"{step.name}  {terminal.rule_side(step, 'source')} → {terminal.rule_side(step, 'target')}")
+            for step in self.steps
+        ]
+        rows += [(value, name) for name, value in self.whole_sentence.items()]
+        lines += ["", "Score", *(f"{value:+9.3f} {self.share(value):4.0%}  {text}" for value, text in rows)]
+        lines += [f"{self.translation.score:+9.3f}       total"]
+        lines += ["", "Next best"] if self.alternatives else []
+        for other in self.alternatives:
+            causes = ", ".join(f"{name} {value:+.2f}" for name, value in other.lost_on)
+            lines += [f"{-other.loss:+9.3f}  {terminal.isolated(other.text)}", f"{'':11}lost on {causes or 'nothing much'}"]
+        return "\n".join(lines)
+
+
+def explain(
+    source: str, found: Sequence[Translation], texts: Sequence[str], weights: Mapping[str, float]
+) -> Explanation:
+    """`found` is a k-best list, and `texts` its entries as the user would read them."""
+    best, *others = found
+    if not best.source:
+        raise HieroError("there is no sentence to explain")
+    alternatives = []
+    for other, text in zip(others, texts[1:], strict=True):
+        changes = {name: other.features.get(name, 0) - best.features.get(name, 0) for name in weights}
+        differences = {name: weights[name] * change for name, change in changes.items() if change}
+        alternatives.append(Alternative(text, best.score - other.score, differences))
+    whole = {name: weights.get(name, 0) * best.features.get(name, 0) for name in _OF_THE_OUTPUT}
+    whole = {name: value for name, value in whole.items() if value}
+    return Explanation(source, texts[0], best, numbered_steps(best.derivation, weights), whole, alternatives)

@@ -1,0 +1,37 @@
+"""The two trees as text. A number names the same rule in both."""
+
+from collections.abc import Iterator, Sequence
+
+from hiero.explain.picture import direction
+from hiero.explain.steps import Step
+from hiero.grammar.store import Gap
+
+
+def isolated(text: str) -> str:
+    """Right-to-left text wrapped so that it does not reorder the line around it."""
+    return f"\u2067{text}\u2069" if direction([text]) == "rtl" else text
+
+
+def _items(step: Step, side: str) -> tuple[str | Gap, ...]:
+    return step.node.rule.source if side == "source" else step.node.rule.target
+
+
+def rule_side(step: Step, side: str) -> str:
+    return isolated(
+        " ".join(
+            item if isinstance(item, str) else f"[{item.label}{step.children[item.number - 1]}]"
+            for item in _items(step, side)
+        )
+    )
+
+
+def tree_lines(steps: Sequence[Step], side: str) -> Iterator[str]:
+    """The "source" or the "target" tree, its nodes in that side's order."""
+    stack = [(steps[0], "", "")]
+    while stack:
+        step, branch, indent = stack.pop()
+        yield f"{branch}{step.name}  {rule_side(step, side)}"
+        gaps = [item for item in _items(step, side) if isinstance(item, Gap)]
+        for gap in reversed(gaps):
+            fork, trunk = ("└─ ", "   ") if gap is gaps[-1] else ("├─ ", "│  ")
+            stack.append((steps[step.children[gap.number - 1] - 1], indent + fork, indent + trunk))

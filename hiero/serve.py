@@ -1,0 +1,117 @@
+"""A model as a web service, with LibreTranslate's routes."""
+
+import logging
+from collections.abc import Mapping
+from typing import Any
+
+import flask
+import waitress
+from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge
+
+from hiero.errors import HieroError, log
+from hiero.pages import render
+from hiero.pipeline.model import Model
+from hiero.translate.glossary import GlossaryLike, glossary_entries
+
+UNDETERMINED = "und"  # ISO 639's code for a language that is not known
+_MAX_EXPLAINED = 2000  # letters
+
+
+def _parameters() -> Mapping[str, Any]:
+    if not flask.request.is_json:
+        flask.request.get_data(parse_form_data=True)  # enforces the size limit for any type
+        return flask.request.values
+    try:
+        body = flask.request.get_json(silent=True)
+    except RecursionError:
+        body = None
+    if not isinstance(body, dict):
+        raise BadRequest("the body must be a JSON object")
+    return body
+
+
+def _texts(parameters: Mapping[str, Any], languages: tuple[str, str]) -> list[str]:
+    for name, served, others in (("source", languages[0], ["auto"]), ("target", languages[1], [])):
+        asked = parameters.get(name, served)
+        if not isinstance(asked, str) or (served != UNDETERMINED and asked not in (served, *others)):
+            raise BadRequest(f"{name} {asked!r:.40} is not supported; this model translates {' to '.join(languages)}")
+    if parameters.get("format", "text") != "text":
+        raise BadRequest("only the format 'text' is supported")
+    query = parameters.get("q")
+    texts = query if isinstance(query, list) else [query]
+    if not all(isinstance(text, str) for text in texts):
+        raise BadRequest("q must be the text to translate, or a list of texts")
+    if any(letter == "\0" or "\ud800" <= letter <= "\udfff" for text in texts for letter in text):
+        raise BadRequest("q must be valid Unicode text without NUL")
+    return texts
+
+
+def create_app(model: Model, max_bytes: int, glossary: GlossaryLike | None = None) -> flask.Flask:
+    app = flask.Flask(__name__, static_folder=None)
+    app.config.update(MAX_CONTENT_LENGTH=max_bytes, MAX_FORM_MEMORY_SIZE=max_bytes)
+    source, target = (code or UNDETERMINED for code in model.languages)
+    terms: dict[str, list[str]] = {}
+    for term, translation in glossary_entries(glossary):
+        terms.setdefault(term, []).append(translation)
+
+    @app.post("/translate")
+    def translate() -> dict[str, Any]:
+        parameters = _parameters()
+        outputs = [
+            "\n".join(model.translate(line, glossary=terms) for line in text.split("\n"))
+            for text in _texts(parameters, (source, target))
+        ]
+        return {"translatedText": outputs if isinstance(parameters["q"], list) else outputs[0]}
+
+    @app.route("/languages", methods=["GET", "POST"])
+    def languages() -> list[dict[str, Any]]:
+        targets = {target: []} | {source: [target]}
+        return [{"code": code, "name": code, "targets": targets[code]} for code in dict.fromkeys([source, target])]
+
+    @app.get("/health")
+    def health() -> dict[str, str]:
+        return {"status": "ok"}
+
+    @app.get("/")
+    def page() -> tuple[str, int]:
+        query, explained, error = flask.request.args.get("q", ""), "", ""
+        try:
+            if len(query) > _MAX_EXPLAINED or "\0" in query:
+                raise HieroError(f"give one sentence of at most {_MAX_EXPLAINED} letters")
+            if query.strip():
+                explained = model.explain(query, glossary=terms)._repr_html_()
+        except HieroError as problem:
+            error = str(problem)
+        return render("try.html", query=query, explained=explained, error=error), 400 if error else 200
+
+    @app.errorhandler(HieroError)
+    @app.errorhandler(HTTPException)
+    def refuse(error: Exception) -> tuple[dict[str, str | None], int]:
+        if isinstance(error, RequestEntityTooLarge):
+            return {"error": f"a request may have at most {max_bytes} bytes"}, 413
+        if isinstance(error, HTTPException):
+            return {"error": error.description}, error.code or 400
+        return {"error": str(error)}, 400
+
+    return app
+
+
+def serve(app: flask.Flask, host: str, port: int, threads: int) -> None:
+    """Answer requests until the process is stopped."""
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)
+    limit = app.config["MAX_CONTENT_LENGTH"]
+    try:
+        # The server's own limits are wider, so that the usual refusal is the app's, in JSON.
+        server: Any = waitress.create_server(
+            app,
+            host=host,
+            port=port,
+            threads=threads,
+            max_request_body_size=max(16 * limit, 1 << 24),
+            max_request_header_size=max(limit, 1 << 15),
+        )
+    except (OSError, ValueError, OverflowError) as error:
+        raise HieroError(f"cannot listen on {host}:{port}: {error}; choose another --host or --port") from None
+    bound = getattr(server, "effective_port", port)
+    log.info("serving on http://%s:%s", f"[{host}]" if ":" in host else host, bound)
+    server.run()
