@@ -20,7 +20,14 @@ if TYPE_CHECKING:
     from hiero.pipeline.training import train
     from hiero.preorder.reordering import Reordered, apply_preorder, learn_preorder
     from hiero.report.results import Result
-    from hiero.settings import AlignSettings, DecodeSettings, ExtractSettings, PreorderSettings, Resources, TuneSettings
+    from hiero.settings import (
+        AlignSettings,
+        DecodeSettings,
+        ExtractSettings,
+        PreorderSettings,
+        Resources,
+        TuneSettings,
+    )
     from hiero.text import input_encoding
     from hiero.translate.decoder import Decoder
     from hiero.translate.forcing import Unreachable

@@ -33,8 +33,12 @@ def _parameters() -> Mapping[str, Any]:
 def _texts(parameters: Mapping[str, Any], languages: tuple[str, str]) -> list[str]:
     for name, served, others in (("source", languages[0], ["auto"]), ("target", languages[1], [])):
         asked = parameters.get(name, served)
-        if not isinstance(asked, str) or (served != UNDETERMINED and asked not in (served, *others)):
-            raise BadRequest(f"{name} {asked!r:.40} is not supported; this model translates {' to '.join(languages)}")
+        if not isinstance(asked, str) or (
+            served != UNDETERMINED and asked not in (served, *others)
+        ):
+            raise BadRequest(
+                f"{name} {asked!r:.40} is not supported; this model translates {' to '.join(languages)}"
+            )
     if parameters.get("format", "text") != "text":
         raise BadRequest("only the format 'text' is supported")
     query = parameters.get("q")
@@ -66,7 +70,10 @@ def create_app(model: Model, max_bytes: int, glossary: GlossaryLike | None = Non
     @app.route("/languages", methods=["GET", "POST"])
     def languages() -> list[dict[str, Any]]:
         targets = {target: []} | {source: [target]}
-        return [{"code": code, "name": code, "targets": targets[code]} for code in dict.fromkeys([source, target])]
+        return [
+            {"code": code, "name": code, "targets": targets[code]}
+            for code in dict.fromkeys([source, target])
+        ]
 
     @app.get("/health")
     def health() -> dict[str, str]:
@@ -82,7 +89,9 @@ def create_app(model: Model, max_bytes: int, glossary: GlossaryLike | None = Non
                 explained = model.explain(query, glossary=terms)._repr_html_()
         except HieroError as problem:
             error = str(problem)
-        return render("try.html", query=query, explained=explained, error=error), 400 if error else 200
+        return render(
+            "try.html", query=query, explained=explained, error=error
+        ), 400 if error else 200
 
     @app.errorhandler(HieroError)
     @app.errorhandler(HTTPException)
@@ -111,7 +120,9 @@ def serve(app: flask.Flask, host: str, port: int, threads: int) -> None:
             max_request_header_size=max(limit, 1 << 15),
         )
     except (OSError, ValueError, OverflowError) as error:
-        raise HieroError(f"cannot listen on {host}:{port}: {error}; choose another --host or --port") from None
+        raise HieroError(
+            f"cannot listen on {host}:{port}: {error}; choose another --host or --port"
+        ) from None
     bound = getattr(server, "effective_port", port)
     log.info("serving on http://%s:%s", f"[{host}]" if ":" in host else host, bound)
     server.run()

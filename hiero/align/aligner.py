@@ -38,7 +38,9 @@ def _one_way(settings: AlignSettings, given: Sentences, made: Sentences) -> Sent
     ):
         assert child.stdin and child.stdout
         with contextlib.suppress(BrokenPipeError):
-            pickle.dump((settings.model, settings.seed, settings.samplers, given, made), child.stdin)
+            pickle.dump(
+                (settings.model, settings.seed, settings.samplers, given, made), child.stdin
+            )
             child.stdin.flush()
         output = child.stdout.read()
         if child.wait():
@@ -65,7 +67,8 @@ def _encode(lines: Sequence[str], prefix: int) -> Sentences:
     """Case is dropped, since it only thins the counts."""
     vocabulary = Vocabulary()
     return [
-        [vocabulary[word.lower()[: prefix or None]] for word in split_tokens(line)] for line in lines
+        [vocabulary[word.lower()[: prefix or None]] for word in split_tokens(line)]
+        for line in lines
     ]
 
 
@@ -81,9 +84,15 @@ def align_corpus(
     sides = [_encode(lines, settings.prefix) for lines in (corpus.source, corpus.target)]
     fits = [all(0 < len(words) <= MAX_WORDS for words in pair) for pair in zip(*sides, strict=True)]
     if not any(fits):
-        raise HieroError(f"{corpus.source_name} has no pair of 1 to {MAX_WORDS} words a side to align")
+        raise HieroError(
+            f"{corpus.source_name} has no pair of 1 to {MAX_WORDS} words a side to align"
+        )
     skipped = [number for number, fit in enumerate(fits, 1) if not fit]
-    warn_lines(corpus.source_name, skipped, f"pairs with an empty side or over {MAX_WORDS} words get no links")
+    warn_lines(
+        corpus.source_name,
+        skipped,
+        f"pairs with an empty side or over {MAX_WORDS} words get no links",
+    )
     sides = [[words for words, fit in zip(side, fits, strict=True) if fit] for side in sides]
     with ThreadPoolExecutor((resources or Resources()).thread_count) as threads:
         both = zip(*threads.map(_one_way, [settings] * 2, sides, sides[::-1]), strict=True)
@@ -97,11 +106,15 @@ def error_rate(links: Sequence[Sequence[Link]], gold: PathLike) -> float:
     if len(lines) > len(links):
         require_same_length({"the corpus": len(links), file.name: len(lines)})
     hits = total = 0
-    for number, (line, found) in enumerate(zip(lines, links[len(links) - len(lines) :], strict=True), 1):
+    for number, (line, found) in enumerate(
+        zip(lines, links[len(links) - len(lines) :], strict=True), 1
+    ):
         sure, possible = set[Link](), set[Link]()
         for token in split_tokens(line):
             if not (match := re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})(-P)?(?:-S)?", token)):
-                raise error_at(file.name, number, f"{quote(token)} is not a link such as 0-1 or 0-1-P")
+                raise error_at(
+                    file.name, number, f"{quote(token)} is not a link such as 0-1 or 0-1-P"
+                )
             (possible if match[3] else sure).add((int(match[1]), int(match[2])))
         hits += len(sure.intersection(found)) + len((sure | possible).intersection(found))
         total += len(sure) + len(found)

@@ -27,7 +27,9 @@ def align(name: str, seed: int, samplers: int, given: Sentences, made: Sentences
     """Per word of `made`: the position in `given` that it comes from, from 1; 0 for none."""
     kinds = {"eflomal": thot.EflomalAlignmentModel, "fast_align": thot.FastAlignModel}
     model: Any = kinds.get(name, thot.Ibm1AlignmentModel)()
-    pairs = [(list(map(str, one)), list(map(str, other))) for one, other in zip(given, made, strict=True)]
+    pairs = [
+        (list(map(str, one)), list(map(str, other))) for one, other in zip(given, made, strict=True)
+    ]
     for pair in pairs:
         model.add_sentence_pair(*pair)
     if name == "eflomal":

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Any, cast
 import hiero
 from hiero.cli import flags
 from hiero.cli.flags import Arguments, Parser
-from hiero.progress import progress
 from hiero.settings import DecodeSettings, Resources
 from hiero.text import Lines
 

@@ -6,7 +6,6 @@ import hiero
 from hiero.cli import flags
 from hiero.cli.flags import Arguments
 from hiero.errors import log
-from hiero.progress import progress
 from hiero.settings import ExtractSettings, Resources
 
 

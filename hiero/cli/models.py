@@ -9,7 +9,6 @@ from hiero.cli import flags
 from hiero.cli.flags import Arguments, Parser
 from hiero.errors import HieroError
 from hiero.pipeline.config import DataFiles, TextSettings
-from hiero.progress import progress
 from hiero.settings import Resources
 from hiero.text import Lines
 
@@ -37,7 +36,11 @@ def _overrides(arguments: Arguments) -> dict[str, Any]:
 
 def _run_options(arguments: Arguments) -> dict[str, Any]:
     overrides = _overrides(arguments)
-    return {"overrides": overrides, "data_dir": arguments.data_dir, "resources": arguments.resources}
+    return {
+        "overrides": overrides,
+        "data_dir": arguments.data_dir,
+        "resources": arguments.resources,
+    }
 
 
 def _train(arguments: Arguments) -> None:
@@ -51,7 +54,10 @@ def _train(arguments: Arguments) -> None:
 def _translate(arguments: Arguments) -> None:
     """Translate standard input with a model, one line out per line in."""
     lines = hiero.load(arguments.model).translate_all(
-        Lines("-"), glossary=arguments.glossary, trees=arguments.trees, resources=arguments.resources
+        Lines("-"),
+        glossary=arguments.glossary,
+        trees=arguments.trees,
+        resources=arguments.resources,
     )
     for line in flags.answers(lines, "translating"):
         flags.write(line + "\n")
@@ -86,13 +92,17 @@ def register(commands: Any) -> None:
     parser.add_argument("config", nargs="?", metavar="CONFIG.toml")
     parser.add_argument("--output", required=True, metavar="MODEL", help="the model's folder")
     flags.add_options(parser, DataFiles)
-    flags.add_options(parser, TextSettings, ["tokenized", "source_language", "target_language", "split_compounds"])
+    flags.add_options(
+        parser, TextSettings, ["tokenized", "source_language", "target_language", "split_compounds"]
+    )
     _add_run_options(parser)
 
     parser = flags.add_command(commands, "translate", _translate)
     parser.add_argument("model", metavar="MODEL")
     parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
-    parser.add_argument("--trees", metavar="T", help="the input's trees, for a model with preordering")
+    parser.add_argument(
+        "--trees", metavar="T", help="the input's trees, for a model with preordering"
+    )
     flags.add_options(parser, Resources, ["scheduler"])
 
     parser = flags.add_command(commands, "experiment", _experiment)

@@ -72,6 +72,8 @@ def register(commands: Any) -> None:
 
     parser = flags.add_command(actions, "apply", _apply)
     _add_input(parser, needs_links=False)
-    parser.add_argument("--print", choices=["tokens", "permutation", "trees", "links"], default="tokens")
+    parser.add_argument(
+        "--print", choices=["tokens", "permutation", "trees", "links"], default="tokens"
+    )
 
     _add_input(flags.add_command(actions, "report", _report), needs_links=True)

@@ -71,7 +71,9 @@ def register(commands: Any) -> None:
     parser = flags.add_command(commands, "lm", _lm)
     parser.add_argument("text", nargs="*", metavar="TEXT", help="default: standard input")
     parser.add_argument("--output", metavar="ARPA")
-    parser.add_argument("--binary", metavar="FILE", help="KenLM's probing format, which loads at once")
+    parser.add_argument(
+        "--binary", metavar="FILE", help="KenLM's probing format, which loads at once"
+    )
     flags.add_options(parser, LmSettings, ["order"])
 
     parser = flags.add_command(commands, "tune", _tune)

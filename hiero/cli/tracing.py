@@ -15,7 +15,11 @@ def _explain(arguments: Arguments) -> None:
     if arguments.html not in (None, "-"):
         refuse_to_overwrite(arguments.html, "an explanation", lambda start: b".hiero {" in start)
     model = hiero.load(arguments.model)
-    sentences = [" ".join(arguments.sentence)] if arguments.sentence else list(filter(str.strip, Lines("-")))
+    sentences = (
+        [" ".join(arguments.sentence)]
+        if arguments.sentence
+        else list(filter(str.strip, Lines("-")))
+    )
     if len(sentences) != 1 and (arguments.html or not sentences):
         raise HieroError(f"give one sentence to explain, not {len(sentences)}")
     for sentence in sentences:
@@ -60,7 +64,9 @@ def _force(arguments: Arguments) -> None:
             flags.write(f"unreachable ||| {found}\n")
         else:
             reached += 1
-            flags.write(f"reachable ||| {found.score:.4f} ||| {decoding.brackets(found.derivation)}\n")
+            flags.write(
+                f"reachable ||| {found.score:.4f} ||| {decoding.brackets(found.derivation)}\n"
+            )
     share = reached / max(len(sources), 1)
     log.info("%d of %d references are reachable (%.1f%%)", reached, len(sources), 100 * share)
 
@@ -70,7 +76,9 @@ def _serve(arguments: Arguments) -> None:
     try:
         from hiero.serve import create_app, serve
     except ImportError:
-        raise HieroError("serving needs Flask and waitress: pip install 'hiero-mt[serve]'") from None
+        raise HieroError(
+            "serving needs Flask and waitress: pip install 'hiero-mt[serve]'"
+        ) from None
     if not 0 <= arguments.port < 1 << 16 or arguments.max_bytes < 1:
         raise HieroError("--port must be from 0 to 65535, and --max-bytes at least 1")
     model = hiero.load(arguments.model)

@@ -48,6 +48,8 @@ class Truecaser:
         """Other words change too if they were never seen in their given case."""
         openers = set(_openers(words))
         return [
-            self.usual.get(word.lower(), word) if at in openers or word not in self._counts else word
+            self.usual.get(word.lower(), word)
+            if at in openers or word not in self._counts
+            else word
             for at, word in enumerate(words)
         ]

@@ -65,7 +65,9 @@ class Tokenizer:
         masked = [mask if word in kept else word for word in words]
         first, *rest = self._joiner.detokenize(masked, unescape=False).split(mask)
         restored = [word for word in words if word in kept]
-        return str(first + "".join(word + after for word, after in zip(restored, rest, strict=True)))
+        return str(
+            first + "".join(word + after for word, after in zip(restored, rest, strict=True))
+        )
 
 
 def _free_mask(text: str) -> str:

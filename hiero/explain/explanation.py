@@ -72,16 +72,26 @@ class Explanation:
         for side in ("source", "target"):
             lines += ["", f"{side.title()} tree", *terminal.tree_lines(self.steps, side)]
         rows = [
-            (step.score, f"{step.name}  {terminal.rule_side(step, 'source')} → {terminal.rule_side(step, 'target')}")
+            (
+                step.score,
+                f"{step.name}  {terminal.rule_side(step, 'source')} → {terminal.rule_side(step, 'target')}",
+            )
             for step in self.steps
         ]
         rows += [(value, name) for name, value in self.whole_sentence.items()]
-        lines += ["", "Score", *(f"{value:+9.3f} {self.share(value):4.0%}  {text}" for value, text in rows)]
+        lines += [
+            "",
+            "Score",
+            *(f"{value:+9.3f} {self.share(value):4.0%}  {text}" for value, text in rows),
+        ]
         lines += [f"{self.translation.score:+9.3f}       total"]
         lines += ["", "Next best"] if self.alternatives else []
         for other in self.alternatives:
             causes = ", ".join(f"{name} {value:+.2f}" for name, value in other.lost_on)
-            lines += [f"{-other.loss:+9.3f}  {terminal.isolated(other.text)}", f"{'':11}lost on {causes or 'nothing much'}"]
+            lines += [
+                f"{-other.loss:+9.3f}  {terminal.isolated(other.text)}",
+                f"{'':11}lost on {causes or 'nothing much'}",
+            ]
         return "\n".join(lines)
 
 
@@ -94,9 +104,13 @@ def explain(
         raise HieroError("there is no sentence to explain")
     alternatives = []
     for other, text in zip(others, texts[1:], strict=True):
-        changes = {name: other.features.get(name, 0) - best.features.get(name, 0) for name in weights}
+        changes = {
+            name: other.features.get(name, 0) - best.features.get(name, 0) for name in weights
+        }
         differences = {name: weights[name] * change for name, change in changes.items() if change}
         alternatives.append(Alternative(text, best.score - other.score, differences))
     whole = {name: weights.get(name, 0) * best.features.get(name, 0) for name in _OF_THE_OUTPUT}
     whole = {name: value for name, value in whole.items() if value}
-    return Explanation(source, texts[0], best, numbered_steps(best.derivation, weights), whole, alternatives)
+    return Explanation(
+        source, texts[0], best, numbered_steps(best.derivation, weights), whole, alternatives
+    )

@@ -46,7 +46,12 @@ class Picture(NamedTuple):
 
 def direction(words: Iterable[object]) -> str:
     """ "rtl" if most letters run right to left, else "ltr"."""
-    kinds = [unicodedata.bidirectional(letter) for word in words if isinstance(word, str) for letter in word]
+    kinds = [
+        unicodedata.bidirectional(letter)
+        for word in words
+        if isinstance(word, str)
+        for letter in word
+    ]
     return "rtl" if kinds.count("R") + kinds.count("AL") > kinds.count("L") else "ltr"
 
 
@@ -57,7 +62,10 @@ def _width(word: str) -> float:
 
 
 def _slots(words: Sequence[str], owners: Sequence[Step]) -> list[float]:
-    return [max(_width(word), _label_width(step)) + _WORD_GAP for word, step in zip(words, owners, strict=True)]
+    return [
+        max(_width(word), _label_width(step)) + _WORD_GAP
+        for word, step in zip(words, owners, strict=True)
+    ]
 
 
 def _label_width(step: Step) -> float:
@@ -81,7 +89,11 @@ def _levels(steps: Sequence[Step]) -> dict[int, int]:
 
 
 def _tree(
-    steps: Sequence[Step], owners: Sequence[Step], centres: Sequence[float], base: float, rise: float
+    steps: Sequence[Step],
+    owners: Sequence[Step],
+    centres: Sequence[float],
+    base: float,
+    rise: float,
 ) -> Iterator[Node]:
     """`base` is where lines meet the words; each level is `rise` further. Empty nodes are left out."""
     feet: dict[int, list[tuple[float, float]]] = {step.number: [] for step in steps}
@@ -113,12 +125,17 @@ def draw(translation: Translation, steps: Sequence[Step]) -> Picture:
     )
     slots = list(map(_slots, sides, owners))
     width = round(max(map(sum, slots))) + 2 * _MARGIN
-    sources, targets = (_centres(words, row, width) for words, row in zip(sides, slots, strict=True))
+    sources, targets = (
+        _centres(words, row, width) for words, row in zip(sides, slots, strict=True)
+    )
     tree_height = _MARGIN + _LEVEL * _levels(steps)[1]
     upper, lower = tree_height + 17, tree_height + 17 + _LINK_ROOM
     words = [Word(*word, upper) for word in zip(sides[0], sources, strict=True)]
     words += [Word(*word, lower) for word in zip(sides[1], targets, strict=True)]
-    nodes = [*_tree(steps, owners[0], sources, tree_height, -_LEVEL), *_tree(steps, owners[1], targets, lower + 8, _LEVEL)]
+    nodes = [
+        *_tree(steps, owners[0], sources, tree_height, -_LEVEL),
+        *_tree(steps, owners[1], targets, lower + 8, _LEVEL),
+    ]
     links = [
         Link(owners[0][i].number, f"M{sources[i]} {upper + 8}L{targets[j]} {lower - 17}")
         for i, j in translation.alignment

@@ -49,7 +49,11 @@ def numbered_steps(root: Derivation, weights: Mapping[str, float]) -> list[Step]
     numbers = {id(node): number for number, node in enumerate(nodes, 1)}
     steps = []
     for number, node in enumerate(nodes, 1):
-        products = {name: weights.get(name, 0.0) * value for name, value in node.rule.features.items()}
+        products = {
+            name: weights.get(name, 0.0) * value for name, value in node.rule.features.items()
+        }
         children = tuple(numbers[id(child)] for child in node.children)
-        steps.append(Step(number, node, children, {name: value for name, value in products.items() if value}))
+        steps.append(
+            Step(number, node, children, {name: value for name, value in products.items() if value})
+        )
     return steps

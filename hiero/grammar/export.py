@@ -10,11 +10,11 @@ from hiero.corpus.links import format_links
 from hiero.errors import HieroError, log
 from hiero.grammar.escaping import RULE_SIDES
 from hiero.grammar.opening import open_grammar
-from hiero.text import Paths
 from hiero.grammar.reading import MOSES_SCORES
 from hiero.grammar.store import Gap, Grammar, Rule
 from hiero.jit import Array
 from hiero.settings import GrammarFormat
+from hiero.text import Paths
 
 _BLOCK = 1 << 14
 

@@ -41,7 +41,9 @@ def _marked_text(lines: Iterable[str]) -> tuple[list[str], Array]:
     sentences = np.arange(len(offsets) - 1)
     text = np.full(len(words) + 2 * len(sentences), _END, np.int32)
     text[offsets[:-1] + 2 * sentences] = _BEGIN
-    text[np.arange(len(words)) + np.repeat(2 * sentences + 1, np.diff(offsets))] = words + len(MARKS)
+    text[np.arange(len(words)) + np.repeat(2 * sentences + 1, np.diff(offsets))] = words + len(
+        MARKS
+    )
     return [*MARKS, *map(LM_WORDS.escape, vocabulary)], text
 
 

@@ -46,14 +46,18 @@ class _Source(NamedTuple):
             if (names if is_header else table + names)[: len(path)] == list(path):
                 return error_at(self.name, number, cause)
             mention = mention or number * (path[-1] in line.partition("#")[0])
-        return error_at(self.name, mention, cause) if mention else HieroError(f"{self.name}: {cause}")
+        return (
+            error_at(self.name, mention, cause) if mention else HieroError(f"{self.name}: {cause}")
+        )
 
     def known(self, path: Sequence[str], table: object, names: Sequence[str]) -> Table:
         if not isinstance(table, Mapping):
             raise self.error(path, f"{'.'.join(path)} must be a table of keys and values")
         for key in table:
             if key not in names:
-                homes = [name for name, kind in SECTIONS.items() if key in kind.__dataclass_fields__]
+                homes = [
+                    name for name, kind in SECTIONS.items() if key in kind.__dataclass_fields__
+                ]
                 hint = f"it belongs under [{homes[0]}]" if homes else suggest(str(key), names)
                 raise self.error([*path, str(key)], f"unknown key {quote(str(key))}; {hint}")
         return dict(table)
@@ -147,7 +151,9 @@ def read_config(
         for entry in layer.entries("download"):
             download = layer.build(["download"], entry, Download)
             if not (download.name and download.url and download.sha256):
-                raise layer.error(["download"], "each [[download]] needs a name, a url and a sha256")
+                raise layer.error(
+                    ["download"], "each [[download]] needs a name, a url and a sha256"
+                )
             downloads[download.name] = download
 
     def finder(source: _Source) -> Callable[[str], str]:
@@ -168,13 +174,20 @@ def read_config(
             tests = [layer.build(["test"], entry, TestSet) for entry in layer.entries("test")]
             named = {test.name for test in tests if test.source and test.references}
             if len(named) < len(tests):
-                raise layer.error(["test"], "each [[test]] needs its own name, a source and references")
+                raise layer.error(
+                    ["test"], "each [[test]] needs its own name, a source and references"
+                )
             tests = [_with_paths(test, find) for test in tests]
         if "experiment" in layer.table:
             study = layer.build(["experiment"], layer.table["experiment"], Study)
             if not 0 < len(set(study.seeds)) == len(study.seeds):
-                raise layer.error(["experiment", "seeds"], "seeds must be one or more different numbers")
+                raise layer.error(
+                    ["experiment", "seeds"], "seeds must be one or more different numbers"
+                )
     layer, entries = systems
-    built = {name: _apply(base, layer, ["system"], table, finder(layer)) for name, table in entries.items()}
+    built = {
+        name: _apply(base, layer, ["system"], table, finder(layer))
+        for name, table in entries.items()
+    }
     baselines = {name: table["baseline"] for name, table in entries.items() if "baseline" in table}
     return Config(layers[-1].name, base, built or {"baseline": base}, baselines, tests, study)

@@ -49,7 +49,9 @@ name = "soft syntax"
 features = ["linear"]"""
 
 
-def _expand(entries: Mapping[str, Sequence[list[str]]], name: str, choices: random.Random) -> list[str]:
+def _expand(
+    entries: Mapping[str, Sequence[list[str]]], name: str, choices: random.Random
+) -> list[str]:
     pair = entries[name][int(choices.random() * len(entries[name]))]
     fillers = {slot: _expand(entries, slot, choices) for slot in _SLOT.findall(pair[0])}
     return [

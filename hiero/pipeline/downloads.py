@@ -24,7 +24,9 @@ def _fetch(download: Download) -> str:
         log.info("downloading %s", download.url)
     try:
         checksum = f"sha256:{download.sha256}"
-        return str(pooch.retrieve(download.url, checksum, name, folder, progressbar=sys.stderr.isatty()))
+        return str(
+            pooch.retrieve(download.url, checksum, name, folder, progressbar=sys.stderr.isatty())
+        )
     except requests.RequestException as error:
         cause = f"cannot download {download.url} ({type(error).__name__})"
     except ValueError as error:

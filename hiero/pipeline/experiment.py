@@ -33,19 +33,25 @@ class _Test:
 
     def run(self, trained: Trained, resources: Resources) -> Run:
         def make(out: Path) -> dict[str, Any]:
-            lines = list(trained.model.translate_all(self.source, trees=self._trees, resources=resources))
+            lines = list(
+                trained.model.translate_all(self.source, trees=self._trees, resources=resources)
+            )
             write_lines(out / "output", lines)
             return {metric: self.scorer.statistics(metric, lines).tolist() for metric in METRICS}
 
         stages = self._recipe.stages
         inputs = trained.key, list(map(stages.digest, [*self._paths, self._trees])), self._tokenized
         folder, facts = stages.run("test", inputs, make)
-        return Run(list(Lines(folder / "output")), {metric: np.array(facts[metric]) for metric in METRICS})
+        return Run(
+            list(Lines(folder / "output")), {metric: np.array(facts[metric]) for metric in METRICS}
+        )
 
 
 def _check(config: Config) -> None:
     if not config.tests:
-        raise HieroError(f"{config.name} has no test set; add a [[test]] with a source and references")
+        raise HieroError(
+            f"{config.name} has no test set; add a [[test]] with a source and references"
+        )
     for name, system in config.systems.items():
         try:
             check(system)
@@ -60,7 +66,9 @@ def _file_name(*parts: object) -> str:
 
 
 def _write_results(folder: Path, name: str, results: list[Result], scorer: Scorer) -> None:
-    signatures = [f"{metric.upper()} {scorer.metrics[metric].get_signature()}" for metric in METRICS]
+    signatures = [
+        f"{metric.upper()} {scorer.metrics[metric].get_signature()}" for metric in METRICS
+    ]
     outputs = {
         "results.json": json.dumps(list(map(asdict, results)), indent=1, ensure_ascii=False),
         "results.csv": tables.as_csv(results),
@@ -73,7 +81,10 @@ def _write_results(folder: Path, name: str, results: list[Result], scorer: Score
 
 
 def _compare(
-    config: Config, test: _Test, runs: Mapping[str, list[Run]], curves: Mapping[str, list[list[float]]]
+    config: Config,
+    test: _Test,
+    runs: Mapping[str, list[Run]],
+    curves: Mapping[str, list[list[float]]],
 ) -> list[Result]:
     results, first = [], next(iter(runs))
     for name, own in runs.items():
@@ -82,7 +93,11 @@ def _compare(
         bleu, ter = (summarize(test.scorer, metric, own, baseline) for metric in METRICS)
         texts = test.source, test.references[0]
         changes = largest_changes(test.scorer, texts, baseline[0], own[0]) if baseline else []
-        results.append(Result(name, test.name, against, bleu, ter, list(config.study.seeds), curves[name], changes))
+        results.append(
+            Result(
+                name, test.name, against, bleu, ter, list(config.study.seeds), curves[name], changes
+            )
+        )
     return results
 
 
@@ -115,7 +130,9 @@ def run_experiment(
                     runs[test.name].setdefault(name, []).append(run)
                     file = _file_name(number, name, place, test.name, f"seed{seed}")
                     write_lines(folder / "translations" / file, run.lines)
-        results = [result for test in tests for result in _compare(read, test, runs[test.name], curves)]
+        results = [
+            result for test in tests for result in _compare(read, test, runs[test.name], curves)
+        ]
         _write_results(folder, read.name, results, tests[0].scorer)
     log.info("the report is %s", folder / "report.html")
     return results

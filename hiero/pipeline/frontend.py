@@ -22,7 +22,9 @@ from hiero.trees.tree import Tree
 from hiero.trees.treebank import Treebank, read_treebank
 
 Sentence = tuple[str, Tree | None]
-_NEEDS_TREES = "this model was trained with preordering, so it translates parse trees, not plain text"
+_NEEDS_TREES = (
+    "this model was trained with preordering, so it translates parse trees, not plain text"
+)
 
 
 class Frontend:
@@ -38,7 +40,9 @@ class Frontend:
     ) -> None:
         self.settings, self.reorderer = settings, reorderer
         self._files, self._grammar, self._capitalized = files, grammar, capitalized
-        self._source, self._target = map(Tokenizer, (settings.source_language, settings.target_language))
+        self._source, self._target = map(
+            Tokenizer, (settings.source_language, settings.target_language)
+        )
         self._known_form = lru_cache(maxsize=1 << 16)(self._find_known_form)
 
     @cached_property

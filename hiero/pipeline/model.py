@@ -54,8 +54,12 @@ class Manifest:
 def _read_manifest(folder: Path) -> Manifest:
     path, mend = folder / MANIFEST, "train it again with `hiero train`"
     if not path.is_file():
-        kind = "has not finished training" if (folder / "stages").is_dir() else "is not a model folder"
-        raise HieroError(f"{folder} {kind}: it has no {MANIFEST}; run `hiero train --output {folder}`")
+        kind = (
+            "has not finished training" if (folder / "stages").is_dir() else "is not a model folder"
+        )
+        raise HieroError(
+            f"{folder} {kind}: it has no {MANIFEST}; run `hiero train --output {folder}`"
+        )
     text = "\n".join(Lines(path))
     try:
         fields: dict[str, Any] = json.loads(text)
@@ -73,7 +77,9 @@ def _read_manifest(folder: Path) -> Manifest:
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, HieroError) as error:
         raise HieroError(f"{path} is cut short or damaged ({error}); {mend}") from None
     if version > FORMAT:
-        raise HieroError(f"{folder} is a model of the newer format {version}; upgrade hiero-mt, or {mend}")
+        raise HieroError(
+            f"{folder} is a model of the newer format {version}; upgrade hiero-mt, or {mend}"
+        )
     if missing:
         raise HieroError(f"{folder} lacks its file {missing}; copy the whole folder, or {mend}")
     return manifest
@@ -101,7 +107,9 @@ class Model:
             reorderer = load_reorderer(GERMAN, manifest.preorder.skip)
         elif manifest.preorder.method != "none":
             reorderer = load_reorderer(self._files["rules"])
-        self._frontend = Frontend(manifest.text, self._files, system.grammar, reorderer, manifest.capitalized)
+        self._frontend = Frontend(
+            manifest.text, self._files, system.grammar, reorderer, manifest.capitalized
+        )
 
     @property
     def languages(self) -> tuple[str | None, str | None]:
@@ -123,7 +131,9 @@ class Model:
     @overload
     def translate(self, text: str, *, glossary: GlossaryLike | None = None) -> str: ...  # type: ignore[overload-overlap]
     @overload
-    def translate(self, text: Iterable[str], *, glossary: GlossaryLike | None = None) -> list[str]: ...
+    def translate(
+        self, text: Iterable[str], *, glossary: GlossaryLike | None = None
+    ) -> list[str]: ...
     def translate(
         self, text: str | Iterable[str], *, glossary: GlossaryLike | None = None
     ) -> str | list[str]:
@@ -134,7 +144,9 @@ class Model:
             return "\n".join(self.translate_all(text.split("\n"), glossary=glossary))
         sentence = self._sentence(text)
         units = self._units(sentence, glossary)
-        return self._frontend.finish(sentence[0], units, self._engine.decode(units, 1).word_lists[0])
+        return self._frontend.finish(
+            sentence[0], units, self._engine.decode(units, 1).word_lists[0]
+        )
 
     def translate_all(
         self,
@@ -171,7 +183,9 @@ class Model:
         self, sentence: str, kbest: int = 1, *, glossary: GlossaryLike | None = None
     ) -> Sequence[Translation]:
         """Up to `kbest` translations as the search sees them: tokens, features and derivations."""
-        return self._engine.decode(self._units(self._sentence(sentence), glossary), check_kbest(kbest))
+        return self._engine.decode(
+            self._units(self._sentence(sentence), glossary), check_kbest(kbest)
+        )
 
     def explain(
         self, sentence: str, alternatives: int = 5, *, glossary: GlossaryLike | None = None

@@ -64,7 +64,9 @@ def _read_side(
 ) -> _Side:
     warn_if_unsegmented(name, lines)
     shared: dict[str, str] = {}  # one object per distinct word saves most of the memory
-    words = [list(map(shared.setdefault, found, found)) for found in tokenize(lines, settings, language)]
+    words = [
+        list(map(shared.setdefault, found, found)) for found in tokenize(lines, settings, language)
+    ]
     if trees is None:
         return _Side(lines, words, None)
     bank, sentences = read_treebank(trees, (name, len(lines))), list(map(" ".join, words))
@@ -75,7 +77,9 @@ def _clean(name: str, sides: Sequence[_Side], settings: TextSettings) -> list[in
     """The pairs to keep."""
     reasons = {
         "pairs with an empty side are dropped": lambda short, long: short == 0,
-        f"pairs over {settings.max_length} words are dropped": lambda short, long: long > settings.max_length,
+        f"pairs over {settings.max_length} words are dropped": lambda short, long: (
+            long > settings.max_length
+        ),
         f"pairs with one side over {settings.max_ratio:g} times the other are dropped": (
             lambda short, long: long > settings.max_ratio * short
         ),
@@ -138,7 +142,9 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
     name = corpus.source_name
     sides = [
         _read_side(name, corpus.source, data.source_trees, settings, settings.source_language),
-        _read_side(corpus.target_name, corpus.target, data.target_trees, settings, settings.target_language),
+        _read_side(
+            corpus.target_name, corpus.target, data.target_trees, settings, settings.target_language
+        ),
     ]
     links = None if data.alignment is None else read_links(data.alignment)
     if links is not None:
@@ -154,7 +160,9 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
     if links is not None:
         wanted = set(kept)
         used = (found for index, found in enumerate(links.by_sentence()) if index in wanted)
-        write_lines(folder / "links", map(format_links, map(_spread, used, starts) if starts else used))
+        write_lines(
+            folder / "links", map(format_links, map(_spread, used, starts) if starts else used)
+        )
     return {
         "pairs": len(kept),
         "dropped": dropped,
@@ -166,4 +174,6 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
 def prepare_target(lines: Iterable[str], corpus: Path, settings: TextSettings) -> Iterable[Words]:
     """More target text in the form that the prepared corpus in `corpus` has."""
     words = tokenize(lines, settings, settings.target_language)
-    return words if settings.tokenized else map(Truecaser(read_counts(corpus / "target.case")), words)
+    return (
+        words if settings.tokenized else map(Truecaser(read_counts(corpus / "target.case")), words)
+    )

@@ -65,8 +65,11 @@ def check(config: SystemConfig) -> None:
             syntax and not (data.source_trees or data.target_trees)
         ),
         "preordering needs source_trees": has_method and not data.source_trees,
-        "preordering needs dev_trees for dev_source": has_method and data.dev_source and not data.dev_trees,
-        "preorder.target_trees needs data.target_trees": preorder.target_trees and not data.target_trees,
+        "preordering needs dev_trees for dev_source": has_method
+        and data.dev_source
+        and not data.dev_trees,
+        "preorder.target_trees needs data.target_trees": preorder.target_trees
+        and not data.target_trees,
     }
     for cause, found in faults.items():
         if found:
@@ -114,10 +117,17 @@ class Recipe:
             links = align_corpus(source, target, settings=config.align, resources=self._resources)
             write_lines(out / "links", map(format_links, links))
 
-        return self.stages.run("align", (self._digests(source, target), config.align), make).folder / "links"
+        return (
+            self.stages.run("align", (self._digests(source, target), config.align), make).folder
+            / "links"
+        )
 
     def _aligned(self, config: SystemConfig, corpus: Path) -> _Aligned:
-        source, target, trees = corpus / "source", corpus / "target", _existing(corpus / "source.trees")
+        source, target, trees = (
+            corpus / "source",
+            corpus / "target",
+            _existing(corpus / "source.trees"),
+        )
         links = _existing(corpus / "links") or self._align(config, source, target)
         settings = config.preorder
         if settings.method == "none" or trees is None:
@@ -125,7 +135,9 @@ class Recipe:
         target_trees = corpus / "target.trees" if settings.target_trees else None
 
         def make(out: Path) -> None:
-            rules, skip = (GERMAN, settings.skip) if settings.method == GERMAN else (out / "rules", ())
+            rules, skip = (
+                (GERMAN, settings.skip) if settings.method == GERMAN else (out / "rules", ())
+            )
             if rules != GERMAN:
                 learn_preorder(trees, links, rules, settings=settings, target_trees=target_trees)
             results = list(apply_preorder(rules, trees, text=source, alignment=links, skip=skip))
@@ -137,7 +149,9 @@ class Recipe:
         inputs = self._digests(source, trees, links, target_trees), settings
         out = self.stages.run("preorder", inputs, make).folder
         # Aligners do better on text that is already in order, so own links are made again.
-        links = out / "links" if config.data.alignment else self._align(config, out / "source", target)
+        links = (
+            out / "links" if config.data.alignment else self._align(config, out / "source", target)
+        )
         return _Aligned(out / "source", links, out / "trees", _existing(out / "rules"))
 
     def _language_models(self, config: SystemConfig, corpus: Path) -> dict[str, Path]:
@@ -178,7 +192,9 @@ class Recipe:
             options: dict[str, Any] = {"settings": config.extract, "resources": self._resources}
             return {"rules": extract_grammar(*text, out / "grammar", **trees, **options)}
 
-        return self.stages.run("extract", (self._digests(*text, *trees.values()), config.extract), make)
+        return self.stages.run(
+            "extract", (self._digests(*text, *trees.values()), config.extract), make
+        )
 
     def _open(self, files: Files) -> System:
         if self._system is None or self._system.files != files:
@@ -196,12 +212,20 @@ class Recipe:
             model = Model(self.folder, start, self._open(start.system_files(self.folder)))
             frontend, engine = parts_of(model)
             lines, *targets = _dev_lines(source, references)
-            parsed = frontend.parsed(lines, name_of(source), trees) if trees else [(line, None) for line in lines]
+            parsed = (
+                frontend.parsed(lines, name_of(source), trees)
+                if trees
+                else [(line, None) for line in lines]
+            )
             units = [frontend.units(sentence, frontend.glossary(None)) for sentence in parsed]
-            groups = list(zip(*(prepare_target(side, corpus, config.text) for side in targets), strict=True))
+            groups = list(
+                zip(*(prepare_target(side, corpus, config.text) for side in targets), strict=True)
+            )
             return vars(tune(engine, units, groups, config.tune, self._resources))
 
-        return self.stages.run("tune", (start, self._digests(source, *references, trees), config.tune), make)
+        return self.stages.run(
+            "tune", (start, self._digests(source, *references, trees), config.tune), make
+        )
 
     def train(self, config: SystemConfig) -> Trained:
         config = self._resolved(config)
@@ -212,10 +236,18 @@ class Recipe:
             paths = self._language_models(config, corpus.folder)
             aligned = self._aligned(config, corpus.folder)
             grammar = self._grammar(config, corpus.folder, aligned)
-            paths |= {"grammar": grammar.folder / "grammar"} | ({"rules": aligned.rules} if aligned.rules else {})
-            tables = ["source.counts"] + ["source.case", "target.case"] * (not config.text.tokenized)
+            paths |= {"grammar": grammar.folder / "grammar"} | (
+                {"rules": aligned.rules} if aligned.rules else {}
+            )
+            tables = ["source.counts"] + ["source.case", "target.case"] * (
+                not config.text.tokenized
+            )
             paths |= {name: corpus.folder / name for name in tables}
-            start = _untuned(config, {role: path.relative_to(self.folder).as_posix() for role, path in paths.items()}, corpus.facts["capitalized"])
+            start = _untuned(
+                config,
+                {role: path.relative_to(self.folder).as_posix() for role, path in paths.items()},
+                corpus.facts["capitalized"],
+            )
             stage = self._tune(config, corpus.folder, start)
         tuned = Tuned(**stage.facts)
         manifest = replace(start, weights=tuned.weights)
@@ -232,7 +264,11 @@ def _untuned(config: SystemConfig, files: dict[str, str], capitalized: bool) -> 
     data, switches = config.data, set(config.features)
     switches |= {"glue2"} if config.decode.glue2 else set()
     switches |= {"inverted"} if config.decode.inverted_glue else set()
-    sides = [side for side, trees in (("Source", data.source_trees), ("Target", data.target_trees)) if trees]
+    sides = [
+        side
+        for side, trees in (("Source", data.source_trees), ("Target", data.target_trees))
+        if trees
+    ]
     names = ["ClassLanguageModel"] * ("class_lm" in files)
     for switch in sorted(switches):
         names += _SWITCHES.get(switch, [f"{side}Syntax{switch.title()}" for side in sides])

@@ -70,7 +70,9 @@ class Stages:
                 self._digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
         return None if path is None else self._digests[str(path)]
 
-    def run(self, name: str, inputs: object, make: Callable[[Path], dict[str, Any] | None]) -> Stage:
+    def run(
+        self, name: str, inputs: object, make: Callable[[Path], dict[str, Any] | None]
+    ) -> Stage:
         """`inputs` must hold all that the result depends on; `make` fills a folder."""
         key = json.dumps([__version__, inputs], default=dataclasses.asdict, sort_keys=True)
         folder = self.root / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
@@ -82,7 +84,11 @@ class Stages:
             with scratch_path(self.root, folder) as draft:
                 draft.mkdir()
                 facts = make(draft) or {}
-                record = {"facts": facts, "sizes": _sizes(draft), "seconds": time.perf_counter() - start}
+                record = {
+                    "facts": facts,
+                    "sizes": _sizes(draft),
+                    "seconds": time.perf_counter() - start,
+                }
                 (draft / _RECORD).write_text(json.dumps(record))
                 remove(folder)
                 draft.rename(folder)

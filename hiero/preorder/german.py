@@ -6,7 +6,9 @@ from hiero.errors import HieroError
 from hiero.trees.tree import Tree
 
 _COMPLEMENTIZERS = ("KOUS", "PREL", "PW")  # conjunctions, relative and question words
-_FUNCTIONS = frozenset("SB EP OA DA OC MO NK CJ CP AC NG SVP PD PNC".split())
+_FUNCTIONS = frozenset(
+    ["SB", "EP", "OA", "DA", "OC", "MO", "NK", "CJ", "CP", "AC", "NG", "SVP", "PD", "PNC"]
+)
 
 
 def _tag(node: Tree) -> str:

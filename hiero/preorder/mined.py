@@ -131,7 +131,7 @@ def mine(sentences: Iterable[tuple[Tree, Sequence[Link]]], support: float) -> li
             variables = {run: f"<X{number}>" for number, run in enumerate(runs, names + 1)}
             names += len(runs)
             rules += [LearntRule(parent, (name, *run), ()) for run, name in variables.items()]
-            transactions = [_merge(entry, variables) for entry in transactions]  # noqa: PLW2901
+            transactions = [_merge(entry, variables) for entry in transactions]
     return rules
 
 
@@ -174,13 +174,16 @@ class MinedRules:
                 self._matches[rule.parent, sum(parts, ())] = match
             self._longest = max(self._longest, match.bounds[-1])
 
-    def _best_match(self, parent: str, items: Items, start: int, end: int) -> tuple[int, _Match] | None:
+    def _best_match(
+        self, parent: str, items: Items, start: int, end: int
+    ) -> tuple[int, _Match] | None:
         """The longest match; of those the most specific, then the most frequent."""
         for length in range(min(end - start, self._longest), 1, -1):
             found = [
                 (at, match)
                 for at in range(start, end - length + 1)
-                if (match := self._matches.get((parent, items[at : at + length]))) and len(match.bounds) > 2
+                if (match := self._matches.get((parent, items[at : at + length])))
+                and len(match.bounds) > 2
             ]
             if found:
                 return max(found, key=lambda entry: (len(entry[1].bounds), entry[1].rule.votes))

@@ -73,14 +73,20 @@ def learn_preorder(
         raise HieroError("only the methods rewrite and mined learn rules")
     if target_trees is not None and settings.method != "rewrite":
         raise HieroError("only the method rewrite uses target trees")
-    refuse_to_overwrite(output, "preordering rules", lambda start: rule_text.HEADER_START.encode() in start)
+    refuse_to_overwrite(
+        output, "preordering rules", lambda start: rule_text.HEADER_START.encode() in start
+    )
     links = read_links(alignment)
     sources = read_treebank(trees, (links.name, links.size))
     targets = read_treebank(target_trees, (links.name, links.size)) if target_trees else None
     links = links.checked(sources.name, _lengths(sources), targets and _lengths(targets))
-    failed = [line for line, leaves in zip(sources.lines, sources.leaves, strict=True) if not leaves]
+    failed = [
+        line for line, leaves in zip(sources.lines, sources.leaves, strict=True) if not leaves
+    ]
     warn_lines(sources.name, failed, "failed parses are skipped")
-    pairs = enumerate(progress(zip(sources, links.by_sentence(), strict=True), "learning", links.size))
+    pairs = enumerate(
+        progress(zip(sources, links.by_sentence(), strict=True), "learning", links.size)
+    )
     usable = ((index, tree, found) for index, (tree, found) in pairs if tree and found)
     if settings.method == "mined":
         rules = mine(((tree, found) for _, tree, found in usable), settings.min_support)
@@ -139,7 +145,9 @@ def apply_preorder(
         links = links.checked(file.name if file else bank.name, lengths, None)
     if not file:
         failed = [line for line, leaves in zip(bank.lines, bank.leaves, strict=True) if not leaves]
-        warn_lines(bank.name, failed, "failed parses have no words to print unless --text gives them")
+        warn_lines(
+            bank.name, failed, "failed parses have no words to print unless --text gives them"
+        )
     by_sentence = iter(()) if links is None else links.by_sentence()
     for index, tree in enumerate(matched_trees(bank, lines) if file else bank):
         yield _reordered(reorderer, tree, lines[index] if file else "", next(by_sentence, []))

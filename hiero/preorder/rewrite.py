@@ -24,7 +24,9 @@ _MAX_ITEMS = 8
 def _subsets(size: int, head: int) -> list[tuple[int, ...]]:
     """The sets of children that patterns are learnt for."""
     if size <= _MAX_FREE:
-        sets = [chosen for count in range(2, size + 1) for chosen in combinations(range(size), count)]
+        sets = [
+            chosen for count in range(2, size + 1) for chosen in combinations(range(size), count)
+        ]
         return [chosen for chosen in sets if head in chosen]
     return [
         tuple(range(start, end))
@@ -93,7 +95,10 @@ class RewritePatterns:
         for node in heads:
             if len(node.children) > 1:
                 plain, lexical, _ = _items(node, heads)
-                known = [full if full in self._lexical else bare for bare, full in zip(plain, lexical, strict=True)]
+                known = [
+                    full if full in self._lexical else bare
+                    for bare, full in zip(plain, lexical, strict=True)
+                ]
                 order, rule = self._choose(node.category, tuple(known))
                 if (children := [node.children[place] for place in order]) != node.children:
                     node.children = children

@@ -58,7 +58,9 @@ def read_rules(file: Lines) -> tuple[str, Iterator[tuple[int, LearntRule]]]:
         cause = f"is not a file of preordering rules, which starts with: {expected}"
         raise HieroError(f"{file.name} {cause}; make one with `hiero preorder learn`")
     if int(match[1]) > VERSION:
-        raise HieroError(f"{file.name} has rules of a newer format; upgrade hiero-mt, or learn again")
+        raise HieroError(
+            f"{file.name} has rules of a newer format; upgrade hiero-mt, or learn again"
+        )
 
     def rules() -> Iterator[tuple[int, LearntRule]]:
         for number, tokens in lines[1:]:

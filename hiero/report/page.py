@@ -32,11 +32,15 @@ def as_html(name: str, results: Sequence[Result], signatures: Sequence[str]) -> 
     compared = [result for result in results if result.baseline is not None]
     systems = list({result.system: result for result in results}.values())
     axes = {
-        metric: axis([0.0, *(end for result in compared for end in getattr(result, metric).interval)])
+        metric: axis(
+            [0.0, *(end for result in compared for end in getattr(result, metric).interval)]
+        )
         for metric in METRICS
     }
     # The first rounds of tuning can be far off, and would flatten the rest.
-    settled = [value for result in systems for curve in result.curves for value in [curve[0], *curve[2:]]]
+    settled = [
+        value for result in systems for curve in result.curves for value in [curve[0], *curve[2:]]
+    ]
     header, rows = table(results)
     return render(
         "report.html",

@@ -69,7 +69,9 @@ def _resampled(scorer: Scorer, metric: str, runs: Sequence[Run], salt: int) -> n
     return np.array(means)
 
 
-def summarize(scorer: Scorer, metric: str, runs: Sequence[Run], baseline: Sequence[Run] | None) -> Score:
+def summarize(
+    scorer: Scorer, metric: str, runs: Sequence[Run], baseline: Sequence[Run] | None
+) -> Score:
     """A paired bootstrap over sentences and seeds, so that a lucky tuning run does not count."""
     scores = [scorer.score(metric, run.statistics[metric].sum(axis=0)) for run in runs]
     mean, spread = float(np.mean(scores)), float(np.std(scores, ddof=len(scores) > 1))
@@ -79,7 +81,9 @@ def summarize(scorer: Scorer, metric: str, runs: Sequence[Run], baseline: Sequen
     low, high = np.percentile(differences, [2.5, 97.5]).tolist()
     contrary = int(min((differences <= 0).sum(), (differences >= 0).sum()))
     difference = mean - summarize(scorer, metric, baseline, None).mean
-    return Score(mean, spread, scores, difference, (low, high), min(1.0, 2 * (contrary + 1) / (SAMPLES + 1)))
+    return Score(
+        mean, spread, scores, difference, (low, high), min(1.0, 2 * (contrary + 1) / (SAMPLES + 1))
+    )
 
 
 def largest_changes(

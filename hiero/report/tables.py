@@ -12,21 +12,33 @@ from hiero.report.results import METRICS, Result, Score
 
 def _cells(score: Score) -> list[str]:
     value = f"{score.mean:.2f} ± {score.spread:.2f}"
-    return [value, "", ""] if score.p is None else [value, f"{score.difference:+.2f}", f"{score.p:.3f}"]
+    return (
+        [value, "", ""]
+        if score.p is None
+        else [value, f"{score.difference:+.2f}", f"{score.p:.3f}"]
+    )
 
 
 def table(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
     """The header and the rows. Columns that would say the same in every row are left out."""
     header = ["test", "system", "against", "BLEU", "diff", "p", "TER", "diff", "p"]
     rows = [
-        [result.test, result.system, result.baseline or "", *_cells(result.bleu), *_cells(result.ter)]
+        [
+            result.test,
+            result.system,
+            result.baseline or "",
+            *_cells(result.bleu),
+            *_cells(result.ter),
+        ]
         for result in results
     ]
     baselines = {result.baseline for result in results} - {None}
     hidden = {0} if len({result.test for result in results}) == 1 else set()
     hidden |= {2} if len(baselines) < 2 else set()
     hidden |= set() if baselines else {4, 5, 7, 8}
-    header, *rows = ([cell for at, cell in enumerate(row) if at not in hidden] for row in [header, *rows])
+    header, *rows = (
+        [cell for at, cell in enumerate(row) if at not in hidden] for row in [header, *rows]
+    )
     return header, rows
 
 
@@ -55,13 +67,29 @@ def as_csv(results: Sequence[Result]) -> str:
     fields = ("mean", "spread", "difference", "low", "high", "p")
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(["test", "system", "baseline", *(f"{metric}_{name}" for metric in METRICS for name in fields)])
+    writer.writerow(
+        [
+            "test",
+            "system",
+            "baseline",
+            *(f"{metric}_{name}" for metric in METRICS for name in fields),
+        ]
+    )
     for result in results:
-        names = [re.sub(r"^(?=\s*[=+\-@])", "'", name or "") for name in (result.test, result.system, result.baseline)]
+        names = [
+            re.sub(r"^(?=\s*[=+\-@])", "'", name or "")
+            for name in (result.test, result.system, result.baseline)
+        ]
         numbers = [
             number
             for score in (result.bleu, result.ter)
-            for number in (score.mean, score.spread, score.difference, *(score.interval or (None, None)), score.p)
+            for number in (
+                score.mean,
+                score.spread,
+                score.difference,
+                *(score.interval or (None, None)),
+                score.p,
+            )
         ]
         writer.writerow([*names, *numbers])
     return out.getvalue().removesuffix("\n")

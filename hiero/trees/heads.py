@@ -7,7 +7,28 @@ from hiero.trees.tree import Tree, split_label
 
 # These say little about order, and parsers differ in whether they print them.
 _PENN_FUNCTIONS = frozenset(
-    "ADV BNF CLF CLR DIR DTV EXT HLN LGS LOC MNR NOM PRD PRP PUT SBJ TMP TPC TTL VOC".split()
+    [
+        "ADV",
+        "BNF",
+        "CLF",
+        "CLR",
+        "DIR",
+        "DTV",
+        "EXT",
+        "HLN",
+        "LGS",
+        "LOC",
+        "MNR",
+        "NOM",
+        "PRD",
+        "PRP",
+        "PUT",
+        "SBJ",
+        "TMP",
+        "TPC",
+        "TTL",
+        "VOC",
+    ]
 )
 _LEFT, _RIGHT = 1, -1
 # Per parent: the side to search from, and the categories to look for, most wanted first.
@@ -86,4 +107,8 @@ def head_leaves(tree: Tree) -> dict[Tree, Tree]:
 def symbol(label: str) -> str:
     """How rules name a node: its category, with its function in TIGER and CoNLL-U trees."""
     category, function = split_label(label)
-    return f"{category}-{function}" if function and function not in _PENN_FUNCTIONS else category or "X"
+    return (
+        f"{category}-{function}"
+        if function and function not in _PENN_FUNCTIONS
+        else category or "X"
+    )

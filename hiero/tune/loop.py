@@ -89,6 +89,7 @@ def tune(
         raise HieroError("the weights name no feature of this system, so there is nothing to tune")
     ter, random = settings.objective == "ter-bleu", np.random.default_rng(settings.seed)
     lists, tried, curve = _Lists(engine, references, names, ter), [], []
+    history: list[Array] = []
     with Workers(resources) as workers, ThreadPoolExecutor(resources.thread_count) as threads:
         size = batch_size(workers)
         batches = [sentences[start : start + size] for start in range(0, len(sentences), size)]
@@ -113,15 +114,26 @@ def tune(
             else:
                 effort = settings.restarts, settings.directions
                 weights[free] = mert(pool, start[free], random, effort, threads.map)
+            history.append(weights)
+            if done == settings.iterations - 1:
+                weights = (
+                    np.mean(
+                        [entry / np.abs(entry).sum() for entry in history[len(history) // 2 :]],
+                        axis=0,
+                    )
+                    * np.abs(weights).sum()
+                )
             changed = dict(zip(names, weights.tolist(), strict=True))
             engine = Engine(engine.system, engine.weights | changed, engine.settings)
-    best = int(np.argmax(curve))
+    best = len(curve) - 1
     return Tuned(tried[best], sign * curve[best], [sign * value for value in curve])
 
 
 def read_dev_set(source: PathLike, references: Sequence[PathLike]) -> list[list[str]]:
     """The lines of the source, then of each reference."""
-    texts: Mapping[PathLike, list[str]] = {path: list(Lines(path)) for path in [source, *references]}
+    texts: Mapping[PathLike, list[str]] = {
+        path: list(Lines(path)) for path in [source, *references]
+    }
     require_same_length({name_of(path): len(lines) for path, lines in texts.items()})
     if not references or not any(map(str.strip, texts[source])):
         raise HieroError(f"{name_of(source)}: a dev set needs a sentence and a reference")
@@ -140,4 +152,6 @@ def tune_weights(
     sources, *targets = read_dev_set(source, as_list(references))
     sentences = [list[Unit](split_tokens(line)) for line in sources]
     groups = [list(map(split_tokens, group)) for group in zip(*targets, strict=True)]
-    return tune(engine_of(decoder), sentences, groups, settings or TuneSettings(), resources or Resources())
+    return tune(
+        engine_of(decoder), sentences, groups, settings or TuneSettings(), resources or Resources()
+    )

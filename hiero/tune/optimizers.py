@@ -62,7 +62,9 @@ def pool_objective(pool: Pool, weights: Array) -> float:
 
 
 @kernel
-def _mira_epoch(pool: Pool, order: Array, weights: Array, background: Array, sums: Array) -> None:
+def _mira_epoch(
+    pool: Pool, order: Array, weights: Array, background: Array, sums: Array, step: float
+) -> None:
     """Move towards each sentence's hope (good and likely) and away from its fear (bad and likely).
 
     A hypothesis is judged together with a decaying record of earlier best translations.
@@ -86,7 +88,7 @@ def _mira_epoch(pool: Pool, order: Array, weights: Array, background: Array, sum
         loss = hope[1] - fear[1] - (scores[hope[2] - start] - scores[fear[2] - start])
         norm = (difference * difference).sum()
         if loss > 0 and norm > 0:
-            weights += min(_MIRA_STEP, loss / norm) * difference
+            weights += min(step, loss / norm) * difference
         background *= _MIRA_DECAY
         background += statistics[start + scores.argmax()]
         sums += weights
@@ -97,7 +99,7 @@ def mira(pool: Pool, start: Array, random: np.random.Generator) -> Array:
     weights, sums, sentences = start.copy(), np.zeros_like(start), len(pool.offsets) - 1
     background, averages = _best_totals(pool, start), []
     for epoch in range(1, _MIRA_EPOCHS + 1):
-        _mira_epoch(pool, random.permutation(sentences), weights, background, sums)
+        _mira_epoch(pool, random.permutation(sentences), weights, background, sums, _MIRA_STEP)
         averages.append(sums / (epoch * sentences))
     return max(averages[2::3], key=partial(pool_objective, pool))
 
@@ -138,7 +140,13 @@ def line_search(pool: Pool, heights: Array, direction: Array) -> tuple[float, fl
     for place in range(len(pool.offsets) - 1, used + 1):
         right = points[order[place]] if place < used else np.inf
         if right - left > 1e-7:
-            step = right - 1 if left == -np.inf else left + 1 if right == np.inf else (left + right) / 2
+            step = (
+                right - 1
+                if left == -np.inf
+                else left + 1
+                if right == np.inf
+                else (left + right) / 2
+            )
             step = 0.0 if left < -1e-7 and right > 1e-7 else step
             value = objective(totals)
             if value > best or (value == best and abs(step) < abs(best_step)):

@@ -13,7 +13,9 @@ CLOSEST_LENGTH, EDITS, MEAN_LENGTH, COLUMNS = range(2 * ORDER, 2 * ORDER + 4)
 
 
 @kernel
-def _fill_ngrams(words: Array, offsets: Array, references: Array, bounds: Array, out: Array) -> None:
+def _fill_ngrams(
+    words: Array, offsets: Array, references: Array, bounds: Array, out: Array
+) -> None:
     """The references' n-grams form a trie in a hash table; a node is its slot."""
     size = 16
     while size < 2 * ORDER * len(references):
@@ -23,7 +25,11 @@ def _fill_ngrams(words: Array, offsets: Array, references: Array, bounds: Array,
     sources = len(bounds) - 1
     for index in range(sources + len(out)):  # the references first, then the hypotheses
         row = index - sources
-        text = references[bounds[index] : bounds[index + 1]] if row < 0 else words[offsets[row] : offsets[row + 1]]
+        text = (
+            references[bounds[index] : bounds[index + 1]]
+            if row < 0
+            else words[offsets[row] : offsets[row + 1]]
+        )
         for start in range(len(text)):
             node = size
             for order in range(min(ORDER, len(text) - start)):

@@ -58,7 +58,9 @@ def _best_shift(words: Array, reference: Array, table: Array) -> tuple[tuple[int
     slots, right, found = _trace(words, reference, table)
     best, trials, moved = (0, 0, 0, 0), 0, np.empty_like(words)
     for start in range(len(words)):
-        for origin in range(max(0, start - _MAX_DISTANCE), min(len(reference), start + _MAX_DISTANCE + 1)):
+        for origin in range(
+            max(0, start - _MAX_DISTANCE), min(len(reference), start + _MAX_DISTANCE + 1)
+        ):
             all_right = all_found = True
             for last in range(min(_MAX_LENGTH, len(words) - start, len(reference) - origin)):
                 if words[start + last] != reference[origin + last] or trials >= _MAX_TRIALS:

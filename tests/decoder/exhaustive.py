@@ -1,0 +1,128 @@
+"""Small random systems, and every translation that they allow."""
+
+import math
+from functools import cache
+from itertools import product
+
+import kenlm
+
+import hiero
+from tests.helpers import write
+
+
+def random_grammar(rng, labels):
+    """Rules as (label, source, target, score). A gap is (label, number)."""
+    rules = {}
+    shapes = ["w"] * 4 + ["ww", "wg", "gw", "wgw", "gwg", "wgg", "gg"] + ["g"] * (len(labels) > 1)
+    for _ in range(14):
+        numbers = iter((1, 2))
+        source = tuple(
+            rng.choice("ab") if kind == "w" else (rng.choice(labels), next(numbers))
+            for kind in rng.choice(shapes)
+        )
+        target = [item for item in source if isinstance(item, tuple)]
+        target += rng.choices(
+            "xyzq", k=rng.choice([0, 1, 1, 1, 2, 3] if len(source) > 1 or not target else [0, 0, 1])
+        )
+        rng.shuffle(target)
+        rules[rng.choice(labels), source, tuple(target)] = round(rng.uniform(-2, 0.5), 4)
+    return [(*key, score) for key, score in rules.items()]
+
+
+def write_grammar(path, rules):
+    def side(items):
+        return " ".join(
+            item if isinstance(item, str) else f"[{item[0]},{item[1]}]" for item in items
+        )
+
+    return write(
+        path, *(f"[{lhs}] ||| {side(f)} ||| {side(e)} ||| F={score}" for lhs, f, e, score in rules)
+    )
+
+
+def random_lm(rng, folder, order):
+    """A model that lacks the word q."""
+    lines = [" ".join(rng.choices("xxyza", k=rng.randint(1, 8))) for _ in range(25)]
+    text = write(folder / "text", *lines)
+    hiero.estimate_lm(text, folder / "lm", binary=folder / "lm.bin", order=order)
+    return folder / "lm", kenlm.Model(str(folder / "lm.bin"))
+
+
+def random_weights(rng):
+    names = (
+        "F",
+        "LanguageModel_OOV",
+        "WordPenalty",
+        "Glue",
+        "PassThrough",
+        "Glue2",
+        "InvertedGlue",
+    )
+    return {name: rng.uniform(-1, 1) for name in names} | {"LanguageModel": rng.uniform(0.2, 1.5)}
+
+
+def keep_best(found, key, score):
+    found[key] = max(score, found.get(key, -math.inf))
+
+
+def translations(words, rules, weights, lm, settings):
+    """Each output string with the score of its best derivation."""
+    one, two = ("X", 1), ("X", 2)
+    rules = [(lhs, f, e, score * weights["F"]) for lhs, f, e, score in rules]
+    rules += [("X", (word,), (word,), weights["PassThrough"]) for word in set(words)]
+    rules += [("X", (one, two), (one, two), weights["Glue2"])] * settings.glue2
+    rules += [("X", (one, two), (two, one), weights["InvertedGlue"])] * settings.inverted_glue
+    unary = [rule for rule in rules if len(rule[1]) == 1 and isinstance(rule[1][0], tuple)]
+
+    def matches(source, start, end):
+        """The ways to lay a source side over a span: the items under each of its gaps."""
+        if not source or start == end:
+            yield from [[]] * (not source and start == end)
+        elif isinstance(source[0], str):
+            yield from matches(source[1:], start + 1, end) if words[start] == source[0] else ()
+        else:
+            for split in range(start + 1, end + 1):
+                for rest in matches(source[1:], split, end):
+                    yield [with_label(items(start, split), source[0][0]), *rest]
+
+    def with_label(found, label):
+        return [(text, score) for (own, text), score in found.items() if own == label]
+
+    def apply(found, rule, cells):
+        for fillers in product(*cells):
+            parts = [
+                (item,) if isinstance(item, str) else fillers[item[1] - 1][0] for item in rule[2]
+            ]
+            keep_best(
+                found, (rule[0], sum(parts, ())), rule[3] + sum(score for _, score in fillers)
+            )
+
+    @cache
+    def items(start, end):
+        found = {}
+        for rule in rules if end - start <= settings.max_span else ():
+            for cells in matches(rule[1], start, end) if rule not in unary else ():
+                apply(found, rule, cells)
+        for _ in {rule[1] for rule in unary}:  # one round per label that a unary rule takes
+            before = dict(found)
+            for rule in unary:
+                apply(found, rule, [with_label(before, rule[1][0][0])])
+        return found
+
+    prefixes = [{(): -weights["Glue"]}]
+    for end in range(1, len(words) + 1):
+        prefixes.append({})
+        for start in range(end):
+            for (text, score), ((_, more), added) in product(
+                prefixes[start].items(), items(start, end).items()
+            ):
+                keep_best(prefixes[end], text + more, score + added + weights["Glue"])
+
+    def output_score(text):
+        score = -len(text) / math.log(10) * weights["WordPenalty"]
+        if lm is not None:
+            score += weights["LanguageModel"] * lm.score(" ".join(text))
+            score += weights["LanguageModel_OOV"] * sum(word not in lm for word in text)
+        return score
+
+    return {" ".join(text): score + output_score(text) for text, score in prefixes[-1].items()}

@@ -1,0 +1,203 @@
+import random
+
+import kenlm
+import pytest
+
+import hiero
+from decoder import search
+from hiero.translate.engine import Engine
+from hiero.translate.system import Files, System
+from tests.decoder import exhaustive
+from tests.helpers import read, write
+
+
+def random_case(tmp_path, seed, order, labels="X"):
+    rng = random.Random(f"{seed} {order} {labels}")
+    rules, weights = exhaustive.random_grammar(rng, labels), exhaustive.random_weights(rng)
+    path, lm = exhaustive.random_lm(rng, tmp_path, order) if order else (None, None)
+    settings = hiero.DecodeSettings(
+        pop_limit=10**8,
+        rule_limit=0,
+        max_span=rng.choice([2, 3, 10]),
+        glue2=rng.random() < 0.3,
+        inverted_glue=rng.random() < 0.3,
+    )
+    grammar = exhaustive.write_grammar(tmp_path / "g", rules)
+    words = rng.choices("aaabbbc", k=rng.randint(1, 5 if labels == "X" else 3))
+    expected = exhaustive.translations(words, rules, weights, lm, settings)
+    return hiero.Decoder(grammar, weights, path, settings=settings), " ".join(words), expected, lm
+
+
+def check_entry(entry, weights, lm):
+    assert entry.score == pytest.approx(
+        sum(weights[k] * v for k, v in entry.features.items()), abs=1e-4
+    )
+    assert entry.features.get("LanguageModel", 0) == pytest.approx(
+        lm.score(entry.text) if lm else 0, abs=1e-4
+    )
+
+
+def check_list(decoder, sentence, expected, lm):
+    found = decoder.decode(sentence, len(expected) + 5)
+    assert len(found) == len(expected)
+    assert {entry.text: entry.score for entry in found} == pytest.approx(expected, abs=1e-4)
+    assert [entry.score for entry in found] == pytest.approx(
+        sorted(expected.values(), reverse=True), abs=1e-4
+    )
+    for entry in found:
+        check_entry(entry, decoder.weights, lm)
+    for entry in found[:20]:
+        assert (
+            tuple(node.rule.target[place] for node, place in entry.derivation.target_leaves())
+            == entry.words
+        )
+        from_rules = sum(node.rule.features.get("F", 0) for node in entry.derivation.walk())
+        assert from_rules == pytest.approx(entry.features.get("F", 0), abs=1e-4)
+
+
+@pytest.mark.parametrize("order", range(7))
+@pytest.mark.parametrize("seed", range(8))
+def test_kbest_equals_enumeration(tmp_path, seed, order):
+    check_list(*random_case(tmp_path, seed, order))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_labelled_kbest_equals_enumeration(tmp_path, seed):
+    check_list(*random_case(tmp_path, seed, seed % 4, ["X", "NP+VP", "S/NP"]))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_pools_that_overflow_change_nothing(tmp_path, monkeypatch, seed):
+    for name in ("_CHART_SIZE", "_CACHE_SIZE", "_LISTS_SIZE"):
+        monkeypatch.setattr(search, name, 16)
+    case = random_case(tmp_path, seed, 4)
+    check_list(*case)
+    check_list(*case)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_forced_decoding_equals_enumeration(tmp_path, seed):
+    decoder, sentence, expected, lm = random_case(
+        tmp_path, seed, seed % 4, "X" if seed % 2 else "XY"
+    )
+    rng = random.Random(seed)
+    references = rng.sample(sorted(expected), min(8, len(expected)))
+    references += [" ".join(rng.choices("xyzab", k=rng.randint(0, 5))) for _ in range(8)]
+    for reference in references:
+        found = decoder.force(sentence, reference)
+        if reference in expected:
+            assert (found.text, found.score) == (
+                reference,
+                pytest.approx(expected[reference], abs=1e-4),
+            )
+            check_entry(found, decoder.weights, lm)
+        else:
+            assert isinstance(found, hiero.Unreachable)
+
+
+def test_second_lm_scores_classes_exactly(tmp_path):
+    rng = random.Random(3)
+    rules, weights = exhaustive.random_grammar(rng, "X"), exhaustive.random_weights(rng)
+    path, lm = exhaustive.random_lm(rng, tmp_path, 3)
+    (tmp_path / "second").mkdir()
+    class_path, class_lm = exhaustive.random_lm(rng, tmp_path / "second", 5)
+    classes = {"x": "y", "y": "y", "z": "x", "a": "z"}
+    class_file = write(tmp_path / "classes", *(f"{word}\t{name}" for word, name in classes.items()))
+    grammar = exhaustive.write_grammar(tmp_path / "g", rules)
+    system = System(
+        Files((str(grammar),), lm=str(path), class_lm=(str(class_path), str(class_file)))
+    )
+    settings = hiero.DecodeSettings(pop_limit=10**8, rule_limit=0, max_span=10)
+    expected = {
+        text: score
+        + 0.7 * class_lm.score(" ".join(classes.get(word, "?") for word in text.split()))
+        for text, score in exhaustive.translations(
+            list("abab"), rules, weights, lm, settings
+        ).items()
+    }
+    found = Engine(system, weights | {"ClassLanguageModel": 0.7}, settings).decode(
+        list("abab"), 10**6
+    )
+    assert {entry.text: entry.score for entry in found} == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("name", ["lm.arpa.gz", "lm.probing", "lm.trie"])
+def test_every_kenlm_format_scores_as_kenlm_does(shared, race, name):
+    path = shared / "reference/lmplz" / name
+    lm = kenlm.Model(str(path.with_name("lm.probing") if name.endswith(".gz") else path))
+    decoder = hiero.Decoder(race / "grammar", race / "weights", path)
+    for found in decoder.decode_all(read(race / "input.de")[:15], 20):
+        for entry in found:
+            check_entry(entry, {"LanguageModel_OOV": 0} | decoder.weights, lm)
+
+
+def best_scores(race, threads=None, **settings):
+    settings = hiero.DecodeSettings(**settings)
+    decoder = hiero.Decoder(race / "grammar", race / "weights", race / "lm", settings=settings)
+    resources = hiero.Resources(threads=threads)
+    return [
+        found[0].score for found in decoder.decode_all(read(race / "input.de"), resources=resources)
+    ]
+
+
+def test_best_scores_equal_cdecs(shared, race):
+    theirs = {}
+    for line in read(shared / "reference/race/cdec.kbest"):
+        theirs.setdefault(line.split()[0], float(line.split()[-1]))
+    pairs = zip(best_scores(race, pop_limit=2000), theirs.values(), strict=True)
+    assert sum(abs(ours - score) < 0.002 for ours, score in pairs) >= 0.99 * 708
+
+
+def test_search_is_good_at_pop_limit_100_on_any_number_of_threads(race):
+    scores = best_scores(race, threads=1, pop_limit=100)
+    assert sum(scores) / len(scores) >= -8.080
+    assert best_scores(race, threads=3, pop_limit=100) == scores
+
+
+def test_limits_restrict_the_search(tmp_path):
+    grammar = write(
+        tmp_path / "g",
+        *(f"[X] ||| a ||| t{n} ||| F={-n}" for n in range(5)),
+        "[X] ||| a a a ||| long ||| F=9",
+    )
+    lm = exhaustive.random_lm(random.Random(0), tmp_path, 2)[0]
+
+    def outputs(sentence, **settings):
+        weights = {"F": 1, "PassThrough": -10, "LanguageModel": 1}
+        decoder = hiero.Decoder(grammar, weights, lm, settings=hiero.DecodeSettings(**settings))
+        return [entry.text for entry in decoder.decode(sentence, 100)]
+
+    assert outputs("a", rule_limit=2) == ["t0", "t1", "a"]
+    assert outputs("a", pop_limit=3) == ["t0", "t1", "t2"]
+    assert outputs("a", beam=1.5) == ["t0", "t1"]
+    assert outputs("a a a", max_span=3)[0] == "long"
+    assert "long" not in outputs("a a a", max_span=2)
+
+
+def test_thousands_of_labels_and_unary_cycles(tmp_path):
+    rules = [f"[L{n}] ||| a ||| w{n} ||| F={-n / 1000}" for n in range(3000)]
+    rules += [
+        "[A] ||| [L2999,1] ||| [1] ||| F=5",
+        "[B] ||| [A,1] ||| [1] ||| F=0",
+        "[A] ||| [B,1] ||| [1] ||| F=0",
+    ]
+    rules += ["[NP+VP] ||| [B,1] [L7,2] ||| [2] and [1] ||| F=1"]
+    settings = hiero.DecodeSettings(pop_limit=5000, rule_limit=0)
+    decoder = hiero.Decoder(write(tmp_path / "g", *rules), {"F": 1, "Glue": -5}, settings=settings)
+    assert decoder.decode("a a")[0].text == "w7 and w2999"
+
+
+def test_derivation_gives_the_word_alignment(tmp_path):
+    grammar = write(
+        tmp_path / "g",
+        "[X] ||| [X,1] de [X,2] ||| the [X,2] of [X,1] ||| F=1 ||| 1-2",
+        "[X] ||| a b ||| B A ||| F=1 ||| 0-1 1-0",
+    )
+    (best,) = hiero.Decoder(grammar, {"F": 1}).decode("a b de new")
+    assert (best.text, best.alignment) == ("the new of B A", [(0, 4), (1, 3), (2, 2), (3, 1)])
+    assert [(node.start, node.end) for node in best.derivation.walk()] == [
+        (0, 4),
+        (0, 4),
+        (0, 2),
+        (3, 4),
+    ]

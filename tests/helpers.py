@@ -1,0 +1,61 @@
+"""Small tools that many tests share."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import hiero
+from hiero.grammar.opening import open_grammar
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "hiero"]
+AWKWARD_TOKENS = [
+    *("[foo]", "[X]", "[X,1]", "[1]", "[]", "|", "|||", "(((", "<s>", "</s>", "<unk>", "&apos;"),
+    *("a=b", "\\[X]", "\\%7C", "a|b", "#", "[X][X]", "no\u00a0break", "a\u2028b", "a\u0085b"),
+]
+
+
+def run(*arguments, stdin="", status=0, env=None, **options):
+    """Run the real command. Its output is text, with line ends as they were written."""
+    result = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        input=stdin.encode() if isinstance(stdin, str) else stdin,
+        capture_output=True,
+        env=os.environ | (env or {}),
+        timeout=600,
+        **options,
+    )
+    result.stdout, result.stderr = result.stdout.decode(), result.stderr.decode()
+    assert result.returncode == status, result.stderr
+    assert "Traceback" not in result.stderr
+    return result
+
+
+def write(path, *lines):
+    path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8", newline="")
+    return path
+
+
+def read(path):
+    return Path(path).read_bytes().decode().split("\n")[:-1]
+
+
+def write_corpus(folder, pairs):
+    """Files for (source, target, links) lines."""
+    columns = zip(("f", "e", "a"), zip(*pairs, strict=True), strict=True)
+    return [write(folder / name, *lines) for name, lines in columns]
+
+
+def extract(folder, pairs, name="grammar", **settings):
+    settings = hiero.ExtractSettings(**{"preset": "chiang"} | settings)
+    hiero.extract_grammar(*write_corpus(folder, pairs), folder / name, settings=settings)
+    return folder / name
+
+
+def rules_of(path, **options):
+    """A grammar's rules by source and target side."""
+    return {
+        tuple(" ".join(map(str, side)) for side in (rule.source, rule.target)): rule
+        for rule in open_grammar(path, **options).rules()
+    }

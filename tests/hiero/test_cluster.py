@@ -1,0 +1,86 @@
+"""A real Dask scheduler with two worker processes, on loopback."""
+
+import os
+import signal
+
+import pytest
+from distributed import Client, LocalCluster, SchedulerPlugin
+
+import hiero
+from tests.helpers import read, run, write
+
+
+class Saboteur(SchedulerPlugin):
+    """Kills the worker that is given the fifth task."""
+
+    name, started, victim = "saboteur", 0, None
+
+    def __init__(self, scheduler, pids):
+        self.scheduler, self.pids = scheduler, pids
+
+    def transition(self, key, start, finish, *_, **__):
+        self.started += finish == "processing"
+        if self.started == 5 and self.victim is None:
+            self.victim = self.pids[self.scheduler.tasks[key].processing_on.address]
+            os.kill(self.victim, signal.SIGKILL)
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
+        yield running
+
+
+@pytest.fixture
+def sabotaged(cluster):
+    with Client(cluster, set_as_default=False) as client:
+        client.wait_for_workers(2)
+        saboteur = Saboteur(cluster.scheduler, client.run(os.getpid))
+    cluster.scheduler.add_plugin(saboteur)
+    yield cluster.scheduler_address
+    cluster.scheduler.remove_plugin(saboteur.name)
+    assert saboteur.victim is not None
+
+
+def test_extraction_survives_a_killed_worker(demo, tmp_path, sabotaged):
+    (text,), (links,) = (
+        (demo / "model/stages").glob(name) for name in ("prepare-*", "align-*/links")
+    )
+    command = [
+        "extract",
+        "--source",
+        text / "source",
+        "--target",
+        text / "target",
+        "--alignment",
+        links,
+    ]
+    command += ["--source-trees", text / "source.trees", "--memory", "1M", "--output"]
+    run(*command, tmp_path / "local")
+    run(*command, tmp_path / "remote", "--scheduler", sabotaged)
+    assert (tmp_path / "remote").read_bytes() == (tmp_path / "local").read_bytes()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["local", "remote"]
+
+
+def test_translation_survives_a_killed_worker(demo, model, sabotaged):
+    lines = read(demo / "train.de")
+    result = run("translate", "model", "--scheduler", sabotaged, stdin="\n".join(lines), cwd=demo)
+    assert result.stdout.splitlines() == model.translate(lines)
+
+
+def test_an_experiment_with_its_tuning_equals_the_local_one(small, tmp_path, cluster):
+    def results(name, **resources):
+        overrides = {"experiment": {"seeds": [1]}}
+        return hiero.run_experiment(
+            small, tmp_path / name, overrides=overrides, resources=hiero.Resources(**resources)
+        )
+
+    assert results("remote", scheduler=cluster.scheduler_address) == results("local")
+
+
+def test_a_bad_address_is_a_clear_error(tmp_path, refusal):
+    grammar = write(tmp_path / "g", "[X] ||| a ||| b ||| F=1")
+    assert "no Dask scheduler" in refusal(
+        "decode", "--grammar", grammar, "--scheduler", "nonsense://127.0.0.1:1"
+    )
