@@ -2,14 +2,14 @@
 
 A cube has a source side's rules along one axis and the items under each gap along the others,
 all best first. `add_cube` queues its corner. `prune` pops the best candidate of all cubes, puts
-it in the chart and queues its neighbours, until the pop limit or the beam is reached.
+it in the chart and queues its neighbours, until the pop limit is reached.
 """
 
 import numpy as np
 
 from decoder.containers import heap_pop, heap_push, mix, slot_of
 from decoder.inputs import LM, NONE, Model
-from decoder.jit import Array, Record, helper, inline
+from decoder.jit import Array, Record, helper, inline, wide
 from decoder.lm_state import EMPTY, join
 from decoder.memory import Chart, ChartFullError, LanguageModels
 
@@ -65,7 +65,7 @@ def add_cube(
 @inline
 def _neighbour(chart: Chart, rules: Array, popped: Record, axis: int) -> tuple[int, int, int]:
     """The point one step along an axis; its rule is NONE at the edge of the cube."""
-    rule, first, second = np.int64(popped.rule), popped.tails[0], popped.tails[1]
+    rule, first, second = wide(popped.rule), popped.tails[0], popped.tails[1]
     tail = first if axis == _FIRST_AXIS else second
     if axis == _RULE_AXIS:
         rule = NONE if rules[rule].last else rule + 1
@@ -124,15 +124,12 @@ def prune(
     """Empty the queue into new items at the end of `chart.items`, sorted into cells."""
     first_item, slots = chart.used.items, chart.slots[: _slots_needed(chart, model.pop_limit)]
     slots[:] = NONE
-    pops, best = 0, -np.inf
+    pops = 0
     while chart.used.heap > 0 and pops < model.pop_limit:
         score, index = heap_pop(chart.heap, chart.used.heap)
         chart.used.heap -= 1
-        best = max(best, score)
-        if score < best - model.beam:
-            break
         candidate = chart.candidates[index]
-        if score > -np.inf:
+        if score > -np.inf:  # else forced decoding has ruled it out, but not its neighbours
             if max(chart.used.edges, chart.used.items) + 1 >= len(chart.edges):
                 raise ChartFullError
             if is_goal:  # nothing follows, so all translations share one item

@@ -45,7 +45,6 @@ class Model(NamedTuple):
     max_span: int
     pop_limit: int
     rule_limit: int
-    beam: float  # stop popping this far below a span's best score
     max_unary: int  # the longest chain of unary rules over one span
     glue2: bool
     inverted_glue: bool

@@ -5,11 +5,9 @@ that repeats the words of a better one at the same item is left out there, since
 lead to repeats higher up. The paper's recursion runs on an explicit stack.
 """
 
-import numpy as np
-
 from decoder.containers import mix, slot_of
 from decoder.inputs import NONE, Grammar, Sentence
-from decoder.jit import Array, Record, inline, kernel
+from decoder.jit import Array, Record, inline, kernel, wide
 from decoder.memory import Chart, Lists, ListsFullError
 
 _PENDING = -2  # not looked for yet
@@ -49,7 +47,7 @@ def _push(lists: Lists, item: int, edge: int, tails: tuple[int, int], score: flo
 def _push_successors(lists: Lists, popped: Record) -> int:
     """Queue the variants with the next best of one tail; or name an item to advance first."""
     nodes = lists.derivations
-    first, second = np.int64(popped.tails[0]), np.int64(popped.tails[1])
+    first, second = wide(popped.tails[0]), wide(popped.tails[1])
     # The first tail moves only while the second is at its best, so each pair arises once.
     if second != NONE and lists.queues[nodes[second].item].best != second:
         moving = NONE, second
@@ -60,7 +58,7 @@ def _push_successors(lists: Lists, popped: Record) -> int:
             return int(nodes[tail].item)
     for side, tail in enumerate(moving):
         if tail != NONE and nodes[tail].following != NONE:
-            following = np.int64(nodes[tail].following)
+            following = wide(nodes[tail].following)
             score = popped.score - nodes[tail].score + nodes[following].score
             tails = (first, following) if side else (following, second)
             _push(lists, popped.item, popped.edge, tails, score)

@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from decoder.jit import Array, kernel
+from decoder.jit import Array, kernel, wide
 
 HANDLE = np.dtype(
     [(name, "i8") for name in ("model", "full_score", "begin_state", "state_size", "order")]
@@ -115,7 +115,7 @@ def read_int32(_: Any, address: Any) -> Any:
 def _score(handle: Any, ids: Array, states: Array) -> float:
     state, total = handle.begin_state, 0.0
     for position, word in enumerate(ids):
-        out = np.int64(states.ctypes.data) + position % 2 * handle.state_size
+        out = wide(states.ctypes.data) + position % 2 * handle.state_size
         total += full_score(handle.full_score, handle.model, state, word, out)[0]
         state = out
     return total

@@ -13,10 +13,8 @@ with the words in reading order and their running score in place of the backoffs
 `join` is the one operation: it concatenates two fragments.
 """
 
-import numpy as np
-
 from decoder.containers import mix, slot_of
-from decoder.jit import helper, inline
+from decoder.jit import helper, inline, wide
 from decoder.kenlm_native import full_score, read_int32
 from decoder.memory import UNSCORED, CacheFullError, LanguageModels
 from decoder.reference import join_substrings, word_substring
@@ -27,6 +25,7 @@ _SCRATCH = 2  # this row and the next take KenLM's output in turn
 _CLOSED = 1  # the lowest bit of `left`
 _UNCHANGED = -1
 _LOW_HALF = 0xFFFFFFFF
+_EXPECTED_GAIN = 0.35  # as a share of the words' score without context
 _LENGTH, _OWNER = -2, -1  # a row's last two columns
 
 
@@ -71,7 +70,7 @@ def _intern(lm: LanguageModels, row: int, owner: int) -> int:
 
 @inline
 def _step(lm: LanguageModels, model: int, context: int, word: int, out: int) -> tuple[float, int]:
-    handle, base, stride = lm.handles[model], np.int64(lm.rows.ctypes.data), lm.rows.strides[0]
+    handle, base, stride = lm.handles[model], wide(lm.rows.ctypes.data), lm.rows.strides[0]
     return full_score(
         handle.full_score, handle.model, base + context * stride, word, base + out * stride
     )
@@ -91,6 +90,16 @@ def _can_grow(lm: LanguageModels, model: int, right: int) -> bool:
     """Whether the next word would see all of the draft and could use context before it."""
     length = _length(lm, _DRAFT)
     return _length(lm, right) == length and length < lm.handles[model].order - 1
+
+
+@inline
+def _outlook(lm: LanguageModels, left: int) -> float:
+    """What context is expected to add to a left state's words, so that pruning is fair to them.
+
+    `join` takes it off again as it rescores them, so a whole sentence's score is exact.
+    """
+    length = _length(lm, left >> 1)
+    return -_EXPECTED_GAIN * lm.values[left >> 1, _first_value(lm) + length - 1] if length else 0.0
 
 
 @helper
@@ -125,14 +134,16 @@ def _rescore(lm: LanguageModels, model: int, first: int, left: int) -> tuple[int
         is_open = False
     elif in_reach:
         right = _intern(lm, context, 2 * model)
+    change -= _outlook(lm, left)
     if was_open:
-        return 2 * _intern(lm, _DRAFT, 2 * model + 1) + (not is_open), right, change
+        joined = 2 * _intern(lm, _DRAFT, 2 * model + 1) + (not is_open)
+        return joined, right, change + _outlook(lm, joined) - _outlook(lm, first >> 32)
     return _UNCHANGED, right, change
 
 
 @inline
 def join(lm: LanguageModels, model: int, first: int, second: int) -> tuple[int, float]:
-    """The state of two fragments in a row, and what that adds to their log10 probabilities."""
+    """The state of two fragments in a row, and what that adds to their scores."""
     if first == EMPTY or second == EMPTY:
         return first | second, 0.0
     if len(lm.reference):
@@ -165,12 +176,12 @@ def _score_word(lm: LanguageModels, model: int, word: int) -> tuple[int, float]:
             _extend_draft(lm, lm.ids[model, word], score)
             is_open = _can_grow(lm, model, _SCRATCH)
     left = 2 * _intern(lm, _DRAFT, 2 * model + 1) + (not is_open)
-    return left << 32 | _intern(lm, _SCRATCH, 2 * model), score
+    return left << 32 | _intern(lm, _SCRATCH, 2 * model), score + _outlook(lm, left)
 
 
 @inline
 def word_fragment(lm: LanguageModels, model: int, word: int) -> tuple[int, float]:
-    """The state and the log10 probability of one output word by itself."""
+    """The state and the score of one output word by itself."""
     known = lm.words[model, word]
     if known.state == UNSCORED:
         known.state, known.score = _score_word(lm, model, word)
@@ -179,7 +190,7 @@ def word_fragment(lm: LanguageModels, model: int, word: int) -> tuple[int, float
 
 @inline
 def append_word(lm: LanguageModels, model: int, state: int, word: int) -> tuple[int, float]:
-    """A fragment's state after one more word, and that word's log10 probability."""
+    """A fragment's state after one more word, and what that word adds to its score."""
     alone, score = word_fragment(lm, model, word)
     state, change = join(lm, model, state, alone)
     return state, score + change

@@ -116,9 +116,7 @@ class Search:
         marked = np.array([size + inputs.BEGIN_MARK, *reference, size + inputs.END_MARK], np.int32)
         weights = self._model.weights.copy()
         weights[inputs.LM] = 1.0
-        model = self._model._replace(
-            weights=weights, pop_limit=UNLIMITED, rule_limit=UNLIMITED, beam=np.inf
-        )
+        model = self._model._replace(weights=weights, pop_limit=UNLIMITED, rule_limit=UNLIMITED)
         ids = np.zeros((1, size + inputs.FIRST_NEW_WORD + len(request.new_words)), np.int32)
         room = _FORCED_CACHE_SIZE
         while True:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extract.jit import Array, kernel
+from extract.jit import Array, kernel, wide
 from extract.syntax import Constituents, node_distances
 
 
@@ -59,7 +59,7 @@ def _add_links(tokens: Array, own: Array, others: Array) -> None:
         token = tokens[own[index]]
         if not token.links:
             token.first_link = others[index]
-        token.links |= 1 << min(np.int64(others[index]) - token.first_link, _TOP_BIT)
+        token.links |= 1 << min(wide(others[index]) - token.first_link, _TOP_BIT)
 
 
 def read_only(array: Array) -> Array:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
 from numba import types
 from numpy.typing import NDArray
@@ -16,6 +17,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 Record = Any  # one row of a structured array, by reference
 Function = TypeVar("Function", bound=Callable[..., Any])
+wide = cast(Callable[[Any], int], np.int64)  # `int` would keep a narrow field narrow
 
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 

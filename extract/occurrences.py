@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from extract.corpus import Corpus, Side
-from extract.jit import Array, Record, inline, kernel
+from extract.jit import Array, Record, inline, kernel, wide
 
 # One side of an occurrence. Gaps are in source order; their starts are relative to `start`.
 EXTENT = np.dtype(
@@ -35,8 +35,8 @@ class Limits(NamedTuple):
 @inline
 def _link_range(token: Record) -> tuple[int, int]:
     """The positions [first, end) that a linked word's links span."""
-    first = np.int64(token.first_link)
-    return first, first + 64 - leading_zeros(np.int64(token.links))
+    first = wide(token.first_link)
+    return first, first + 64 - leading_zeros(wide(token.links))
 
 
 @inline

@@ -2,13 +2,12 @@
 
 from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
 from extract.corpus import Corpus, Side
-from extract.jit import Array, Record, inline
+from extract.jit import Array, Record, inline, wide
 
 AHEAD = 12  # occurrences between `fetch_ahead` and use
 
@@ -27,14 +26,14 @@ def _prefetch(_: Any, address: Any) -> Any:
 
 @inline
 def fetch_row(array: Array, row: int) -> None:
-    _prefetch(np.int64(array.ctypes.data) + row * array.strides[0])
+    _prefetch(wide(array.ctypes.data) + row * array.strides[0])
 
 
 @inline
 def fetch_side(side: Side, extent: Record) -> None:
     fetch_row(side.tokens, extent.start)
-    fetch_row(side.tokens, np.int64(extent.start) + (extent.length >> 1))
-    fetch_row(side.tokens, np.int64(extent.start) + extent.length - 1)
+    fetch_row(side.tokens, wide(extent.start) + (extent.length >> 1))
+    fetch_row(side.tokens, wide(extent.start) + extent.length - 1)
 
 
 @inline

@@ -3,7 +3,7 @@
 import numpy as np
 
 from extract.corpus import Corpus, Side
-from extract.jit import Array, Record, inline, kernel
+from extract.jit import Array, Record, inline, kernel, wide
 from extract.prefetch import AHEAD, fetch_side
 
 GAP = -1
@@ -21,9 +21,9 @@ _NO_GAP = 62
 
 @inline
 def shape_of(extent: Record) -> Shape:
-    one, two = np.int64(extent.gap_lengths[0]), np.int64(extent.gap_lengths[1])
-    left = np.int64(extent.gap_starts[0]) if one else _NO_GAP
-    right = np.int64(extent.gap_starts[1]) if two else _NO_GAP
+    one, two = wide(extent.gap_lengths[0]), wide(extent.gap_lengths[1])
+    left = wide(extent.gap_starts[0]) if one else _NO_GAP
+    right = wide(extent.gap_starts[1]) if two else _NO_GAP
     one, two = max(one - 1, 0), max(two - 1, 0)
     if right < left:
         left, right, one, two = right, left, two, one
@@ -74,8 +74,8 @@ def link_masks(corpus: Corpus, occurrence: Record, masks: Array) -> None:
     left, left_extra, right, right_extra, _ = shape_of(target)
     for symbol in range(len(masks)):
         token = corpus.source.tokens[position_of(source, shape, symbol)]
-        shift = (np.int64(token.first_link) - target.start) & 31
-        mask = _close_gap(np.int64(token.links) << shift, left, left_extra)
+        shift = (wide(token.first_link) - target.start) & 31
+        mask = _close_gap(wide(token.links) << shift, left, left_extra)
         masks[symbol] = _close_gap(mask, right, right_extra) * is_word(shape, symbol)
 
 
@@ -132,7 +132,7 @@ def _fill_keys(
 
 
 def partition_keys(corpus: Corpus, occurrences: Array, by_source: bool) -> Array:
-    """Per occurrence: its `source_key`, or a 32-bit hash of the start and size of its target side."""
+    """Per occurrence: its `source_key`, or 32 bits hashed from its target's start and size."""
     keys = np.empty(len(occurrences), np.int64)
     row = np.empty(_KEY_SYMBOLS if by_source else _HASHED_SYMBOLS, np.int32)
     _fill_keys(corpus, occurrences, by_source, row, keys)

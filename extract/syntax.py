@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extract.jit import Array, Record, inline, kernel
+from extract.jit import Array, Record, inline, kernel, wide
 
 VARIANTS = ("Binary", "Linear", "Exponential", "Relative")
 BINARY, LINEAR, EXPONENTIAL, RELATIVE, WEIGHT = range(5)  # columns of a rule's running sums
@@ -51,14 +51,14 @@ def node_distances(offsets: Array, trees: Constituents | None, max_phrase: int) 
 @inline
 def add_scores(distances: Array, extent: Record, gaps: int, count: float, sums: Array) -> None:
     """Add one occurrence: each variant's product over the rule's span and its gaps' spans."""
-    distance = np.int64(distances[extent.start, extent.length - 1])
+    distance = wide(distances[extent.start, extent.length - 1])
     if distance == UNPARSED:
         return
     total, linear = distance, distance + 1
-    lengths, padded = np.int64(extent.length), extent.length + distance
+    lengths, padded = wide(extent.length), extent.length + distance
     for gap in range(gaps):
-        start, length = np.int64(extent.start) + extent.gap_starts[gap], extent.gap_lengths[gap]
-        distance = np.int64(distances[start, length - 1])
+        start, length = wide(extent.start) + extent.gap_starts[gap], extent.gap_lengths[gap]
+        distance = wide(distances[start, length - 1])
         total, linear = total + distance, linear * (distance + 1)
         lengths, padded = lengths * length, padded * (length + distance)
     sums[BINARY] += count * (total == 0)

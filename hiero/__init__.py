@@ -71,32 +71,39 @@ __all__ = [
 
 # Names load on first use, so that `hiero --help` does not wait for numba.
 _MODULES = {
-    "align.aligner": "align_corpus",
-    "errors": "HieroError",
-    "evaluate": "Evaluation evaluate_files",
-    "explain.explanation": "Explanation",
-    "grammar.export": "export_grammar",
-    "grammar.extraction": "extract_grammar",
-    "grammar.opening": "import_grammar",
-    "grammar.store": "Gap Rule",
-    "lm.training": "estimate_lm",
-    "pipeline.experiment": "run_experiment",
-    "pipeline.model": "Model load",
-    "pipeline.training": "train",
-    "preorder.reordering": "Reordered apply_preorder learn_preorder",
-    "report.results": "Result",
-    "settings": "AlignSettings DecodeSettings ExtractSettings PreorderSettings Resources TuneSettings",
-    "text": "input_encoding",
-    "translate.decoder": "Decoder",
-    "translate.forcing": "Unreachable",
-    "translate.results": "Derivation Translation",
-    "tune.loop": "Tuned tune_weights",
+    "align.aligner": ("align_corpus",),
+    "errors": ("HieroError",),
+    "evaluate": ("Evaluation", "evaluate_files"),
+    "explain.explanation": ("Explanation",),
+    "grammar.export": ("export_grammar",),
+    "grammar.extraction": ("extract_grammar",),
+    "grammar.opening": ("import_grammar",),
+    "grammar.store": ("Gap", "Rule"),
+    "lm.training": ("estimate_lm",),
+    "pipeline.experiment": ("run_experiment",),
+    "pipeline.model": ("Model", "load"),
+    "pipeline.training": ("train",),
+    "preorder.reordering": ("Reordered", "apply_preorder", "learn_preorder"),
+    "report.results": ("Result",),
+    "settings": (
+        "AlignSettings",
+        "DecodeSettings",
+        "ExtractSettings",
+        "PreorderSettings",
+        "Resources",
+        "TuneSettings",
+    ),
+    "text": ("input_encoding",),
+    "translate.decoder": ("Decoder",),
+    "translate.forcing": ("Unreachable",),
+    "translate.results": ("Derivation", "Translation"),
+    "tune.loop": ("Tuned", "tune_weights"),
 }
 
 
 def __getattr__(name: str) -> Any:
     for module, names in _MODULES.items():
-        if name in names.split():
+        if name in names:
             return getattr(import_module(f"hiero.{module}"), name)
     raise AttributeError(f"module 'hiero' has no attribute {name!r}")
 

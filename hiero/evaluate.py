@@ -56,6 +56,9 @@ class Scorer:
     def score(self, metric: str, totals: np.ndarray) -> float:
         return float(self.metrics[metric]._compute_score_from_stats(totals.tolist()).score)
 
+    def corpus_score(self, metric: str, hypotheses: Sequence[str]) -> float:
+        return self.score(metric, self.statistics(metric, hypotheses).sum(axis=0))
+
 
 def sign_test(scorer: Scorer, baseline: np.ndarray, system: np.ndarray) -> float:
     """Two-sided p of the test of Collins, Koehn and Kučerová 2005, from BLEU statistics.
@@ -74,8 +77,8 @@ def sign_test(scorer: Scorer, baseline: np.ndarray, system: np.ndarray) -> float
 def sentence_effects(scorer: Scorer, baseline: np.ndarray, system: np.ndarray) -> np.ndarray:
     """Per sentence: the change in corpus BLEU when it alone is taken from the system."""
     totals = baseline.sum(axis=0)
-    swapped = [scorer.score("bleu", row) for row in totals + system - baseline]
-    return np.array(swapped) - scorer.score("bleu", totals)
+    before = scorer.score("bleu", totals)
+    return np.array([scorer.score("bleu", row) - before for row in totals + system - baseline])
 
 
 def _paired_p_values(
@@ -123,7 +126,7 @@ def evaluate_files(
     return [
         Evaluation(
             files[len(references) + index].name,
-            *(scorer.score(name, scorer.statistics(name, lines).sum(axis=0)) for name in METRICS),
+            **{name: scorer.corpus_score(name, lines) for name in METRICS},
             signatures={
                 name: str(metric.get_signature()) for name, metric in scorer.metrics.items()
             },

@@ -56,7 +56,7 @@ def _checked(declared: Option, value: Any) -> Any:
     if declared.choices and value not in declared.choices:
         choices = ", ".join(declared.choices)
         raise OptionError(declared.name, f"must be one of {choices}; not {value!r:.60}")
-    if declared.kind in (int, float) and not declared.low <= value <= declared.high:
+    if isinstance(value, int | float) and not declared.low <= value <= declared.high:
         too_high = value > declared.high or math.isnan(value)
         bound = f"at most {declared.high}" if too_high else f"at least {declared.low}"
         raise OptionError(declared.name, f"must be {bound}, not {value}")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import flask
-import waitress
+from waitress.server import create_server
 from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge
 
 from hiero.errors import HieroError, log
@@ -36,13 +36,12 @@ def _texts(parameters: Mapping[str, Any], languages: tuple[str, str]) -> list[st
         if not isinstance(asked, str) or (
             served != UNDETERMINED and asked not in (served, *others)
         ):
-            raise BadRequest(
-                f"{name} {asked!r:.40} is not supported; this model translates {' to '.join(languages)}"
-            )
+            pair = " to ".join(languages)
+            raise BadRequest(f"{name} {asked!r:.40} is not supported; this model translates {pair}")
     if parameters.get("format", "text") != "text":
         raise BadRequest("only the format 'text' is supported")
     query = parameters.get("q")
-    texts = query if isinstance(query, list) else [query]
+    texts: list[Any] = query if isinstance(query, list) else [query]
     if not all(isinstance(text, str) for text in texts):
         raise BadRequest("q must be the text to translate, or a list of texts")
     if any(letter == "\0" or "\ud800" <= letter <= "\udfff" for text in texts for letter in text):
@@ -69,7 +68,7 @@ def create_app(model: Model, max_bytes: int, glossary: GlossaryLike | None = Non
 
     @app.route("/languages", methods=["GET", "POST"])
     def languages() -> list[dict[str, Any]]:
-        targets = {target: []} | {source: [target]}
+        targets = {target: list[str]()} | {source: [target]}
         return [
             {"code": code, "name": code, "targets": targets[code]}
             for code in dict.fromkeys([source, target])
@@ -111,7 +110,7 @@ def serve(app: flask.Flask, host: str, port: int, threads: int) -> None:
     limit = app.config["MAX_CONTENT_LENGTH"]
     try:
         # The server's own limits are wider, so that the usual refusal is the app's, in JSON.
-        server: Any = waitress.create_server(
+        server: Any = create_server(
             app,
             host=host,
             port=port,

@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 from hiero.options import OptionError, Options, option
 
 GrammarFormat = Literal["cdec", "moses", "joshua"]
-_DEFAULT_MEMORY_CAP = 4 << 30  # more would only replace the file cache
+_DEFAULT_MEMORY_CAP = 2 << 30  # more would only replace the file cache
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,7 +17,7 @@ class Resources(Options):
 
     threads: int | None = option(None, "threads to use (default: the cores available)", 1, 4096)
     memory: str | None = option(
-        None, "memory for extraction, such as 800M or 2G (default: a quarter of it, up to 4G)"
+        None, "memory for extraction, such as 800M or 2G (default: a quarter of it, up to 2G)"
     )
     scheduler: str | None = option(None, "address of a Dask scheduler to run on")
     work_dir: str | None = option(
@@ -57,9 +57,10 @@ _PRESETS = {
     "chiang": _CHIANG,
     "moses": _CHIANG | {"loose": True, "min_gap": 2},
     "phrase": _CHIANG | {"max_gaps": 0},
-    None: _CHIANG | {"loose": True, "min_gap": 2, "smoothing": "kneser-ney", "max_rules": 100},
+    None: _CHIANG | {"loose": True, "smoothing": "kneser-ney", "max_rules": 100},
 }
-LARGE_CORPUS = 2_000_000  # source words
+# Without a preset, a corpus of more source words than these gets fewer rules per word.
+_THINNING = {500_000: {"min_gap": 2}, 1_500_000: {"min_gapped_seen": 2}}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,8 +89,8 @@ class ExtractSettings(Options):
     def resolved(self, source_words: int) -> Self:
         """These settings with nothing left open, for a corpus of this size."""
         values = dict(_PRESETS[self.preset])
-        if self.preset is None and source_words > LARGE_CORPUS:
-            values["min_gapped_seen"] = 2
+        for size, limits in _THINNING.items():
+            values |= limits if self.preset is None and source_words > size else {}
         given = {name: value for name, value in asdict(self).items() if value is not None}
         return replace(self, **values | given)
 
@@ -101,9 +102,7 @@ class DecodeSettings(Options):
         None, "source words that a rule may cover (default: 10, or as in imported weights)", 1
     )
     rule_limit: int = option(30, "rules to consider per source side; 0: no limit")
-    beam: float = option(
-        0.0, "drop candidates this far below a span's best, in units of the LM's weight; 0: none"
-    )
+    mbr: int = option(0, "choose among this many best by minimum Bayes risk; 0: the best score")
     glue2: bool = option(False, "add the rule X -> <X1 X2, X1 X2>")
     inverted_glue: bool = option(False, "add the rule X -> <X1 X2, X2 X1>")
 
@@ -130,7 +129,7 @@ class AlignSettings(Options):
 class TuneSettings(Options):
     method: Literal["mira", "mert"] = option("mira", "optimiser")
     objective: Literal["bleu", "ter-bleu"] = option("bleu", "BLEU, or (TER - BLEU) / 2")
-    iterations: int = option(10, "rounds of decoding and optimising, at most")
+    iterations: int | None = option(None, "rounds at most (default: 6 for MIRA, 15 for MERT)")
     kbest: int = option(100, "translations per sentence and round", 1, 100_000)
     restarts: int = option(5, "MERT: random starting points per round", 0, 10_000)
     directions: int = option(5, "MERT: random directions per sweep, beside the axes", 0, 10_000)

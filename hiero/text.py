@@ -37,7 +37,7 @@ _fallback: ContextVar[str | None] = ContextVar("encoding", default=None)
 
 @contextmanager
 def input_encoding(name: str | None) -> Iterator[None]:
-    """Within this block, files that are not UTF-8 and have no byte-order mark are read as `name`."""
+    """In this block, files that are not UTF-8 and have no byte-order mark are read as `name`."""
     try:
         "a".encode(name or "utf-8")
     except (LookupError, ValueError):

@@ -23,7 +23,7 @@ def _connect(address: str) -> Any:
         raise HieroError("--scheduler needs Dask: pip install 'hiero-mt[cluster]'") from None
     logging.getLogger("distributed").setLevel(logging.ERROR)
     try:
-        client = Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
+        client = Client(address, timeout=10, set_as_default=False)
         client.wait_for_workers(1, timeout=60)
     except (OSError, ValueError) as error:
         cause = str(error).partition("\n")[0]

@@ -96,7 +96,8 @@ def align_corpus(
     sides = [[words for words, fit in zip(side, fits, strict=True) if fit] for side in sides]
     with ThreadPoolExecutor((resources or Resources()).thread_count) as threads:
         both = zip(*threads.map(_one_way, [settings] * 2, sides, sides[::-1]), strict=True)
-    return [symmetrize(*next(both), settings.symmetrize) if fit else [] for fit in fits]
+    links = (symmetrize(forward, backward, settings.symmetrize) for forward, backward in both)
+    return [next(links) if fit else [] for fit in fits]
 
 
 def error_rate(links: Sequence[Sequence[Link]], gold: PathLike) -> float:

@@ -18,7 +18,7 @@ _SHOWN, _NOTICEABLE = 3, 0.005
 @dataclass(frozen=True)
 class Alternative:
     text: str
-    loss: float
+    loss: float  # below 0 if it scores higher, but agrees less with the other candidates
     differences: dict[str, float]  # per feature: its contribution less the winner's
 
     @property
@@ -74,7 +74,7 @@ class Explanation:
         rows = [
             (
                 step.score,
-                f"{step.name}  {terminal.rule_side(step, 'source')} → {terminal.rule_side(step, 'target')}",
+                terminal.rule_line(step),
             )
             for step in self.steps
         ]
@@ -88,6 +88,7 @@ class Explanation:
         lines += ["", "Next best"] if self.alternatives else []
         for other in self.alternatives:
             causes = ", ".join(f"{name} {value:+.2f}" for name, value in other.lost_on)
+            causes = "consensus, despite its score" if other.loss < 0 else causes
             lines += [
                 f"{-other.loss:+9.3f}  {terminal.isolated(other.text)}",
                 f"{'':11}lost on {causes or 'nothing much'}",

@@ -95,7 +95,7 @@ def _tree(
     base: float,
     rise: float,
 ) -> Iterator[Node]:
-    """`base` is where lines meet the words; each level is `rise` further. Empty nodes are left out."""
+    """Lines meet the words at `base`; each level is `rise` further. Empty nodes are left out."""
     feet: dict[int, list[tuple[float, float]]] = {step.number: [] for step in steps}
     for owner, x in zip(owners, centres, strict=True):
         feet[owner.number].append((x, base))

@@ -16,7 +16,7 @@ def _items(step: Step, side: str) -> tuple[str | Gap, ...]:
     return step.node.rule.source if side == "source" else step.node.rule.target
 
 
-def rule_side(step: Step, side: str) -> str:
+def _side(step: Step, side: str) -> str:
     return isolated(
         " ".join(
             item if isinstance(item, str) else f"[{item.label}{step.children[item.number - 1]}]"
@@ -25,12 +25,16 @@ def rule_side(step: Step, side: str) -> str:
     )
 
 
+def rule_line(step: Step) -> str:
+    return f"{step.name}  {_side(step, 'source')} → {_side(step, 'target')}"
+
+
 def tree_lines(steps: Sequence[Step], side: str) -> Iterator[str]:
     """The "source" or the "target" tree, its nodes in that side's order."""
     stack = [(steps[0], "", "")]
     while stack:
         step, branch, indent = stack.pop()
-        yield f"{branch}{step.name}  {rule_side(step, side)}"
+        yield f"{branch}{step.name}  {_side(step, side)}"
         gaps = [item for item in _items(step, side) if isinstance(item, Gap)]
         for gap in reversed(gaps):
             fork, trunk = ("└─ ", "   ") if gap is gaps[-1] else ("├─ ", "│  ")

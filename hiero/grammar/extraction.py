@@ -130,7 +130,7 @@ def extract_grammar(
         scratch_path(Path(resources.work_dir or home).absolute(), output) as folder,
         Workers(resources) as workers,
         atomic_file(output) as file,
-        GrammarWriter(file, folder) as writer,
+        GrammarWriter(file, str(folder)) as writer,
     ):
         folder.mkdir()
         concurrent = 1 if workers.remote else workers.count  # on a cluster, the budget is per task

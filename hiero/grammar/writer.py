@@ -6,7 +6,6 @@ import zlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
-from pathlib import Path
 from typing import IO
 
 import numpy as np
@@ -27,7 +26,7 @@ class GrammarWriter(ExitStack):
     the trie's level by level, since a node's children must be contiguous.
     """
 
-    def __init__(self, file: IO[bytes], folder: Path | None) -> None:
+    def __init__(self, file: IO[bytes], folder: str | None) -> None:
         super().__init__()
         self._file, self._folder = file, folder
         self._spools: dict[tuple[str, int], IO[bytes]] = {}
@@ -74,7 +73,7 @@ class GrammarWriter(ExitStack):
             levels.append((column, parted & present))
         for depth, (column, is_new) in enumerate(levels[:-1], 1):
             rows, deeper = np.flatnonzero(is_new), levels[depth][1]
-            children = (np.cumsum(deeper) - deeper)[rows] + self._nodes[depth + 1]
+            children: Array = (np.cumsum(deeper) - deeper)[rows] + self._nodes[depth + 1]
             counts = np.where(lengths[rows] == depth, block.rule_counts[rows], 0)
             self._add_nodes(depth, column[rows], children, first_rules[rows], counts)
         self._previous = block.sources[starts[-1] :].tolist()

@@ -14,7 +14,8 @@ from hiero.settings import (
 )
 
 Switch = Literal[
-    "hierarch", "paste", "glue2", "1NT2NT", "inverted", "binary", "linear", "exponential", "relative"
+    "hierarch", "paste", "glue2", "1NT2NT", "inverted",
+    "binary", "linear", "exponential", "relative",
 ]  # fmt: skip
 
 

@@ -96,6 +96,7 @@ def run_demo(output: str | None, resources: Resources) -> Iterator[str]:
         for source, translation in zip(sources[:4], translations, strict=False):
             yield f"{source}\n  {translation}"
         (score,) = evaluate_files([folder / "test.output"], [folder / "test.en"])
-        yield f"\ntest BLEU {score.bleu:.1f}, TER {score.ter:.1f}: the corpus is synthetic, so these show only that all stages work."
+        yield f"\ntest BLEU {score.bleu:.1f}, TER {score.ter:.1f}"
+        yield "The corpus is synthetic, so these scores show only that all stages work."
         if output:
             yield f'Try: hiero explain {folder / "model"} "Ich möchte ein kleines Zimmer buchen."'

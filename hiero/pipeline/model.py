@@ -4,6 +4,7 @@ import json
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
@@ -22,6 +23,7 @@ from hiero.translate.engine import Engine, batch_size
 from hiero.translate.glossary import GlossaryLike, Unit
 from hiero.translate.results import Translation
 from hiero.translate.system import Files, System
+from hiero.trees.tree import Tree
 from hiero.workers import Workers
 
 if TYPE_CHECKING:
@@ -162,7 +164,7 @@ class Model:
         """
         frontend, name = self._frontend, getattr(lines, "name", "the input")
         terms, waiting = frontend.glossary(glossary), deque[tuple[str, list[Unit]]]()
-        parses = None
+        parses: Iterator[Tree | None] = repeat(None)
         if frontend.reorderer is not None:
             sentences = list(frontend.parsed(lines, name, trees))
             lines, parses = [line for line, _ in sentences], (tree for _, tree in sentences)
@@ -171,7 +173,7 @@ class Model:
             for count, batch in enumerate(batches(lines, size)):
                 if count == 0:
                     warn_if_unsegmented(name, batch)
-                units = [frontend.units((line, parses and next(parses)), terms) for line in batch]
+                units = [frontend.units((line, next(parses)), terms) for line in batch]
                 waiting.extend(zip(batch, units, strict=True))
                 yield units
 

@@ -3,7 +3,7 @@
 import random
 import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, chain
 from pathlib import Path
@@ -75,7 +75,7 @@ def _read_side(
 
 def _clean(name: str, sides: Sequence[_Side], settings: TextSettings) -> list[int]:
     """The pairs to keep."""
-    reasons = {
+    reasons: dict[str, Callable[[int, int], bool]] = {
         "pairs with an empty side are dropped": lambda short, long: short == 0,
         f"pairs over {settings.max_length} words are dropped": lambda short, long: (
             long > settings.max_length

@@ -186,15 +186,20 @@ class Recipe:
 
     def _grammar(self, config: SystemConfig, corpus: Path, aligned: _Aligned) -> Stage:
         text = aligned.source, corpus / "target", aligned.links
-        trees = {"source_trees": aligned.trees, "target_trees": _existing(corpus / "target.trees")}
+        trees = aligned.trees, _existing(corpus / "target.trees")
 
         def make(out: Path) -> dict[str, int]:
-            options: dict[str, Any] = {"settings": config.extract, "resources": self._resources}
-            return {"rules": extract_grammar(*text, out / "grammar", **trees, **options)}
+            count = extract_grammar(
+                *text,
+                out / "grammar",
+                settings=config.extract,
+                source_trees=trees[0],
+                target_trees=trees[1],
+                resources=self._resources,
+            )
+            return {"rules": count}
 
-        return self.stages.run(
-            "extract", (self._digests(*text, *trees.values()), config.extract), make
-        )
+        return self.stages.run("extract", (self._digests(*text, *trees), config.extract), make)
 
     def _open(self, files: Files) -> System:
         if self._system is None or self._system.files != files:

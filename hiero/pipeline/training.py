@@ -20,7 +20,8 @@ def _summary(folder: Path, recipe: Recipe, trained: Trained, objective: str) -> 
     size = sum((folder / name).stat().st_size for name in trained.manifest.files.values())
     metric = "BLEU" if objective == "bleu" else "(TER - BLEU) / 2"
     return [
-        f"corpus       {facts['pairs']:,} pairs, {facts['words']:,} source words, {facts['dropped']:,} pairs dropped",
+        f"corpus       {facts['pairs']:,} pairs, {facts['words']:,} source words, "
+        f"{facts['dropped']:,} pairs dropped",
         f"model        {facts['rules']:,} rules, {size / 1e6:,.1f} MB",
         *(
             f"{name:<12} {seconds:.1f} s{' (cached)' * cached}"

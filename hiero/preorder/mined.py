@@ -8,10 +8,11 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from itertools import accumulate, product
+from itertools import accumulate, chain, combinations, product
 from typing import NamedTuple
 
 from hiero.corpus.links import Link
+from hiero.preorder.phrase_alignment import align_phrases
 from hiero.preorder.rule_text import LearntRule, Order, order_by
 from hiero.trees.heads import head_index, symbol
 from hiero.trees.tree import Tree
@@ -21,6 +22,7 @@ MIN_CONFIDENCE = 0.5
 _THRESHOLD = 0.8  # a run must keep this share of its rarer part's frequency
 _BEST_RUNS = 50  # per parent and round, the runs that may give a variable
 _MAX_RUN = 12
+_MAX_STEPS = 100  # rules applied to one node
 _MAX_SPELLINGS = 1000
 _VARIABLE = re.compile(r"<X\d+>")
 
@@ -34,7 +36,11 @@ class Transaction(NamedTuple):
 
 
 def target_positions(tree: Tree, links: Sequence[Link]) -> dict[Tree, float | None]:
-    """A node's position is its head child's; failing that, its aligned children's mean."""
+    """A node's position is its head child's; failing that, its aligned children's mean.
+
+    Heads are often function words with stray links, so the position is then held within the
+    target phrase that the node's links point to as a whole.
+    """
     linked = defaultdict(list)
     for source, target in links:
         linked[source].append(target)
@@ -42,6 +48,8 @@ def target_positions(tree: Tree, links: Sequence[Link]) -> dict[Tree, float | No
     for node in tree.phrases_bottom_up():
         of_head = positions[node.children[head_index(node)]]
         positions[node] = _mean(map(positions.get, node.children)) if of_head is None else of_head
+    for node, (start, end, _) in align_phrases(tree, links, None).items():
+        positions[node] = min(max(positions[node] or 0.0, start), end - 1)
     return positions
 
 
@@ -96,7 +104,7 @@ def _confident_rules(
     for _, items, positions in transactions:
         for start, end in _runs(len(items), 2):
             part = positions[start:end]
-            if items[start:end] in frequent and len(part) - part.count(None) > 1:
+            if items[start:end] in frequent and len(set(part) - {None}) > 1:
                 votes[items[start:end]][order_by(part)] += 1
     for run, orders in votes.items():
         order, count = max(orders.items(), key=lambda vote: (vote[1], vote[0]))
@@ -174,34 +182,35 @@ class MinedRules:
                 self._matches[rule.parent, sum(parts, ())] = match
             self._longest = max(self._longest, match.bounds[-1])
 
-    def _best_match(
-        self, parent: str, items: Items, start: int, end: int
-    ) -> tuple[int, _Match] | None:
-        """The longest match; of those the most specific, then the most frequent."""
-        for length in range(min(end - start, self._longest), 1, -1):
+    def _matches_in(self, parent: str, items: Items) -> Iterator[tuple[int, _Match]]:
+        """The longest first; of those the most specific, then the most frequent."""
+        for length in range(min(len(items), self._longest), 1, -1):
             found = [
                 (at, match)
-                for at in range(start, end - length + 1)
+                for at in range(len(items) - length + 1)
                 if (match := self._matches.get((parent, items[at : at + length])))
-                and len(match.bounds) > 2
             ]
-            if found:
-                return max(found, key=lambda entry: (len(entry[1].bounds), entry[1].rule.votes))
-        return None
+            yield from sorted(
+                found, key=lambda entry: (-len(entry[1].bounds), -entry[1].rule.votes)
+            )
 
     def _arranged(self, parent: str, items: Items) -> tuple[list[int], list[str]]:
-        """What a match leaves, beside it or inside its variables, is matched in turn."""
-        order: list[int] = []
-        used, stack = [], [(0, len(items))]
-        while stack:
-            start, end = stack.pop()
-            if (found := self._best_match(parent, items, start, end)) is None:
-                order += range(start, end)
-                continue
-            at, (rule, bounds) = found
-            blocks = [(at + bounds[index], at + bounds[index + 1]) for index in rule.order]
-            stack += [(at + bounds[-1], end), *blocks[::-1], (start, at)]
-            used.append(str(rule))
+        """Rules apply one after another, but none may undo an order that an earlier one chose."""
+        order, used = list(range(len(items))), []
+        settled: set[tuple[int, int]] = set()  # a child, and one that must stay after it
+        for _ in range(_MAX_STEPS):
+            for at, (rule, bounds) in self._matches_in(parent, tuple(items[old] for old in order)):
+                blocks = [
+                    order[at + bounds[index] : at + bounds[index + 1]] for index in rule.order
+                ]
+                pairs = {pair for two in combinations(blocks, 2) for pair in product(*two)}
+                if not pairs <= settled and settled.isdisjoint(pair[::-1] for pair in pairs):
+                    order[at : at + bounds[-1]] = chain.from_iterable(blocks)
+                    settled |= pairs
+                    used.append(str(rule))
+                    break
+            else:
+                break
         return order, used
 
     def check(self, trees: Sequence[Tree], name: str) -> None:

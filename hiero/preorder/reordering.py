@@ -79,7 +79,7 @@ def learn_preorder(
     links = read_links(alignment)
     sources = read_treebank(trees, (links.name, links.size))
     targets = read_treebank(target_trees, (links.name, links.size)) if target_trees else None
-    links = links.checked(sources.name, _lengths(sources), targets and _lengths(targets))
+    links = links.checked(sources.name, _lengths(sources), _lengths(targets) if targets else None)
     failed = [
         line for line, leaves in zip(sources.lines, sources.leaves, strict=True) if not leaves
     ]

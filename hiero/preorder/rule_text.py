@@ -13,7 +13,7 @@ HEADER_START = "hiero-preorder"
 
 
 class LearntRule(NamedTuple):
-    """Under `parent`, the children `items` take the order `order`, seen `votes` in `total` times."""
+    """Under `parent`, the children `items` took this `order` in `votes` of `total` cases."""
 
     parent: str
     items: tuple[str, ...]

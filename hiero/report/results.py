@@ -56,7 +56,7 @@ class Result:
 
 
 def _resampled(scorer: Scorer, metric: str, runs: Sequence[Run], salt: int) -> np.ndarray:
-    """Mean scores of bootstrap samples. All systems draw the same sentences, but their own seeds."""
+    """Mean scores of bootstrap samples. Systems draw the same sentences, but their own seeds."""
     size = len(runs[0].lines)
     sentences = np.random.default_rng(0)
     tables = np.stack([run.statistics[metric] for run in runs], axis=1).astype(float)

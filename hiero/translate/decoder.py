@@ -85,7 +85,7 @@ class Decoder:
     ) -> None:
         values, max_span = _weights(weights)
         settings = settings or DecodeSettings()
-        grammars = tuple(map(os.fspath, as_list(grammar)))
+        grammars = tuple(os.fspath(path) for path in as_list(grammar))
         system = System(
             Files(grammars, grammar_format, tuple(values), os.fspath(lm) if lm else None)
         )

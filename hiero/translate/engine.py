@@ -13,6 +13,7 @@ from decoder import inputs
 from decoder.search import UNLIMITED, Search
 from hiero.errors import HieroError, log
 from hiero.settings import DecodeSettings
+from hiero.translate.consensus import consensus_first
 from hiero.translate.glossary import Unit
 from hiero.translate.results import KBest, Piece
 from hiero.translate.system import System
@@ -21,6 +22,7 @@ from hiero.workers import Workers
 MAX_PIECE = 200  # words that are searched as one sentence
 MAX_LINE = 100_000
 DEFAULT_SPAN = 10
+_MBR_SHARPNESS = 1.25
 _PIECE_ENDS = frozenset(".!?;:,\u3002\u3001")
 
 
@@ -48,7 +50,6 @@ class Engine:
         self, system: System, weights: Mapping[str, float], settings: DecodeSettings
     ) -> None:
         self.system, self.weights, self.settings = system, dict(weights), settings
-        lm_weight = abs(self.weights.get("LanguageModel", 0.0)) if system.models else 0.0
         self._model = inputs.Model(
             weights=np.array([self.weights.get(name, 0.0) for name in system.features], float),
             columns=np.array(
@@ -58,11 +59,13 @@ class Engine:
             max_span=min(settings.max_span or DEFAULT_SPAN, MAX_PIECE),
             pop_limit=settings.pop_limit,
             rule_limit=settings.rule_limit or UNLIMITED,
-            beam=settings.beam * lm_weight or np.inf,
             max_unary=system.grammar.max_unary,
             glue2=settings.glue2,
             inverted_glue=settings.inverted_glue,
         )
+        # Weights have no fixed scale, so that of the LMs says how far apart scores really are.
+        lm_weight = float(self._model.weights[: len(system.models)].sum())
+        self._sharpness = _MBR_SHARPNESS / lm_weight if lm_weight > 1e-9 else 1.0
         self._idle: deque[tuple[int, Search]] = deque()
         self._lock = threading.Lock()
 
@@ -98,7 +101,10 @@ class Engine:
                 for part in split_long(units):
                     new_words: dict[str, int] = {}
                     request = self.system.request(part, new_words)
-                    found = search.decode(request, kbest if len(units) <= MAX_PIECE else 1)
+                    count, among = kbest if len(units) <= MAX_PIECE else 1, self.settings.mbr
+                    found = search.decode(request, max(count, among))
+                    if among:
+                        found = consensus_first(found, among, self._sharpness, count)
                     results[-1].append(Piece(part, list(new_words), found))
         return results
 

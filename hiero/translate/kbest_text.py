@@ -48,7 +48,7 @@ def _write_lines(table: Array, always: Array, labels: Array, bounds: Array, out:
 
 
 class KBestWriter:
-    """Moses' form lists every weighted feature, as its tuners expect; cdec's those that are not 0."""
+    """Moses' form lists all weighted features, as its tuners expect; cdec's all that are not 0."""
 
     def __init__(
         self, features: Sequence[str], weighted: Sequence[str], style: Literal["cdec", "moses"]

@@ -169,7 +169,7 @@ class Translation:
 
 
 class KBest(Sequence[Translation]):
-    """A sentence's distinct translations, best first. Never empty."""
+    """A sentence's distinct translations: the chosen one, then the others by score."""
 
     def __init__(self, spelling: Spelling, pieces: list[Piece]) -> None:
         self.spelling, self.pieces = spelling, pieces

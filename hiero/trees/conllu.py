@@ -56,7 +56,7 @@ def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> Conver
     for number, line in rows:
         fields = line.strip(" \t").split("\t")
         if len(fields) != _COLUMNS or not (match := _ID.fullmatch(fields[0])):
-            cause = f"expected a CoNLL-U line: a word number and {_COLUMNS - 1} more tab-separated fields"
+            cause = f"expected a CoNLL-U line: a word number, in {_COLUMNS} tab-separated fields"
             raise error_at(name, number, cause)
         _, form, _, universal, specific, _, head, relation, _, _ = fields
         if match[2] == "-":

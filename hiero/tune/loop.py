@@ -16,9 +16,11 @@ from hiero.translate.decoder import Decoder, engine_of
 from hiero.translate.engine import Engine, batch_size
 from hiero.translate.glossary import Unit
 from hiero.translate.results import KBest
-from hiero.tune.optimizers import Pool, mert, mira, objective
+from hiero.tune.optimizers import Mapper, Pool, mert, mira, objective
 from hiero.tune.statistics import COLUMNS, statistics
 from hiero.workers import Workers
+
+_ROUNDS = {"mira": 6, "mert": 15}
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,28 @@ class _Lists:
         return Pool(rows[:, :-COLUMNS].T.copy(), rows[:, -COLUMNS:].copy(), offsets)
 
 
+def _optimize(
+    pool: Pool, start: Array, random: np.random.Generator, settings: TuneSettings, run: Mapper
+) -> Array:
+    # A feature that never tells two hypotheses apart must keep its weight.
+    firsts = np.repeat(pool.offsets[:-1], np.diff(pool.offsets))
+    free = np.array([(row != row[firsts]).any() for row in pool.features])
+    pool, weights = pool._replace(features=pool.features[free]), start.copy()
+    if settings.method == "mira":
+        weights[free] = mira(pool, start[free], random)
+    elif free.any():
+        effort = settings.restarts, settings.directions
+        weights[free] = mert(pool, start[free], random, effort, run)
+    return weights
+
+
+def _average(points: Sequence[Array]) -> Array:
+    """The mean of the later rounds' weights, which is steadier than any one of them."""
+    sizes = [np.abs(point).sum() or 1.0 for point in points]
+    scaled = [point * sizes[-1] / size for point, size in zip(points, sizes, strict=True)]
+    return np.stack(scaled[len(points) // 2 :]).mean(axis=0)  # type: ignore[no-any-return]
+
+
 def tune(
     engine: Engine,
     sentences: Sequence[list[Unit]],
@@ -88,44 +112,28 @@ def tune(
     if not names:
         raise HieroError("the weights name no feature of this system, so there is nothing to tune")
     ter, random = settings.objective == "ter-bleu", np.random.default_rng(settings.seed)
+    title, sign = ("(TER - BLEU) / 2", -1) if ter else ("BLEU", 1)
+    rounds = _ROUNDS[settings.method] if settings.iterations is None else settings.iterations
     lists, tried, curve = _Lists(engine, references, names, ter), [], []
-    history: list[Array] = []
+    points = [np.array([engine.weights[name] for name in names])]
     with Workers(resources) as workers, ThreadPoolExecutor(resources.thread_count) as threads:
         size = batch_size(workers)
         batches = [sentences[start : start + size] for start in range(0, len(sentences), size)]
-        for done in range(settings.iterations + 1):
-            is_last, before = done == settings.iterations, len(lists)
-            results = engine.decode_batches(batches, 1 if is_last else settings.kbest, workers)
+        for done in range(rounds + 1):
+            before = len(lists)
+            results = engine.decode_batches(
+                batches, settings.kbest if done < rounds else 1, workers
+            )
             tried.append(engine.weights)
             curve.append(100 * objective(lists.add(progress(results, "tuning", len(sentences)))))
-            title, sign = ("(TER - BLEU) / 2", -1) if ter else ("BLEU", 1)
             log.info("tuning, round %d: dev %s %.2f", done, title, sign * curve[-1])
-            if is_last or len(lists) == before:
+            if done == rounds or (len(lists) == before and curve[-1] == curve[-2]):
                 break
-            pool, start = lists.pool(), np.array([engine.weights[name] for name in names])
-            # A feature that never tells two hypotheses apart must keep its weight.
-            firsts = np.repeat(pool.offsets[:-1], np.diff(pool.offsets))
-            free = np.array([(row != row[firsts]).any() for row in pool.features])
-            if not free.any():
-                break
-            pool, weights = pool._replace(features=pool.features[free]), start.copy()
-            if settings.method == "mira":
-                weights[free] = mira(pool, start[free], random)
-            else:
-                effort = settings.restarts, settings.directions
-                weights[free] = mert(pool, start[free], random, effort, threads.map)
-            history.append(weights)
-            if done == settings.iterations - 1:
-                weights = (
-                    np.mean(
-                        [entry / np.abs(entry).sum() for entry in history[len(history) // 2 :]],
-                        axis=0,
-                    )
-                    * np.abs(weights).sum()
-                )
-            changed = dict(zip(names, weights.tolist(), strict=True))
+            points.append(_optimize(lists.pool(), points[-1], random, settings, threads.map))
+            point = _average(points[1:]) if done == rounds - 1 else points[-1]
+            changed = dict(zip(names, point.tolist(), strict=True))
             engine = Engine(engine.system, engine.weights | changed, engine.settings)
-    best = len(curve) - 1
+    best = int(np.argmax(curve))
     return Tuned(tried[best], sign * curve[best], [sign * value for value in curve])
 
 

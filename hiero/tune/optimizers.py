@@ -10,7 +10,7 @@ from hiero.jit import Array, kernel
 from hiero.tune.statistics import CLOSEST_LENGTH, EDITS, MATCHES, MEAN_LENGTH, ORDER, TOTALS
 
 Mapper = Callable[..., Iterable[tuple[float, Array]]]
-_MIRA_EPOCHS, _MIRA_STEP, _MIRA_DECAY = 30, 0.01, 0.999
+_MIRA_EPOCHS, _MIRA_STEP, _MIRA_DECAY = 30, 0.005, 0.999
 _MERT_SWEEPS = 8
 
 
@@ -62,9 +62,7 @@ def pool_objective(pool: Pool, weights: Array) -> float:
 
 
 @kernel
-def _mira_epoch(
-    pool: Pool, order: Array, weights: Array, background: Array, sums: Array, step: float
-) -> None:
+def _mira_epoch(pool: Pool, order: Array, weights: Array, background: Array, sums: Array) -> None:
     """Move towards each sentence's hope (good and likely) and away from its fear (bad and likely).
 
     A hypothesis is judged together with a decaying record of earlier best translations.
@@ -88,7 +86,7 @@ def _mira_epoch(
         loss = hope[1] - fear[1] - (scores[hope[2] - start] - scores[fear[2] - start])
         norm = (difference * difference).sum()
         if loss > 0 and norm > 0:
-            weights += min(step, loss / norm) * difference
+            weights += min(_MIRA_STEP, loss / norm) * difference
         background *= _MIRA_DECAY
         background += statistics[start + scores.argmax()]
         sums += weights
@@ -99,7 +97,7 @@ def mira(pool: Pool, start: Array, random: np.random.Generator) -> Array:
     weights, sums, sentences = start.copy(), np.zeros_like(start), len(pool.offsets) - 1
     background, averages = _best_totals(pool, start), []
     for epoch in range(1, _MIRA_EPOCHS + 1):
-        _mira_epoch(pool, random.permutation(sentences), weights, background, sums, _MIRA_STEP)
+        _mira_epoch(pool, random.permutation(sentences), weights, background, sums)
         averages.append(sums / (epoch * sentences))
     return max(averages[2::3], key=partial(pool_objective, pool))
 
@@ -182,4 +180,4 @@ def mert(
     points = [start, *random.uniform(-1, 1, (effort[0], len(start))) * 2 * size / len(start)]
     starts = [(point, int(random.integers(2**63))) for point in points]
     best = max(run(partial(_climb, pool, effort[1]), starts), key=lambda result: result[0])[1]
-    return best * size / (np.abs(best).sum() or 1.0)  # type: ignore[no-any-return]
+    return best * size / (np.abs(best).sum() or 1.0)

@@ -169,7 +169,6 @@ def test_limits_restrict_the_search(tmp_path):
 
     assert outputs("a", rule_limit=2) == ["t0", "t1", "a"]
     assert outputs("a", pop_limit=3) == ["t0", "t1", "t2"]
-    assert outputs("a", beam=1.5) == ["t0", "t1"]
     assert outputs("a a a", max_span=3)[0] == "long"
     assert "long" not in outputs("a a a", max_span=2)
 

@@ -28,7 +28,10 @@ def test_terminal_form_links_the_trees_by_number(tmp_path):
 
 def word_boxes(browser, path):
     browser.get(path.as_uri())
-    script = "return [...document.querySelectorAll('.word')].map(w => [w.textContent, w.getBoundingClientRect().toJSON()])"
+    script = (
+        "return [...document.querySelectorAll('.word')].map(w => [w.textContent, "
+        "w.getBoundingClientRect().toJSON()])"
+    )
     return browser.execute_script(script)
 
 

@@ -28,7 +28,10 @@ JUNK = [
     "٣",
     "²",
 ]
-CONLLU = "# text = a\n1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_\n1\ta\t_\tN\t_\t_\t2\tx\t_\t_\n2\tb\t_\tV\t_\t_\t0\troot\t_\t_\n3\tc\t_\tN\t_\t_\t1\ty\t_\t_\n"
+CONLLU = (
+    "# text = a\n1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_\n1\ta\t_\tN\t_\t_\t2\tx\t_\t_\n"
+    "2\tb\t_\tV\t_\t_\t0\troot\t_\t_\n3\tc\t_\tN\t_\t_\t1\ty\t_\t_\n"
+)
 
 
 def use_grammar(path, style=None):
@@ -72,7 +75,8 @@ PARSERS = {
     "moses": ("a [X][X] [X] ||| [X][X] x [X] ||| 0.1 1 1 0 ||| 0-1 1-0 ||| 1 1 1\n", use_grammar),
     "weights": ("A 1\nB=2 # c\n", read_weights),
     "moses.ini": (
-        "[max-chart-span]\n10\n[feature]\nWordPenalty\nProbingPT name=T\n[weight]\nWordPenalty0= 1\nT= 1 2 3 4\n",
+        "[max-chart-span]\n10\n[feature]\nWordPenalty\nProbingPT name=T\n[weight]\n"
+        "WordPenalty0= 1\nT= 1 2 3 4\n",
         read_weights,
     ),
     "joshua.config": (
@@ -88,8 +92,10 @@ PARSERS = {
     "rewrite": ("hiero-preorder 1 rewrite\nS ||| ^A=a C ||| 2 1 ||| 3 4\n", use_rules),
     "mined": ("hiero-preorder 1 mined\nS ||| <X1> = A B\nS ||| <X1> C||D ||| 2 1\n", use_rules),
     "config": (
-        'features = ["paste"]\ndata = {source = "a", dev_target = ["b"]}\nlm.order = 3\nexperiment.seeds = [1]\n'
-        '[[test]]\nsource = "s"\nreferences = "r"\n[[system]]\nname = "a"\n[[system]]\nname = "b"\nbaseline = "a"\ndecode.beam = 2\n',
+        'features = ["paste"]\ndata = {source = "a", dev_target = ["b"]}\nlm.order = 3\n'
+        "experiment.seeds = [1]\n"
+        '[[test]]\nsource = "s"\nreferences = "r"\n[[system]]\nname = "a"\n[[system]]\n'
+        'name = "b"\nbaseline = "a"\ndecode.pop_limit = 2\n',
         read_config,
     ),
 }

@@ -50,7 +50,8 @@ SLIDES = {
         "Wir auf fordern das Praesidium",
     ),
     "infinitives": (
-        "(S (PPER-SB Wir) (VMFIN-HD konnten) (PPER-OA es) (PTK-NEG nicht) (VP-OC (VVINF-HD einreichen) (ADV-MO mehr)))",
+        "(S (PPER-SB Wir) (VMFIN-HD konnten) (PPER-OA es) (PTK-NEG nicht) (VP-OC (VVINF-HD "
+        "einreichen) (ADV-MO mehr)))",
         "Wir konnten einreichen es nicht mehr",
     ),
     "negation": (
@@ -106,7 +107,10 @@ def test_german_rules_permute_all_gold_trees(shared):
 
 # Xia and McCord: "France is the first western country".
 ENGLISH = "(S (N France) (V-HD is) (NP (Det the) (Adj first) (Adj western) (N-HD country)))"
-FRENCH = "(S (NP (Det la) (N-HD france)) (V-HD est) (NP (Det le) (Adj premier) (N-HD pays) (Adj occidental)))"
+FRENCH = (
+    "(S (NP (Det la) (N-HD france)) (V-HD est) (NP (Det le) (Adj premier) (N-HD pays) "
+    "(Adj occidental)))"
+)
 LINKS = [(0, 0), (0, 1), (1, 2), (2, 3), (3, 4), (4, 6), (5, 5)]
 
 
@@ -170,12 +174,15 @@ def test_slides_sentence_is_rewritten(tmp_path):
 
 
 # Avinesh: figure 1's top node, with the target positions of table 1.
-TOP = "(S (PP (IN a) (NP (DT b) (NN c))) (, d) (ADVP (RB e)) (, f) (NP (NN g)) (VP (VBZ h) (NP (NN i))) (. j))"
+TOP = (
+    "(S (PP (IN a) (NP (DT b) (NN c))) (, d) (ADVP (RB e)) (, f) (NP (NN g)) (VP (VBZ "
+    "h) (NP (NN i))) (. j))"
+)
 
 
 def test_target_positions_come_from_heads():
     tree = tree_of(TOP)
-    positions = mined.target_positions(tree, list(enumerate([6, 4, 5, 7, 1, 2, 8, 18, 9, 19])))
+    positions = mined.target_positions(tree, list(enumerate([6, 4, 5, 7, 1, 2, 8, 18, 17, 19])))
     found = [positions[child] for child in tree.children]
     assert found == [6, 7, 1, 2, 8, 18, 19]
     assert [index + 1 for index in order_by(found)] == [3, 4, 1, 2, 5, 6, 7]

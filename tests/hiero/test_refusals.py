@@ -116,7 +116,7 @@ def test_a_weight_for_no_feature_is_a_warning(tmp_path, caplog):
         (["", "[tuning]"], "line 2: unknown key 'tuning'; the nearest known name is 'tune'"),
         (["order = 3"], "line 1: unknown key 'order'; it belongs under [lm]"),
         (["[lm]", "order = 9"], "line 2: order must be at most 6"),
-        (["[decode]", "beam = nan"], "line 2: beam must be"),
+        (["[text]", "max_ratio = nan"], "line 2: max_ratio must be"),
         (["features = ['past']"], "line 1: features must be one of"),
         (["[lm]", "order = "], "line 2: this is not valid TOML"),
         (["[[system]]", "name = 'a'", "tune.sed = 1"], "line 3: unknown key 'sed'"),

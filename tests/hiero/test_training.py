@@ -152,7 +152,10 @@ def test_a_preordering_model_takes_trees_and_says_so(demo, tmp_path, method):
     }
     hiero.train(demo / "demo.toml", tmp_path / "m", overrides=overrides)
     model = hiero.load(tmp_path / "m")
-    tree = "(S (PPER-SB Wir) (VAFIN-HD haben) (VP-OC (NP-OA (ART-NK ein) (NN-NK Boot)) (VVPP-HD gekauft)) ($. .))"
+    tree = (
+        "(S (PPER-SB Wir) (VAFIN-HD haben) (VP-OC (NP-OA (ART-NK ein) (NN-NK Boot)) "
+        "(VVPP-HD gekauft)) ($. .))"
+    )
     assert model.decode(tree)[0].source == ("wir", "haben", "gekauft", "ein", "Boot", ".")
     assert model.translate([tree, "(())"], glossary={"ein Boot": "the Argo"}) == [
         "We have bought the Argo.",
@@ -172,7 +175,10 @@ def test_the_papers_names_switch_features_on(small, tmp_path):
         hiero.train(small, tmp_path / "m", overrides={"features": chosen}).weights
         for chosen in ([], names)
     )
-    added = "Hierarchical Paste Glue2 OneNT TwoNT InvertedGlue SourceSyntaxRelative TargetSyntaxRelative"
+    added = (
+        "Hierarchical Paste Glue2 OneNT TwoNT InvertedGlue SourceSyntaxRelative "
+        "TargetSyntaxRelative"
+    )
     assert full.keys() - plain.keys() == set(added.split())
     decode = json.loads((tmp_path / "m/model.json").read_text())["decode"]
     assert decode["glue2"] and decode["inverted_glue"]
