@@ -35,6 +35,14 @@ _TOKEN = re.compile(r"[^ \t\n\r\f\v]+")
 _fallback: ContextVar[str | None] = ContextVar("encoding", default=None)
 
 
+class BinaryFileError(HieroError):
+    """The file is not text at all."""
+
+
+class _NulError(UnicodeError):
+    """No text holds a NUL."""
+
+
 @contextmanager
 def input_encoding(name: str | None) -> Iterator[None]:
     """In this block, files that are not UTF-8 and have no byte-order mark are read as `name`."""
@@ -83,6 +91,9 @@ class Lines:
                     pending, count = [rest], count + len(lines)
                     yield lines
         except UnicodeError as error:
+            if isinstance(error, _NulError) and not count:
+                cause = "this is binary data, not text; if it is UTF-16, give --encoding utf-16-le"
+                raise BinaryFileError(f"{self.name}, line 1: {cause}") from None
             line = (count or "".join(pending).count("\r")) + 1
             encoding = getattr(error, "encoding", "utf-8").upper()
             mend = "name its encoding with --encoding, such as --encoding latin-1"
@@ -137,10 +148,10 @@ def _decode(
         decoder.setstate(state)
         good = decoder.decode((block or b"")[: max(0, error.start - len(state[0]))])
         decoder.setstate(state)
-        return good, error
+        return good, _NulError() if b"\0" in (block or b"") else error
     if "\0" in text:  # binary data, or UTF-16 without its mark
         decoder.setstate(state)
-        return text[: text.index("\0")], UnicodeError()
+        return text[: text.index("\0")], _NulError()
     return text, None
 
 

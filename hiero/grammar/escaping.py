@@ -1,11 +1,20 @@
 """Reversible escapes for the few tokens that a text format would misread.
 
 Such a token gets a backslash in front, and `%` and `|` in it are percent-encoded. So does a
-token that looks like the result. All others are written as they are.
+token that looks like the result. All others are written as they are. Formats differ in what
+they escape, but one `unescape` reads them all.
 """
 
 import re
-from typing import NamedTuple
+from collections.abc import Callable
+
+LABEL = r"[^\[\] ]+?"
+_BAR = r"\|\|\|"
+_NUMBERED = rf"\[{LABEL},[0-9]+\]"
+_MARKS = "</?s>"
+_MOSES = rf"\[.*\]|.*\|.*|{_MARKS}"
+_UNKNOWN = "<unk>|<UNK>"
+_EVER_MISREAD = re.compile(f"{_MOSES}|{_UNKNOWN}")
 
 
 def _encode(token: str) -> str:
@@ -16,38 +25,31 @@ def _decode(token: str) -> str:
     return token[1:].replace("%7C", "|").replace("%25", "%")
 
 
-class Escaper(NamedTuple):
-    misread: re.Pattern[str]
-
-    def _needs_escape(self, token: str) -> bool:
-        while not self.misread.fullmatch(token):
-            if not token.startswith("\\") or _encode(_decode(token)) != token:
-                return False
-            token = _decode(token) if "%" in token else token.lstrip("\\")
-        return True
-
-    def escape(self, token: str) -> str:
-        return _encode(token) if self._needs_escape(token) else token
-
-    def unescape(self, token: str) -> str:
-        is_escape = token.startswith("\\") and _encode(_decode(token)) == token
-        return _decode(token) if is_escape and self._needs_escape(_decode(token)) else token
+def _is_escape(token: str) -> bool:
+    while token.startswith("\\") and _encode(_decode(token)) == token:
+        token = _decode(token) if "%" in token else token.lstrip("\\")
+        if _EVER_MISREAD.fullmatch(token):
+            return True
+    return False
 
 
-LABEL = r"[^\[\] ]+?"
-_BAR = r"\|\|\|"
-_MOSES = Escaper(re.compile(r"\[.*\]|.*\|.*|</?s>"))
-_JOSHUA = Escaper(re.compile(rf"\[.+\]|{_BAR}|</?s>"))
-_NUMBERED = rf"\[{LABEL},[0-9]+\]"
+def unescape(token: str) -> str:
+    return _decode(token) if _is_escape(token) else token
 
-# Per format: the source side's and the target side's.
+
+def _escaper(misread: str) -> Callable[[str], str]:
+    pattern = re.compile(misread)
+    return lambda token: _encode(token) if pattern.fullmatch(token) or _is_escape(token) else token
+
+
+# Per format: for the source side, and for the target side.
 RULE_SIDES = {
     "cdec": (
-        Escaper(re.compile(rf"{_BAR}|{_NUMBERED}|\[[^\[\],]+\]")),
-        Escaper(re.compile(rf"{_BAR}|{_NUMBERED}|\[[0-9]+\]")),
+        _escaper(rf"{_BAR}|{_NUMBERED}|\[[^\[\],]+\]"),
+        _escaper(rf"{_BAR}|{_NUMBERED}|\[[0-9]+\]"),
     ),
-    "moses": (_MOSES, _MOSES),
-    "joshua": (_JOSHUA, _JOSHUA),
+    "moses": (_escaper(_MOSES),) * 2,
+    "joshua": (_escaper(rf"\[.+\]|{_BAR}|{_MARKS}"),) * 2,
 }
-KBEST = Escaper(re.compile(_BAR))
-LM_WORDS = Escaper(re.compile("</?s>|<unk>|<UNK>"))
+escape_for_kbest = _escaper(_BAR)
+escape_for_lm = _escaper(f"{_MARKS}|{_UNKNOWN}")

@@ -84,6 +84,6 @@ def export_grammar(
 ) -> Iterator[str]:
     """The rules of stored or text grammars as lines of text, grouped by source side."""
     grammar = open_grammar(paths, grammar_format)
-    escapes = [cache(escaper.escape) for escaper in RULE_SIDES[output_format]]
+    escapes = [cache(escape) for escape in RULE_SIDES[output_format]]
     for rule, scores in zip(grammar.rules(), _scores(grammar, output_format), strict=True):
         yield _line(rule, scores, output_format == "moses", escapes)

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from hiero.errors import HieroError
 from hiero.files import atomic_file, first_bytes, refuse_to_overwrite
 from hiero.grammar import layout
-from hiero.grammar.reading import Naming, read_rules
+from hiero.grammar.reading import NOT_A_GRAMMAR, Naming, read_rules
 from hiero.grammar.store import Grammar
 from hiero.grammar.table import RuleTable
 from hiero.settings import GrammarFormat
-from hiero.text import Lines, PathLike, Paths, as_list, name_of
+from hiero.text import BinaryFileError, Lines, PathLike, Paths, as_list, name_of
 
 
 def _stored(path: PathLike) -> Grammar | None:
@@ -42,7 +42,10 @@ def _collect(
         suffix = f"_table{index + 1}"
         suffix = suffix if any(name.endswith(suffix) for name in names) else ""
         if (grammar := _stored(path)) is None:
-            read_rules(Lines(path), table, Naming(style, likely, owner, suffix))
+            try:
+                read_rules(Lines(path), table, Naming(style, likely, owner, suffix))
+            except BinaryFileError:
+                raise HieroError(f"{name_of(path)}: {NOT_A_GRAMMAR}") from None
             continue
         try:
             table.add_grammar(grammar)

@@ -4,12 +4,12 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.errors import HieroError, error_at, quote
 from hiero.grammar import layout
-from hiero.grammar.escaping import LABEL, RULE_SIDES
+from hiero.grammar.escaping import LABEL, unescape
 from hiero.grammar.table import RuleTable
 from hiero.settings import GrammarFormat
 from hiero.text import Lines, split_tokens
@@ -20,6 +20,12 @@ _LARGEST = 3e38  # of a 32-bit float
 _LEFT_SIDE = re.compile(rf"\[({LABEL})\]")
 _NUMBERED_GAP = re.compile(rf"\[({LABEL}),([0-9]+)\]")
 _MOSES_GAP = re.compile(rf"\[{LABEL}\]\[({LABEL})\]")
+_SEPARATOR = re.compile(r"(?<![^ ])\|\|\|(?![^ ])")
+_ALL_NAMED = re.compile(r"(?:[^ =]++=[^ =]++(?: |$))*+")
+NOT_A_GRAMMAR = (
+    "this is neither a stored grammar nor text rules such as [X] ||| source ||| target ||| F=1; "
+    "make one with `hiero extract`"
+)
 _SHAPE = "expected [X] ||| source ||| target ||| features"
 
 Features = tuple[tuple[str, ...], Sequence[float]]
@@ -39,19 +45,28 @@ class _Gap(NamedTuple):
     number: int | None
 
 
+class _Shape(NamedTuple):
+    length: int
+    gaps: tuple[tuple[int, int | None], ...]  # position, and number if one is written
+
+
 def moses_names(count: int, suffix: str) -> tuple[str, ...]:
     named = MOSES_SCORES if count >= len(MOSES_SCORES) else ()
     names = [*named, *(f"PhraseModel_{index}" for index in range(len(named), count))]
     return tuple(name + suffix for name in names)
 
 
-def _fields(line: str) -> list[list[str]]:
-    tokens, fields, start = split_tokens(line), [], 0
-    for _ in range(tokens.count("|||")):
-        end = tokens.index("|||", start)
-        fields.append(tokens[start:end])
-        start = end + 1
-    return [*fields, tokens[start:]]
+def _fields(line: str) -> list[str]:
+    """The fields, each with single spaces between its tokens."""
+    text = " ".join(split_tokens(line))
+    fields = text.split(" ||| ")
+    if len(fields) > text.count("|||"):
+        return fields
+    return [field.strip(" ") for field in _SEPARATOR.split(text)]  # some are empty
+
+
+def _tokens(field: str) -> list[str]:
+    return field.split(" ") if field else []
 
 
 def _numbers(tokens: Sequence[str]) -> list[float]:
@@ -66,20 +81,42 @@ def _numbers(tokens: Sequence[str]) -> list[float]:
     raise ValueError(f"the score {quote(tokens[0])} is not a finite number")
 
 
-@lru_cache(maxsize=1 << 14)
-def _links(tokens: tuple[str, ...], sources: int, targets: int) -> tuple[tuple[int, int], ...]:
+def _links(field: str, sources: int, targets: int) -> list[tuple[int, int]]:
     links = set()
-    for token in tokens:
+    for token in _tokens(field):
         match = re.fullmatch(r"([0-9]{1,3})-([0-9]{1,3})", token)
         if not match or int(match[1]) >= sources or int(match[2]) >= targets:
             raise ValueError(f"{quote(token)} is not a link between this rule's symbols")
         links.add((int(match[1]), int(match[2])))
-    return tuple(sorted(links))
+    return sorted(links)
 
 
-def _label(tokens: Sequence[str]) -> str | None:
-    match = _LEFT_SIDE.fullmatch(tokens[0]) if len(tokens) == 1 else None
-    return match[1] if match else None
+@lru_cache(maxsize=1 << 14)
+def _label(token: str) -> str | None:
+    return match[1] if (match := _LEFT_SIDE.fullmatch(token)) else None
+
+
+@lru_cache(maxsize=1 << 16)
+def _pair_gaps(
+    source: _Shape, target: _Shape, link_field: str
+) -> tuple[tuple[tuple[int, int], ...], bytes]:
+    """Each target gap's position and symbol, and the links between words. Shapes recur a lot."""
+    links, symbols = _links(link_field, source.length, target.length), []
+    for position, number in target.gaps:
+        partners = [
+            -1 - index
+            for index, (at, written) in enumerate(source.gaps)
+            if ((at, position) in links if number is None else number == written)
+        ]
+        symbols.append((position, partners[0] if len(partners) == 1 else 0))
+    if sorted(-1 - symbol for _, symbol in symbols) != list(range(len(source.gaps))):
+        raise ValueError(
+            "the gaps of the two sides must pair off one to one: by their numbers, "
+            "or in Moses' form by the links field"
+        )
+    gaps = dict(source.gaps), dict(target.gaps)
+    words = [at for i, j in links if i not in gaps[0] and j not in gaps[1] for at in (i, j)]
+    return tuple(symbols), bytes(words)
 
 
 class _Symbols(dict[str, int | _Gap]):
@@ -89,8 +126,7 @@ class _Symbols(dict[str, int | _Gap]):
         self._words, self._style, self._side = words, style, side
 
     def __missing__(self, token: str) -> int | _Gap:
-        word = RULE_SIDES[self._style][self._side].unescape
-        self[token] = self._gap(token) or self._words[word(token)]
+        self[token] = self._gap(token) or self._words[unescape(token)]
         return self[token]
 
     def _gap(self, token: str) -> _Gap | None:
@@ -108,9 +144,11 @@ class _Symbols(dict[str, int | _Gap]):
 class _Parser:
     def __init__(self, table: RuleTable, style: GrammarFormat, naming: Naming) -> None:
         self._table, self._style, self._naming = table, style, naming
-        self._sources = _Symbols(table.source_words, style, 0)
-        self._targets = _Symbols(table.target_words, style, 1)
-        self._source: tuple[list[str], tuple[int, ...], list[int], list[int]] = [], (), [], []
+        self._symbols = (
+            _Symbols(table.source_words, style, 0),
+            _Symbols(table.target_words, style, 1),
+        )
+        self._side = lru_cache(maxsize=1 << 16)(self._read_side)
         self._names: Callable[[int], tuple[str, ...]] = lru_cache(self._unnamed)
 
     def _unnamed(self, count: int) -> tuple[str, ...]:
@@ -119,7 +157,8 @@ class _Parser:
         prefix = "PhraseModel" if self._style == "cdec" else f"tm_{self._naming.owner}"
         return tuple(f"{prefix}_{index}" for index in range(count))
 
-    def _features(self, tokens: list[str]) -> Features:
+    def _features(self, field: str) -> Features:
+        tokens = _tokens(field)
         if self._style == "moses":
             if min(values := _numbers(tokens), default=0) < 0:
                 raise ValueError("a score is negative, but Moses' scores are probabilities")
@@ -127,8 +166,9 @@ class _Parser:
                 max(math.log10(value), MOSES_FLOOR) if value else MOSES_FLOOR for value in values
             ]
             return self._names(len(values)), [*logs, 1.0]
-        if not tokens:
-            return (), ()
+        if _ALL_NAMED.fullmatch(field):  # the usual case, and much the faster
+            parts = _tokens(field.replace("=", " "))
+            return tuple(parts[::2]), _numbers(parts[1::2])
         names, marks, numbers = zip(*[token.rpartition("=") for token in tokens], strict=True)
         values = _numbers(numbers)
         if all(names):
@@ -146,68 +186,54 @@ class _Parser:
         ]
         return tuple([name or next(unnamed) for name in names]), values
 
-    def _source_side(self, tokens: list[str]) -> tuple[tuple[int, ...], list[int], list[int]]:
-        """The symbols, and the gaps' positions and numbers as written."""
-        if not tokens:
+    def _read_side(self, field: str, side: int) -> tuple[tuple[int, ...], _Shape]:
+        """A source gap becomes its label's symbol; a target gap waits for `_pair_gaps`."""
+        symbols: list[Any] = list(map(self._symbols[side].__getitem__, _tokens(field)))
+        gaps = list[tuple[int, int | None]]()
+        for position, symbol in enumerate(symbols):
+            if type(symbol) is _Gap:
+                counted = len(gaps) + 1 if symbol.number is None and not side else symbol.number
+                gaps.append((position, counted))
+                symbols[position] = 0 if side else -1 - self._table.labels[symbol.label or "X"]
+        if len(gaps) > 2:
+            raise ValueError(
+                f"the rule {quote(field, 120)} has {len(gaps)} gaps; at most 2 are supported"
+            )
+        if not symbols and not side:
             raise ValueError("the source side is empty")
-        if tokens != self._source[0]:
-            symbols, positions, numbers = [], list[int](), []
-            for position, symbol in enumerate(map(self._sources.__getitem__, tokens)):
-                if isinstance(symbol, _Gap):
-                    positions.append(position)
-                    numbers.append(len(positions) if symbol.number is None else symbol.number)
-                    symbol = -1 - self._table.labels[symbol.label or "X"]
-                symbols.append(symbol)
-            if len(positions) > 2:
-                side = quote(" ".join(tokens), 120)
-                raise ValueError(
-                    f"the rule {side} has {len(positions)} gaps; at most 2 are supported"
-                )
-            self._source = tokens, tuple(symbols), positions, numbers
-        return self._source[1:]
+        if len(symbols) > layout.MAX_SYMBOLS:
+            raise ValueError(f"a side of a rule may have at most {layout.MAX_SYMBOLS} symbols")
+        return tuple(symbols), _Shape(len(symbols), tuple(gaps))
 
-    def add(self, fields: list[list[str]]) -> None:
+    def add(self, fields: list[str]) -> None:
         label = "X"
         if self._style != "moses":
             if len(fields) < 3 or not (label := _label(fields.pop(0)) or ""):
                 raise ValueError(_SHAPE)
         elif len(fields) < 3:
             raise ValueError("expected source [X] ||| target [X] ||| scores ||| links")
-        elif found := _label(fields[1][-1:]):  # else a phrase table, which has no labels
-            label = found
-            fields[1].pop()
-            if _label(fields[0][-1:]):
-                fields[0].pop()
-        source_tokens, target_tokens, scores, link_tokens = [*fields, [], []][:4]
-        source, positions, numbers = self._source_side(source_tokens)
-        links = _links(tuple(link_tokens), len(source), len(target_tokens)) if link_tokens else ()
-        target, used = [], []
-        for position, symbol in enumerate(map(self._targets.__getitem__, target_tokens)):
-            if isinstance(symbol, int):
-                target.append(symbol)
-                continue
-            if symbol.number is not None:
-                partners = [gap for gap, number in enumerate(numbers) if number == symbol.number]
-            else:
-                partners = [gap for gap, at in enumerate(positions) if (at, position) in links]
-            used += partners if len(partners) == 1 else [-1]
-            target.append(-1 - used[-1])
-        if sorted(used) != list(range(len(positions))):
-            how = "by the links field" if self._style == "moses" else "by their numbers"
-            raise ValueError(f"the gaps of the two sides must pair off one to one, {how}")
-        words = [at for i, j in links if source[i] >= 0 and target[j] >= 0 for at in (i, j)]
-        packed = bytes(words) if max(words, default=0) < layout.MAX_SYMBOLS else b""
-        self._table.add(label, source, target, self._features(scores), packed)
+        else:
+            for side in (0, 1):  # a phrase table has no labels
+                rest, _, last = fields[side].rpartition(" ")
+                if found := _label(last):
+                    fields[side], label = rest, found
+        source_field, target_field, scores, link_field = [*fields, "", ""][:4]
+        source, source_shape = self._side(source_field, 0)
+        symbols, target_shape = self._side(target_field, 1)
+        gaps, links = _pair_gaps(source_shape, target_shape, link_field)
+        target = list(symbols)
+        for position, symbol in gaps:
+            target[position] = symbol
+        self._table.add(label, source, target, self._features(scores), links)
 
 
-def _detect(fields: list[list[str]], naming: Naming) -> GrammarFormat:
+def _detect(fields: list[str], naming: Naming) -> GrammarFormat:
     """cdec and Joshua differ only in unnamed scores, which are refused while it is unclear."""
     if len(fields) < 3:
-        mend = "rules are written [X] ||| source ||| target ||| features"
-        raise ValueError(f"this is neither a stored grammar nor a rule; {mend}")
+        raise ValueError(NOT_A_GRAMMAR)
     if _label(fields[0]):
         return "joshua" if naming.likely == "joshua" else "cdec"
-    if any("=" in token for token in fields[2]) or fields[0][:1] == ["[X"]:
+    if "=" in fields[2] or fields[0] == "[X":
         raise ValueError(_SHAPE)
     return "moses"
 
@@ -217,7 +243,7 @@ def read_rules(lines: Lines, table: RuleTable, naming: Naming) -> None:
     for number, line in enumerate(lines, 1):
         fields = _fields(line)
         # "#" starts a comment in Joshua's files, but is a word in Moses'.
-        if fields == [[]] or (len(fields) == 1 and line.startswith("#")):
+        if len(fields) == 1 and fields[0][:1] in ("", "#"):
             continue
         try:
             parser = parser or _Parser(table, style or _detect(fields, naming), naming)

@@ -43,8 +43,6 @@ class RuleTable:
         links: bytes,
     ) -> None:
         """Symbols are numbered as in `decoder.inputs`. Raises ValueError beyond the limits."""
-        if max(len(source), len(target)) > layout.MAX_SYMBOLS:
-            raise ValueError(f"a side of a rule may have at most {layout.MAX_SYMBOLS} symbols")
         names, values = features
         if names not in self._values:
             if len({self._features[name] for name in names}) < len(names):

@@ -73,7 +73,7 @@ class GrammarWriter(ExitStack):
             levels.append((column, parted & present))
         for depth, (column, is_new) in enumerate(levels[:-1], 1):
             rows, deeper = np.flatnonzero(is_new), levels[depth][1]
-            children: Array = (np.cumsum(deeper) - deeper)[rows] + self._nodes[depth + 1]
+            children = np.add((np.cumsum(deeper) - deeper)[rows], self._nodes[depth + 1])
             counts = np.where(lengths[rows] == depth, block.rule_counts[rows], 0)
             self._add_nodes(depth, column[rows], children, first_rules[rows], counts)
         self._previous = block.sources[starts[-1] :].tolist()

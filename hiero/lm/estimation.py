@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hiero.corpus.vocabulary import Vocabulary
-from hiero.grammar.escaping import LM_WORDS
+from hiero.grammar.escaping import escape_for_lm
 from hiero.jit import Array
 
 MARKS = ("<unk>", "<s>", "</s>")
@@ -44,7 +44,7 @@ def _marked_text(lines: Iterable[str]) -> tuple[list[str], Array]:
     text[np.arange(len(words)) + np.repeat(2 * sentences + 1, np.diff(offsets))] = words + len(
         MARKS
     )
-    return [*MARKS, *map(LM_WORDS.escape, vocabulary)], text
+    return [*MARKS, *map(escape_for_lm, vocabulary)], text
 
 
 def _count(text: Array, size: int, order: int) -> list[Ngrams]:

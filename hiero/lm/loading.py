@@ -4,6 +4,7 @@ import os
 import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import kenlm
@@ -11,8 +12,8 @@ import kenlm
 from decoder.kenlm_native import LayoutError, NativeModel
 from hiero.errors import HieroError, error_at
 from hiero.files import first_bytes
-from hiero.grammar.escaping import LM_WORDS
-from hiero.text import Lines, PathLike, name_of, split_tokens
+from hiero.grammar.escaping import escape_for_lm
+from hiero.text import BinaryFileError, Lines, PathLike, name_of, split_tokens
 
 BINARY_MAGIC = b"mmap lm http://kheafield.com/code"
 _MEND = "rebuild it with `hiero lm`, or with KenLM's lmplz and build_binary"
@@ -22,9 +23,14 @@ _NOT_A_WORD = "\\ not a word"
 
 def _clean_arpa(lines: Lines) -> Iterator[str]:
     """The file with the same line numbers, as KenLM wants it. It needs bigrams, even if none."""
-    started = has_bigrams = False
+    started, has_bigrams, length = False, False, 0
     for line in lines:
-        text = line.strip(" \t\r")
+        text = " ".join(split_tokens(line))
+        if length and (fields := text.split(" "))[0][:1] not in ("", "\\"):
+            parts = fields[:1], fields[1 : 1 + length], fields[1 + length :]
+            text = "\t".join(" ".join(part) for part in parts if part)
+        elif heading := re.fullmatch(r"\\([1-9])-grams:", text):
+            length = int(heading[1])
         if not started:
             started = text == "\\data\\"
             yield text if started else ""  # SRILM allows any text before the header
@@ -34,7 +40,7 @@ def _clean_arpa(lines: Lines) -> Iterator[str]:
             yield "\\2-grams:\n"
         yield text
     if not started:
-        raise HieroError(f"{lines.name} is neither an ARPA file nor a KenLM binary; {_MEND}")
+        raise BinaryFileError
 
 
 def _kenlm_model(path: str, name: str) -> Any:
@@ -53,10 +59,24 @@ def _kenlm_model(path: str, name: str) -> Any:
         raise HieroError(f"{name}: {cause}") from None
 
 
+def _is_utf8(path: PathLike) -> bool:
+    """KenLM takes any bytes, and words in another encoding would silently be unknown."""
+    try:
+        with open(path, encoding="utf-8") as file:
+            while file.read(1 << 22):
+                pass
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
 def _load(path: PathLike) -> Any:
     start = first_bytes(path, 256)
-    if start.startswith(BINARY_MAGIC) or _PLAIN_ARPA.match(start):
+    if start.startswith(BINARY_MAGIC):
         return _kenlm_model(os.fspath(path), name_of(path))
+    if _PLAIN_ARPA.match(start) and _is_utf8(path):
+        with suppress(HieroError):  # a cleaned copy may yet load
+            return _kenlm_model(os.fspath(path), name_of(path))
     with tempfile.NamedTemporaryFile("w", encoding="utf-8", newline="\n") as copy:
         lines = _clean_arpa(Lines(path))
         header = []
@@ -87,7 +107,11 @@ class LanguageModel:
 
     def __init__(self, path: PathLike, classes: PathLike | None = None) -> None:
         self._classes = None if classes is None else read_classes(classes)
-        self._model = _load(path)
+        try:
+            self._model = _load(path)
+        except BinaryFileError:
+            cause = "is neither an ARPA file nor a KenLM binary"
+            raise HieroError(f"{name_of(path)} {cause}; {_MEND}") from None
         try:
             self.native = NativeModel(self._model)
         except LayoutError as error:
@@ -96,7 +120,7 @@ class LanguageModel:
     def _spelling(self, word: str) -> str:
         if self._classes is not None:
             return self._classes.get(word, _NOT_A_WORD)
-        return LM_WORDS.escape(word) if word.endswith(">") else word
+        return escape_for_lm(word) if word.endswith(">") else word
 
     def id(self, word: str) -> int:
         return self.native.index(self._spelling(word).encode(errors="replace"))

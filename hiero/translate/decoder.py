@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hiero.errors import HieroError
-from hiero.grammar.escaping import LABEL, RULE_SIDES
+from hiero.grammar.escaping import LABEL, unescape
 from hiero.grammar.store import Gap, Rule
 from hiero.settings import DecodeSettings, GrammarFormat, Resources
 from hiero.text import PathLike, Paths, as_list, batches, name_of, split_tokens
@@ -53,7 +53,7 @@ def parse_source_side(phrase: str) -> tuple[str | Gap, ...]:
         if match := re.fullmatch(rf"\[({LABEL})(,\d)?\]", token):
             side.append(Gap(1 + sum(isinstance(item, Gap) for item in side), match[1]))
         else:
-            side.append(RULE_SIDES["cdec"][0].unescape(token))
+            side.append(unescape(token))
     return tuple(side)
 
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from hiero.grammar.escaping import KBEST
+from hiero.grammar.escaping import escape_for_kbest
 from hiero.jit import Array, kernel
 from hiero.translate.results import KBest
 
@@ -67,8 +67,8 @@ class KBestWriter:
         end = _write_lines(table, self._always, self._labels, self._bounds, out)
         tails = out[:end].tobytes().decode().split("\n")
         texts = list(map(" ".join, kbest.word_lists))
-        if any(mark in "".join(texts) for mark in ("|||", "%7C")):
-            texts = [" ".join(map(KBEST.escape, words)) for words in kbest.word_lists]
+        if any(mark in "".join(texts) for mark in "|\\"):
+            texts = [" ".join(map(escape_for_kbest, words)) for words in kbest.word_lists]
         head = f"{number} ||| "
         return "".join(
             [f"{head}{text} |||{tail}\n" for text, tail in zip(texts, tails, strict=False)]

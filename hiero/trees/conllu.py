@@ -33,7 +33,7 @@ class Converted(NamedTuple):
 
 
 def looks_like_conllu(lines: Sequence[str]) -> bool:
-    first = next((line for line in lines if line.strip()), "")
+    first = next((line.lstrip() for line in lines if line.strip()), "")
     return first.startswith("#") or bool(re.match(r"1(-\d+)?\t", first))
 
 
@@ -41,7 +41,7 @@ def convert(lines: Sequence[str], name: str) -> Iterator[Converted]:
     block: list[tuple[int, str]] = []
     for number, line in enumerate([*lines, ""], 1):
         if line.strip():
-            block.append((number, line))
+            block.append((number, line.strip(" \t")))
         elif block:
             rows = [row for row in block if not row[1].startswith("#")]
             # Comments alone are a sentence that failed to parse, if they name one.
@@ -54,7 +54,7 @@ def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> Conver
     words: list[tuple[list[str], str, str]] = []
     heads, ranges = [0], []
     for number, line in rows:
-        fields = line.strip(" \t").split("\t")
+        fields = line.split("\t")
         if len(fields) != _COLUMNS or not (match := _ID.fullmatch(fields[0])):
             cause = f"expected a CoNLL-U line: a word number, in {_COLUMNS} tab-separated fields"
             raise error_at(name, number, cause)

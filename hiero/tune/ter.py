@@ -73,7 +73,8 @@ def _best_shift(words: Array, reference: Array, table: Array) -> tuple[tuple[int
                     if prefix == origin or slots[prefix] != slots[prefix - 1]:
                         _move(words, start, last + 1, slots[prefix], moved)
                         gain, trials = before - _distance(moved, reference, table), trials + 1
-                        best = max(best, (gain, last + 1, -start, -slots[prefix]))
+                        if (shift := (gain, last + 1, -start, -slots[prefix])) > best:
+                            best = shift
     return best, trials
 
 

@@ -88,8 +88,6 @@ def test_other_encodings_are_refused_until_they_are_named(tmp_path, kind):
     text = text if "ü" in text else text + ("#ü" if kind == "config" else "\u00a0")
     (tmp_path / "old").write_bytes(text.encode("latin-1"))
     line = text[: next(at for at, letter in enumerate(text) if letter > "~")].count("\n") + 1
-    if kind == "arpa":  # KenLM reads a plain file's bytes itself
-        (tmp_path / "old").write_bytes(gzip.compress(text.encode("latin-1")))
     with pytest.raises(hiero.HieroError, match=f"old, line {line}: .*--encoding"):
         load(tmp_path / "old")
     if kind != "links":

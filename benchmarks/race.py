@@ -1,0 +1,166 @@
+"""Decoding speed against search quality, beside cdec and moses2 where they are given.
+
+RACE holds one model in three forms (grammar.gz, weights and cdec.ini; rule-table.moses.gz,
+moses.ini and glue-grammar) and the sentences, input.de. Programs take turns on one thread.
+Times are CPU seconds, less those of a run on one word, which leaves loading out.
+"""
+
+import argparse
+import gzip
+import shutil
+import statistics
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.measure import HIERO, Usage, measure, print_table
+
+MOSES_OFFSET = 0.011  # what moses2's conventions add to the race's totals
+PEER_POP_LIMITS = (10, 30, 100, 200)
+OUR_POP_LIMITS = (10, 20, 30, 35, 40, 50, 70, 100, 150, 200, 300)
+
+
+class Program(NamedTuple):
+    name: str
+    command: Callable[[int], list[object]]
+    scoring: list[object]  # flags that list the best translation with its score
+    pop_limits: Sequence[int]
+
+
+class Point(NamedTuple):
+    program: str
+    pop_limit: int
+    speed: float
+    score: float
+    peak_mb: float
+
+
+def prepare(arguments: argparse.Namespace, folder: Path) -> list[Program]:
+    for path in arguments.race.resolve().iterdir():
+        (folder / path.name).symlink_to(path)
+    opener = gzip.open if arguments.lm.suffix == ".gz" else open
+    with opener(arguments.lm, "rb") as source, (folder / "lm.arpa").open("wb") as copy:
+        shutil.copyfileobj(source, copy)
+    (folder / "word").write_text("ein\n")
+    measure([*HIERO, "import", folder / "grammar.gz", "--output", folder / "stored"])
+    ours = [*HIERO, "decode", "--grammar", "stored", "--lm", "lm.arpa", "--weights", "weights"]
+    ours += ["--threads", "1", "--pop-limit"]
+    programs = [Program("hiero-mt", lambda pops: [*ours, pops], ["--kbest", 1], OUR_POP_LIMITS)]
+    if arguments.moses2:
+        table = ["--input-pt", "rule-table.moses.gz", "--output-dir", "table", "--num-scores", 4]
+        measure([arguments.create_probing_pt, *table, "--scfg", "--log-prob"], folder=folder)
+        moses = [arguments.moses2, "-f", "moses.ini", "-threads", 1, "-cube-pruning-pop-limit"]
+        listing = ["-n-best-list", "list", 1]
+        programs.append(Program("moses2", lambda pops: [*moses, pops], listing, PEER_POP_LIMITS))
+    if arguments.cdec:
+        cdec = [arguments.cdec, "-c", "cdec.ini", "-w", "weights", "--quiet", "-K"]
+        programs.append(Program("cdec", lambda pops: [*cdec, pops], ["-k", 1], PEER_POP_LIMITS))
+    return programs
+
+
+def mean_score(program: Program, pops: int, folder: Path) -> float:
+    text = measure([*program.command(pops), *program.scoring], folder / "input.de", folder).output
+    text, offset = (
+        ((folder / "list").read_text(), MOSES_OFFSET) if program.name == "moses2" else (text, 0)
+    )
+    return (
+        statistics.mean(float(line.split()[-1]) for line in text.splitlines() if "|||" in line)
+        - offset
+    )
+
+
+def run_race(programs: Sequence[Program], folder: Path, repeats: int) -> list[Point]:
+    loads: dict[str, list[float]] = {program.name: [] for program in programs}
+    runs: dict[tuple[str, int], list[Usage]] = {}
+    scores = {
+        (p.name, pops): mean_score(p, pops, folder) for p in programs for pops in p.pop_limits
+    }
+    entries = sorted((pops, index) for index, p in enumerate(programs) for pops in p.pop_limits)
+    for _ in range(repeats):
+        for pops, index in entries:
+            program = programs[index]
+            if pops in PEER_POP_LIMITS[1:3]:
+                loads[program.name].append(
+                    measure(program.command(pops), folder / "word", folder).cpu
+                )
+            usage = measure(program.command(pops), folder / "input.de", folder)
+            runs.setdefault((program.name, pops), []).append(usage)
+    print(
+        "loading, CPU s:",
+        *(f"{name} {statistics.median(cpu):.2f}" for name, cpu in loads.items()),
+        "\n",
+    )
+    return [
+        Point(
+            name,
+            pops,
+            usages[0].output.count("\n")
+            / (statistics.median(usage.cpu for usage in usages) - statistics.median(loads[name])),
+            scores[name, pops],
+            usages[0].peak_mb,
+        )
+        for (name, pops), usages in sorted(runs.items())
+    ]
+
+
+def compare(peer: Point, points: Sequence[Point]) -> dict[str, object]:
+    """A peer's run beside our narrowest search that scores at least as well."""
+    rivals = [
+        point for point in points if point.program == "hiero-mt" and point.score >= peer.score
+    ]
+    row = {"peer": peer.program, "pop limit": peer.pop_limit, "mean score": f"{peer.score:.4f}"}
+    row |= {"sentences/s": f"{peer.speed:.0f}"}
+    if rivals:
+        row |= {"our pop limit": rivals[0].pop_limit, "our score": f"{rivals[0].score:.4f}"}
+        row |= {
+            "our sentences/s": f"{rivals[0].speed:.0f}",
+            "ratio": f"{rivals[0].speed / peer.speed:.1f}",
+        }
+    return row
+
+
+def plot(points: Sequence[Point], path: Path) -> None:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(6, 3.6), layout="constrained")
+    axes = figure.subplots()
+    for name in dict.fromkeys(point.program for point in points):
+        own = [point for point in points if point.program == name]
+        axes.plot([point.speed for point in own], [point.score for point in own], "o-", label=name)
+    axes.set(xscale="log", xlabel="sentences per second, one thread", ylabel="mean model score")
+    axes.grid(which="both", alpha=0.3)
+    axes.legend()
+    figure.savefig(path, dpi=130)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("race", type=Path, metavar="RACE")
+    parser.add_argument("lm", type=Path, metavar="LM", help="the ARPA file")
+    for name in ("--cdec", "--moses2", "--create-probing-pt"):
+        parser.add_argument(name, type=lambda path: Path(path).absolute(), help="the program")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--plot", type=Path, metavar="PNG")
+    arguments = parser.parse_args()
+    if arguments.moses2 and not arguments.create_probing_pt:
+        parser.error("--moses2 needs --create-probing-pt")
+    with tempfile.TemporaryDirectory() as name:
+        points = run_race(prepare(arguments, Path(name)), Path(name), arguments.repeats)
+    columns = {
+        "program": "s",
+        "pop limit": "d",
+        "sentences/s": ".0f",
+        "mean score": ".4f",
+        "peak MB": ".0f",
+    }
+    print_table(
+        [dict(zip(columns, map(format, point, columns.values()), strict=True)) for point in points]
+    )
+    print_table([compare(point, points) for point in points if point.program != "hiero-mt"])
+    if arguments.plot:
+        plot(points, arguments.plot)
+
+
+if __name__ == "__main__":
+    main()
