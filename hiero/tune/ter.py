@@ -72,9 +72,10 @@ def _best_shift(words: Array, reference: Array, table: Array) -> tuple[tuple[int
                 for prefix in range(origin, origin + last + 2):
                     if prefix == origin or slots[prefix] != slots[prefix - 1]:
                         _move(words, start, last + 1, slots[prefix], moved)
-                        gain, trials = before - _distance(moved, reference, table), trials + 1
-                        if (shift := (gain, last + 1, -start, -slots[prefix])) > best:
-                            best = shift
+                        gain = before - _distance(moved, reference, table)
+                        trials += 1
+                        shift = gain, last + 1, -start, -slots[prefix]
+                        best = shift if shift > best else best
     return best, trials
 
 

@@ -1,0 +1,56 @@
+"""Imports run one way, and the public surface is the documented one."""
+
+import ast
+import graphlib
+import subprocess
+import sys
+
+import hiero
+from tests.helpers import ROOT
+
+LAYERS = [
+    "__main__", "cli", "serve", "pipeline", "report", "explain", "tune", "translate", "preorder",
+    "align", "lm", "grammar", "trees", "corpus", "evaluate", "pages", "workers", "progress",
+    "settings", "options", "files", "text", "jit", "errors",
+]  # fmt: skip
+
+
+def imports():
+    """Per module, the project's modules that it imports."""
+    paths = [path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")]
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in paths}
+    found = {}
+    for module, path in modules.items():
+        names = set()
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom):
+                names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+            elif isinstance(node, ast.Import):
+                names |= {alias.name for alias in node.names}
+        found[module] = names & modules.keys()
+    return {module: names for module, names in found.items() if not module.endswith("__init__")}
+
+
+def test_imports_run_one_way():
+    graph = imports()
+    graphlib.TopologicalSorter(graph).prepare()
+    for module, names in graph.items():
+        package, layer = module.split(".")[:2]
+        for name in names:
+            other_package, other_layer = name.split(".")[:2]
+            if package != "hiero":
+                assert other_package == package, (module, name)
+            elif other_package == "hiero":
+                assert LAYERS.index(layer) <= LAYERS.index(other_layer), (module, name)
+
+
+def test_every_public_name_loads_and_is_documented():
+    manual = (ROOT / "docs/api.md").read_text()
+    for name in hiero.__all__:
+        assert getattr(hiero, name).__name__ == name
+        assert name in manual
+
+
+def test_help_needs_nothing_heavy():
+    script = "import sys; from hiero.cli.main import run; run(['--help']); sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
