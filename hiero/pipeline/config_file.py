@@ -21,8 +21,11 @@ ConfigLike = PathLike | Mapping[str, Any]
 SECTIONS: dict[str, Any] = {
     field.name: field.type for field in dataclasses.fields(SystemConfig) if field.name != "features"
 }
-# A model decodes for quality; `hiero decode` alone follows cdec's defaults.
-DEFAULTS: Table = {"decode": {"pop_limit": 300, "max_span": 15, "rule_limit": 50, "mbr": 200}}
+# What did best on dev sets. The single commands keep to the published definitions instead.
+DEFAULTS: Table = {
+    "extract": {"syntax_scale": "log"},
+    "decode": {"pop_limit": 300, "max_span": 15, "rule_limit": 50, "mbr": 200},
+}
 _LISTS = ("system", "test", "download")
 _MAX_EXTENDS = 10
 
