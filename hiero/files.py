@@ -1,17 +1,20 @@
 """Writing files so that a kill, Ctrl-C or a full disk never leaves a half-written one in place."""
 
+import bz2
+import gzip
+import lzma
 import os
 import re
 import shutil
 import socket
 import uuid
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from hiero.errors import HieroError
-from hiero.text import PathLike
+from hiero.text import READ_FAULTS, Lines, PathLike
 
 _unfinished: set[Path] = set()
 _PREFIX = f".hiero-unfinished-{socket.gethostname()}-"
@@ -72,8 +75,17 @@ def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
         draft.replace(final)
 
 
+@contextmanager
+def text_output(path: PathLike) -> Iterator[BinaryIO]:
+    """An `atomic_file` that is compressed if its name ends in .gz, .bz2 or .xz."""
+    packers: dict[str, Any] = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+    packer = packers.get(Path(path).suffix)
+    with atomic_file(path) as file, packer(file, "wb") if packer else nullcontext(file) as stream:
+        yield stream
+
+
 def write_lines(path: PathLike, lines: Iterable[str]) -> None:
-    with atomic_file(path) as file:
+    with text_output(path) as file:
         file.writelines(f"{line}\n".encode() for line in lines)
 
 
@@ -88,10 +100,18 @@ def first_bytes(path: PathLike, count: int) -> bytes:
         raise HieroError(f"cannot read {path}: {error.strerror}") from None
 
 
+def compressed_start(path: PathLike) -> bytes:
+    """Like `first_bytes`, but of what a compressed file holds."""
+    try:
+        return next(Lines(path).raw_blocks(), b"")[:4096] if os.path.isfile(path) else b""
+    except READ_FAULTS:
+        return first_bytes(path, 4096)
+
+
 def refuse_to_overwrite(path: PathLike, kind: str, recognise: Callable[[bytes], object]) -> None:
     """Allow only a new path, an empty file, or a file whose start shows that it is of this kind."""
     if os.path.exists(path):
-        start = first_bytes(path, 4096)
+        start = compressed_start(path)
         if not os.path.isfile(path) or (start and not recognise(start)):
             raise HieroError(
                 f"{path} holds something other than {kind}; nothing was overwritten. "

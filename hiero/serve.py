@@ -10,8 +10,8 @@ from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge
 
 from hiero.errors import HieroError, log
 from hiero.pages import render
-from hiero.pipeline.model import Model
-from hiero.translate.glossary import GlossaryLike, glossary_entries
+from hiero.pipeline.model import Model, parts_of
+from hiero.translate.glossary import GlossaryLike
 
 UNDETERMINED = "und"  # ISO 639's code for a language that is not known
 _MAX_EXPLAINED = 2000  # letters
@@ -53,9 +53,7 @@ def create_app(model: Model, max_bytes: int, glossary: GlossaryLike | None = Non
     app = flask.Flask(__name__, static_folder=None)
     app.config.update(MAX_CONTENT_LENGTH=max_bytes, MAX_FORM_MEMORY_SIZE=max_bytes)
     source, target = (code or UNDETERMINED for code in model.languages)
-    terms: dict[str, list[str]] = {}
-    for term, translation in glossary_entries(glossary):
-        terms.setdefault(term, []).append(translation)
+    terms = parts_of(model)[0].glossary(glossary)
 
     @app.post("/translate")
     def translate() -> dict[str, Any]:

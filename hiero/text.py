@@ -11,13 +11,15 @@ import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
-from itertools import chain, islice
-from typing import Any
+from itertools import chain
+from typing import Any, TypeVar
 
 from hiero.errors import HieroError, error_at
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Sequence[PathLike]
+
+Item = TypeVar("Item")
 
 _BLOCK = 1 << 20
 _COMPRESSIONS: dict[re.Pattern[bytes], Any] = {
@@ -25,6 +27,7 @@ _COMPRESSIONS: dict[re.Pattern[bytes], Any] = {
     re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P)"): bz2.open,
     re.compile(rb"\xfd7zXZ\x00"): lzma.open,
 }
+READ_FAULTS = (EOFError, zlib.error, lzma.LZMAError, OSError)
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -98,7 +101,7 @@ class Lines:
             encoding = getattr(error, "encoding", "utf-8").upper()
             mend = "name its encoding with --encoding, such as --encoding latin-1"
             raise error_at(self.name, line, f"this is not {encoding} text; {mend}") from None
-        except (EOFError, zlib.error, lzma.LZMAError, OSError) as error:
+        except READ_FAULTS as error:
             if getattr(error, "strerror", None):
                 raise HieroError(f"cannot read {self.name}: {error.strerror}") from None  # type: ignore[union-attr]
             cause = "the compressed file is cut short or damaged; copy or make it again"
@@ -107,7 +110,8 @@ class Lines:
             rest = rest.removesuffix("\r")
             yield [rest] if count else rest.split("\r")
 
-    def _bytes(self) -> Iterator[bytes]:
+    def raw_blocks(self) -> Iterator[bytes]:
+        """The bytes, decompressed. Raises what the file and the decompressor raise."""
         with ExitStack() as stack:
             source = 0 if self._path == "-" else self._path
             stream: io.BufferedReader = stack.enter_context(open(source, "rb", closefd=source != 0))
@@ -119,7 +123,7 @@ class Lines:
                 yield block
 
     def _decoded(self) -> Iterator[str]:
-        blocks = self._bytes()
+        blocks = self.raw_blocks()
         first = next(blocks, b"")
         encoding = next((name for mark, name in _MARKS.items() if first.startswith(mark)), None)
         decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
@@ -155,15 +159,19 @@ def _decode(
     return text, None
 
 
-def batches(lines: Iterable[str], size: int) -> Iterator[list[str]]:
-    """Group lines that are at hand. A line from any other iterator goes alone, without delay."""
+def blocks_of(lines: Iterable[str]) -> Iterator[list[str]]:
+    """Lines in lists of those that are at hand. One from an unknown iterator goes alone."""
     if isinstance(lines, str):
         raise TypeError("expected lines, not one string")
-    blocks = lines.blocks() if isinstance(lines, Lines) else [lines]
+    if isinstance(lines, Lines):
+        return lines.blocks()
+    return iter([list(lines)]) if isinstance(lines, Sized) else ([line] for line in lines)
+
+
+def batches(blocks: Iterable[list[Item]], size: int) -> Iterator[list[Item]]:
     for block in blocks:
-        remaining = iter(block)
-        while batch := list(islice(remaining, size if isinstance(block, Sized) else 1)):
-            yield batch
+        for start in range(0, len(block), size):
+            yield block[start : start + size]
 
 
 def require_same_length(counts: Mapping[str, int]) -> None:

@@ -17,7 +17,9 @@ LAYERS = [
 
 def imports():
     """Per module, the project's modules that it imports."""
-    paths = [path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")]
+    paths = [
+        path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")
+    ]
     modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in paths}
     found = {}
     for module, path in modules.items():
@@ -52,5 +54,5 @@ def test_every_public_name_loads_and_is_documented():
 
 
 def test_help_needs_nothing_heavy():
-    script = "import sys; from hiero.cli.main import run; run(['--help']); sys.exit('numpy' in sys.modules)"
+    script = "import sys, hiero.cli.main as m; m.run(['--help']); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0

@@ -22,7 +22,13 @@ def blocks(page, language):
 def shell(script, folder, **variables):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     environment = os.environ | variables | {"PATH": path}
-    done = subprocess.run(["bash", "-euo", "pipefail", "-c", script], cwd=folder, env=environment, capture_output=True, text=True)
+    done = subprocess.run(
+        ["bash", "-euo", "pipefail", "-c", script],
+        cwd=folder,
+        env=environment,
+        capture_output=True,
+        text=True,
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout + done.stderr
 
@@ -31,11 +37,15 @@ def test_readme_and_tutorial_run_as_written(tmp_path):
     # The environment that `make demo` would set up is the one that runs this test.
     (tmp_path / ".venv").symlink_to(Path(sys.executable).parent.parent)
     make = f"make() {{ command make -f '{ROOT}/Makefile' -o install \"$@\"; }}\n"
-    printed = shell(make + "".join(blocks("README.md", "sh") + blocks("docs/tutorial.md", "sh")), tmp_path)
+    printed = shell(
+        make + "".join(blocks("README.md", "sh") + blocks("docs/tutorial.md", "sh")), tmp_path
+    )
     assert "We have bought a new yacht." in printed
     assert (tmp_path / "study/report.html").exists()
     (script,) = blocks("docs/tutorial.md", "python")
-    assert shell('python -c "$SCRIPT"', tmp_path, SCRIPT=script).startswith("Where is the terminus?")
+    assert shell('python -c "$SCRIPT"', tmp_path, SCRIPT=script).startswith(
+        "Where is the terminus?"
+    )
 
 
 def test_readme_shows_what_the_three_commands_print_on_multi30k(shared, tmp_path):
@@ -45,13 +55,17 @@ def test_readme_shows_what_the_three_commands_print_on_multi30k(shared, tmp_path
     printed = shell(script, tmp_path, DATA=str(shared / "data/multi30k"))
     (tmp_path / "grammar").unlink()
     assert next(line for line in lines if "rules in" in line) in printed
-    shown, found = (float(re.search(r"^dev.output +(\S+)", text, re.M)[1]) for text in (session, printed))
+    shown, found = (
+        float(re.search(r"^dev.output +(\S+)", text, re.M)[1]) for text in (session, printed)
+    )
     assert found == pytest.approx(shown, abs=0.05)
     assert found >= 40.0
 
 
 def test_every_config_key_is_documented():
-    sections = dict(part.split("\n", 1) for part in (ROOT / "docs/config.md").read_text().split("\n## ")[1:])
+    sections = dict(
+        part.split("\n", 1) for part in (ROOT / "docs/config.md").read_text().split("\n## ")[1:]
+    )
     for name, settings in SECTIONS.items():
         listed = re.findall(r"^\| `(\w+)` \|", sections[name].split("\n\n")[0], re.M)
         assert listed == [option.name for option in options_of(settings)]
@@ -61,7 +75,9 @@ def test_every_command_is_documented_and_every_flag_shown_exists():
     commands = re.findall(r"^    (\w+)", run("--help").stdout, re.M)
     assert all(f"`hiero {name}" in (ROOT / "docs/commands.md").read_text() for name in commands)
     actions = [[name] for name in commands] + [["preorder", name] for name in ("learn", "apply")]
-    known = set(re.findall(r"--[\w-]+", "".join(run(*action, "--help").stdout for action in actions)))
+    known = set(
+        re.findall(r"--[\w-]+", "".join(run(*action, "--help").stdout for action in actions))
+    )
     for page in PAGES:
         text = re.sub(r".*benchmarks\..*(\\\n.*)*", "", page.read_text().replace("\\\n", ""))
         assert set(re.findall(r"(?<![\w-])--[a-z][\w-]*", text)) <= known, page

@@ -11,8 +11,12 @@ FIXTURES = ROOT / "tests/fixtures/format-1"
 
 
 def test_the_grammar_opens_whole_and_translates_the_same():
-    assert list(hiero.export_grammar(FIXTURES / "grammar")) == list(Lines(FIXTURES / "grammar.txt.gz"))
-    found = hiero.Decoder(FIXTURES / "grammar", FIXTURES / "weights").decode_all(read(FIXTURES / "tokens.de"))
+    assert list(hiero.export_grammar(FIXTURES / "grammar")) == list(
+        Lines(FIXTURES / "grammar.txt.gz")
+    )
+    found = hiero.Decoder(FIXTURES / "grammar", FIXTURES / "weights").decode_all(
+        read(FIXTURES / "tokens.de")
+    )
     assert [entries[0].text for entries in found] == read(FIXTURES / "tokens.en")
 
 

@@ -1,5 +1,7 @@
 """Training stages that are also commands of their own."""
 
+import re
+from collections.abc import Callable
 from typing import Any
 
 import hiero
@@ -9,15 +11,14 @@ from hiero.errors import log
 from hiero.files import refuse_to_overwrite, write_lines
 from hiero.settings import AlignSettings, LmSettings, Resources, TuneSettings
 
-_LINKS = rb"[\s0-9-]*"
-_WEIGHTS = rb"(\s*(#.*|\S+[ \t=]+[-+.0-9e]+)\s*(\n|$))+.{0,100}"
+# What an earlier output of each kind looks like.
+_LINKS = re.compile(rb"(?:\s*+\d++-\d++)++[\s\d-]*+\Z").match
+_WEIGHTS = re.compile(rb"(?m)^(?:LanguageModel|WordPenalty|PassThrough) -?[\d.e-]+$").search
 
 
-def _check_output(path: str | None, kind: str, pattern: bytes) -> None:
-    import re
-
+def _check_output(path: str | None, kind: str, recognise: Callable[[bytes], object]) -> None:
     if path is not None:
-        refuse_to_overwrite(path, kind, re.compile(pattern).fullmatch)
+        refuse_to_overwrite(path, kind, recognise)
 
 
 def _deliver(path: str | None, lines: list[str]) -> None:
@@ -52,7 +53,8 @@ def _tune(arguments: Arguments) -> None:
     """Tune weights on a tokenised dev set."""
     from hiero.translate.weights import format_weights
 
-    _check_output(arguments.output, "weights", _WEIGHTS)
+    # A Joshua config has such lines too, but also settings.
+    _check_output(arguments.output, "weights", lambda start: _WEIGHTS(start) and b"=" not in start)
     settings = flags.settings_from(arguments, TuneSettings)
     decoder = decoding.open_decoder(arguments)
     tuned = hiero.tune_weights(

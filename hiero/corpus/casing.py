@@ -3,6 +3,8 @@
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 
+from hiero.corpus.raw import PROTECTED
+
 _SENTENCE_ENDS = frozenset(".!?")
 
 
@@ -49,7 +51,7 @@ class Truecaser:
         openers = set(_openers(words))
         return [
             self.usual.get(word.lower(), word)
-            if at in openers or word not in self._counts
+            if (at in openers or word not in self._counts) and not PROTECTED.fullmatch(word)
             else word
             for at, word in enumerate(words)
         ]

@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 
 from hiero.errors import HieroError
-from hiero.files import atomic_file, first_bytes, refuse_to_overwrite
+from hiero.files import atomic_file, compressed_start, first_bytes, refuse_to_overwrite
 from hiero.grammar import layout
 from hiero.grammar.reading import NOT_A_GRAMMAR, Naming, read_rules
 from hiero.grammar.store import Grammar
@@ -17,6 +17,10 @@ from hiero.text import BinaryFileError, Lines, PathLike, Paths, as_list, name_of
 def _stored(path: PathLike) -> Grammar | None:
     start = first_bytes(path, len(layout.MAGIC))
     if not start or not layout.MAGIC.startswith(start):
+        if compressed_start(path).startswith(layout.MAGIC):
+            raise HieroError(
+                f"{path} is a compressed stored grammar; decompress it, so that it can be mapped"
+            )
         return None
     with open(path, "rb") as file:
         return Grammar(file, os.fspath(path))

@@ -2,16 +2,17 @@
 
 import os
 import re
+import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from typing import IO, Any
 
 import kenlm
 
 from decoder.kenlm_native import LayoutError, NativeModel
 from hiero.errors import HieroError, error_at
-from hiero.files import first_bytes
+from hiero.files import compressed_start, first_bytes
 from hiero.grammar.escaping import escape_for_lm
 from hiero.text import BinaryFileError, Lines, PathLike, name_of, split_tokens
 
@@ -74,22 +75,39 @@ def _load(path: PathLike) -> Any:
     start = first_bytes(path, 256)
     if start.startswith(BINARY_MAGIC):
         return _kenlm_model(os.fspath(path), name_of(path))
+    if compressed_start(path).startswith(BINARY_MAGIC):
+        raise HieroError(
+            f"{path} is a compressed KenLM binary; decompress it, so that it can be mapped"
+        )
     if _PLAIN_ARPA.match(start) and _is_utf8(path):
         with suppress(HieroError):  # a cleaned copy may yet load
             return _kenlm_model(os.fspath(path), name_of(path))
-    with tempfile.NamedTemporaryFile("w", encoding="utf-8", newline="\n") as copy:
-        lines = _clean_arpa(Lines(path))
-        header = []
-        for line in lines:
-            header.append(line)
-            if line == "\\1-grams:":
-                break
-        counts = [index for index, line in enumerate(header) if line.startswith("ngram ")]
-        if len(counts) == 1:
-            header.insert(counts[0] + 1, "ngram 2=0")
-        copy.writelines(f"{line}\n" for part in (header, lines) for line in part)
+    with tempfile.NamedTemporaryFile() as copy:
+        _write_clean_arpa(path, copy)
         copy.flush()
         return _kenlm_model(copy.name, name_of(path))
+
+
+def _write_clean_arpa(path: PathLike, file: IO[bytes]) -> None:
+    lines, header = _clean_arpa(Lines(path)), []
+    for line in lines:
+        header.append(line)
+        if line == "\\1-grams:":
+            break
+    counts = [index for index, line in enumerate(header) if line.startswith("ngram ")]
+    if len(counts) == 1:
+        header.insert(counts[0] + 1, "ngram 2=0")
+    file.writelines(f"{line}\n".encode() for part in (header, lines) for line in part)
+
+
+def copy_lm(path: PathLike, copy: PathLike) -> None:
+    """Check a model, and store it in a form that KenLM opens as it is."""
+    LanguageModel(path)
+    if first_bytes(path, len(BINARY_MAGIC)) == BINARY_MAGIC:
+        shutil.copyfile(path, copy)
+    else:
+        with open(copy, "wb") as file:
+            _write_clean_arpa(path, file)
 
 
 def read_classes(path: PathLike) -> dict[str, str]:
@@ -120,7 +138,7 @@ class LanguageModel:
     def _spelling(self, word: str) -> str:
         if self._classes is not None:
             return self._classes.get(word, _NOT_A_WORD)
-        return escape_for_lm(word) if word.endswith(">") else word
+        return escape_for_lm(word)
 
     def id(self, word: str) -> int:
         return self.native.index(self._spelling(word).encode(errors="replace"))

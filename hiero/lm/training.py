@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import chain
 
 from hiero.errors import HieroError, log
-from hiero.files import atomic_file, refuse_to_overwrite, write_lines
+from hiero.files import atomic_file, refuse_to_overwrite, text_output, write_lines
 from hiero.lm.arpa import write_arpa
 from hiero.lm.classes import induce_classes
 from hiero.lm.estimation import estimate
@@ -37,10 +37,12 @@ def estimate_lm(
     if model.fixed_discounts:
         orders = ", ".join(map(str, model.fixed_discounts))
         log.warning("%s: too few rare n-grams of order %s; using fixed discounts", names, orders)
-    for path, write in ((output, write_arpa), (binary, write_probing)):
-        if path is not None:
-            with atomic_file(path) as file:
-                write(model, file)
+    if output is not None:
+        with text_output(output) as file:
+            write_arpa(model, file)
+    if binary is not None:
+        with atomic_file(binary) as file:
+            write_probing(model, file)
 
 
 def estimate_class_lm(

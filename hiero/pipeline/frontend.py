@@ -1,23 +1,31 @@
 """What happens to a user's sentence before the search, and to the search's output after it."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from itertools import chain
 from pathlib import Path
 
 from hiero.corpus.casing import Truecaser, capitalize
 from hiero.corpus.compounds import Splitter
-from hiero.corpus.raw import PROTECTED, Tokenizer
+from hiero.corpus.raw import PROTECTED, Tokenizer, tighten_tags
 from hiero.errors import HieroError
 from hiero.grammar.store import Grammar
 from hiero.pipeline.config import TextSettings
 from hiero.pipeline.preparation import read_counts
 from hiero.preorder.reordering import Reorderer, check_trees
-from hiero.text import PathLike, split_tokens
+from hiero.text import PathLike, blocks_of, split_tokens
 from hiero.translate.engine import MAX_LINE
-from hiero.translate.glossary import Glossary, GlossaryLike, Term, Unit, glossary_entries
+from hiero.translate.glossary import (
+    Glossary,
+    GlossaryLike,
+    Term,
+    Unit,
+    glossary_entries,
+    tokenized_glossary,
+)
+from hiero.trees.conllu import looks_like_conllu
 from hiero.trees.matching import matched_trees
+from hiero.trees.streaming import complete_trees, written_text
 from hiero.trees.tree import Tree
 from hiero.trees.treebank import Treebank, read_treebank
 
@@ -27,9 +35,10 @@ _NEEDS_TREES = (
 )
 
 
-class Frontend:
-    """`files` are the model's: source.counts, and for raw text source.case."""
+COUNT_FILES = ("source.counts", "source.case", "target.case")  # the last two only for raw text
 
+
+class Frontend:
     def __init__(
         self,
         settings: TextSettings,
@@ -39,40 +48,45 @@ class Frontend:
         capitalized: bool,
     ) -> None:
         self.settings, self.reorderer = settings, reorderer
-        self._files, self._grammar, self._capitalized = files, grammar, capitalized
-        self._source, self._target = map(
-            Tokenizer, (settings.source_language, settings.target_language)
-        )
+        self._grammar, self._capitalized = grammar, capitalized
+        # Read now, since training the model again removes its files.
+        counts, *cases = (read_counts(files[role]) if role in files else {} for role in COUNT_FILES)
+        self._splitter = Splitter(counts)
+        self._source_case, self._target_case = map(Truecaser, cases)
+        self._source = Tokenizer(settings.source_language)
+        self._target = Tokenizer(settings.target_language)
         self._known_form = lru_cache(maxsize=1 << 16)(self._find_known_form)
-
-    @cached_property
-    def _truecase(self) -> Truecaser:
-        return Truecaser(read_counts(self._files["source.case"]))
-
-    @cached_property
-    def _splitter(self) -> Splitter:
-        return Splitter(read_counts(self._files["source.counts"]))
 
     def words(self, line: str) -> list[str]:
         tokens = split_tokens(line)
         if self.settings.tokenized or len(tokens) > MAX_LINE:
             return tokens
-        return self._truecase(self._source.tokenize(line))
+        return self._source_case(self._source.tokenize(line))
 
-    def _term_target(self, text: str) -> list[str]:
-        """Tokens that the LM may know, if they are sure to be joined back into `text`."""
-        words = split_tokens(text)
-        if self.settings.tokenized or all(map(str.isalnum, words)):
-            return words
-        return [" ".join(words)]
+    def reference_words(self, line: str) -> list[str]:
+        if self.settings.tokenized:
+            return split_tokens(line)
+        return self._target_case(self._target.tokenize(line))
+
+    def _raw_entries(self, source: str, target: str) -> list[tuple[list[str], list[str]]]:
+        """A full stop may or may not be split from a term's last word, so both forms are listed."""
+        words, targets = (
+            self._source.tokenize(source.strip().removesuffix(".")),
+            split_tokens(target),
+        )
+        if not all(map(str.isalnum, targets)):  # tokens might not be joined back as they were
+            targets = [" ".join(targets)]
+        dotted = [*words[:-1], "".join([*words[-1:], "."])]
+        if source.strip().endswith("."):
+            return [(dotted, targets), ([*words, "."], targets)]
+        return [(words, targets), (dotted, [*targets, "."])] if words else []
 
     def glossary(self, glossary: GlossaryLike | None) -> Glossary:
         """In raw text, terms match whatever their case."""
-        entries = [
-            (self.words(source), self._term_target(target))
-            for source, target in glossary_entries(glossary)
-        ]
-        return Glossary(entries, str if self.settings.tokenized else str.casefold)
+        if isinstance(glossary, Glossary) or self.settings.tokenized:
+            return tokenized_glossary(glossary)
+        entries = [self._raw_entries(*entry) for entry in glossary_entries(glossary)]
+        return Glossary(chain.from_iterable(entries), str.lower)
 
     def _has_rule(self, word: str) -> bool:
         return bool(self._grammar.find([word]))
@@ -109,29 +123,51 @@ class Frontend:
             groups = [groups[leaf.position] for leaf in tree.leaves()]
         return list(chain.from_iterable(groups))
 
-    def parsed(self, lines: Iterable[str], name: str, trees: PathLike | None) -> Iterator[Sentence]:
-        """Sentences with their trees, for preordering. Without `trees`, the lines are trees."""
-        assert self.reorderer is not None
-        lines = list(lines)
-        if trees is not None:
-            bank = read_treebank(trees, (name, len(lines)))
-        else:
-            first = next((line.lstrip() for line in lines if line.strip()), "(")
-            if not re.match(r"[(#]|1(-\d+)?\t", first):
-                raise HieroError(f"{name}: {_NEEDS_TREES}; give Penn brackets or CoNLL-U")
-            bank = Treebank(lines, name, None)
-            lines = [" ".join(tree.words()) if tree else "" for tree in bank]
-        check_trees(self.reorderer, bank)
+    def _with_trees(
+        self, lines: list[str], trees: Treebank, reorderer: Reorderer
+    ) -> list[Sentence]:
+        check_trees(reorderer, trees)
         tokens = [" ".join(self.words(line)) for line in lines]
-        return zip(lines, matched_trees(bank, tokens, not self.settings.tokenized), strict=True)
+        return list(
+            zip(lines, matched_trees(trees, tokens, not self.settings.tokenized), strict=True)
+        )
+
+    def sentences(
+        self, lines: Iterable[str], name: str, trees: PathLike | None = None
+    ) -> Iterator[list[Sentence]]:
+        """The input in blocks, as it arrives. For preordering, lines are trees unless `trees`."""
+        if self.reorderer is None:
+            for block in blocks_of(lines):
+                yield [(line, None) for line in block]
+        elif trees is not None:
+            lines = list(lines)
+            yield self._with_trees(lines, read_treebank(trees, (name, len(lines))), self.reorderer)
+        else:
+            for bank in complete_trees(_refusing_text(blocks_of(lines), name), name):
+                if self.settings.tokenized:
+                    texts = [" ".join(tree.words()) if tree else "" for tree in bank]
+                else:
+                    texts = [written_text(bank, index) for index in range(len(bank))]
+                yield self._with_trees(texts, bank, self.reorderer)
 
     def finish(self, line: str, units: Sequence[Unit], words: Sequence[str]) -> str:
         """The output for a user who gave `line`."""
-        if self.settings.tokenized:
+        if self.settings.tokenized or not words:
             return " ".join(words)
         terms = [unit for unit in units if isinstance(unit, Term)]
-        fixed = {word for term in terms for target in term.targets for word in target}
+        fixed = {word for term in terms for target in term.targets for word in target} - {"."}
+        words, copied = self._source.rejoin(line, words)
         if self._capitalized:
             first_letter = next(filter(str.isalpha, PROTECTED.sub("X", line[:200])), "")
-            words = capitalize(words, fixed, first=not first_letter.islower())
-        return self._target.detokenize(words, [word for word in fixed if not word.isalnum()])
+            words = capitalize(words, fixed | copied, first=not first_letter.islower())
+        verbatim = {word for word in fixed | copied if not word.isalnum()}
+        return tighten_tags(line, self._target.detokenize(words, verbatim))
+
+
+def _refusing_text(blocks: Iterable[list[str]], name: str) -> Iterator[list[str]]:
+    first = ""
+    for block in blocks:
+        first = first or next((line.lstrip() for line in block if line.strip()), "")
+        if first and not first.startswith("(") and not looks_like_conllu([first]):
+            raise HieroError(f"{name}: {_NEEDS_TREES}; give Penn brackets or CoNLL-U")
+        yield block

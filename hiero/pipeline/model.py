@@ -4,7 +4,7 @@ import json
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
-from itertools import repeat
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
@@ -12,8 +12,7 @@ from hiero.corpus.raw import warn_if_unsegmented
 from hiero.errors import HieroError
 from hiero.grammar.store import Rule
 from hiero.pipeline.config import TextSettings
-from hiero.pipeline.frontend import Frontend, Sentence
-from hiero.pipeline.preparation import prepare_target
+from hiero.pipeline.frontend import COUNT_FILES, Frontend, Sentence
 from hiero.preorder.reordering import GERMAN, load_reorderer
 from hiero.settings import DecodeSettings, PreorderSettings, Resources
 from hiero.text import Lines, PathLike, batches
@@ -23,7 +22,6 @@ from hiero.translate.engine import Engine, batch_size
 from hiero.translate.glossary import GlossaryLike, Unit
 from hiero.translate.results import Translation
 from hiero.translate.system import Files, System
-from hiero.trees.tree import Tree
 from hiero.workers import Workers
 
 if TYPE_CHECKING:
@@ -88,8 +86,7 @@ def _read_manifest(folder: Path) -> Manifest:
 
 
 def _missing_file(folder: Path, manifest: Manifest) -> str | None:
-    roles = ["grammar", "lm", "source.counts"]
-    roles += ["source.case", "target.case"] * (not manifest.text.tokenized)
+    roles = ["grammar", "lm", *(COUNT_FILES[:1] if manifest.text.tokenized else COUNT_FILES)]
     roles += ["rules"] * (manifest.preorder.method in ("rewrite", "mined"))
     roles += ["class_lm", "classes"] * ("class_lm" in manifest.files)
     names = [manifest.files[role] for role in roles] + list(manifest.files.values())
@@ -101,16 +98,16 @@ class Model:
 
     def __init__(self, folder: Path, manifest: Manifest, system: System | None = None) -> None:
         self._manifest = manifest
-        self._files = {role: folder / name for role, name in manifest.files.items()}
+        files = {role: folder / name for role, name in manifest.files.items()}
         system = system or System(manifest.system_files(folder))
         self._engine = Engine(system, manifest.weights, manifest.decode)
         reorderer = None
         if manifest.preorder.method == GERMAN:
             reorderer = load_reorderer(GERMAN, manifest.preorder.skip)
         elif manifest.preorder.method != "none":
-            reorderer = load_reorderer(self._files["rules"])
+            reorderer = load_reorderer(files["rules"])
         self._frontend = Frontend(
-            manifest.text, self._files, system.grammar, reorderer, manifest.capitalized
+            manifest.text, files, system.grammar, reorderer, manifest.capitalized
         )
 
     @property
@@ -123,9 +120,8 @@ class Model:
         return dict(self._manifest.weights)
 
     def _sentence(self, text: str) -> Sentence:
-        if self._frontend.reorderer is None:
-            return text, None
-        return next(self._frontend.parsed(text.split("\n"), "the input", None), ("", None))
+        lines = [text] if self._frontend.reorderer is None else text.split("\n")
+        return next(chain.from_iterable(self._frontend.sentences(lines, "the input")), ("", None))
 
     def _units(self, sentence: Sentence, glossary: GlossaryLike | None) -> list[Unit]:
         return self._frontend.units(sentence, self._frontend.glossary(glossary))
@@ -164,17 +160,14 @@ class Model:
         """
         frontend, name = self._frontend, getattr(lines, "name", "the input")
         terms, waiting = frontend.glossary(glossary), deque[tuple[str, list[Unit]]]()
-        parses: Iterator[Tree | None] = repeat(None)
-        if frontend.reorderer is not None:
-            sentences = list(frontend.parsed(lines, name, trees))
-            lines, parses = [line for line, _ in sentences], (tree for _, tree in sentences)
 
         def prepared(size: int) -> Iterator[list[list[Unit]]]:
-            for count, batch in enumerate(batches(lines, size)):
+            for count, batch in enumerate(batches(frontend.sentences(lines, name, trees), size)):
+                texts = [line for line, _ in batch]
                 if count == 0:
-                    warn_if_unsegmented(name, batch)
-                units = [frontend.units((line, next(parses)), terms) for line in batch]
-                waiting.extend(zip(batch, units, strict=True))
+                    warn_if_unsegmented(name, texts)
+                units = [frontend.units(sentence, terms) for sentence in batch]
+                waiting.extend(zip(texts, units, strict=True))
                 yield units
 
         with Workers(resources or Resources()) as workers:
@@ -203,8 +196,7 @@ class Model:
 
     def force(self, sentence: str, reference: str) -> Translation | forcing.Unreachable:
         """The best derivation that yields exactly `reference`, or what cannot be reached."""
-        corpus = self._files["source.counts"].parent
-        (words,) = prepare_target([reference], corpus, self._manifest.text)
+        words = self._frontend.reference_words(reference)
         return forcing.force(self._engine, self._units(self._sentence(sentence), None), words)
 
     def rules(self, phrase: str) -> list[tuple[float, Rule]]:

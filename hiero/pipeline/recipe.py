@@ -1,7 +1,7 @@
 """The stages that make one system. Systems that agree on a stage's inputs share it."""
 
-import shutil
 from dataclasses import replace
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -11,17 +11,18 @@ from hiero.corpus.parallel import read_parallel
 from hiero.errors import HieroError
 from hiero.files import write_lines
 from hiero.grammar.extraction import extract_grammar
-from hiero.lm.loading import LanguageModel
+from hiero.lm.loading import copy_lm
 from hiero.lm.training import estimate_class_lm, estimate_lm
 from hiero.pipeline.config import DataFiles, SystemConfig
+from hiero.pipeline.frontend import COUNT_FILES
 from hiero.pipeline.model import Manifest, Model, parts_of
 from hiero.pipeline.preparation import language_of, prepare_corpus, prepare_target
 from hiero.pipeline.stages import Stage, Stages
 from hiero.preorder.reordering import GERMAN, apply_preorder, learn_preorder, load_reorderer, report
-from hiero.settings import Resources
+from hiero.settings import DecodeSettings, Resources
 from hiero.text import Lines, input_encoding, name_of
 from hiero.translate.system import Files, System
-from hiero.translate.weights import starting_weights
+from hiero.translate.weights import glue_weights, starting_weights
 from hiero.tune.loop import Tuned, read_dev_set, tune
 
 _SWITCHES = {
@@ -31,8 +32,7 @@ _SWITCHES = {
     "glue2": ("Glue2",),
     "inverted": ("InvertedGlue",),
 }
-# Other switched features start at 0, which is the system without them.
-_STARTS = {"Glue2": -0.5, "InvertedGlue": -2.0, "ClassLanguageModel": 0.3}
+_CLASS_LM_START = 0.3
 
 
 class Trained(NamedTuple):
@@ -170,10 +170,10 @@ class Recipe:
             if data.lm is None:
                 estimate_lm(texts, binary=out / "lm", order=settings.order)
             else:
-                LanguageModel(data.lm)  # so that an error names the user's file
-                shutil.copyfile(data.lm, out / "lm")
+                copy_lm(data.lm, out / "lm")
 
-        made_of = self._digests(data.lm) if data.lm else [*self._digests(*texts), settings.order]
+        given = self._digests(data.lm), config.text.encoding
+        made_of = given if data.lm else [*self._digests(*texts), settings.order]
         files = {"lm": self.stages.run("lm", made_of, make).folder / "lm"}
         if settings.classes:
             out = self.stages.run(
@@ -217,15 +217,11 @@ class Recipe:
             model = Model(self.folder, start, self._open(start.system_files(self.folder)))
             frontend, engine = parts_of(model)
             lines, *targets = _dev_lines(source, references)
-            parsed = (
-                frontend.parsed(lines, name_of(source), trees)
-                if trees
-                else [(line, None) for line in lines]
-            )
-            units = [frontend.units(sentence, frontend.glossary(None)) for sentence in parsed]
-            groups = list(
-                zip(*(prepare_target(side, corpus, config.text) for side in targets), strict=True)
-            )
+            sentences = chain.from_iterable(frontend.sentences(lines, name_of(source), trees))
+            units = [frontend.units(sentence, frontend.glossary(None)) for sentence in sentences]
+            groups = [
+                list(map(frontend.reference_words, row)) for row in zip(*targets, strict=True)
+            ]
             return vars(tune(engine, units, groups, config.tune, self._resources))
 
         return self.stages.run(
@@ -234,7 +230,7 @@ class Recipe:
 
     def train(self, config: SystemConfig) -> Trained:
         config = self._resolved(config)
-        with input_encoding(config.text.encoding):
+        with input_encoding(config.text.encoding), self.stages.naming_pipes():
             if config.data.dev_source:  # its faults should show before the long stages
                 _dev_lines(config.data.dev_source, config.data.dev_target)
             corpus = self._corpus(config)
@@ -244,9 +240,7 @@ class Recipe:
             paths |= {"grammar": grammar.folder / "grammar"} | (
                 {"rules": aligned.rules} if aligned.rules else {}
             )
-            tables = ["source.counts"] + ["source.case", "target.case"] * (
-                not config.text.tokenized
-            )
+            tables = COUNT_FILES[:1] if config.text.tokenized else COUNT_FILES
             paths |= {name: corpus.folder / name for name in tables}
             start = _untuned(
                 config,
@@ -274,9 +268,10 @@ def _untuned(config: SystemConfig, files: dict[str, str], capitalized: bool) -> 
         for side, trees in (("Source", data.source_trees), ("Target", data.target_trees))
         if trees
     ]
-    names = ["ClassLanguageModel"] * ("class_lm" in files)
-    for switch in sorted(switches):
-        names += _SWITCHES.get(switch, [f"{side}Syntax{switch.title()}" for side in sides])
-    weights = starting_weights() | {name: _STARTS.get(name, 0.0) for name in names}
     decode = replace(config.decode, glue2="glue2" in switches, inverted_glue="inverted" in switches)
+    weights = {"ClassLanguageModel": _CLASS_LM_START} if "class_lm" in files else {}
+    for switch in sorted(switches):  # a feature starts at 0, which is the system without it
+        names = _SWITCHES.get(switch, [f"{side}Syntax{switch.title()}" for side in sides])
+        weights |= dict.fromkeys(names, 0.0)
+    weights = starting_weights(DecodeSettings()) | weights | glue_weights(decode)
     return Manifest(files, config.text, capitalized, config.preorder, decode, weights)

@@ -4,9 +4,11 @@ import dataclasses
 import hashlib
 import json
 import os
+import re
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -95,7 +97,21 @@ class Stages:
         self.timings.setdefault(folder, Timing(name, record["seconds"], cached))
         return Stage(folder, record["facts"])
 
+    @contextmanager
+    def naming_pipes(self) -> Iterator[None]:
+        """Errors name a pipe as the user gave it, not its copy."""
+        try:
+            yield
+        except HieroError as error:
+            message = str(error)
+            for path, copy in reversed(self._copies.items()):
+                message = message.replace(copy, name_of(path))
+            raise HieroError(message) from None
+
     def remove_unused(self) -> None:
+        """Stages stay if this run used them, or was given one of their files as an input."""
+        inputs = {Path(path).resolve().parent for path in self._digests}
         for path in self.root.iterdir():
-            if path not in self.timings:
+            is_ours = re.fullmatch(r"[a-z]+-[0-9a-f]{16}|pipe-\d+", path.name)
+            if is_ours and path not in self.timings and path.resolve() not in inputs:
                 remove(path)

@@ -9,7 +9,7 @@ from hiero.errors import HieroError
 from hiero.grammar.escaping import LABEL, unescape
 from hiero.grammar.store import Gap, Rule
 from hiero.settings import DecodeSettings, GrammarFormat, Resources
-from hiero.text import PathLike, Paths, as_list, batches, name_of, split_tokens
+from hiero.text import PathLike, Paths, as_list, batches, blocks_of, name_of, split_tokens
 from hiero.translate import forcing
 from hiero.translate.engine import Engine, batch_size
 from hiero.translate.glossary import GlossaryLike, tokenized_glossary
@@ -25,9 +25,9 @@ from hiero.translate.weights import (
 from hiero.workers import Workers
 
 
-def _weights(weights: PathLike | Mapping[str, float] | None) -> Weights:
+def _weights(weights: PathLike | Mapping[str, float] | None, settings: DecodeSettings) -> Weights:
     if weights is None:
-        return Weights(starting_weights())
+        return Weights(starting_weights(settings))
     if not isinstance(weights, Mapping):
         return read_weights(weights)
     return Weights(checked_weights(weights))
@@ -83,8 +83,8 @@ class Decoder:
         settings: DecodeSettings | None = None,
         grammar_format: GrammarFormat | None = None,
     ) -> None:
-        values, max_span = _weights(weights)
         settings = settings or DecodeSettings()
+        values, max_span = _weights(weights, settings)
         grammars = tuple(os.fspath(path) for path in as_list(grammar))
         system = System(
             Files(grammars, grammar_format, tuple(values), os.fspath(lm) if lm else None)
@@ -120,7 +120,7 @@ class Decoder:
         with Workers(resources or Resources()) as workers:
             prepared = (
                 [terms.mark(split_tokens(sentence)) for sentence in batch]
-                for batch in batches(sentences, batch_size(workers))
+                for batch in batches(blocks_of(sentences), batch_size(workers))
             )
             yield from self._engine.decode_batches(prepared, check_kbest(kbest), workers)
 

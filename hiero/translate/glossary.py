@@ -7,7 +7,7 @@ from hiero.errors import HieroError, error_at
 from hiero.text import Lines, PathLike, split_tokens
 
 Words = tuple[str, ...]
-GlossaryLike = PathLike | Mapping[str, str | Sequence[str]]
+Entries = PathLike | Mapping[str, str | Sequence[str]]
 
 
 class Term(NamedTuple):
@@ -20,7 +20,7 @@ class Term(NamedTuple):
 Unit = str | Term
 
 
-def glossary_entries(glossary: GlossaryLike | None) -> list[tuple[str, str]]:
+def glossary_entries(glossary: Entries | None) -> list[tuple[str, str]]:
     """Source and target terms, from a mapping or from a file of two tab-separated columns."""
     if glossary is None:
         return []
@@ -45,7 +45,7 @@ def glossary_entries(glossary: GlossaryLike | None) -> list[tuple[str, str]]:
 
 
 class Glossary:
-    """`key` maps a source word to the form in which it is compared."""
+    """`key` maps a source word to the form in which it is compared. Exact matches come first."""
 
     def __init__(
         self,
@@ -54,8 +54,10 @@ class Glossary:
     ) -> None:
         self._key = key
         self._targets: dict[Words, dict[Words, None]] = {}
+        self._exact: dict[Words, dict[Words, None]] = {}
         for source, target in entries:
             self._targets.setdefault(tuple(map(key, source)), {})[tuple(target)] = None
+            self._exact.setdefault(tuple(source), {})[tuple(target)] = None
         self._lengths = sorted({len(source) for source in self._targets} - {0}, reverse=True)
 
     def mark(self, words: Sequence[str]) -> list[Unit]:
@@ -69,10 +71,16 @@ class Glossary:
                 span = slice(start, start + length)
                 targets = self._targets.get(keys[span])
                 if targets and all(isinstance(unit, str) for unit in units[span]):
+                    targets = self._exact.get(tuple(words[span]), targets)
                     units[span] = [Term(tuple(words[span]), tuple(targets)), *[None] * (length - 1)]
         return [unit for unit in units if unit is not None]
 
 
+GlossaryLike = Entries | Glossary
+
+
 def tokenized_glossary(glossary: GlossaryLike | None) -> Glossary:
+    if isinstance(glossary, Glossary):
+        return glossary
     entries = glossary_entries(glossary)
     return Glossary((split_tokens(source), split_tokens(target)) for source, target in entries)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from hiero.errors import HieroError, error_at, log, quote, suggest
 from hiero.grammar.reading import moses_names
+from hiero.settings import DecodeSettings
 from hiero.text import Lines, PathLike, split_tokens
 
 # In the order of `decoder.inputs`.
@@ -152,9 +153,15 @@ def read_weights(path: PathLike) -> Weights:
     return Weights(_single_values(file.name, lines))
 
 
-def starting_weights() -> dict[str, float]:
+def glue_weights(settings: DecodeSettings) -> dict[str, float]:
+    """Starting weights of the extra glue rules that are switched on."""
+    straight = {"Glue2": -0.5} if settings.glue2 else {}
+    return straight | ({"InvertedGlue": -2.0} if settings.inverted_glue else {})
+
+
+def starting_weights(settings: DecodeSettings) -> dict[str, float]:
     with as_file(files("hiero") / "data" / "start.weights") as path:
-        return read_weights(path).values
+        return read_weights(path).values | glue_weights(settings)
 
 
 def format_weights(weights: Mapping[str, float]) -> list[str]:

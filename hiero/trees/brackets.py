@@ -92,7 +92,7 @@ def _scan(text: Array, nodes: Array, entries: Array, leaves: Array) -> tuple[int
     return _FINE, line, count, entry + 1, written, multiline
 
 
-def scan(text: bytes, name: str) -> Scan:
+def scan(text: bytes, name: str, first_line: int) -> Scan:
     """`text` is empty or ends in a newline."""
     # A node is an opening bracket, or a word that ends at a bracket or at white space.
     data = np.frombuffer(text, np.uint8)
@@ -102,5 +102,6 @@ def scan(text: bytes, name: str) -> Scan:
     leaves = np.empty(len(text) + 1, np.uint8)
     fault, line, *sizes, multiline = _scan(data, nodes, entries, leaves)
     if fault:
-        raise error_at(name, line, _FAULTS[fault])
+        raise error_at(name, line + first_line - 1, _FAULTS[fault])
+    entries["line"] += first_line - 1
     return Scan(nodes[: sizes[0]], entries[: sizes[1]], leaves[: sizes[2]], bool(multiline))

@@ -37,9 +37,9 @@ def looks_like_conllu(lines: Sequence[str]) -> bool:
     return first.startswith("#") or bool(re.match(r"1(-\d+)?\t", first))
 
 
-def convert(lines: Sequence[str], name: str) -> Iterator[Converted]:
+def convert(lines: Sequence[str], name: str, first_line: int) -> Iterator[Converted]:
     block: list[tuple[int, str]] = []
-    for number, line in enumerate([*lines, ""], 1):
+    for number, line in enumerate([*lines, ""], first_line):
         if line.strip():
             block.append((number, line.strip(" \t")))
         elif block:

@@ -14,17 +14,31 @@ from hiero.trees.tree import Tree, unescape
 class Treebank:
     """A failed parse, such as `(())` or a blank line, is an entry without words."""
 
-    def __init__(self, lines: Sequence[str], name: str, expected: tuple[str, int] | None) -> None:
-        """`expected` is the name and the number of lines of the text that was parsed."""
+    def __init__(
+        self,
+        lines: Sequence[str],
+        name: str,
+        expected: tuple[str, int] | None,
+        first_line: int = 1,
+        multiline: bool = False,
+    ) -> None:
+        """`expected` is the name and the number of lines of the text that was parsed.
+
+        The last two arguments are for lines from the middle of a file.
+        """
         self.name = name
-        converted = list(conllu.convert(lines, name)) if conllu.looks_like_conllu(lines) else None
+        converted = (
+            list(conllu.convert(lines, name, first_line))
+            if conllu.looks_like_conllu(lines)
+            else None
+        )
         if converted is not None:
             lines = [sentence.brackets for sentence in converted]
         self._text = "\n".join([*lines, ""]).encode(errors="replace")
-        self.nodes, entries, leaves, multiline = scan(self._text, name)
+        self.nodes, entries, leaves, has_break = scan(self._text, name, first_line)
         filled = np.flatnonzero(~entries["blank"][:-1])
         # Blank lines only separate trees that take several lines, or that are complete without.
-        if multiline or (expected and expected[1] == len(filled)):
+        if multiline or has_break or (expected and expected[1] == len(filled)):
             kept = filled
         else:
             kept = np.arange(len(entries) - 1)

@@ -16,6 +16,7 @@ from hiero.translate.decoder import Decoder, engine_of
 from hiero.translate.engine import Engine, batch_size
 from hiero.translate.glossary import Unit
 from hiero.translate.results import KBest
+from hiero.translate.weights import glue_weights
 from hiero.tune.optimizers import Mapper, Pool, mert, mira, objective
 from hiero.tune.statistics import COLUMNS, statistics
 from hiero.workers import Workers
@@ -108,6 +109,8 @@ def tune(
     resources: Resources,
 ) -> Tuned:
     """`references[s]` are those of sentence s. Tunes the features that the weights name."""
+    unnamed = {name: 0.0 for name in glue_weights(engine.settings) if name not in engine.weights}
+    engine = Engine(engine.system, engine.weights | unnamed, engine.settings)
     names = [name for name in engine.weights if name in engine.system.features]
     if not names:
         raise HieroError("the weights name no feature of this system, so there is nothing to tune")

@@ -1,6 +1,7 @@
 import pytest
 
 import hiero
+from hiero.corpus.casing import Truecaser
 from hiero.explain.explanation import explain
 from tests.helpers import read, run, write
 
@@ -149,3 +150,43 @@ def test_raw_terms_and_placeholders_come_through_as_typed(model):
     ):
         assert model.translate(f"Ich brauche {kept}.") == f"I need {kept}."
         assert model.translate(f"{kept} ist nicht geöffnet.") == f"{kept} is not open."
+
+
+@pytest.mark.parametrize(
+    "piece",
+    [
+        "10:30",
+        "%u",
+        "%02X",
+        "%1",
+        "%dm",
+        "{a}/{b}",
+        "{name}s",
+        "%s:%d",
+        "foo_bar",
+        "c++",
+        "#tag",
+        "x.example/a?b=1",
+        "o'brien@b.example",
+        "5 €",
+        "[foo]",
+        "|||",
+        "a=b",
+        "a\\1",
+        "\u0645\u06cc\u200c\u0631\u0648\u0645",
+    ],
+)
+def test_copied_pieces_keep_their_spelling(model, piece):
+    assert model.translate(f"Xyzzy {piece} plugh") == f"Xyzzy {piece} plugh"
+
+
+def test_tags_hug_their_content_and_keep_their_case(model):
+    assert model.translate("<b>Zimmer</b>") == "<b>room</b>"
+    assert Truecaser({"{name}": 3})(["{NAME}"]) == ["{NAME}"]
+
+
+def test_raw_terms_match_beside_full_stops_and_by_exact_case_first(model):
+    glossary = {"Acme Inc.": "ACME", "Zimmer": "CHAMBER", "Masse": "mass", "US": "USA", "us": "we"}
+    assert model.translate("Acme Inc. ist", glossary=glossary) == "ACME is"
+    assert "CHAMBER." in model.translate("ein Zimmer. und", glossary=glossary)
+    assert model.translate("Maße US us", glossary=glossary) == "Maße USA we"

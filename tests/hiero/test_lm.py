@@ -69,11 +69,13 @@ def test_tiny_text_or_no_singletons_gets_fixed_discounts(tmp_path, caplog, lines
 
 
 def test_marks_in_the_text_are_ordinary_words(tmp_path):
-    for name, words in (("marks", ["<s>", "</s>", "<unk>"]), ("plain", ["p", "q", "r"])):
+    for name, words in (("marks", ["<s>", "</s>", "<unk>", "\\[x]"]), ("plain", list("pqrs"))):
         text = write(tmp_path / "text", " ".join(words), f"a {words[1]} b")
         hiero.estimate_lm(text, binary=tmp_path / name)
     marks, plain = LanguageModel(tmp_path / "marks"), LanguageModel(tmp_path / "plain")
-    assert marks.score(["</s>", "<s>", "<unk>"]) == pytest.approx(plain.score(["q", "p", "r"]))
+    assert marks.score(["</s>", "<s>", "<unk>", "\\[x]"]) == pytest.approx(
+        plain.score(list("qprs"))
+    )
 
 
 def likelihood(lines, classes):

@@ -159,6 +159,7 @@ def test_cut_foreign_and_newer_grammars(tmp_path, refusal):
         data[:9]: "cut short",
         data[:-1]: "cut short",
         newer: "upgrade",
+        gzip.compress(data): "decompress it",
         flipped: "damaged",
         b"hello\n": "neither",
         b"\x80\x04\x00": "neither",
@@ -185,7 +186,7 @@ def test_cut_foreign_and_newer_models(demo, tmp_path, refusal):
 
 
 def test_no_command_overwrites_something_else(small, tmp_path, refusal):
-    precious = write(tmp_path / "thesis.txt", "My only copy of chapter 1.")
+    precious = write(tmp_path / "thesis.txt", "# My only copy", "chapter 1")
     corpus = ["--source", tmp_path / "dev.de"]
     commands = [
         ["extract", *corpus, "--alignment", "a", "--output"],
@@ -205,7 +206,7 @@ def test_no_command_overwrites_something_else(small, tmp_path, refusal):
         for output in (precious, tmp_path):
             assert "nothing was overwritten" in refusal(*command, output)
     assert sorted(tmp_path.iterdir()) == before
-    assert precious.read_text() == "My only copy of chapter 1.\n"
+    assert precious.read_text() == "# My only copy\nchapter 1\n"
 
 
 @pytest.mark.parametrize(

@@ -293,3 +293,37 @@ def test_shipped_configs_name_the_real_data(shared, path):
             else gzip.decompress(local.with_name(f"{local.name}.gz").read_bytes())
         )
         assert hashlib.sha256(data).hexdigest() == entry["sha256"]
+
+
+def test_retraining_spares_a_loaded_model_and_inputs_from_earlier_stages(small, tmp_path):
+    loaded = hiero.train(small, tmp_path / "m")
+    (lm,) = (tmp_path / "m/stages").glob("lm-*/lm")
+    hiero.train(small, tmp_path / "m", overrides={"text": {"max_length": 9}, "data": {"lm": lm}})
+    assert lm.exists()
+    assert loaded.translate("Xyzzy") == loaded.force("Xyzzy", "Xyzzy").text == "Xyzzy"
+
+
+def test_a_given_lm_is_stored_so_that_it_opens_by_itself(small, tmp_path):
+    hiero.estimate_lm(write(tmp_path / "text", "café"), tmp_path / "lm.gz")
+    (tmp_path / "old").write_bytes(
+        gzip.decompress((tmp_path / "lm.gz").read_bytes()).decode().encode("latin-1")
+    )
+    hiero.train(
+        small,
+        tmp_path / "m",
+        overrides={"text": {"encoding": "latin-1"}, "data": {"lm": tmp_path / "old"}},
+    )
+    assert "LanguageModel_OOV" not in hiero.load(tmp_path / "m").decode("café")[0].features
+
+
+def test_errors_name_a_pipe_as_it_was_given(tmp_path):
+    command = [
+        "train",
+        "--source",
+        "-",
+        "--target",
+        write(tmp_path / "e", "x"),
+        "--output",
+        tmp_path / "m",
+    ]
+    assert "standard input has 2 lines" in run(*command, stdin="a\nb\n", status=2).stderr

@@ -5,6 +5,7 @@ import pytest
 import hiero
 from hiero.trees.heads import head_index
 from hiero.trees.matching import constituents, matched_trees
+from hiero.trees.streaming import complete_trees, written_text
 from hiero.trees.treebank import Treebank, read_treebank
 
 
@@ -120,3 +121,19 @@ def test_real_treebanks_survive_writing_and_reading(shared, name, count):
     trees = list(read_treebank(shared / "data/treebanks" / name))
     assert len(trees) == count
     assert [tree.words() for tree in bank(*map(str, trees))] == [tree.words() for tree in trees]
+
+
+def test_streamed_trees_come_as_they_close():
+    def leaves(*lines):
+        return [trees.leaves for trees in complete_trees(([line] for line in lines), "trees")]
+
+    assert leaves("(S a ($( -))", "", "(S b)") == [["a -"], [""], ["b"]]
+    assert leaves("(S a", " b)", "", "(S c)", "") == [["a b"], ["c"]]
+    word = conllu((1, "a", "X", 0, "root"))
+    assert leaves("# c", *word, "", "", *word) == [["a"], ["a"]]
+    with pytest.raises(hiero.HieroError, match="line 3: the tree that starts here"):
+        leaves("(S a)", "(S b)", "(S c")
+
+
+def test_a_trees_text_undoes_the_parsers_tokenising():
+    assert written_text(bank("(S `` I do n't '' -LRB-)"), 0) == '" I don\'t " ('

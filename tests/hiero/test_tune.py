@@ -132,3 +132,8 @@ def test_command_prints_weights_that_decode_reads(task, tmp_path):
         "decode", *system, "--weights", tmp_path / "tuned", stdin=source.read_text()
     ).stdout
     assert output == reference.read_text()
+
+
+def test_extra_glue_rules_are_tuned_though_the_weights_lack_them(task):
+    decoder = hiero.Decoder(*task[:3], settings=hiero.DecodeSettings(inverted_glue=True))
+    assert hiero.tune_weights(decoder, task[3], task[4]).weights["InvertedGlue"] < 0
