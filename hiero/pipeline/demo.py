@@ -29,6 +29,9 @@ target_trees = "train.en.tree"
 dev_source = "dev.de"
 dev_target = "dev.en"
 
+[align]
+model = "fast_align"  # eflomal is misled by so few, so regular patterns
+
 [lm]
 order = 3
 classes = 20
