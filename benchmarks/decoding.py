@@ -6,6 +6,7 @@ Arguments after TEXT are a `hiero decode` or `hiero translate` command, less its
 import argparse
 import itertools
 import statistics
+import subprocess
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,15 +17,15 @@ from hiero.text import Lines
 
 class Bench:
     def __init__(self, command: Sequence[str], folder: Path, repeats: int) -> None:
-        self._command, self._input, self.repeats = [*HIERO, *command], folder / "input", repeats
+        self.command, self.input, self.repeats = [*HIERO, *command], folder / "input", repeats
         self.run(["a"])  # compile, if need be
         starts = [self.run(["a"]) for _ in range(3)]
         self.start = statistics.median(usage.wall for usage in starts)
         print(f"first line answered after {self.start:.2f} s\n")
 
     def run(self, lines: Sequence[str], *flags: object) -> Usage:
-        self._input.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
-        return measure([*self._command, *flags], self._input)
+        self.input.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+        return measure([*self.command, *flags], self.input)
 
     def seconds(self, runs: Sequence[Usage]) -> float:
         return statistics.median(usage.wall for usage in runs) - self.start
@@ -53,7 +54,7 @@ def threads_and_lists(bench: Bench, lines: list[str]) -> None:
 
 
 def lengths(bench: Bench, lines: list[str]) -> None:
-    words, rows = " ".join(lines).split()[:4000], []
+    words, rows = " ".join(lines).split()[:3000], []
     for length in (25, 50, 100, 200, 1000):
         cut = [" ".join(words[start : start + length]) for start in range(0, len(words), length)]
         seconds = bench.seconds([bench.run(cut, "--threads", 1) for _ in range(bench.repeats)])
@@ -62,13 +63,24 @@ def lengths(bench: Bench, lines: list[str]) -> None:
 
 
 def memory(bench: Bench, lines: list[str]) -> None:
-    sizes = (10_000, 100_000)
-    peaks = [
-        bench.run(list(itertools.islice(itertools.cycle(lines), size))).peak_mb for size in sizes
-    ]
-    print_table(
-        [{"lines": size, "peak MB": f"{peak:.0f}"} for size, peak in zip(sizes, peaks, strict=True)]
-    )
+    """Memory of the process's own while it translates 100,000 lines. Needs Linux.
+
+    Mapped files are left out: they are the system's cache, which it takes back when it must.
+    """
+    words = " ".join(lines[:50_000]).split()
+    short = (" ".join(words[start : start + 3]) for start in range(0, len(words), 3))
+    bench.input.write_text("\n".join(itertools.islice(itertools.cycle(short), 100_000)), "utf-8")
+    rows = []
+    with (
+        bench.input.open() as source,
+        subprocess.Popen(bench.command, stdin=source, stdout=subprocess.PIPE) as process,
+    ):
+        for count, _ in enumerate(process.stdout or (), 1):
+            if count in (10_000, 25_000, 50_000, 75_000, 95_000):
+                status = Path(f"/proc/{process.pid}/status").read_text()
+                kilobytes = int(status.partition("RssAnon:")[2].split()[0])
+                rows.append({"lines": count, "own MB": kilobytes >> 10})
+    print_table(rows)
 
 
 def main() -> None:

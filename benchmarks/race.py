@@ -11,14 +11,15 @@ import shutil
 import statistics
 import tempfile
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.measure import HIERO, Usage, measure, print_table
 
 MOSES_OFFSET = 0.011  # what moses2's conventions add to the race's totals
-PEER_POP_LIMITS = (10, 30, 100, 200)
-OUR_POP_LIMITS = (10, 20, 30, 35, 40, 50, 70, 100, 150, 200, 300)
+PEER_POP_LIMITS = (30, 100, 200)
+OUR_POP_LIMITS = (30, 40, 50, 70, 100, 130, 170, 200, 250)
 
 
 class Program(NamedTuple):
@@ -51,8 +52,7 @@ def prepare(arguments: argparse.Namespace, folder: Path) -> list[Program]:
         table = ["--input-pt", "rule-table.moses.gz", "--output-dir", "table", "--num-scores", 4]
         measure([arguments.create_probing_pt, *table, "--scfg", "--log-prob"], folder=folder)
         moses = [arguments.moses2, "-f", "moses.ini", "-threads", 1, "-cube-pruning-pop-limit"]
-        listing = ["-n-best-list", "list", 1]
-        programs.append(Program("moses2", lambda pops: [*moses, pops], listing, PEER_POP_LIMITS))
+        programs.append(Program("moses2", lambda pops: [*moses, pops], [], PEER_POP_LIMITS))
     if arguments.cdec:
         cdec = [arguments.cdec, "-c", "cdec.ini", "-w", "weights", "--quiet", "-K"]
         programs.append(Program("cdec", lambda pops: [*cdec, pops], ["-k", 1], PEER_POP_LIMITS))
@@ -60,27 +60,28 @@ def prepare(arguments: argparse.Namespace, folder: Path) -> list[Program]:
 
 
 def mean_score(program: Program, pops: int, folder: Path) -> float:
-    text = measure([*program.command(pops), *program.scoring], folder / "input.de", folder).output
-    text, offset = (
-        ((folder / "list").read_text(), MOSES_OFFSET) if program.name == "moses2" else (text, 0)
-    )
-    return (
-        statistics.mean(float(line.split()[-1]) for line in text.splitlines() if "|||" in line)
-        - offset
-    )
+    listing = folder / f"list-{pops}"
+    is_moses = program.name == "moses2"  # which writes its list to a file
+    flags = ["-n-best-list", listing, 1] if is_moses else program.scoring
+    text = measure([*program.command(pops), *flags], folder / "input.de", folder).output
+    lines = (listing.read_text() if is_moses else text).splitlines()
+    return statistics.mean(float(line.split()[-1]) for line in lines) - MOSES_OFFSET * is_moses
 
 
 def run_race(programs: Sequence[Program], folder: Path, repeats: int) -> list[Point]:
     loads: dict[str, list[float]] = {program.name: [] for program in programs}
     runs: dict[tuple[str, int], list[Usage]] = {}
-    scores = {
-        (p.name, pops): mean_score(p, pops, folder) for p in programs for pops in p.pop_limits
-    }
+    settings = [(program, pops) for program in programs for pops in program.pop_limits]
+    with ThreadPoolExecutor(2) as threads:  # these runs are not timed
+        found = threads.map(lambda setting: mean_score(*setting, folder), settings)
+        scores = {(p.name, pops): score for (p, pops), score in zip(settings, found, strict=True)}
     entries = sorted((pops, index) for index, p in enumerate(programs) for pops in p.pop_limits)
-    for _ in range(repeats):
+    for turn in range(repeats):
         for pops, index in entries:
             program = programs[index]
-            if pops in PEER_POP_LIMITS[1:3]:
+            if turn and program.name == "cdec":
+                continue  # its runs are long enough to be steady
+            if pops in PEER_POP_LIMITS[:1]:
                 loads[program.name].append(
                     measure(program.command(pops), folder / "word", folder).cpu
                 )
