@@ -19,7 +19,8 @@ from benchmarks.measure import HIERO, Usage, measure, print_table
 
 MOSES_OFFSET = 0.011  # what moses2's conventions add to the race's totals
 PEER_POP_LIMITS = (30, 100, 200)
-OUR_POP_LIMITS = (30, 40, 50, 70, 100, 130, 170, 200, 250)
+OUR_POP_LIMITS = (33, 40, 100, 250)
+NARROW = 40  # up to this pop limit, ten rules per source side are as good as all
 
 
 class Program(NamedTuple):
@@ -47,15 +48,19 @@ def prepare(arguments: argparse.Namespace, folder: Path) -> list[Program]:
     measure([*HIERO, "import", folder / "grammar.gz", "--output", folder / "stored"])
     ours = [*HIERO, "decode", "--grammar", "stored", "--lm", "lm.arpa", "--weights", "weights"]
     ours += ["--threads", "1", "--pop-limit"]
-    programs = [Program("hiero-mt", lambda pops: [*ours, pops], ["--kbest", 1], OUR_POP_LIMITS)]
+
+    def decode(pops: int) -> list[object]:
+        return [*ours, pops, *(["--rule-limit", 10] if pops <= NARROW else [])]
+
+    programs = [Program("hiero-mt", decode, ["--kbest", 1], OUR_POP_LIMITS)]
     if arguments.moses2:
         table = ["--input-pt", "rule-table.moses.gz", "--output-dir", "table", "--num-scores", 4]
         measure([arguments.create_probing_pt, *table, "--scfg", "--log-prob"], folder=folder)
         moses = [arguments.moses2, "-f", "moses.ini", "-threads", 1, "-cube-pruning-pop-limit"]
         programs.append(Program("moses2", lambda pops: [*moses, pops], [], PEER_POP_LIMITS))
     if arguments.cdec:
-        cdec = [arguments.cdec, "-c", "cdec.ini", "-w", "weights", "--quiet", "-K"]
-        programs.append(Program("cdec", lambda pops: [*cdec, pops], ["-k", 1], PEER_POP_LIMITS))
+        cdec = [arguments.cdec, "-c", "cdec.ini", "-w", "weights", "--quiet", "-k", 1, "-K"]
+        programs.append(Program("cdec", lambda pops: [*cdec, pops], [], PEER_POP_LIMITS))
     return programs
 
 
@@ -92,11 +97,12 @@ def run_race(programs: Sequence[Program], folder: Path, repeats: int) -> list[Po
         *(f"{name} {statistics.median(cpu):.2f}" for name, cpu in loads.items()),
         "\n",
     )
+    sentences = (folder / "input.de").read_text().count("\n")
     return [
         Point(
             name,
             pops,
-            usages[0].output.count("\n")
+            sentences
             / (statistics.median(usage.cpu for usage in usages) - statistics.median(loads[name])),
             scores[name, pops],
             usages[0].peak_mb,
@@ -141,7 +147,7 @@ def main() -> None:
     parser.add_argument("lm", type=Path, metavar="LM", help="the ARPA file")
     for name in ("--cdec", "--moses2", "--create-probing-pt"):
         parser.add_argument(name, type=lambda path: Path(path).absolute(), help="the program")
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--plot", type=Path, metavar="PNG")
     arguments = parser.parse_args()
     if arguments.moses2 and not arguments.create_probing_pt:

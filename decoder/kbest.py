@@ -11,23 +11,34 @@ from decoder.jit import Array, Record, inline, kernel, wide
 from decoder.memory import Chart, Lists, ListsFullError
 
 _PENDING = -2  # not looked for yet
+_BASE = 0x100000001B3
 
 
 @inline
-def _merge(nodes: Array, first: int, second: int) -> int:
-    """Merge two skew heaps, which need no memory beyond their nodes."""
-    root = parent = NONE
-    while True:
-        if first == NONE or (second != NONE and nodes[second].score > nodes[first].score):
-            first, second = second, first
-        if parent == NONE:
-            root = first
-        else:
-            nodes[parent].left = first
-        if second == NONE:
-            return root
-        parent, first = first, nodes[first].right
-        nodes[parent].right = nodes[parent].left
+def _meld(nodes: Array, first: int, second: int) -> int:
+    """Join two pairing heaps, which need no memory beyond their nodes. `first` may be NONE."""
+    if first == NONE:
+        return second
+    swap = (nodes[second].score > nodes[first].score) * (first ^ second)
+    top, other = first ^ swap, second ^ swap
+    nodes[other].sibling, nodes[top].child = nodes[top].child, other
+    return top
+
+
+@inline
+def _without_top(nodes: Array, top: int) -> int:
+    """Meld the children in pairs, then the pairs from last to first."""
+    child, pairs = wide(nodes[top].child), NONE
+    while child != NONE:
+        partner = wide(nodes[child].sibling)
+        following = NONE if partner == NONE else wide(nodes[partner].sibling)
+        pair = _meld(nodes, partner, child)
+        nodes[pair].sibling, pairs, child = pairs, pair, following
+    heap = NONE
+    while pairs != NONE:
+        following = wide(nodes[pairs].sibling)
+        heap, pairs = _meld(nodes, heap, pairs), following
+    return heap
 
 
 @inline
@@ -39,8 +50,8 @@ def _push(lists: Lists, item: int, edge: int, tails: tuple[int, int], score: flo
     new = lists.derivations[index]
     new.score, new.item, new.edge, new.following = score, item, edge, _PENDING
     new.tails[0], new.tails[1] = tails
-    new.left = new.right = NONE
-    lists.queues[item].heap = _merge(lists.derivations, lists.queues[item].heap, index)
+    new.child = NONE
+    lists.queues[item].heap = _meld(lists.derivations, lists.queues[item].heap, index)
 
 
 @inline
@@ -78,42 +89,57 @@ def _resolve_tails(lists: Lists, edge: Record, derivation: Record) -> int:
 
 
 @inline
-def _spell(lists: Lists, target: Array, derivation: Record) -> int:
-    """Write a derivation's words after those in use. Returns their hash."""
-    words, end, hashed = lists.words, lists.used.words, mix(0, derivation.item)
-    derivation.start = end
+def _hash_words(nodes: Array, target: Array, derivation: Record) -> None:
+    """A polynomial hash, which follows from the tails' without a look at their words."""
+    hashed, power, length = 0, 1, 0
     for symbol in target:
-        piece = derivation if symbol >= 0 else lists.derivations[derivation.tails[-1 - symbol]]
-        count = 1 if symbol >= 0 else piece.end - piece.start
-        if end + count > len(words):
-            raise ListsFullError
-        for offset in range(count):
-            word = symbol if symbol >= 0 else words[piece.start + offset]
-            words[end + offset] = word
-            hashed = 31 * hashed + word + 1
-        end += count
-    derivation.end = end
-    return mix(0, hashed)
+        if symbol >= 0:
+            hashed, power, length = hashed * _BASE + symbol + 1, power * _BASE, length + 1
+        else:
+            tail = nodes[derivation.tails[-1 - symbol]]
+            hashed, power = hashed * tail.power + tail.hashed, power * tail.power
+            length += tail.length
+    derivation.hashed, derivation.power, derivation.length = hashed, power, length
 
 
 @inline
-def _is_new(lists: Lists, index: int, hashed: int) -> bool:
-    """Record a spelled derivation, unless its item already has one with the same words."""
-    new, slot = lists.derivations[index], slot_of(hashed, len(lists.slots))
-    length = new.end - new.start
+def _spell(lists: Lists, target: Array, derivation: Record, start: int, write: bool) -> bool:
+    """Write a derivation's words from `start` on, or else tell whether they stand there."""
+    words, difference = lists.words, 0
+    for symbol in target:
+        if symbol >= 0:
+            words[start] = symbol if write else words[start]
+            difference, start = difference | (words[start] ^ symbol), start + 1
+            continue
+        tail = lists.derivations[derivation.tails[-1 - symbol]]
+        source, place = words[tail.start : tail.start + tail.length], words[start:]
+        for offset in range(len(source)):
+            if write:
+                place[offset] = source[offset]
+            else:
+                difference |= place[offset] ^ source[offset]
+        start += tail.length
+    return difference == 0
+
+
+@inline
+def _is_new(lists: Lists, index: int, target: Array) -> bool:
+    """Record a derivation and its words, unless its item already has one with the same."""
+    new = lists.derivations[index]
+    _hash_words(lists.derivations, target, new)
+    slot = slot_of(mix(new.hashed, new.item), len(lists.slots))
     while lists.slots[slot] != NONE:
         old = lists.derivations[lists.slots[slot]]
-        if old.item == new.item and old.end - old.start == length:
-            same = True
-            for offset in range(length):
-                same &= lists.words[old.start + offset] == lists.words[new.start + offset]
-            if same:
-                return False
+        alike = old.hashed == new.hashed and old.item == new.item and old.length == new.length
+        if alike and _spell(lists, target, new, old.start, False):
+            return False
         slot = (slot + 1) & (len(lists.slots) - 1)
-    lists.used.slots += 1
-    if 2 * lists.used.slots > len(lists.slots):
+    used = lists.used
+    new.start, used.words, used.slots = used.words, used.words + new.length, used.slots + 1
+    if 2 * used.slots > len(lists.slots) or used.words > len(lists.words):
         raise ListsFullError
-    lists.slots[slot], lists.used.words = index, new.end
+    _spell(lists, target, new, new.start, True)
+    lists.slots[slot] = index
     return True
 
 
@@ -141,14 +167,14 @@ def _advance(
         needed = _resolve_tails(lists, chart.edges[top.edge], top)
         if needed != NONE:
             return needed
-        queue.heap, queue.popped = _merge(nodes, top.left, top.right), index
+        queue.heap, queue.popped = _without_top(nodes, index), index
         origin = rules[chart.edges[top.edge].rule].origin
         if origin >= 0:
             offsets, targets = grammar.target_offsets, grammar.targets
         else:
             offsets, targets, origin = sentence.target_offsets, sentence.targets, -1 - origin
         target = targets[offsets[origin] : offsets[origin + 1]]
-        if _is_new(lists, index, _spell(lists, target, top)):
+        if _is_new(lists, index, target):
             break
     if queue.best == _PENDING:
         queue.best = index

@@ -61,9 +61,11 @@ DERIVATION = _record(
     following="i4",  # the next best of the same item
     item="i4",
     start="i4",  # its words in `Lists.words`
-    end="i4",
-    left="i4",  # children in the item's skew heap
-    right="i4",
+    length="i4",
+    child="i4",  # in the item's pairing heap
+    sibling="i4",
+    hashed="i8",  # of its words
+    power="i8",  # the hash's base to the power of `length`
 )
 QUEUE = _record(heap="i4", best="i4", latest="i4", popped="i4")
 JOIN = _record(key="i8", left="i4", right="i4", change="f8")

@@ -102,7 +102,7 @@ def read_out(
     for rank in range(len(out.scores)):
         derivation, features = lists.derivations[index], out.features[rank]
         out.scores[rank] = derivation.score
-        _read_words(lm, lists.words[derivation.start : derivation.end], out, rank)
+        _read_words(lm, lists.words[derivation.start :][: derivation.length], out, rank)
         _read_steps(rules, chart, lists, index, out, rank)
         for step in out.steps[out.step_offsets[rank] : out.step_offsets[rank + 1]]:
             if step.origin >= 0:

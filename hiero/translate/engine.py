@@ -28,7 +28,7 @@ _PIECE_ENDS = frozenset(".!?;:,\u3002\u3001")
 
 def batch_size(workers: Workers) -> int:
     """Sentences per task: enough to hide the cost of handing a task over."""
-    return 64 if workers.remote else 4
+    return 64 if workers.remote else 8
 
 
 def split_long(units: list[Unit]) -> Iterator[list[Unit]]:

@@ -2,7 +2,7 @@
 
 import os
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -39,6 +39,7 @@ class System:
         self.spelling = Spelling(grammar, np.array([*words, ""], object), self.features)
         ids = [model.vocabulary_ids(words) for model in self.models]
         self.lm_ids = np.array(ids, np.int32).reshape(len(ids), len(words) + inputs.FIRST_NEW_WORD)
+        self._lm_ids_of = lru_cache(maxsize=1 << 15)(partial(_lm_ids, self.models))
 
     def __reduce__(self) -> tuple[Any, ...]:
         files, absolute = self.files, os.path.abspath
@@ -74,8 +75,12 @@ class System:
                 words.append(self.grammar.source_ids.get(unit, inputs.UNKNOWN_WORD))
                 options.append([[self.output_id(unit, new_words)]])
                 features.append(inputs.PASS_THROUGH)
-        lm_ids = [[model.id(word) for model in self.models] for word in new_words]
+        lm_ids = list(map(self._lm_ids_of, new_words))
         return Request(words, options, features, lm_ids)
+
+
+def _lm_ids(models: list[LanguageModel], word: str) -> list[int]:
+    return [model.id(word) for model in models]
 
 
 @lru_cache(maxsize=1)
