@@ -86,7 +86,7 @@ def run_race(programs: Sequence[Program], folder: Path, repeats: int) -> list[Po
             program = programs[index]
             if turn and program.name == "cdec":
                 continue  # its runs are long enough to be steady
-            if pops in PEER_POP_LIMITS[:1]:
+            if pops == program.pop_limits[0]:
                 loads[program.name].append(
                     measure(program.command(pops), folder / "word", folder).cpu
                 )

@@ -52,6 +52,7 @@ def test_readme_shows_what_the_three_commands_print_on_multi30k(shared, tmp_path
     (session,) = blocks("README.md", "console")
     lines = session.replace("\\\n", "").splitlines()
     script = "\n".join(line[2:] for line in lines if line.startswith("$ "))
+    (tmp_path / "configs").symlink_to(ROOT / "configs")
     printed = shell(script, tmp_path, DATA=str(shared / "data/multi30k"))
     (tmp_path / "grammar").unlink()
     assert next(line for line in lines if "rules in" in line) in printed
