@@ -1,5 +1,6 @@
 """Terms that must be translated as listed."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -20,6 +21,12 @@ class Term(NamedTuple):
 Unit = str | Term
 
 
+def _unquoted(cell: str) -> str:
+    """A cell without the quoting that spreadsheets add."""
+    quoted = re.fullmatch(r'"((?:[^"]|"")+)"', cell)
+    return quoted[1].replace('""', '"') if quoted and split_tokens(quoted[1]) else cell
+
+
 def glossary_entries(glossary: Entries | None) -> list[tuple[str, str]]:
     """Source and target terms, from a mapping or from a file of two tab-separated columns."""
     if glossary is None:
@@ -35,7 +42,7 @@ def glossary_entries(glossary: Entries | None) -> list[tuple[str, str]]:
         return entries
     lines, entries = Lines(glossary), []
     for number, line in enumerate(lines, 1):
-        fields = [field for field in line.split("\t") if split_tokens(field)]
+        fields = [_unquoted(field) for field in line.split("\t") if split_tokens(field)]
         if len(fields) == 2:
             entries.append((fields[0], fields[1]))
         elif fields and not line.startswith("#"):

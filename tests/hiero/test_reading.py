@@ -159,3 +159,8 @@ def test_standard_input_and_odd_paths_under_the_c_locale(tmp_path):
         run(*system, "--encoding", "cp1252", stdin="ü €\n".encode("cp1252"), env=env).stdout
         == "ß €\n"
     )
+
+
+def test_glossary_cells_may_be_quoted_by_a_spreadsheet(tmp_path):
+    entries = glossary_entries(write(tmp_path / "g", '"a, b"\t"the ""c"""', '"d" e\tf'))
+    assert entries == [("a, b", 'the "c"'), ('"d" e', "f")]
