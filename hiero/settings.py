@@ -17,7 +17,7 @@ class Resources(Options):
 
     threads: int | None = option(None, "threads to use (default: the cores available)", 1, 4096)
     memory: str | None = option(
-        None, "memory for extraction, such as 800M or 2G (default: a quarter of it, up to 2G)"
+        None, "memory for extraction, as in 800M (default: a quarter of the RAM, up to 2G)"
     )
     scheduler: str | None = option(None, "address of a Dask scheduler to run on")
     work_dir: str | None = option(

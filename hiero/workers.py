@@ -6,6 +6,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from typing import Any, Self, TypeVar
 
 from hiero.errors import HieroError
@@ -74,7 +75,8 @@ class Workers:
             except Exception as error:  # raised in its turn, after the results before it
                 futures.put(error)
 
-        threading.Thread(target=feed, daemon=True).start()
+        # `tasks` may open files, which needs the caller's input encoding.
+        threading.Thread(target=copy_context().run, args=[feed], daemon=True).start()
         try:
             while (future := futures.get()) is not None:
                 if isinstance(future, Exception):

@@ -18,6 +18,7 @@ from hiero.text import Lines, split_tokens
 from hiero.translate.glossary import glossary_entries
 from hiero.translate.weights import read_weights
 from hiero.trees.treebank import read_treebank
+from hiero.workers import Workers
 from tests.helpers import extract, rules_of, run, write
 
 WAYS = {
@@ -164,3 +165,10 @@ def test_standard_input_and_odd_paths_under_the_c_locale(tmp_path):
 def test_glossary_cells_may_be_quoted_by_a_spreadsheet(tmp_path):
     entries = glossary_entries(write(tmp_path / "g", '"a, b"\t"the ""c"""', '"d" e\tf'))
     assert entries == [("a, b", 'the "c"'), ('"d" e', "f")]
+
+
+def test_tasks_are_read_in_the_callers_encoding(tmp_path):
+    (tmp_path / "old").write_bytes("ü".encode("latin-1"))
+    tasks = (list(Lines(path)) for path in [tmp_path / "old"])
+    with hiero.input_encoding("latin-1"), Workers(hiero.Resources()) as workers:
+        assert list(workers.map("".join, tasks)) == ["ü"]
