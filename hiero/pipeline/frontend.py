@@ -22,6 +22,7 @@ from hiero.translate.glossary import (
     Unit,
     glossary_entries,
     tokenized_glossary,
+    words_of,
 )
 from hiero.trees.conllu import looks_like_conllu
 from hiero.trees.matching import matched_trees
@@ -35,7 +36,12 @@ _NEEDS_TREES = (
 )
 
 
-COUNT_FILES = ("source.counts", "source.case", "target.case")  # the last two only for raw text
+_COUNT_FILES = ("source.counts", "source.case", "target.case")
+
+
+def count_files(settings: TextSettings) -> tuple[str, ...]:
+    """The word lists that a model has. Only raw text needs those of case."""
+    return _COUNT_FILES[:1] if settings.tokenized else _COUNT_FILES
 
 
 class Frontend:
@@ -50,7 +56,9 @@ class Frontend:
         self.settings, self.reorderer = settings, reorderer
         self._grammar, self._capitalized = grammar, capitalized
         # Read now, since training the model again removes its files.
-        counts, *cases = (read_counts(files[role]) if role in files else {} for role in COUNT_FILES)
+        counts, *cases = (
+            read_counts(files[role]) if role in files else {} for role in _COUNT_FILES
+        )
         self._splitter = Splitter(counts)
         self._source_case, self._target_case = map(Truecaser, cases)
         self._source = Tokenizer(settings.source_language)
@@ -116,7 +124,7 @@ class Frontend:
         groups = list(map(self._expand, marked))
         if self.reorderer is not None and tree is not None:
             # One leaf per unit: a term's first word stands for all of it.
-            sizes = [len(unit.words) if isinstance(unit, Term) else 1 for unit in marked]
+            sizes = [len(words_of(unit)) for unit in marked]
             stays = [offset == 0 for size in sizes for offset in range(size)]
             tree.replace_words([[word] * stay for word, stay in zip(words, stays, strict=True)])
             self.reorderer.reorder(tree)

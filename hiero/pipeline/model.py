@@ -12,7 +12,7 @@ from hiero.corpus.raw import warn_if_unsegmented
 from hiero.errors import HieroError
 from hiero.grammar.store import Rule
 from hiero.pipeline.config import TextSettings
-from hiero.pipeline.frontend import COUNT_FILES, Frontend, Sentence
+from hiero.pipeline.frontend import Frontend, Sentence, count_files
 from hiero.preorder.reordering import GERMAN, load_reorderer
 from hiero.settings import DecodeSettings, PreorderSettings, Resources
 from hiero.text import Lines, PathLike, batches
@@ -86,7 +86,7 @@ def _read_manifest(folder: Path) -> Manifest:
 
 
 def _missing_file(folder: Path, manifest: Manifest) -> str | None:
-    roles = ["grammar", "lm", *(COUNT_FILES[:1] if manifest.text.tokenized else COUNT_FILES)]
+    roles = ["grammar", "lm", *count_files(manifest.text)]
     roles += ["rules"] * (manifest.preorder.method in ("rewrite", "mined"))
     roles += ["class_lm", "classes"] * ("class_lm" in manifest.files)
     names = [manifest.files[role] for role in roles] + list(manifest.files.values())

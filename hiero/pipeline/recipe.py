@@ -14,7 +14,7 @@ from hiero.grammar.extraction import extract_grammar
 from hiero.lm.loading import copy_lm
 from hiero.lm.training import estimate_class_lm, estimate_lm
 from hiero.pipeline.config import DataFiles, SystemConfig
-from hiero.pipeline.frontend import COUNT_FILES
+from hiero.pipeline.frontend import count_files
 from hiero.pipeline.model import Manifest, Model, parts_of
 from hiero.pipeline.preparation import language_of, prepare_corpus, prepare_target
 from hiero.pipeline.stages import Stage, Stages
@@ -240,8 +240,7 @@ class Recipe:
             paths |= {"grammar": grammar.folder / "grammar"} | (
                 {"rules": aligned.rules} if aligned.rules else {}
             )
-            tables = COUNT_FILES[:1] if config.text.tokenized else COUNT_FILES
-            paths |= {name: corpus.folder / name for name in tables}
+            paths |= {name: corpus.folder / name for name in count_files(config.text)}
             start = _untuned(
                 config,
                 {role: path.relative_to(self.folder).as_posix() for role, path in paths.items()},

@@ -10,7 +10,7 @@ from decoder import inputs
 from decoder.search import Reach
 from hiero.errors import HieroError
 from hiero.translate.engine import MAX_PIECE, Engine
-from hiero.translate.glossary import Term, Unit
+from hiero.translate.glossary import Unit, words_of
 from hiero.translate.results import KBest, Piece, Translation
 
 
@@ -51,7 +51,7 @@ def _gaps(covered: Sequence[bool]) -> list[tuple[int, int]]:
 def _unreachable(
     units: list[Unit], reference: Sequence[str], ids: list[int], reach: Reach
 ) -> Unreachable:
-    groups = [unit.words if isinstance(unit, Term) else (unit,) for unit in units]
+    groups = list(map(words_of, units))
     starts = np.cumsum([0, *map(len, groups)]).tolist()
     used, built = np.zeros(starts[-1], bool), np.zeros(len(ids), bool)
     for start, end, _ in reach.pieces:

@@ -21,6 +21,10 @@ class Term(NamedTuple):
 Unit = str | Term
 
 
+def words_of(unit: Unit) -> Words:
+    return unit.words if isinstance(unit, Term) else (unit,)
+
+
 def _unquoted(cell: str) -> str:
     """A cell without the quoting that spreadsheets add."""
     quoted = re.fullmatch(r'"((?:[^"]|"")+)"', cell)

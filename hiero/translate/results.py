@@ -12,7 +12,7 @@ from decoder import inputs
 from decoder.readout import Hypotheses
 from hiero.grammar.store import Gap, Grammar, Rule
 from hiero.jit import Array
-from hiero.translate.glossary import Term, Unit
+from hiero.translate.glossary import Unit, words_of
 
 _GLUE_RULES = (inputs.GLUE_RULE, inputs.FINAL_GLUE_RULE)
 
@@ -83,10 +83,6 @@ class Spelling(NamedTuple):
         return words
 
 
-def _words_of(unit: Unit) -> tuple[str, ...]:
-    return unit.words if isinstance(unit, Term) else (unit,)
-
-
 def _glue_rule(index: int, children: Sequence[Derivation]) -> Rule:
     gaps = tuple(Gap(number, child.rule.label) for number, child in enumerate(children, 1))
     if index == inputs.GLUE2_RULE:
@@ -107,8 +103,8 @@ def _word_rules(units: Sequence[Unit]) -> Iterator[Rule]:
 
 
 def _derivation(grammar: Grammar, piece: Piece, rank: int, offset: int) -> Derivation:
-    words = [word for unit in piece.units for word in _words_of(unit)]
-    starts = list(accumulate((len(_words_of(unit)) for unit in piece.units), initial=offset))
+    words = [word for unit in piece.units for word in words_of(unit)]
+    starts = list(accumulate((len(words_of(unit)) for unit in piece.units), initial=offset))
     word_rules, found = list(_word_rules(piece.units)), piece.hypotheses
     steps = found.steps[found.step_offsets[rank] : found.step_offsets[rank + 1]].tolist()
     stack: list[Derivation] = []
@@ -143,7 +139,7 @@ class Translation:
     @cached_property
     def source(self) -> tuple[str, ...]:
         units = [unit for piece in self._origin[1] for unit in piece.units]
-        return tuple(word for unit in units for word in _words_of(unit))
+        return tuple(word for unit in units for word in words_of(unit))
 
     @cached_property
     def derivation(self) -> Derivation:

@@ -11,7 +11,16 @@ from hiero.errors import HieroError, log
 from hiero.jit import Array
 from hiero.progress import progress
 from hiero.settings import Resources, TuneSettings
-from hiero.text import Lines, PathLike, Paths, as_list, name_of, require_same_length, split_tokens
+from hiero.text import (
+    Lines,
+    PathLike,
+    Paths,
+    as_list,
+    batches,
+    name_of,
+    require_same_length,
+    split_tokens,
+)
 from hiero.translate.decoder import Decoder, engine_of
 from hiero.translate.engine import Engine, batch_size
 from hiero.translate.glossary import Unit
@@ -120,13 +129,10 @@ def tune(
     lists, tried, curve = _Lists(engine, references, names, ter), [], []
     points = [np.array([engine.weights[name] for name in names])]
     with Workers(resources) as workers, ThreadPoolExecutor(resources.thread_count) as threads:
-        size = batch_size(workers)
-        batches = [sentences[start : start + size] for start in range(0, len(sentences), size)]
+        tasks = list(batches([list(sentences)], batch_size(workers)))
         for done in range(rounds + 1):
             before = len(lists)
-            results = engine.decode_batches(
-                batches, settings.kbest if done < rounds else 1, workers
-            )
+            results = engine.decode_batches(tasks, settings.kbest if done < rounds else 1, workers)
             tried.append(engine.weights)
             curve.append(100 * objective(lists.add(progress(results, "tuning", len(sentences)))))
             log.info("tuning, round %d: dev %s %.2f", done, title, sign * curve[-1])
