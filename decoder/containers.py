@@ -1,6 +1,6 @@
 """A binary max-heap of `RANKED` records, and the hash function of the search's tables."""
 
-from decoder.jit import Array, inline
+from .jit import Array, inline
 
 _ODD_MULTIPLIER = -0x61C8864680B583EB  # 2**64 / golden ratio, as a signed number
 

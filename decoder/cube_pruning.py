@@ -7,11 +7,11 @@ it in the chart and queues its neighbours, until the pop limit is reached.
 
 import numpy as np
 
-from decoder.containers import heap_pop, heap_push, mix, slot_of
-from decoder.inputs import LM, NONE, Model
-from decoder.jit import Array, Record, helper, inline, wide
-from decoder.lm_state import EMPTY, join
-from decoder.memory import Chart, ChartFullError, LanguageModels
+from .containers import heap_pop, heap_push, mix, slot_of
+from .inputs import LM, NONE, Model
+from .jit import Array, Record, helper, inline, wide
+from .lm_state import EMPTY, join
+from .memory import Chart, ChartFullError, LanguageModels
 
 _RULE_AXIS, _FIRST_AXIS, _SECOND_AXIS = range(3)
 

@@ -5,10 +5,10 @@ that repeats the words of a better one at the same item is left out there, since
 lead to repeats higher up. The paper's recursion runs on an explicit stack.
 """
 
-from decoder.containers import mix, slot_of
-from decoder.inputs import NONE, Grammar, Sentence
-from decoder.jit import Array, Record, inline, kernel, wide
-from decoder.memory import Chart, Lists, ListsFullError
+from .containers import mix, slot_of
+from .inputs import NONE, Grammar, Sentence
+from .jit import Array, Record, inline, kernel, wide
+from .memory import Chart, Lists, ListsFullError
 
 _PENDING = -2  # not looked for yet
 _BASE = 0x100000001B3

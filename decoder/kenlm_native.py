@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from decoder.jit import Array, kernel, wide
+from .jit import Array, kernel, wide
 
 HANDLE = np.dtype(
     [(name, "i8") for name in ("model", "full_score", "begin_state", "state_size", "order")]

@@ -13,11 +13,11 @@ with the words in reading order and their running score in place of the backoffs
 `join` is the one operation: it concatenates two fragments.
 """
 
-from decoder.containers import mix, slot_of
-from decoder.jit import helper, inline, wide
-from decoder.kenlm_native import full_score, read_int32
-from decoder.memory import UNSCORED, CacheFullError, LanguageModels
-from decoder.reference import join_substrings, word_substring
+from .containers import mix, slot_of
+from .jit import helper, inline, wide
+from .kenlm_native import full_score, read_int32
+from .memory import UNSCORED, CacheFullError, LanguageModels
+from .reference import join_substrings, word_substring
 
 EMPTY = 0  # the state of no words; row 0 is the empty sequence
 _DRAFT = 1  # the row where a left state is put together

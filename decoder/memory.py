@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder.inputs import MAX_MODELS
-from decoder.jit import Array, Record
+from .inputs import MAX_MODELS
+from .jit import Array, Record
 
 
 class ChartFullError(Exception):

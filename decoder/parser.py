@@ -5,8 +5,8 @@ or one gap; the dots that complete rules become cubes, and cube pruning picks th
 Glue rules then chain spans from the start of the sentence, with no span limit.
 """
 
-from decoder.cube_pruning import add_cube, prune, sort_into_cells
-from decoder.inputs import (
+from .cube_pruning import add_cube, prune, sort_into_cells
+from .inputs import (
     FINAL_GLUE_RULE,
     FINAL_START_RULE,
     GLUE2_RULE,
@@ -20,9 +20,9 @@ from decoder.inputs import (
     Sentence,
     X,
 )
-from decoder.jit import helper, inline, kernel
-from decoder.memory import Chart, ChartFullError, LanguageModels, RuleCache
-from decoder.rules import child, has_children, rules_at, sentence_rules
+from .jit import helper, inline, kernel
+from .memory import Chart, ChartFullError, LanguageModels, RuleCache
+from .rules import child, has_children, rules_at, sentence_rules
 
 _ROOT = 0
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder.inputs import (
+from .inputs import (
     LM,
     LM_OOV,
     NO_FEATURE,
@@ -15,10 +15,10 @@ from decoder.inputs import (
     Model,
     Sentence,
 )
-from decoder.jit import Array, inline, kernel
-from decoder.lm_state import EMPTY, append_word
-from decoder.memory import Chart, LanguageModels, Lists, ListsFullError
-from decoder.rules import is_mark, is_oov
+from .jit import Array, inline, kernel
+from .lm_state import EMPTY, append_word
+from .memory import Chart, LanguageModels, Lists, ListsFullError
+from .rules import is_mark, is_oov
 
 # One use of a rule over source positions [start, end). A derivation is its steps in preorder,
 # the first gap's before the second's.

@@ -6,7 +6,7 @@ this model and no pruning, the ordinary search finds the best derivation of the 
 
 import numpy as np
 
-from decoder.jit import Array, helper, inline
+from .jit import Array, helper, inline
 
 IMPOSSIBLE = -1
 

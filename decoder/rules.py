@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from decoder.containers import heap_pop, heap_push, mix, slot_of
-from decoder.inputs import (
+from .containers import heap_pop, heap_push, mix, slot_of
+from .inputs import (
     FIRST_GAP,
     LM,
     LM_OOV,
@@ -18,9 +18,9 @@ from decoder.inputs import (
     Sentence,
     X,
 )
-from decoder.jit import Array, Record, helper, inline
-from decoder.lm_state import EMPTY, append_word, word_fragment
-from decoder.memory import CacheFullError, LanguageModels, RuleCache
+from .jit import Array, Record, helper, inline
+from .lm_state import EMPTY, append_word, word_fragment
+from .memory import CacheFullError, LanguageModels, RuleCache
 
 
 @inline

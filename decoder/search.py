@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from decoder import inputs, memory
-from decoder.inputs import NONE, Grammar, Model, Sentence
-from decoder.jit import Array
-from decoder.kbest import find_kbest
-from decoder.kenlm_native import HANDLE, NativeModel
-from decoder.parser import parse
-from decoder.readout import Hypotheses, new_hypotheses, read_out
-from decoder.reference import substring_of
+from . import inputs, memory
+from .inputs import NONE, Grammar, Model, Sentence
+from .jit import Array
+from .kbest import find_kbest
+from .kenlm_native import HANDLE, NativeModel
+from .parser import parse
+from .readout import Hypotheses, new_hypotheses, read_out
+from .reference import substring_of
 
 UNLIMITED = 2**31 - 1
 _CHART_SIZE = 1 << 15

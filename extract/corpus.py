@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extract.jit import Array, kernel, wide
-from extract.syntax import Constituents, node_distances
+from .jit import Array, kernel, wide
+from .syntax import Constituents, node_distances
 
 
 class Text(NamedTuple):

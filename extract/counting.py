@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extract.corpus import Corpus
-from extract.jit import Array, inline, kernel
-from extract.occurrences import Limits
-from extract.prefetch import AHEAD, fetch_ahead, fetch_row
-from extract.spelling import intern, link_masks, new_slots, spell
-from extract.syntax import VARIANTS, WEIGHT, add_scores
+from .corpus import Corpus
+from .jit import Array, inline, kernel
+from .occurrences import Limits
+from .prefetch import AHEAD, fetch_ahead, fetch_row
+from .spelling import intern, link_masks, new_slots, spell
+from .syntax import VARIANTS, WEIGHT, add_scores
 
 # Counts are whole multiples of 1 / UNIT, so their sums do not depend on the order of adding,
 # and three thirds make one.

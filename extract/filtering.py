@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extract.corpus import Text, read_only
-from extract.jit import Array, inline, kernel
-from extract.spelling import GAP, PADDING
+from .corpus import Text, read_only
+from .jit import Array, inline, kernel
+from .spelling import GAP, PADDING
 
 
 class Filter(NamedTuple):

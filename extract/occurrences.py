@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
-from extract.corpus import Corpus, Side
-from extract.jit import Array, Record, inline, kernel, wide
+from .corpus import Corpus, Side
+from .jit import Array, Record, inline, kernel, wide
 
 # One side of an occurrence. Gaps are in source order; their starts are relative to `start`.
 EXTENT = np.dtype(

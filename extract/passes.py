@@ -17,16 +17,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from extract import smoothing
-from extract.corpus import Corpus, Side, read_only
-from extract.counting import COUNTS, UNIT, CountedRules, count_rules, syntax_columns
-from extract.filtering import Filter
-from extract.jit import Array
-from extract.occurrences import OCCURRENCE, Limits, find_occurrences
-from extract.scoring import RuleBlock, score_rules
-from extract.selection import Pruning, select_rules
-from extract.shuffle import Output, Partition, discard, gather, partitions, scatter
-from extract.spelling import partition_keys
+from . import smoothing
+from .corpus import Corpus, Side, read_only
+from .counting import COUNTS, UNIT, CountedRules, count_rules, syntax_columns
+from .filtering import Filter
+from .jit import Array
+from .occurrences import OCCURRENCE, Limits, find_occurrences
+from .scoring import RuleBlock, score_rules
+from .selection import Pruning, select_rules
+from .shuffle import Output, Partition, discard, gather, partitions, scatter
+from .spelling import partition_keys
 
 # Runs a function over tasks under a label, and yields the results in order.
 Runner = Callable[[str, Callable[[Any], Any], Sequence[Any]], Iterable[Any]]

@@ -6,8 +6,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from extract.corpus import Corpus, Side
-from extract.jit import Array, Record, inline, wide
+from .corpus import Corpus, Side
+from .jit import Array, Record, inline, wide
 
 AHEAD = 12  # occurrences between `fetch_ahead` and use
 

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from extract.corpus import Corpus, Side
-from extract.counting import UNIT, CountedRules
-from extract.jit import Array, Record, inline, kernel
-from extract.occurrences import Limits
-from extract.prefetch import AHEAD, fetch_ahead, fetch_row
-from extract.selection import Selection
-from extract.smoothing import Smoothing, log_probability
-from extract.spelling import (
+from .corpus import Corpus, Side
+from .counting import UNIT, CountedRules
+from .jit import Array, Record, inline, kernel
+from .occurrences import Limits
+from .prefetch import AHEAD, fetch_ahead, fetch_row
+from .selection import Selection
+from .smoothing import Smoothing, log_probability
+from .spelling import (
     GAP,
     PADDING,
     is_word,

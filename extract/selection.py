@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extract.corpus import Corpus, Side
-from extract.counting import TOTALS, UNIT, CountedRules
-from extract.filtering import Filter, mark_matching
-from extract.jit import Array, Record, inline, kernel
-from extract.occurrences import Limits
-from extract.prefetch import AHEAD, fetch_ahead
-from extract.shuffle import group_by
-from extract.spelling import intern, is_word, new_slots, position_of, shape_of, spell, symbol_count
+from .corpus import Corpus, Side
+from .counting import TOTALS, UNIT, CountedRules
+from .filtering import Filter, mark_matching
+from .jit import Array, Record, inline, kernel
+from .occurrences import Limits
+from .prefetch import AHEAD, fetch_ahead
+from .shuffle import group_by
+from .spelling import intern, is_word, new_slots, position_of, shape_of, spell, symbol_count
 
 
 class Pruning(NamedTuple):

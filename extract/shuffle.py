@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from extract.jit import Array, kernel
+from .jit import Array, kernel
 
 
 @kernel

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from extract.jit import Array, inline
+from .jit import Array, inline
 
 Method = Literal["none", "good-turing", "kneser-ney"]
 MAX_SEEN = 10  # Good-Turing trusts rules seen more often

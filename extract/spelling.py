@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from extract.corpus import Corpus, Side
-from extract.jit import Array, Record, inline, kernel, wide
-from extract.prefetch import AHEAD, fetch_side
+from .corpus import Corpus, Side
+from .jit import Array, Record, inline, kernel, wide
+from .prefetch import AHEAD, fetch_side
 
 GAP = -1
 PADDING = GAP - 1  # sorts before any symbol, so a prefix comes before its extensions

@@ -1,12 +1,13 @@
 """Imports run one way, and the public surface is the documented one."""
 
 import ast
+import configparser
 import graphlib
 import subprocess
 import sys
 
 import hiero
-from tests.helpers import ROOT
+from tests.helpers import ROOT, write
 
 LAYERS = [
     "__main__", "cli", "serve", "pipeline", "report", "explain", "tune", "translate", "preorder",
@@ -26,7 +27,9 @@ def imports():
         names = set()
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom):
-                names |= {node.module, *(f"{node.module}.{alias.name}" for alias in node.names)}
+                parts = [module.partition(".")[0] if node.level else None, node.module]
+                base = ".".join(filter(None, parts)).removeprefix("hiero.engines.")
+                names |= {base, *(f"{base}.{alias.name}" for alias in node.names)}
             elif isinstance(node, ast.Import):
                 names |= {alias.name for alias in node.names}
         found[module] = names & modules.keys()
@@ -56,3 +59,23 @@ def test_every_public_name_loads_and_is_documented():
 def test_help_needs_nothing_heavy():
     script = "import sys, hiero.cli.main as m; m.run(['--help']); sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True).returncode == 0
+
+
+def test_a_users_own_modules_may_have_the_engines_names(tmp_path):
+    for name in ("decoder", "extract"):
+        write(tmp_path / f"{name}.py", "MINE = True")
+    script = write(
+        tmp_path / "script.py",
+        "import decoder, extract, hiero",
+        "assert hiero.Decoder and hiero.extract_grammar and decoder.MINE and extract.MINE",
+    )
+    assert subprocess.run([sys.executable, script], cwd=tmp_path).returncode == 0
+
+
+def test_every_package_is_installed():
+    setup = configparser.ConfigParser()
+    setup.read(ROOT / "setup.cfg")
+    folders = [path.parent.relative_to(ROOT) for path in (ROOT / "hiero").rglob("__init__.py")]
+    packages = {".".join(folder.parts) for folder in folders}
+    engines = {"hiero.engines.decoder", "hiero.engines.extract"}
+    assert set(setup["options"]["packages"].split()) == packages | engines

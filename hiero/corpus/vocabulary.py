@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from extract.corpus import Text
+from hiero.engines.extract import corpus
 from hiero.text import split_tokens
 
 
@@ -16,9 +16,9 @@ class Vocabulary(dict[str, int]):
         self[word] = len(self)
         return self[word]
 
-    def encode(self, lines: Iterable[str]) -> Text:
+    def encode(self, lines: Iterable[str]) -> corpus.Text:
         words, offsets = array("i"), array("q", [0])
         for line in lines:
             words.extend(map(self.__getitem__, split_tokens(line)))
             offsets.append(len(words))
-        return Text(np.array(words, np.int32), np.array(offsets, np.int64))
+        return corpus.Text(np.array(words, np.int32), np.array(offsets, np.int64))

@@ -6,16 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from extract import passes
-from extract.corpus import Corpus, Text, build_corpus
-from extract.filtering import Filter, build_filter
-from extract.occurrences import Limits
-from extract.scoring import FEATURES
-from extract.selection import Pruning
-from extract.syntax import VARIANTS
 from hiero.corpus.links import read_links
 from hiero.corpus.parallel import read_parallel
 from hiero.corpus.vocabulary import Vocabulary
+from hiero.engines.extract import corpus as indexed
+from hiero.engines.extract import filtering, occurrences, passes, scoring, selection, syntax
 from hiero.errors import HieroError, log, warn_lines
 from hiero.files import atomic_file, scratch_path
 from hiero.grammar.opening import check_output
@@ -32,11 +27,11 @@ _BYTES_PER_WORD = 70  # of either side, at the peak of reading the corpus
 _STORED_BYTES_PER_OCCURRENCE = 100  # with no pruning
 
 
-def _subset(text: Text, wanted: Array) -> Text:
+def _subset(text: indexed.Text, wanted: Array) -> indexed.Text:
     """The text with the sentences that are not wanted made empty."""
     lengths = np.diff(text.offsets)
     offsets = np.concatenate([[0], np.cumsum(lengths * wanted)])
-    return Text(text.words[np.repeat(wanted, lengths)], offsets)
+    return indexed.Text(text.words[np.repeat(wanted, lengths)], offsets)
 
 
 def _read_corpus(
@@ -44,7 +39,7 @@ def _read_corpus(
     trees: Sequence[PathLike | None],
     vocabularies: Sequence[Vocabulary],
     settings: ExtractSettings,
-) -> Corpus:
+) -> indexed.Corpus:
     corpus, links = read_parallel(*paths[:2]), read_links(paths[2])
     name, sides = corpus.source_name, (corpus.source, corpus.target)
     source, target = (words.encode(side) for words, side in zip(vocabularies, sides, strict=True))
@@ -70,12 +65,12 @@ def _read_corpus(
     positions = (keys >> np.uint64(32)).astype(np.uint32), keys.astype(np.uint32)
     del keys
     max_phrase = settings.resolved(len(source.words)).max_phrase or 0
-    return build_corpus(source, target, positions, (source_nodes, target_nodes), max_phrase)
+    return indexed.build_corpus(source, target, positions, (source_nodes, target_nodes), max_phrase)
 
 
-def _read_filter(lines: Sequence[str], vocabulary: Vocabulary) -> Filter:
+def _read_filter(lines: Sequence[str], vocabulary: Vocabulary) -> filtering.Filter:
     text = Vocabulary(vocabulary).encode(lines)
-    return build_filter(
+    return filtering.build_filter(
         text._replace(words=np.minimum(text.words, len(vocabulary))), len(vocabulary)
     )
 
@@ -89,7 +84,7 @@ def _require_space(folder: Path, needed: int) -> None:
         )
 
 
-def _task_memory(corpus: Corpus, budget: int) -> int:
+def _task_memory(corpus: indexed.Corpus, budget: int) -> int:
     fixed = _BASE_MEMORY + _BYTES_PER_WORD * (len(corpus.source.tokens) + len(corpus.target.tokens))
     if fixed > budget:
         log.warning(
@@ -121,10 +116,14 @@ def extract_grammar(
     words, trees = (Vocabulary(), Vocabulary()), {"Source": source_trees, "Target": target_trees}
     corpus = _read_corpus((source, target, alignment), list(trees.values()), words, settings)
     chosen = vars(settings.resolved(len(corpus.source.tokens)))
-    limits = Limits(*(chosen[name] for name in Limits._fields))
+    limits = occurrences.Limits(*(chosen[name] for name in occurrences.Limits._fields))
     limits = limits._replace(max_symbols=min(limits.max_symbols, limits.max_phrase))
-    pruning = Pruning(chosen["min_count"], chosen["min_gapped_seen"], chosen["max_rules"] or 2**31)
-    syntax = [f"{side}Syntax{kind}" for side in trees if trees[side] for kind in VARIANTS]
+    pruning = selection.Pruning(
+        chosen["min_count"], chosen["min_gapped_seen"], chosen["max_rules"] or 2**31
+    )
+    soft_syntax = [
+        f"{side}Syntax{kind}" for side in trees if trees[side] for kind in syntax.VARIANTS
+    ]
     home = Path(output).absolute().parent
     with (
         scratch_path(Path(resources.work_dir or home).absolute(), output) as folder,
@@ -152,5 +151,5 @@ def extract_grammar(
         )
         for block in passes.extract_rules(job, workers.run):
             writer.add(block)
-        writer.finish([*FEATURES, *syntax], words)
+        writer.finish([*scoring.FEATURES, *soft_syntax], words)
     return writer.rules

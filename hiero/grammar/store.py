@@ -11,7 +11,7 @@ from typing import IO
 
 import numpy as np
 
-from decoder import inputs
+from hiero.engines.decoder import inputs
 from hiero.errors import HieroError
 from hiero.grammar import layout
 

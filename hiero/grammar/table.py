@@ -6,8 +6,8 @@ from typing import IO
 
 import numpy as np
 
-from extract.scoring import RuleBlock
 from hiero.corpus.vocabulary import Vocabulary
+from hiero.engines.extract import scoring
 from hiero.grammar import layout
 from hiero.grammar.store import Gap, Grammar
 from hiero.grammar.writer import GrammarWriter
@@ -83,7 +83,7 @@ class RuleTable:
         sources = sorted(self._sources)
         ranks = np.argsort([self._sources[source] for source in sources])[sides]
         order = np.argsort(ranks, kind="stable")
-        block = RuleBlock(
+        block = scoring.RuleBlock(
             source_lengths=np.array([len(source) for source in sources]),
             sources=np.array([symbol for source in sources for symbol in source], np.int32),
             rule_counts=np.bincount(ranks),

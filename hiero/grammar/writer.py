@@ -10,7 +10,7 @@ from typing import IO
 
 import numpy as np
 
-from extract.scoring import RuleBlock
+from hiero.engines.extract import scoring
 from hiero.grammar import layout
 from hiero.jit import Array
 
@@ -41,7 +41,7 @@ class GrammarWriter(ExitStack):
             self._spool(name, np.zeros(1))
         self._add_nodes(0, *np.zeros((len(_TRIE_ARRAYS), 1)))
 
-    def add(self, block: RuleBlock, labels: Array | None = None) -> None:
+    def add(self, block: scoring.RuleBlock, labels: Array | None = None) -> None:
         """`labels` are the rules' left-hand sides, if any is not X."""
         count = len(block.target_lengths)
         if not count:
@@ -59,7 +59,7 @@ class GrammarWriter(ExitStack):
         self._extend_trie(block)
         self.rules += count
 
-    def _extend_trie(self, block: RuleBlock) -> None:
+    def _extend_trie(self, block: scoring.RuleBlock) -> None:
         """A source side starts a node at each depth where it parts from the side before it."""
         lengths = block.source_lengths
         starts = np.cumsum(lengths) - lengths

@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import kenlm
 
-from decoder.kenlm_native import LayoutError, NativeModel
+from hiero.engines.decoder import kenlm_native
 from hiero.errors import HieroError, error_at
 from hiero.files import compressed_start, first_bytes
 from hiero.grammar.escaping import escape_for_lm
@@ -131,8 +131,8 @@ class LanguageModel:
             cause = "is neither an ARPA file nor a KenLM binary"
             raise HieroError(f"{name_of(path)} {cause}; {_MEND}") from None
         try:
-            self.native = NativeModel(self._model)
-        except LayoutError as error:
+            self.native = kenlm_native.NativeModel(self._model)
+        except kenlm_native.LayoutError as error:
             raise _foreign_build(str(error)) from None
 
     def _spelling(self, word: str) -> str:

@@ -6,7 +6,7 @@ Knight 2009), which takes time linear in the length of the list.
 
 import numpy as np
 
-from decoder.readout import Hypotheses
+from hiero.engines.decoder import readout
 from hiero.jit import Array, kernel
 
 _ORDER, _SMOOTHING = 4, 0.1
@@ -66,7 +66,9 @@ def _rows(values: Array, offsets: Array, runs: list[tuple[int, int]]) -> tuple[A
     return np.cumsum(lengths), np.concatenate(parts)
 
 
-def consensus_first(found: Hypotheses, among: int, sharpness: float, count: int) -> Hypotheses:
+def consensus_first(
+    found: readout.Hypotheses, among: int, sharpness: float, count: int
+) -> readout.Hypotheses:
     """`count` hypotheses: the consensus of the `among` best, then the others by their scores."""
     scores = found.scores[:among]
     posteriors = np.exp(sharpness * (scores - scores[0]))
@@ -76,7 +78,7 @@ def consensus_first(found: Hypotheses, among: int, sharpness: float, count: int)
     runs = [(winner, winner + 1), (0, min(winner, count - 1)), (winner + 1, count)]
     runs = [(start, end) for start, end in runs if start < end]
     ranks = np.concatenate([np.arange(*run) for run in runs])
-    return Hypotheses(
+    return readout.Hypotheses(
         found.scores[ranks],
         found.features[ranks],
         *_rows(found.words, found.word_offsets, runs),

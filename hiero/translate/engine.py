@@ -9,8 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from decoder import inputs
-from decoder.search import UNLIMITED, Search
+from hiero.engines.decoder import inputs, search
 from hiero.errors import HieroError, log
 from hiero.settings import DecodeSettings
 from hiero.translate.consensus import consensus_first
@@ -58,7 +57,7 @@ class Engine:
             vocabulary_size=len(system.grammar.target_words),
             max_span=min(settings.max_span or DEFAULT_SPAN, MAX_PIECE),
             pop_limit=settings.pop_limit,
-            rule_limit=settings.rule_limit or UNLIMITED,
+            rule_limit=settings.rule_limit or search.UNLIMITED,
             max_unary=system.grammar.max_unary,
             glue2=settings.glue2,
             inverted_glue=settings.inverted_glue,
@@ -66,14 +65,14 @@ class Engine:
         # Weights have no fixed scale, so that of the LMs says how far apart scores really are.
         lm_weight = float(self._model.weights[: len(system.models)].sum())
         self._sharpness = _MBR_SHARPNESS / lm_weight if lm_weight > 1e-9 else 1.0
-        self._idle: deque[tuple[int, Search]] = deque()
+        self._idle: deque[tuple[int, search.Search]] = deque()
         self._lock = threading.Lock()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _shared_engine, (self.system, tuple(self.weights.items()), self.settings)
 
     @contextmanager
-    def search(self) -> Iterator[Search]:
+    def borrow_search(self) -> Iterator[search.Search]:
         """Scratch memory that no other thread is using, if possible the one it had before."""
         thread = threading.get_ident()
         with self._lock:
@@ -82,27 +81,29 @@ class Engine:
                 self._idle.remove(mine[0])
         natives = [model.native for model in self.system.models]
         arrays = self.system.grammar.arrays
-        search = mine[0][1] if mine else Search(arrays, self._model, natives, self.system.lm_ids)
+        scratch = (
+            mine[0][1] if mine else search.Search(arrays, self._model, natives, self.system.lm_ids)
+        )
         try:
-            yield search
+            yield scratch
         except inputs.DamagedGrammarError:
             raise self.system.grammar.damaged() from None
         except FloatingPointError:
             cause = "gives scores that are not finite; rebuild it with `hiero lm`"
             raise HieroError(f"{self.system.files.lm} {cause}") from None
         with self._lock:
-            self._idle.append((thread, search))
+            self._idle.append((thread, scratch))
 
     def _decode_batch(self, kbest: int, sentences: Sequence[list[Unit]]) -> list[list[Piece]]:
         results: list[list[Piece]] = []
-        with self.search() as search:
+        with self.borrow_search() as scratch:
             for units in sentences:
                 results.append([])
                 for part in split_long(units):
                     new_words: dict[str, int] = {}
                     request = self.system.request(part, new_words)
                     count, among = kbest if len(units) <= MAX_PIECE else 1, self.settings.mbr
-                    found = search.decode(request, max(count, among))
+                    found = scratch.decode(request, max(count, among))
                     if among:
                         found = consensus_first(found, among, self._sharpness, count)
                     results[-1].append(Piece(part, list(new_words), found))

@@ -6,8 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from decoder import inputs
-from decoder.search import Reach
+from hiero.engines.decoder import inputs, search
 from hiero.errors import HieroError
 from hiero.translate.engine import MAX_PIECE, Engine
 from hiero.translate.glossary import Unit, words_of
@@ -49,7 +48,7 @@ def _gaps(covered: Sequence[bool]) -> list[tuple[int, int]]:
 
 
 def _unreachable(
-    units: list[Unit], reference: Sequence[str], ids: list[int], reach: Reach
+    units: list[Unit], reference: Sequence[str], ids: list[int], reach: search.Reach
 ) -> Unreachable:
     groups = list(map(words_of, units))
     starts = np.cumsum([0, *map(len, groups)]).tolist()
@@ -73,11 +72,11 @@ def force(engine: Engine, units: list[Unit], reference: Sequence[str]) -> Transl
     system, new_words = engine.system, dict[str, int]()
     ids = [system.output_id(word, new_words) for word in reference]
     if not units:
-        empty = _unreachable(units, reference, ids, Reach([], (0, 0)))
+        empty = _unreachable(units, reference, ids, search.Reach([], (0, 0)))
         return empty if reference else KBest(system.spelling, [])[0]
-    with engine.search() as search:
-        found = search.force(system.request(units, new_words), ids)
-    if isinstance(found, Reach):
+    with engine.borrow_search() as scratch:
+        found = scratch.force(system.request(units, new_words), ids)
+    if isinstance(found, search.Reach):
         return _unreachable(units, reference, ids, found)
     # Every derivation of one string has the same LM scores, so the search left them out.
     features = found.features[0]

@@ -8,8 +8,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from decoder import inputs
-from decoder.readout import Hypotheses
+from hiero.engines.decoder import inputs, readout
 from hiero.grammar.store import Gap, Grammar, Rule
 from hiero.jit import Array
 from hiero.translate.glossary import Unit, words_of
@@ -63,7 +62,7 @@ class Piece(NamedTuple):
 
     units: list[Unit]
     new_words: list[str]  # output words that the grammar lacks
-    hypotheses: Hypotheses
+    hypotheses: readout.Hypotheses
 
 
 class Spelling(NamedTuple):

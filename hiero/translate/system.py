@@ -7,8 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from decoder import inputs
-from decoder.search import Request
+from hiero.engines.decoder import inputs, search
 from hiero.grammar.opening import open_grammar
 from hiero.lm.loading import LanguageModel
 from hiero.settings import GrammarFormat
@@ -59,7 +58,7 @@ class System:
         first = len(self.grammar.target_words) + inputs.FIRST_NEW_WORD
         return new_words.setdefault(word, first + len(new_words))
 
-    def request(self, units: list[Unit], new_words: dict[str, int]) -> Request:
+    def request(self, units: list[Unit], new_words: dict[str, int]) -> search.Request:
         words, options, features = [], [], []
         for unit in units:
             if isinstance(unit, Term):
@@ -76,7 +75,7 @@ class System:
                 options.append([[self.output_id(unit, new_words)]])
                 features.append(inputs.PASS_THROUGH)
         lm_ids = list(map(self._lm_ids_of, new_words))
-        return Request(words, options, features, lm_ids)
+        return search.Request(words, options, features, lm_ids)
 
 
 def _lm_ids(models: list[LanguageModel], word: str) -> list[int]:

@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise, zip_longest
 
 import numpy as np
 
-from extract.syntax import Constituents
+from hiero.engines.extract import syntax
 from hiero.errors import error_at, quote, warn_lines
 from hiero.text import split_tokens
 from hiero.trees.conllu import Contraction
@@ -105,7 +105,7 @@ def matched_trees(
         yield tree
 
 
-def constituents(trees: Treebank, sentences: Sequence[str]) -> Constituents:
+def constituents(trees: Treebank, sentences: Sequence[str]) -> syntax.Constituents:
     """The spans of all nodes, in the sentences' tokens."""
     matches = match(trees, sentences, retokenized=False)
     spans = np.stack([trees.nodes["left"], trees.nodes["right"]], axis=1)
@@ -113,6 +113,6 @@ def constituents(trees: Treebank, sentences: Sequence[str]) -> Constituents:
         if found:
             rows = slice(trees.offsets[index], trees.offsets[index + 1])
             spans[rows] = np.array(found)[spans[rows]]
-    return Constituents(
+    return syntax.Constituents(
         spans, trees.offsets, np.array([found is not None for found in matches], bool)
     )

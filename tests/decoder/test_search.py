@@ -4,7 +4,7 @@ import kenlm
 import pytest
 
 import hiero
-from decoder import search
+from hiero.engines.decoder import search
 from hiero.translate.engine import Engine
 from hiero.translate.system import Files, System
 from tests.decoder import exhaustive

@@ -7,8 +7,8 @@ from collections import Counter, defaultdict
 import pytest
 
 import hiero
-from extract import passes
 from hiero.corpus.links import format_links, read_links
+from hiero.engines.extract import passes
 from tests.extract import brute_force
 from tests.helpers import extract, read, rules_of, write, write_corpus
 

@@ -174,7 +174,7 @@ def test_it_runs_where_neither_the_install_nor_the_cache_can_be_written(tmp_path
     assert "compiling" in result.stderr
     assert (tmp_path / "lm").stat().st_size
     check = (
-        "from decoder.kenlm_native import __file__; from hiero.lm.loading import *; "
+        "from hiero.engines.decoder.kenlm_native import __file__; from hiero.lm.loading import *; "
         "LanguageModel('lm').vocabulary_ids(['a']); print(__file__)"
     )
     done = subprocess.run(
