@@ -8,7 +8,7 @@ it in the chart and queues its neighbours, until the pop limit is reached.
 import numpy as np
 
 from .containers import heap_pop, heap_push, mix, slot_of
-from .inputs import LM, NONE, Model
+from .inputs import LM, NONE, SearchConfig
 from .jit import Array, Record, helper, inline, wide
 from .lm_state import EMPTY, join
 from .memory import Chart, ChartFullError, LanguageModels
@@ -19,7 +19,7 @@ _RULE_AXIS, _FIRST_AXIS, _SECOND_AXIS = range(3)
 @inline
 def _queue(
     chart: Chart,
-    model: Model,
+    config: SearchConfig,
     lm: LanguageModels,
     rules: Array,
     point: tuple[int, int, int],
@@ -47,7 +47,7 @@ def _queue(
             state, after = join(lm, index, state, rule.runs[index, gap + 1])
             total += before + after
         candidate.states[index] = state
-        score += model.weights[LM + index] * total
+        score += config.weights[LM + index] * total
     heap_push(chart.heap, chart.used.heap, score, chart.used.candidates)
     chart.used.heap += 1
     chart.used.candidates += 1
@@ -55,11 +55,15 @@ def _queue(
 
 @inline
 def add_cube(
-    chart: Chart, model: Model, lm: LanguageModels, rules: Array, corner: tuple[int, int, int]
+    chart: Chart,
+    config: SearchConfig,
+    lm: LanguageModels,
+    rules: Array,
+    corner: tuple[int, int, int],
 ) -> None:
     """Queue a cube, given its best rule (NONE: no cube) and the first item of each cell."""
     if corner[0] != NONE:
-        _queue(chart, model, lm, rules, corner, _RULE_AXIS)
+        _queue(chart, config, lm, rules, corner, _RULE_AXIS)
 
 
 @inline
@@ -115,17 +119,17 @@ def _slots_needed(chart: Chart, pop_limit: int) -> int:
 @helper
 def prune(
     chart: Chart,
-    model: Model,
+    config: SearchConfig,
     lm: LanguageModels,
     rules: Array,
     span: tuple[int, int],
     is_goal: bool,
 ) -> None:
     """Empty the queue into new items at the end of `chart.items`, sorted into cells."""
-    first_item, slots = chart.used.items, chart.slots[: _slots_needed(chart, model.pop_limit)]
+    first_item, slots = chart.used.items, chart.slots[: _slots_needed(chart, config.pop_limit)]
     slots[:] = NONE
     pops = 0
-    while chart.used.heap > 0 and pops < model.pop_limit:
+    while chart.used.heap > 0 and pops < config.pop_limit:
         score, index = heap_pop(chart.heap, chart.used.heap)
         chart.used.heap -= 1
         candidate = chart.candidates[index]
@@ -142,7 +146,7 @@ def prune(
         for axis in range(candidate.axis, _SECOND_AXIS + 1):
             point = _neighbour(chart, rules, candidate, axis)
             if point[0] != NONE:
-                _queue(chart, model, lm, rules, point, axis)
+                _queue(chart, config, lm, rules, point, axis)
     chart.used.heap = chart.used.candidates = 0
     sort_into_cells(chart.items, first_item, chart.used.items)
 

@@ -1,4 +1,4 @@
-"""What the search reads: a grammar, a weighted model and a sentence, all as flat arrays."""
+"""What the search reads: a grammar, weights with limits, and a sentence, all as flat arrays."""
 
 from typing import NamedTuple
 
@@ -18,7 +18,7 @@ FIRST_GAP, SECOND_GAP = -1, -2  # in a target side: the gaps, numbered in source
 UNKNOWN_WORD = 2**31 - 1  # a source id that matches no rule
 
 
-class Grammar(NamedTuple):
+class RuleTrie(NamedTuple):
     """Rules in a trie over their source sides. Node 0 is the root.
 
     A source symbol is a word id, or `-1 - label` for a gap. A node's children are contiguous
@@ -36,11 +36,11 @@ class Grammar(NamedTuple):
     features: Array  # rules x columns
 
 
-class Model(NamedTuple):
+class SearchConfig(NamedTuple):
     """The weights, and the limits of the search."""
 
     weights: Array
-    columns: Array  # per column of `Grammar.features`: its place in `weights`
+    columns: Array  # per column of `RuleTrie.features`: its place in `weights`
     vocabulary_size: int  # of the grammar's target side
     max_span: int
     pop_limit: int
@@ -59,7 +59,7 @@ START_RULE, GLUE_RULE, FINAL_START_RULE, FINAL_GLUE_RULE, GLUE2_RULE, INVERTED_R
 FIRST_WORD_RULE = 6
 
 
-class Sentence(NamedTuple):
+class EncodedSentence(NamedTuple):
     """Source word ids, and the rules that come with them."""
 
     words: Array

@@ -6,7 +6,7 @@ lead to repeats higher up. The paper's recursion runs on an explicit stack.
 """
 
 from .containers import mix, slot_of
-from .inputs import NONE, Grammar, Sentence
+from .inputs import NONE, EncodedSentence, RuleTrie
 from .jit import Array, Record, inline, kernel, wide
 from .memory import Chart, Lists, ListsFullError
 
@@ -145,7 +145,12 @@ def _is_new(lists: Lists, index: int, target: Array) -> bool:
 
 @inline
 def _advance(
-    grammar: Grammar, sentence: Sentence, rules: Array, chart: Chart, lists: Lists, item: int
+    grammar: RuleTrie,
+    sentence: EncodedSentence,
+    rules: Array,
+    chart: Chart,
+    lists: Lists,
+    item: int,
 ) -> int:
     """Extend an item's list by one derivation, or end it; or name an item to advance first."""
     queue, nodes = lists.queues[item], lists.derivations
@@ -186,8 +191,8 @@ def _advance(
 
 @kernel
 def find_kbest(
-    grammar: Grammar,
-    sentence: Sentence,
+    grammar: RuleTrie,
+    sentence: EncodedSentence,
     rules: Array,
     chart: Chart,
     lists: Lists,

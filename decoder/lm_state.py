@@ -93,7 +93,7 @@ def _can_grow(lm: LanguageModels, model: int, right: int) -> bool:
 
 
 @inline
-def _outlook(lm: LanguageModels, left: int) -> float:
+def _expected_gain(lm: LanguageModels, left: int) -> float:
     """What context is expected to add to a left state's words, so that pruning is fair to them.
 
     `join` takes it off again as it rescores them, so a whole sentence's score is exact.
@@ -134,10 +134,10 @@ def _rescore(lm: LanguageModels, model: int, first: int, left: int) -> tuple[int
         is_open = False
     elif in_reach:
         right = _intern(lm, context, 2 * model)
-    change -= _outlook(lm, left)
+    change -= _expected_gain(lm, left)
     if was_open:
         joined = 2 * _intern(lm, _DRAFT, 2 * model + 1) + (not is_open)
-        return joined, right, change + _outlook(lm, joined) - _outlook(lm, first >> 32)
+        return joined, right, change + _expected_gain(lm, joined) - _expected_gain(lm, first >> 32)
     return _UNCHANGED, right, change
 
 
@@ -176,7 +176,7 @@ def _score_word(lm: LanguageModels, model: int, word: int) -> tuple[int, float]:
             _extend_draft(lm, lm.ids[model, word], score)
             is_open = _can_grow(lm, model, _SCRATCH)
     left = 2 * _intern(lm, _DRAFT, 2 * model + 1) + (not is_open)
-    return left << 32 | _intern(lm, _SCRATCH, 2 * model), score + _outlook(lm, left)
+    return left << 32 | _intern(lm, _SCRATCH, 2 * model), score + _expected_gain(lm, left)
 
 
 @inline

@@ -15,9 +15,9 @@ from .inputs import (
     NONE,
     START_RULE,
     DamagedGrammarError,
-    Grammar,
-    Model,
-    Sentence,
+    EncodedSentence,
+    RuleTrie,
+    SearchConfig,
     X,
 )
 from .jit import helper, inline, kernel
@@ -39,7 +39,7 @@ def _add_dot(chart: Chart, node: int, first_cell: int, second_cell: int) -> None
 
 @inline
 def _add_gap_dots(
-    grammar: Grammar, chart: Chart, node: int, cells: tuple[int, int], items: tuple[int, int]
+    grammar: RuleTrie, chart: Chart, node: int, cells: tuple[int, int], items: tuple[int, int]
 ) -> None:
     """Extend a dot by a gap, once for each cell among `items` whose label fits."""
     cell = items[0]
@@ -55,7 +55,7 @@ def _add_gap_dots(
 
 
 @helper
-def _extend_dots(grammar: Grammar, chart: Chart, word: int, start: int, end: int) -> None:
+def _extend_dots(grammar: RuleTrie, chart: Chart, word: int, start: int, end: int) -> None:
     """Add the dots over [start, end) that end in its last word, or in a shorter gap."""
     if end - start == 1:
         _add_dot(chart, child(grammar, _ROOT, word), NONE, NONE)
@@ -70,15 +70,20 @@ def _extend_dots(grammar: Grammar, chart: Chart, word: int, start: int, end: int
 
 @helper
 def _add_grammar_cubes(
-    grammar: Grammar, model: Model, lm: LanguageModels, cache: RuleCache, chart: Chart, first: int
+    grammar: RuleTrie,
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    chart: Chart,
+    first: int,
 ) -> None:
     """Queue the rules that the dots from `first` on complete, and drop dots that cannot grow."""
     kept = first
     for index in range(first, chart.used.dots):
         dot = chart.dots[index]
         gaps = (dot.cells[0] != NONE) + (dot.cells[1] != NONE)
-        rule = rules_at(grammar, model, lm, cache, dot.node, gaps)
-        add_cube(chart, model, lm, cache.rules, (rule, int(dot.cells[0]), int(dot.cells[1])))
+        rule = rules_at(grammar, config, lm, cache, dot.node, gaps)
+        add_cube(chart, config, lm, cache.rules, (rule, int(dot.cells[0]), int(dot.cells[1])))
         if has_children(grammar, dot.node):
             chart.dots[kept] = dot
             kept += 1
@@ -87,9 +92,13 @@ def _add_grammar_cubes(
 
 @helper
 def _add_own_cube(
-    model: Model, lm: LanguageModels, cache: RuleCache, chart: Chart, corner: tuple[int, int, int]
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    chart: Chart,
+    corner: tuple[int, int, int],
 ) -> None:
-    add_cube(chart, model, lm, cache.rules, corner)
+    add_cube(chart, config, lm, cache.rules, corner)
 
 
 @inline
@@ -101,8 +110,8 @@ def _x_cell(chart: Chart, start: int, end: int) -> int:
 
 @helper
 def _apply_unary_rules(
-    grammar: Grammar,
-    model: Model,
+    grammar: RuleTrie,
+    config: SearchConfig,
     lm: LanguageModels,
     cache: RuleCache,
     chart: Chart,
@@ -114,11 +123,11 @@ def _apply_unary_rules(
     A round builds only on the round before it, so the hypergraph has no cycle.
     """
     first_dot, base_end, latest = chart.used.dots, chart.used.items, first_item
-    for _ in range(model.max_unary):
+    for _ in range(config.max_unary):
         _add_gap_dots(grammar, chart, _ROOT, (NONE, NONE), (latest, chart.used.items))
-        _add_grammar_cubes(grammar, model, lm, cache, chart, first_dot)
+        _add_grammar_cubes(grammar, config, lm, cache, chart, first_dot)
         chart.used.dots, latest = first_dot, chart.used.items
-        prune(chart, model, lm, cache.rules, span, False)
+        prune(chart, config, lm, cache.rules, span, False)
     end = chart.used.items
     if end == base_end:
         return first_item
@@ -134,12 +143,12 @@ def _apply_unary_rules(
 
 @inline
 def _fill_span(
-    grammar: Grammar,
-    model: Model,
+    grammar: RuleTrie,
+    config: SearchConfig,
     lm: LanguageModels,
     cache: RuleCache,
     chart: Chart,
-    sentence: Sentence,
+    sentence: EncodedSentence,
     span: tuple[int, int],
     binary_glue: tuple[int, int],
 ) -> None:
@@ -147,19 +156,19 @@ def _fill_span(
     entry = chart.spans[start, end - start]
     first_dot, first_item = chart.used.dots, chart.used.items
     _extend_dots(grammar, chart, sentence.words[end - 1], start, end)
-    _add_grammar_cubes(grammar, model, lm, cache, chart, first_dot)
+    _add_grammar_cubes(grammar, config, lm, cache, chart, first_dot)
     if end - start == 1:
         first, last = sentence.word_rules[start], sentence.word_rules[end]
-        rule = sentence_rules(model, lm, cache, sentence, first, last)
-        _add_own_cube(model, lm, cache, chart, (rule, NONE, NONE))
+        rule = sentence_rules(config, lm, cache, sentence, first, last)
+        _add_own_cube(config, lm, cache, chart, (rule, NONE, NONE))
     for rule in binary_glue:
         for split in range(start + 1, end if rule != NONE else 0):
             left, right = _x_cell(chart, start, split), _x_cell(chart, split, end)
             if left != NONE and right != NONE:
-                _add_own_cube(model, lm, cache, chart, (rule, left, right))
-    prune(chart, model, lm, cache.rules, span, False)
-    if model.max_unary:
-        first_item = _apply_unary_rules(grammar, model, lm, cache, chart, span, first_item)
+                _add_own_cube(config, lm, cache, chart, (rule, left, right))
+    prune(chart, config, lm, cache.rules, span, False)
+    if config.max_unary:
+        first_item = _apply_unary_rules(grammar, config, lm, cache, chart, span, first_item)
     _add_gap_dots(grammar, chart, _ROOT, (NONE, NONE), (first_item, chart.used.items))
     entry.first_item, entry.end_item = first_item, chart.used.items
     entry.first_dot, entry.end_dot = first_dot, chart.used.dots
@@ -167,48 +176,53 @@ def _fill_span(
 
 @inline
 def _glue_prefix(
-    model: Model, lm: LanguageModels, cache: RuleCache, chart: Chart, sentence: Sentence, end: int
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    chart: Chart,
+    sentence: EncodedSentence,
+    end: int,
 ) -> None:
     """Build the S items over [0, end), from a shorter S and a last piece of any label."""
     is_goal = end == len(sentence.words)
     index = FINAL_START_RULE if is_goal else START_RULE
-    start_rule = sentence_rules(model, lm, cache, sentence, index, index + 1)
+    start_rule = sentence_rules(config, lm, cache, sentence, index, index + 1)
     index = FINAL_GLUE_RULE if is_goal else GLUE_RULE
-    glue_rule = sentence_rules(model, lm, cache, sentence, index, index + 1)
-    for split in range(max(0, end - model.max_span), end):
+    glue_rule = sentence_rules(config, lm, cache, sentence, index, index + 1)
+    for split in range(max(0, end - config.max_span), end):
         piece = chart.spans[split, end - split]
         cell = int(piece.first_item)
         while cell < piece.end_item:
             if split == 0:
-                _add_own_cube(model, lm, cache, chart, (start_rule, cell, NONE))
+                _add_own_cube(config, lm, cache, chart, (start_rule, cell, NONE))
             elif chart.prefixes[split] != NONE:
-                _add_own_cube(model, lm, cache, chart, (glue_rule, chart.prefixes[split], cell))
+                _add_own_cube(config, lm, cache, chart, (glue_rule, chart.prefixes[split], cell))
             cell = chart.items[cell].cell_end
     first_item = chart.used.items
-    prune(chart, model, lm, cache.rules, (0, end), is_goal)
+    prune(chart, config, lm, cache.rules, (0, end), is_goal)
     chart.prefixes[end] = first_item if chart.used.items > first_item else NONE
 
 
 @kernel
 def parse(
-    grammar: Grammar,
-    model: Model,
+    grammar: RuleTrie,
+    config: SearchConfig,
     lm: LanguageModels,
     cache: RuleCache,
     chart: Chart,
-    sentence: Sentence,
+    sentence: EncodedSentence,
 ) -> int:
     """Build the hypergraph of a sentence. Returns its goal item, or NONE."""
     used = chart.used
     used.dots = used.items = used.edges = used.candidates = used.heap = 0
     straight = inverted = NONE
-    if model.glue2:
-        straight = sentence_rules(model, lm, cache, sentence, GLUE2_RULE, GLUE2_RULE + 1)
-    if model.inverted_glue:
-        inverted = sentence_rules(model, lm, cache, sentence, INVERTED_RULE, INVERTED_RULE + 1)
+    if config.glue2:
+        straight = sentence_rules(config, lm, cache, sentence, GLUE2_RULE, GLUE2_RULE + 1)
+    if config.inverted_glue:
+        inverted = sentence_rules(config, lm, cache, sentence, INVERTED_RULE, INVERTED_RULE + 1)
     for end in range(1, len(sentence.words) + 1):
-        for start in range(end - 1, max(0, end - model.max_span) - 1, -1):
+        for start in range(end - 1, max(0, end - config.max_span) - 1, -1):
             span = start, end
-            _fill_span(grammar, model, lm, cache, chart, sentence, span, (straight, inverted))
-        _glue_prefix(model, lm, cache, chart, sentence, end)
+            _fill_span(grammar, config, lm, cache, chart, sentence, span, (straight, inverted))
+        _glue_prefix(config, lm, cache, chart, sentence, end)
     return int(chart.prefixes[len(sentence.words)])

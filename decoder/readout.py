@@ -11,9 +11,9 @@ from .inputs import (
     NONE,
     PER_WORD,
     WORD_PENALTY,
-    Grammar,
-    Model,
-    Sentence,
+    EncodedSentence,
+    RuleTrie,
+    SearchConfig,
 )
 from .jit import Array, inline, kernel
 from .lm_state import EMPTY, append_word
@@ -88,10 +88,10 @@ def _read_steps(
 
 @kernel
 def read_out(
-    grammar: Grammar,
-    model: Model,
+    grammar: RuleTrie,
+    config: SearchConfig,
     lm: LanguageModels,
-    sentence: Sentence,
+    sentence: EncodedSentence,
     rules: Array,
     chart: Chart,
     lists: Lists,
@@ -106,8 +106,8 @@ def read_out(
         _read_steps(rules, chart, lists, index, out, rank)
         for step in out.steps[out.step_offsets[rank] : out.step_offsets[rank + 1]]:
             if step.origin >= 0:
-                for column in range(len(model.columns)):
-                    features[model.columns[column]] += grammar.features[step.origin, column]
+                for column in range(len(config.columns)):
+                    features[config.columns[column]] += grammar.features[step.origin, column]
             elif sentence.features[-1 - step.origin] != NO_FEATURE:
                 features[sentence.features[-1 - step.origin]] += 1
         index = derivation.following

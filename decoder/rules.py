@@ -13,9 +13,9 @@ from .inputs import (
     SECOND_GAP,
     WORD_PENALTY,
     DamagedGrammarError,
-    Grammar,
-    Model,
-    Sentence,
+    EncodedSentence,
+    RuleTrie,
+    SearchConfig,
     X,
 )
 from .jit import Array, Record, helper, inline
@@ -24,12 +24,12 @@ from .memory import CacheFullError, LanguageModels, RuleCache
 
 
 @inline
-def has_children(grammar: Grammar, node: int) -> bool:
+def has_children(grammar: RuleTrie, node: int) -> bool:
     return bool(grammar.children[node] < grammar.children[node + 1])
 
 
 @inline
-def child(grammar: Grammar, node: int, symbol: int) -> int:
+def child(grammar: RuleTrie, node: int, symbol: int) -> int:
     """The node that `symbol` leads to, or NONE."""
     low: int = grammar.children[node]
     end = grammar.children[node + 1]
@@ -47,7 +47,9 @@ def child(grammar: Grammar, node: int, symbol: int) -> int:
 
 
 @inline
-def _checked_target(grammar: Grammar, model: Model, rule: int, gaps: int) -> tuple[int, int]:
+def _checked_target(
+    grammar: RuleTrie, config: SearchConfig, rule: int, gaps: int
+) -> tuple[int, int]:
     start, end = grammar.target_offsets[rule], grammar.target_offsets[rule + 1]
     if not 0 <= start <= end <= len(grammar.targets):
         raise DamagedGrammarError
@@ -55,7 +57,7 @@ def _checked_target(grammar: Grammar, model: Model, rule: int, gaps: int) -> tup
     for symbol in grammar.targets[start:end]:
         first += symbol == FIRST_GAP
         second += symbol == SECOND_GAP
-        if not SECOND_GAP <= symbol < model.vocabulary_size:
+        if not SECOND_GAP <= symbol < config.vocabulary_size:
             raise DamagedGrammarError
     if first != (gaps > 0) or second != (gaps > 1):
         raise DamagedGrammarError
@@ -73,17 +75,17 @@ def is_mark(lm: LanguageModels, word: int) -> bool:
 
 
 @inline
-def _word_costs(model: Model, lm: LanguageModels, target: Array) -> float:
+def _word_costs(config: SearchConfig, lm: LanguageModels, target: Array) -> float:
     score = 0.0
     for word in target:
         if word >= 0 and not is_mark(lm, word):
-            score += model.weights[WORD_PENALTY] * PER_WORD
-            score += model.weights[LM_OOV] * is_oov(lm, word)
+            score += config.weights[WORD_PENALTY] * PER_WORD
+            score += config.weights[LM_OOV] * is_oov(lm, word)
     return score
 
 
 @inline
-def _score_runs(model: Model, lm: LanguageModels, target: Array, rule: Record) -> None:
+def _score_runs(config: SearchConfig, lm: LanguageModels, target: Array, rule: Record) -> None:
     """Score the rule's inner n-grams once, so that the search only joins states."""
     rule.swapped = False
     for symbol in target:
@@ -100,16 +102,16 @@ def _score_runs(model: Model, lm: LanguageModels, target: Array, rule: Record) -
                 state, score = append_word(lm, index, state, symbol)
                 total += score
         rule.runs[index, run] = state
-        rule.score += model.weights[LM + index] * total
+        rule.score += config.weights[LM + index] * total
 
 
 @inline
 def _score_without_lm(
-    grammar: Grammar, model: Model, lm: LanguageModels, rule: int, target: Array
+    grammar: RuleTrie, config: SearchConfig, lm: LanguageModels, rule: int, target: Array
 ) -> float:
-    score = _word_costs(model, lm, target)
-    for column in range(len(model.columns)):
-        score += model.weights[model.columns[column]] * grammar.features[rule, column]
+    score = _word_costs(config, lm, target)
+    for column in range(len(config.columns)):
+        score += config.weights[config.columns[column]] * grammar.features[rule, column]
     if not np.isfinite(score):
         raise DamagedGrammarError
     return score
@@ -117,26 +119,31 @@ def _score_without_lm(
 
 @helper
 def _shortlist(
-    grammar: Grammar, model: Model, lm: LanguageModels, ranking: Array, node: int, gaps: int
+    grammar: RuleTrie,
+    config: SearchConfig,
+    lm: LanguageModels,
+    ranking: Array,
+    node: int,
+    gaps: int,
 ) -> int:
     """Put a node's `rule_limit` best rules in `ranking`, judging their words one by one."""
     first, count = grammar.first_rules[node], grammar.rule_counts[node]
     kept = 0
     for rule in range(first, first + count):
         score = 0.0
-        if count > model.rule_limit:
-            start, end = _checked_target(grammar, model, rule, gaps)
+        if count > config.rule_limit:
+            start, end = _checked_target(grammar, config, rule, gaps)
             target = grammar.targets[start:end]
-            score = _score_without_lm(grammar, model, lm, rule, target)
+            score = _score_without_lm(grammar, config, lm, rule, target)
             for index in range(len(lm.ids)):
                 for word in target:
                     if word >= 0:
-                        score += model.weights[LM + index] * word_fragment(lm, index, word)[1]
+                        score += config.weights[LM + index] * word_fragment(lm, index, word)[1]
         # Scores are negated, so the worst rule kept is on top.
-        if kept == model.rule_limit and -score < ranking[0].score:
+        if kept == config.rule_limit and -score < ranking[0].score:
             heap_pop(ranking, kept)
             kept -= 1
-        if kept < model.rule_limit:
+        if kept < config.rule_limit:
             heap_push(ranking, kept, -score, rule)
             kept += 1
     return kept
@@ -168,26 +175,36 @@ def _keep_sorted(cache: RuleCache, drafts: int, count: int) -> int:
 
 @helper
 def _prepare(
-    grammar: Grammar, model: Model, lm: LanguageModels, cache: RuleCache, node: int, gaps: int
+    grammar: RuleTrie,
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    node: int,
+    gaps: int,
 ) -> int:
     first, count = grammar.first_rules[node], grammar.rule_counts[node]
     if not (count > 0 and 0 <= first <= len(grammar.labels) - count):
         raise DamagedGrammarError
-    drafts = _reserve(cache, min(count, model.rule_limit))
-    count = _shortlist(grammar, model, lm, cache.ranking, node, gaps)
+    drafts = _reserve(cache, min(count, config.rule_limit))
+    count = _shortlist(grammar, config, lm, cache.ranking, node, gaps)
     for place in range(count):
         rule, origin = cache.rules[drafts + place], cache.ranking[place].index
-        start, end = _checked_target(grammar, model, origin, gaps)
+        start, end = _checked_target(grammar, config, origin, gaps)
         target = grammar.targets[start:end]
         rule.origin, rule.label = origin, grammar.labels[origin]
-        rule.score = _score_without_lm(grammar, model, lm, origin, target)
-        _score_runs(model, lm, target, rule)
+        rule.score = _score_without_lm(grammar, config, lm, origin, target)
+        _score_runs(config, lm, target, rule)
     return _keep_sorted(cache, drafts, count)
 
 
 @inline
 def rules_at(
-    grammar: Grammar, model: Model, lm: LanguageModels, cache: RuleCache, node: int, gaps: int
+    grammar: RuleTrie,
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    node: int,
+    gaps: int,
 ) -> int:
     """The best prepared rule of a trie node, or NONE. The others follow it in the cache."""
     if grammar.rule_counts[node] == 0:
@@ -198,7 +215,7 @@ def rules_at(
         if table[slot].node == 0:
             if 2 * cache.used.source_sides > len(table):
                 raise CacheFullError
-            table[slot].first_rule = _prepare(grammar, model, lm, cache, node, gaps)
+            table[slot].first_rule = _prepare(grammar, config, lm, cache, node, gaps)
             table[slot].node = 4 * node + gaps
             cache.used.source_sides += 1
         else:
@@ -208,7 +225,12 @@ def rules_at(
 
 @helper
 def sentence_rules(
-    model: Model, lm: LanguageModels, cache: RuleCache, sentence: Sentence, first: int, end: int
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    sentence: EncodedSentence,
+    first: int,
+    end: int,
 ) -> int:
     """Prepare the sentence's own rules [first, end) as one source side."""
     drafts = _reserve(cache, end - first)
@@ -217,8 +239,8 @@ def sentence_rules(
         offsets = sentence.target_offsets
         target = sentence.targets[offsets[index] : offsets[index + 1]]
         rule.origin, rule.label = -1 - index, X
-        rule.score = _word_costs(model, lm, target)
+        rule.score = _word_costs(config, lm, target)
         if sentence.features[index] != NO_FEATURE:
-            rule.score += model.weights[sentence.features[index]]
-        _score_runs(model, lm, target, rule)
+            rule.score += config.weights[sentence.features[index]]
+        _score_runs(config, lm, target, rule)
     return _keep_sorted(cache, drafts, end - first)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from . import inputs, memory
-from .inputs import NONE, Grammar, Model, Sentence
+from .inputs import NONE, EncodedSentence, RuleTrie, SearchConfig
 from .jit import Array
 from .kbest import find_kbest
 from .kenlm_native import HANDLE, NativeModel
@@ -40,7 +40,7 @@ class Reach(NamedTuple):
     prefix: tuple[int, int]  # source and reference words of the longest start that was built
 
 
-def _sentence(request: Request, vocabulary_size: int) -> Sentence:
+def _sentence(request: Request, vocabulary_size: int) -> EncodedSentence:
     begin, end = vocabulary_size + inputs.BEGIN_MARK, vocabulary_size + inputs.END_MARK
     one, two = inputs.FIRST_GAP, inputs.SECOND_GAP
     targets: list[Sequence[int]]
@@ -54,7 +54,7 @@ def _sentence(request: Request, vocabulary_size: int) -> Sentence:
     symbols = np.array(list(chain.from_iterable(targets)), np.int32)
     symbols.flags.writeable = False  # the same numba type as a mapped grammar's
     offsets = [0, *accumulate(map(len, targets))]
-    return Sentence(
+    return EncodedSentence(
         np.array(request.words),
         np.array(word_rules),
         np.array(offsets),
@@ -70,23 +70,23 @@ class Search:
     """
 
     def __init__(
-        self, grammar: Grammar, model: Model, models: Sequence[NativeModel], lm_ids: Array
+        self, grammar: RuleTrie, config: SearchConfig, models: Sequence[NativeModel], lm_ids: Array
     ) -> None:
-        self._grammar, self._model, self._ids = grammar, model, lm_ids.copy()
+        self._grammar, self._config, self._ids = grammar, config, lm_ids.copy()
         self._handles = np.array([native.handle for native in models], HANDLE)
         self._chart = memory.new_chart(_CHART_SIZE, 0, 0)
         self._lists = memory.new_lists(_LISTS_SIZE, 0)
         self._empty_caches(_CACHE_SIZE)
 
     def _empty_caches(self, size: int) -> None:
-        begin_mark = self._model.vocabulary_size + inputs.BEGIN_MARK
+        begin_mark = self._config.vocabulary_size + inputs.BEGIN_MARK
         self._cache = memory.new_rule_cache(size)
         self._lm = memory.new_language_models(
             size, self._handles, self._ids, begin_mark, np.empty(0, np.int32)
         )
 
     def _admit(self, new_words: Sequence[Sequence[int]]) -> None:
-        first = self._model.vocabulary_size + inputs.FIRST_NEW_WORD
+        first = self._config.vocabulary_size + inputs.FIRST_NEW_WORD
         end = first + len(new_words)
         if end > self._ids.shape[1]:
             self._ids = np.pad(self._ids, ((0, 0), (0, len(new_words) + 256)))
@@ -98,12 +98,12 @@ class Search:
     def decode(self, request: Request, count: int) -> Hypotheses:
         """Up to `count` distinct translations."""
         self._admit(request.new_words)
-        sentence = _sentence(request, self._model.vocabulary_size)
+        sentence = _sentence(request, self._config.vocabulary_size)
         size = len(self._cache.rules)
         while True:
             try:
-                goal = self._parse(self._model, self._lm, self._cache, sentence)
-                return self._read(self._model, self._lm, self._cache, sentence, goal, count)
+                goal = self._parse(self._config, self._lm, self._cache, sentence)
+                return self._read(self._config, self._lm, self._cache, sentence, goal, count)
             except memory.CacheFullError:
                 # Earlier sentences may have filled it: grow only if an empty one fails too.
                 self._empty_caches(size)
@@ -111,44 +111,48 @@ class Search:
 
     def force(self, request: Request, reference: Sequence[int]) -> Hypotheses | Reach:
         """The best derivation of exactly `reference`, scored without the language models."""
-        size = self._model.vocabulary_size
+        size = self._config.vocabulary_size
         sentence = _sentence(request, size)
         marked = np.array([size + inputs.BEGIN_MARK, *reference, size + inputs.END_MARK], np.int32)
-        weights = self._model.weights.copy()
+        weights = self._config.weights.copy()
         weights[inputs.LM] = 1.0
-        model = self._model._replace(weights=weights, pop_limit=UNLIMITED, rule_limit=UNLIMITED)
+        config = self._config._replace(weights=weights, pop_limit=UNLIMITED, rule_limit=UNLIMITED)
         ids = np.zeros((1, size + inputs.FIRST_NEW_WORD + len(request.new_words)), np.int32)
         room = _FORCED_CACHE_SIZE
         while True:
             lm = memory.new_language_models(16, self._handles[:0], ids, int(marked[0]), marked)
             cache = memory.new_rule_cache(room)
             try:
-                goal = self._parse(model, lm, cache, sentence)
+                goal = self._parse(config, lm, cache, sentence)
             except memory.CacheFullError:
                 room *= 4
                 continue
             if goal == NONE:
                 return self._reach(marked.tolist(), len(request.words))
-            return self._read(model, lm, cache, sentence, goal, 1)
+            return self._read(config, lm, cache, sentence, goal, 1)
 
     def _parse(
-        self, model: Model, lm: memory.LanguageModels, cache: memory.RuleCache, sentence: Sentence
+        self,
+        config: SearchConfig,
+        lm: memory.LanguageModels,
+        cache: memory.RuleCache,
+        sentence: EncodedSentence,
     ) -> int:
         words, size = max(len(sentence.words), len(self._chart.spans)), len(self._chart.items)
         while True:
             if words > len(self._chart.spans) or size > len(self._chart.items):
-                self._chart = memory.new_chart(size, words, model.max_span)
+                self._chart = memory.new_chart(size, words, config.max_span)
             try:
-                return parse(self._grammar, model, lm, cache, self._chart, sentence)
+                return parse(self._grammar, config, lm, cache, self._chart, sentence)
             except memory.ChartFullError:
                 size *= 2
 
     def _read(
         self,
-        model: Model,
+        config: SearchConfig,
         lm: memory.LanguageModels,
         cache: memory.RuleCache,
-        sentence: Sentence,
+        sentence: EncodedSentence,
         goal: int,
         count: int,
     ) -> Hypotheses:
@@ -164,9 +168,9 @@ class Search:
             except memory.ListsFullError:
                 size *= 2
                 continue
-            out = new_hypotheses(found, len(model.weights), found * room)
+            out = new_hypotheses(found, len(config.weights), found * room)
             try:
-                read_out(self._grammar, model, lm, *forest, out)
+                read_out(self._grammar, config, lm, *forest, out)
             except memory.ListsFullError:
                 room *= 2
                 continue
@@ -178,7 +182,7 @@ class Search:
         chart, pieces, prefix = self._chart, [], (0, 0)
         states = chart.items["states"][:, 0]
         for end in range(1, length + 1):
-            for start in range(max(0, end - self._model.max_span), end):
+            for start in range(max(0, end - self._config.max_span), end):
                 span = chart.spans[start, end - start]
                 for state in states[span["first_item"] : span["end_item"]].tolist():
                     pieces.append((start, end, tuple(marked[substring_of(state)])))

@@ -31,7 +31,7 @@ class Node(NamedTuple):
     path: str
 
 
-class Link(NamedTuple):
+class LinkLine(NamedTuple):
     number: int
     path: str
 
@@ -41,7 +41,7 @@ class Picture(NamedTuple):
     height: int
     words: list[Word]
     nodes: list[Node]
-    links: list[Link]
+    links: list[LinkLine]
 
 
 def direction(words: Iterable[object]) -> str:
@@ -137,7 +137,7 @@ def draw(translation: Translation, steps: Sequence[Step]) -> Picture:
         *_tree(steps, owners[1], targets, lower + 8, _LEVEL),
     ]
     links = [
-        Link(owners[0][i].number, f"M{sources[i]} {upper + 8}L{targets[j]} {lower - 17}")
+        LinkLine(owners[0][i].number, f"M{sources[i]} {upper + 8}L{targets[j]} {lower - 17}")
         for i, j in translation.alignment
     ]
     return Picture(width, lower + 8 + tree_height, words, nodes, links)

@@ -11,7 +11,7 @@ from hiero.errors import HieroError, log
 from hiero.grammar.escaping import RULE_SIDES
 from hiero.grammar.opening import open_grammar
 from hiero.grammar.reading import MOSES_SCORES
-from hiero.grammar.store import Gap, Grammar, Rule
+from hiero.grammar.store import Gap, Rule, StoredGrammar
 from hiero.jit import Array
 from hiero.settings import GrammarFormat
 from hiero.text import Paths
@@ -19,7 +19,7 @@ from hiero.text import Paths
 _BLOCK = 1 << 14
 
 
-def _scores(grammar: Grammar, style: GrammarFormat) -> Iterator[str]:
+def _scores(grammar: StoredGrammar, style: GrammarFormat) -> Iterator[str]:
     """Each rule's feature field. Each distinct value of a block is formatted only once."""
     names, values = grammar.features, grammar.arrays.features
     columns: list[tuple[int, str, Callable[[Array], Array]]]

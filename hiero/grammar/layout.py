@@ -10,7 +10,7 @@ VERSION = 1
 PRELUDE = struct.Struct("<16sIIQQ")
 ALIGNMENT = 64
 
-# Per array: its element type. `decoder.inputs.Grammar` explains most of them.
+# Per array: its element type. `decoder.inputs.RuleTrie` explains most of them.
 ARRAYS: dict[str, np.dtype[np.generic]] = {
     "features": np.dtype("<f4"),
     "labels": np.dtype("<i4"),

@@ -8,13 +8,13 @@ from hiero.errors import HieroError
 from hiero.files import atomic_file, compressed_start, first_bytes, refuse_to_overwrite
 from hiero.grammar import layout
 from hiero.grammar.reading import NOT_A_GRAMMAR, Naming, read_rules
-from hiero.grammar.store import Grammar
+from hiero.grammar.store import StoredGrammar
 from hiero.grammar.table import RuleTable
 from hiero.settings import GrammarFormat
 from hiero.text import BinaryFileError, Lines, PathLike, Paths, as_list, name_of
 
 
-def _stored(path: PathLike) -> Grammar | None:
+def _stored(path: PathLike) -> StoredGrammar | None:
     start = first_bytes(path, len(layout.MAGIC))
     if not start or not layout.MAGIC.startswith(start):
         if compressed_start(path).startswith(layout.MAGIC):
@@ -23,7 +23,7 @@ def _stored(path: PathLike) -> Grammar | None:
             )
         return None
     with open(path, "rb") as file:
-        return Grammar(file, os.fspath(path))
+        return StoredGrammar(file, os.fspath(path))
 
 
 def check_output(path: PathLike) -> None:
@@ -60,7 +60,7 @@ def _collect(
 
 def open_grammar(
     paths: Paths, style: GrammarFormat | None = None, weighted: Iterable[str] = ()
-) -> Grammar:
+) -> StoredGrammar:
     """One stored grammar is mapped; anything else is read and merged into a temporary one.
 
     `weighted` are the names that the weights use, which tell how to name unnamed scores.
@@ -71,7 +71,7 @@ def open_grammar(
     table = _collect(files, style, weighted)
     with tempfile.TemporaryFile() as file:
         table.write(file)
-        return Grammar(file, " + ".join(map(name_of, files)))
+        return StoredGrammar(file, " + ".join(map(name_of, files)))
 
 
 def import_grammar(

@@ -40,7 +40,7 @@ class Rule:
         return f"[{self.label}] ||| {source} ||| {target}"
 
 
-class Grammar:
+class StoredGrammar:
     def __init__(self, file: IO[bytes], name: str) -> None:
         self.name = name
         size = os.fstat(file.fileno()).st_size
@@ -81,7 +81,7 @@ class Grammar:
         sizes |= {"first_rules": nodes, "rule_counts": nodes}
         if not nodes or any(len(stored[name]) != size for name, size in sizes.items()):
             raise ValueError
-        self.arrays = inputs.Grammar(*(stored[name] for name in inputs.Grammar._fields))
+        self.arrays = inputs.RuleTrie(*(stored[name] for name in inputs.RuleTrie._fields))
 
     def damaged(self, how: str = "damaged") -> HieroError:
         mend = "copy it again, or rebuild it with `hiero extract`"

@@ -9,7 +9,7 @@ import numpy as np
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.engines.extract import scoring
 from hiero.grammar import layout
-from hiero.grammar.store import Gap, Grammar
+from hiero.grammar.store import Gap, StoredGrammar
 from hiero.grammar.writer import GrammarWriter
 from hiero.jit import Array
 
@@ -60,7 +60,7 @@ class RuleTable:
         self._targets.extend(target)
         self._links += links
 
-    def add_grammar(self, grammar: Grammar) -> None:
+    def add_grammar(self, grammar: StoredGrammar) -> None:
         names = tuple(grammar.features)
         for rule in grammar.rules():
             source = tuple(

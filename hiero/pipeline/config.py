@@ -47,7 +47,7 @@ class TextSettings(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Features(Options):
+class Switches(Options):
     features: tuple[Switch, ...] = option(("paste", "1NT2NT"), "features beyond the standard ones")
 
 
@@ -63,7 +63,7 @@ class SystemConfig:
     extract: ExtractSettings = field(default_factory=ExtractSettings)
     decode: DecodeSettings = field(default_factory=DecodeSettings)
     tune: TuneSettings = field(default_factory=TuneSettings)
-    features: tuple[Switch, ...] = Features.features
+    features: tuple[Switch, ...] = Switches.features
 
 
 @dataclass(frozen=True, kw_only=True)

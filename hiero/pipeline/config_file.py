@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from hiero.errors import HieroError, error_at, quote, suggest
 from hiero.options import OptionError, options_of
-from hiero.pipeline.config import Config, Download, Features, Study, SystemConfig, TestSet
+from hiero.pipeline.config import Config, Download, Study, Switches, SystemConfig, TestSet
 from hiero.pipeline.downloads import locate
 from hiero.text import Lines, PathLike
 
@@ -127,7 +127,7 @@ def _apply(
         values = {key: getattr(given, key) for key in table[section]}
         changes[section] = dataclasses.replace(getattr(system, section), **values)
     if "features" in table:
-        changes["features"] = source.build(path, {"features": table["features"]}, Features).features
+        changes["features"] = source.build(path, {"features": table["features"]}, Switches).features
     return dataclasses.replace(system, **changes)
 
 

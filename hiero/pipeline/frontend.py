@@ -9,7 +9,7 @@ from hiero.corpus.casing import Truecaser, capitalize
 from hiero.corpus.compounds import Splitter
 from hiero.corpus.raw import PROTECTED, Tokenizer, tighten_tags
 from hiero.errors import HieroError
-from hiero.grammar.store import Grammar
+from hiero.grammar.store import StoredGrammar
 from hiero.pipeline.config import TextSettings
 from hiero.pipeline.preparation import read_counts
 from hiero.preorder.reordering import Reorderer, check_trees
@@ -49,7 +49,7 @@ class Frontend:
         self,
         settings: TextSettings,
         files: Mapping[str, Path],
-        grammar: Grammar,
+        grammar: StoredGrammar,
         reorderer: Reorderer | None,
         capitalized: bool,
     ) -> None:

@@ -49,7 +49,7 @@ class Engine:
         self, system: System, weights: Mapping[str, float], settings: DecodeSettings
     ) -> None:
         self.system, self.weights, self.settings = system, dict(weights), settings
-        self._model = inputs.Model(
+        self._config = inputs.SearchConfig(
             weights=np.array([self.weights.get(name, 0.0) for name in system.features], float),
             columns=np.array(
                 [system.features.index(name) for name in system.grammar.features], int
@@ -63,7 +63,7 @@ class Engine:
             inverted_glue=settings.inverted_glue,
         )
         # Weights have no fixed scale, so that of the LMs says how far apart scores really are.
-        lm_weight = float(self._model.weights[: len(system.models)].sum())
+        lm_weight = float(self._config.weights[: len(system.models)].sum())
         self._sharpness = _MBR_SHARPNESS / lm_weight if lm_weight > 1e-9 else 1.0
         self._idle: deque[tuple[int, search.Search]] = deque()
         self._lock = threading.Lock()
@@ -82,7 +82,7 @@ class Engine:
         natives = [model.native for model in self.system.models]
         arrays = self.system.grammar.arrays
         scratch = (
-            mine[0][1] if mine else search.Search(arrays, self._model, natives, self.system.lm_ids)
+            mine[0][1] if mine else search.Search(arrays, self._config, natives, self.system.lm_ids)
         )
         try:
             yield scratch

@@ -9,7 +9,7 @@ from typing import NamedTuple, overload
 import numpy as np
 
 from hiero.engines.decoder import inputs, readout
-from hiero.grammar.store import Gap, Grammar, Rule
+from hiero.grammar.store import Gap, Rule, StoredGrammar
 from hiero.jit import Array
 from hiero.translate.glossary import Unit, words_of
 
@@ -68,7 +68,7 @@ class Piece(NamedTuple):
 class Spelling(NamedTuple):
     """What turns a `Piece` into strings."""
 
-    grammar: Grammar
+    grammar: StoredGrammar
     words: Array  # of objects: the target vocabulary
     features: list[str]
 
@@ -101,7 +101,7 @@ def _word_rules(units: Sequence[Unit]) -> Iterator[Rule]:
             yield Rule("X", unit.words, target, {}, links)
 
 
-def _derivation(grammar: Grammar, piece: Piece, rank: int, offset: int) -> Derivation:
+def _derivation(grammar: StoredGrammar, piece: Piece, rank: int, offset: int) -> Derivation:
     words = [word for unit in piece.units for word in words_of(unit)]
     starts = list(accumulate((len(words_of(unit)) for unit in piece.units), initial=offset))
     word_rules, found = list(_word_rules(piece.units)), piece.hypotheses
@@ -129,7 +129,7 @@ class Translation:
     words: tuple[str, ...]
     score: float
     features: dict[str, float]  # those that are not 0
-    _origin: tuple[Grammar, Sequence[Piece], int] = field(repr=False, compare=False)
+    _origin: tuple[StoredGrammar, Sequence[Piece], int] = field(repr=False, compare=False)
 
     @property
     def text(self) -> str:
