@@ -1,0 +1,66 @@
+"""The public API. `__init__.py` reads these imports, and runs each on first use."""
+
+from .align.aligner import align_corpus
+from .errors import HieroError
+from .evaluate import Evaluation, evaluate_files
+from .explain.explanation import Explanation
+from .grammar.export import export_grammar
+from .grammar.extraction import extract_grammar
+from .grammar.opening import import_grammar
+from .grammar.store import Gap, Rule
+from .lm.training import estimate_lm
+from .pipeline.experiment import run_experiment
+from .pipeline.model import Model, load
+from .pipeline.training import train
+from .preorder.reordering import Reordered, apply_preorder, learn_preorder
+from .report.results import Result
+from .settings import (
+    AlignSettings,
+    DecodeSettings,
+    ExtractSettings,
+    PreorderSettings,
+    Resources,
+    TuneSettings,
+)
+from .text import input_encoding
+from .translate.decoder import Decoder
+from .translate.forcing import Unreachable
+from .translate.results import Derivation, Translation
+from .tune.loop import Tuned, tune_weights
+
+__version__: str
+
+__all__ = [
+    "AlignSettings",
+    "DecodeSettings",
+    "Decoder",
+    "Derivation",
+    "Evaluation",
+    "Explanation",
+    "ExtractSettings",
+    "Gap",
+    "HieroError",
+    "Model",
+    "PreorderSettings",
+    "Reordered",
+    "Resources",
+    "Result",
+    "Rule",
+    "Translation",
+    "TuneSettings",
+    "Tuned",
+    "Unreachable",
+    "align_corpus",
+    "apply_preorder",
+    "estimate_lm",
+    "evaluate_files",
+    "export_grammar",
+    "extract_grammar",
+    "import_grammar",
+    "input_encoding",
+    "learn_preorder",
+    "load",
+    "run_experiment",
+    "train",
+    "tune_weights",
+]
