@@ -30,8 +30,12 @@ class Option(NamedTuple):
     high: float
 
 
-def option(default: Any, text: str, low: float = 0, high: float = _LARGEST) -> Any:
-    return dataclasses.field(default=default, metadata={"help": text, "low": low, "high": high})
+def option(
+    default: Any, text: str, low: float = 0, high: float = _LARGEST, choices: tuple[str, ...] = ()
+) -> Any:
+    """`choices` is for values that no `Literal` in the field's type can list."""
+    details = {"help": text, "low": low, "high": high, "choices": choices}
+    return dataclasses.field(default=default, metadata=details)
 
 
 def options_of(settings: type) -> Iterator[Option]:
@@ -41,9 +45,10 @@ def options_of(settings: type) -> Iterator[Option]:
             hint = typing.get_args(hint)[0]
         repeated = typing.get_origin(hint) is tuple
         hint = typing.get_args(hint)[0] if repeated else hint
-        choices = typing.get_args(hint) if typing.get_origin(hint) is Literal else ()
-        kind = str if choices else hint
-        yield Option(field.name, kind, choices, repeated, field.default, **field.metadata)
+        details = dict(field.metadata)
+        if typing.get_origin(hint) is Literal:
+            hint, details["choices"] = str, typing.get_args(hint)
+        yield Option(field.name, hint, repeated=repeated, default=field.default, **details)
 
 
 def _checked(declared: Option, value: Any) -> Any:

@@ -106,6 +106,12 @@ class DecodeSettings(Options):
     glue2: bool = option(False, "add the rule X -> <X1 X2, X1 X2>")
     inverted_glue: bool = option(False, "add the rule X -> <X1 X2, X2 X1>")
 
+    @property
+    def switches(self) -> tuple[str, ...]:
+        """The extra glue rules that are on, by their names in a config's `features`."""
+        rules = {"glue2": self.glue2, "inverted": self.inverted_glue}
+        return tuple(name for name, is_on in rules.items() if is_on)
+
 
 @dataclass(frozen=True, kw_only=True)
 class LmSettings(Options):

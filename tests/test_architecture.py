@@ -12,7 +12,7 @@ from tests.helpers import ROOT, write
 LAYERS = [
     "__main__", "cli", "serve", "pipeline", "report", "explain", "tune", "translate", "preorder",
     "align", "lm", "grammar", "trees", "corpus", "evaluate", "pages", "workers", "progress",
-    "settings", "options", "files", "text", "jit", "errors",
+    "settings", "features", "options", "files", "text", "jit", "errors",
 ]  # fmt: skip
 
 

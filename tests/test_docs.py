@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+from hiero.features import FEATURES
 from hiero.options import options_of
 from hiero.pipeline.config_file import SECTIONS
 from tests.helpers import ROOT, run
@@ -70,6 +71,14 @@ def test_every_config_key_is_documented():
     for name, settings in SECTIONS.items():
         listed = re.findall(r"^\| `(\w+)` \|", sections[name].split("\n\n")[0], re.M)
         assert listed == [option.name for option in options_of(settings)]
+
+
+def test_the_manual_lists_the_features_as_they_are_declared():
+    rows = re.findall(r"^\| `.*", (ROOT / "docs/features.md").read_text(), re.M)
+    assert [[cell.strip() for cell in row.split("|")[1:-1]] for row in rows] == [
+        [f"`{f.name}`", f.scope, f.meaning, f"{f.start:g}", f"`{f.switch}`" if f.switch else ""]
+        for f in FEATURES
+    ]
 
 
 def test_every_command_is_documented_and_every_flag_shown_exists():

@@ -8,10 +8,11 @@ from hiero.errors import HieroError
 from hiero.explain import terminal
 from hiero.explain.picture import direction, draw
 from hiero.explain.steps import Step, numbered_steps
+from hiero.features import FEATURES
 from hiero.pages import render
 from hiero.translate.results import Translation
 
-_OF_THE_OUTPUT = ("LanguageModel", "ClassLanguageModel", "LanguageModel_OOV", "WordPenalty")
+_OF_THE_OUTPUT = [feature.name for feature in FEATURES if feature.scope == "output"]
 _SHOWN, _NOTICEABLE = 3, 0.005
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from hiero.features import SWITCHES
 from hiero.options import Options, option
 from hiero.settings import (
     AlignSettings,
@@ -12,11 +13,6 @@ from hiero.settings import (
     PreorderSettings,
     TuneSettings,
 )
-
-Switch = Literal[
-    "hierarch", "paste", "glue2", "1NT2NT", "inverted",
-    "binary", "linear", "exponential", "relative",
-]  # fmt: skip
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +44,9 @@ class TextSettings(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class Switches(Options):
-    features: tuple[Switch, ...] = option(("paste", "1NT2NT"), "features beyond the standard ones")
+    features: tuple[str, ...] = option(
+        ("paste", "1NT2NT"), "features beyond the standard ones", choices=SWITCHES
+    )
 
 
 @dataclass(frozen=True)
@@ -63,7 +61,7 @@ class SystemConfig:
     extract: ExtractSettings = field(default_factory=ExtractSettings)
     decode: DecodeSettings = field(default_factory=DecodeSettings)
     tune: TuneSettings = field(default_factory=TuneSettings)
-    features: tuple[Switch, ...] = Switches.features
+    features: tuple[str, ...] = Switches.features
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,6 +9,7 @@ from hiero.align.aligner import align_corpus
 from hiero.corpus.links import format_links
 from hiero.corpus.parallel import read_parallel
 from hiero.errors import HieroError
+from hiero.features import starting_weights, switched_weights
 from hiero.files import write_lines
 from hiero.grammar.extraction import extract_grammar
 from hiero.lm.loading import copy_lm
@@ -19,20 +20,10 @@ from hiero.pipeline.model import Manifest, Model, parts_of
 from hiero.pipeline.preparation import language_of, prepare_corpus, prepare_target
 from hiero.pipeline.stages import Stage, Stages
 from hiero.preorder.reordering import GERMAN, apply_preorder, learn_preorder, load_reorderer, report
-from hiero.settings import DecodeSettings, Resources
+from hiero.settings import Resources
 from hiero.text import Lines, input_encoding, name_of
 from hiero.translate.system import Files, System
-from hiero.translate.weights import glue_weights, starting_weights
 from hiero.tune.loop import Tuned, read_dev_set, tune
-
-_SWITCHES = {
-    "hierarch": ("Hierarchical",),
-    "paste": ("Paste",),
-    "1NT2NT": ("OneNT", "TwoNT"),
-    "glue2": ("Glue2",),
-    "inverted": ("InvertedGlue",),
-}
-_CLASS_LM_START = 0.3
 
 
 class Trained(NamedTuple):
@@ -53,7 +44,7 @@ class _Aligned(NamedTuple):
 def check(config: SystemConfig) -> None:
     """Refuse at once what would otherwise fail after minutes of work."""
     data, preorder = config.data, config.preorder
-    syntax = [name for name in config.features if name not in _SWITCHES]
+    syntax = [name for name in config.features if not switched_weights([name])]
     has_method = preorder.method != "none"
     faults = {
         "there is no corpus; give --source and --target, or [data] in a config": not data.source,
@@ -259,18 +250,8 @@ def _dev_lines(source: str | Path, references: tuple[str | Path, ...]) -> list[l
 
 
 def _untuned(config: SystemConfig, files: dict[str, str], capitalized: bool) -> Manifest:
-    data, switches = config.data, set(config.features)
-    switches |= {"glue2"} if config.decode.glue2 else set()
-    switches |= {"inverted"} if config.decode.inverted_glue else set()
-    sides = [
-        side
-        for side, trees in (("Source", data.source_trees), ("Target", data.target_trees))
-        if trees
-    ]
+    switches = {*config.features, *config.decode.switches}
     decode = replace(config.decode, glue2="glue2" in switches, inverted_glue="inverted" in switches)
-    weights = {"ClassLanguageModel": _CLASS_LM_START} if "class_lm" in files else {}
-    for switch in sorted(switches):  # a feature starts at 0, which is the system without it
-        names = _SWITCHES.get(switch, [f"{side}Syntax{switch.title()}" for side in sides])
-        weights |= dict.fromkeys(names, 0.0)
-    weights = starting_weights(DecodeSettings()) | weights | glue_weights(decode)
+    given = [name for name, value in vars(config.data).items() if value]
+    weights = starting_weights(switches, [*files, *given])
     return Manifest(files, config.text, capitalized, config.preorder, decode, weights)

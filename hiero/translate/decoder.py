@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from hiero.errors import HieroError
+from hiero.features import starting_weights
 from hiero.grammar.escaping import LABEL, unescape
 from hiero.grammar.store import Gap, Rule
 from hiero.settings import DecodeSettings, GrammarFormat, Resources
@@ -19,7 +20,6 @@ from hiero.translate.weights import (
     LARGEST,
     Weights,
     read_weights,
-    starting_weights,
     warn_unknown,
 )
 from hiero.workers import Workers
@@ -27,7 +27,7 @@ from hiero.workers import Workers
 
 def _weights(weights: PathLike | Mapping[str, float] | None, settings: DecodeSettings) -> Weights:
     if weights is None:
-        return Weights(starting_weights(settings))
+        return Weights(starting_weights(settings.switches))
     if not isinstance(weights, Mapping):
         return read_weights(weights)
     return Weights(checked_weights(weights))

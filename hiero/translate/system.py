@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from hiero.engines.decoder import inputs, search
+from hiero.features import SEARCH_FEATURES
 from hiero.grammar.opening import open_grammar
 from hiero.lm.loading import LanguageModel
 from hiero.settings import GrammarFormat
 from hiero.translate.glossary import Term, Unit
 from hiero.translate.results import Spelling
-from hiero.translate.weights import SEARCH_FEATURES
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,8 @@ class System:
         self.models = [] if files.lm is None else [LanguageModel(files.lm)]
         self.models += [LanguageModel(*files.class_lm)] if files.class_lm and files.lm else []
         self.grammar = grammar = open_grammar(files.grammars, files.grammar_format, files.weighted)
-        self.features = list(dict.fromkeys([*SEARCH_FEATURES, *grammar.features]))
+        own = [feature.name for feature in SEARCH_FEATURES]
+        self.features = list(dict.fromkeys([*own, *grammar.features]))
         words = grammar.target_words
         self.spelling = Spelling(grammar, np.array([*words, ""], object), self.features)
         ids = [model.vocabulary_ids(words) for model in self.models]

@@ -3,19 +3,12 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from importlib.resources import as_file, files
 from typing import NamedTuple
 
 from hiero.errors import HieroError, error_at, log, quote, suggest
 from hiero.grammar.reading import moses_names
-from hiero.settings import DecodeSettings
 from hiero.text import Lines, PathLike, split_tokens
 
-# In the order of `decoder.inputs`.
-SEARCH_FEATURES = (
-    *("LanguageModel", "ClassLanguageModel", "LanguageModel_OOV", "WordPenalty"),
-    *("Glue", "PassThrough", "Glue2", "InvertedGlue"),
-)
 LARGEST = 1e30  # scores must stay finite
 _LN10 = math.log(10)
 _UNKNOWN_WORD = -100  # what Moses and Joshua give a copied word
@@ -151,17 +144,6 @@ def read_weights(path: PathLike) -> Weights:
     if any(_JOSHUA_SETTING.match(text) for _, text in lines):
         return _from_joshua(file.name, lines)
     return Weights(_single_values(file.name, lines))
-
-
-def glue_weights(settings: DecodeSettings) -> dict[str, float]:
-    """Starting weights of the extra glue rules that are switched on."""
-    straight = {"Glue2": -0.5} if settings.glue2 else {}
-    return straight | ({"InvertedGlue": -2.0} if settings.inverted_glue else {})
-
-
-def starting_weights(settings: DecodeSettings) -> dict[str, float]:
-    with as_file(files("hiero") / "data" / "start.weights") as path:
-        return read_weights(path).values | glue_weights(settings)
 
 
 def format_weights(weights: Mapping[str, float]) -> list[str]:

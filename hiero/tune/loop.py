@@ -8,6 +8,7 @@ import numpy as np
 
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.errors import HieroError, log
+from hiero.features import switched_weights
 from hiero.jit import Array
 from hiero.progress import progress
 from hiero.settings import Resources, TuneSettings
@@ -25,7 +26,6 @@ from hiero.translate.decoder import Decoder, engine_of
 from hiero.translate.engine import Engine, batch_size
 from hiero.translate.glossary import Unit
 from hiero.translate.results import KBest
-from hiero.translate.weights import glue_weights
 from hiero.tune.optimizers import Mapper, Pool, mert, mira, objective
 from hiero.tune.statistics import COLUMNS, statistics
 from hiero.workers import Workers
@@ -118,7 +118,11 @@ def tune(
     resources: Resources,
 ) -> Tuned:
     """`references[s]` are those of sentence s. Tunes the features that the weights name."""
-    unnamed = {name: 0.0 for name in glue_weights(engine.settings) if name not in engine.weights}
+    unnamed = {
+        name: 0.0
+        for name in switched_weights(engine.settings.switches)
+        if name not in engine.weights
+    }
     engine = Engine(engine.system, engine.weights | unnamed, engine.settings)
     names = [name for name in engine.weights if name in engine.system.features]
     if not names:
