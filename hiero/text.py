@@ -126,8 +126,10 @@ class Lines:
         blocks = self.raw_blocks()
         first = next(blocks, b"")
         encoding = next((name for mark, name in _MARKS.items() if first.startswith(mark)), None)
-        decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
         fallback = None if encoding else self._fallback
+        if fallback and first.isascii() and _looks_like_ascii(fallback):
+            encoding, fallback = fallback, "utf-8"
+        decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
         for block in chain([first.removeprefix(codecs.BOM_UTF8)], blocks, [None]):
             text, fault = _decode(decoder, block)
             if fault and fallback:
@@ -139,6 +141,12 @@ class Lines:
             yield text
             if fault:
                 raise fault
+
+
+def _looks_like_ascii(encoding: str) -> bool:
+    """Whether it writes all letters in 7 bits, as ISO-2022-JP does, and so passes for UTF-8."""
+    sample = "é日한".encode(encoding, "ignore")
+    return bool(sample) and sample.isascii()
 
 
 def _decode(

@@ -172,3 +172,10 @@ def test_tasks_are_read_in_the_callers_encoding(tmp_path):
     tasks = (list(Lines(path)) for path in [tmp_path / "old"])
     with hiero.input_encoding("latin-1"), Workers(hiero.Resources()) as workers:
         assert list(workers.map("".join, tasks)) == ["ü"]
+
+
+def test_a_seven_bit_encoding_is_decoded_and_utf8_files_still_are(tmp_path):
+    for encoding in ("iso-2022-jp", "utf-8"):
+        (tmp_path / "f").write_bytes("a\n日本語\n".encode(encoding))
+        with hiero.input_encoding("iso-2022-jp"):
+            assert list(Lines(tmp_path / "f")) == ["a", "日本語"]
