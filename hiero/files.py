@@ -136,7 +136,7 @@ def owned_folder(path: PathLike, kind: str) -> Iterator[Path]:
                 f"{folder} holds something other than a hiero {kind}; nothing was overwritten. "
                 "Choose another output folder"
             )
-    lock = filelock.FileLock(folder / ".lock", blocking=False)
+    lock = filelock.FileLock(folder / ".lock", timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         marker.touch()
