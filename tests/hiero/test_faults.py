@@ -35,10 +35,19 @@ main()
 """
 
 
+def heed_ctrl_c():
+    """A background job ignores SIGINT, and its children would inherit that."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def stalled_training(stage, config, output):
     command = [sys.executable, "-c", STALLING, stage, "train", config, "--output", output]
     process = subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+        command,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
+        preexec_fn=heed_ctrl_c,
     )
     assert process.stdout.readline() == "stalled\n"
     return process
@@ -98,7 +107,7 @@ def test_ctrl_c_stops_compiled_work(demo, tmp_path):
         "--quiet",
     ]
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(command, text=True, **pipes) as process:
+    with subprocess.Popen(command, text=True, preexec_fn=heed_ctrl_c, **pipes) as process:
         print("b", file=process.stdin, flush=True)
         assert process.stdout.readline() == "b\n"
         print("a " * 200, file=process.stdin, flush=True)  # many seconds in one call
