@@ -48,6 +48,7 @@ class SearchConfig(NamedTuple):
     max_unary: int  # the longest chain of unary rules over one span
     glue2: bool
     inverted_glue: bool
+    banned_word: int  # a rule that writes this word is never used; or NONE
 
 
 # Output words beyond the grammar's vocabulary: the two sentence marks, then the sentence's own.

@@ -114,6 +114,9 @@ def _score_without_lm(
         score += config.weights[config.columns[column]] * grammar.features[rule, column]
     if not np.isfinite(score):
         raise DamagedGrammarError
+    for word in target:
+        if word >= 0 and word == config.banned_word:
+            return -np.inf
     return score
 
 

@@ -36,7 +36,7 @@ class Request(NamedTuple):
 class Reach(NamedTuple):
     """What the grammar could build of a reference."""
 
-    pieces: list[tuple[int, int, tuple[int, ...]]]  # source span, and reference words for it
+    fragments: list[tuple[int, int, tuple[int, ...]]]  # source span, and reference words for it
     prefix: tuple[int, int]  # source and reference words of the longest start that was built
 
 
@@ -179,14 +179,14 @@ class Search:
             )
 
     def _reach(self, marked: list[int], length: int) -> Reach:
-        chart, pieces, prefix = self._chart, [], (0, 0)
+        chart, fragments, prefix = self._chart, [], (0, 0)
         states = chart.items["states"][:, 0]
         for end in range(1, length + 1):
             for start in range(max(0, end - self._config.max_span), end):
                 span = chart.spans[start, end - start]
                 for state in states[span["first_item"] : span["end_item"]].tolist():
-                    pieces.append((start, end, tuple(marked[substring_of(state)])))
+                    fragments.append((start, end, tuple(marked[substring_of(state)])))
             if (first := chart.prefixes[end]) != NONE:
                 for state in states[first : chart.items["cell_end"][first]].tolist():
                     prefix = max(prefix, (substring_of(state).stop - 1, end))
-        return Reach(pieces, (prefix[1], prefix[0]))
+        return Reach(fragments, (prefix[1], prefix[0]))

@@ -72,7 +72,8 @@ class SharedCorpus:
     """A corpus that reaches other processes as files in a shared folder."""
 
     def __init__(self, corpus: Corpus, folder: Path | None) -> None:
-        self.corpus, self._folder = corpus, folder
+        self._corpus: Corpus | None = corpus
+        self._folder = folder
         if folder is not None:
             for index, array in enumerate([*corpus.source, *corpus.target]):
                 np.save(folder / f"corpus-{index:02}.npy", array)
@@ -81,11 +82,19 @@ class SharedCorpus:
         return self._folder
 
     def __setstate__(self, folder: Path) -> None:
-        paths, fields = sorted(folder.glob("corpus-*.npy")), len(Side._fields)
-        arrays = [read_only(np.load(path, mmap_mode="r")) for path in paths]
-        if arrays:  # a scheduler unpickles tasks too, and may not see the folder
-            self.corpus = Corpus(Side(*arrays[:fields]), Side(*arrays[fields:]))
-        self._folder = folder
+        self._corpus, self._folder = (
+            None,
+            folder,
+        )  # a scheduler unpickles too, and must open nothing
+
+    @property
+    def corpus(self) -> Corpus:
+        if self._corpus is None:
+            assert self._folder
+            paths, fields = sorted(self._folder.glob("corpus-*.npy")), len(Side._fields)
+            arrays = [read_only(np.load(path, mmap_mode="r")) for path in paths]
+            self._corpus = Corpus(Side(*arrays[:fields]), Side(*arrays[fields:]))
+        return self._corpus
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,17 @@ from .align.aligner import align_corpus
 from .errors import HieroError
 from .evaluate import Evaluation, evaluate_files
 from .explain.explanation import Explanation
+from .fronts.decoder import Decoder, tune_weights
+from .fronts.model import Model, load
 from .grammar.export import export_grammar
 from .grammar.extraction import extract_grammar
 from .grammar.opening import import_grammar
-from .grammar.store import Gap, Rule
+from .grammar.rule import Gap, Rule
 from .lm.training import estimate_lm
 from .pipeline.experiment import run_experiment
-from .pipeline.model import Model, load
 from .pipeline.training import train
-from .preorder.reordering import Reordered, apply_preorder, learn_preorder
+from .preorder.learning import learn_preorder
+from .preorder.reordering import Reordered, apply_preorder
 from .report.results import Result
 from .settings import (
     AlignSettings,
@@ -23,10 +25,10 @@ from .settings import (
     TuneSettings,
 )
 from .text import input_encoding
-from .translate.decoder import Decoder
+from .translate.derivation import Derivation
 from .translate.forcing import Unreachable
-from .translate.results import Derivation, Translation
-from .tune.loop import Tuned, tune_weights
+from .translate.results import Translation
+from .tune.loop import Tuned
 
 __version__: str
 

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import flask
@@ -9,12 +10,15 @@ from waitress.server import create_server
 from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge
 
 from hiero.errors import HieroError, log
+from hiero.explain.explanation import explain
+from hiero.model_folder.manifest import read_manifest
+from hiero.model_folder.opening import open_translator
 from hiero.pages import render
-from hiero.pipeline.model import Model, parts_of
-from hiero.translate.glossary import GlossaryLike
+from hiero.segments.glossary import Entries
 
 UNDETERMINED = "und"  # ISO 639's code for a language that is not known
 _MAX_EXPLAINED = 2000  # letters
+_RIVALS = 5
 
 
 def _parameters() -> Mapping[str, Any]:
@@ -49,17 +53,21 @@ def _texts(parameters: Mapping[str, Any], languages: tuple[str, str]) -> list[st
     return texts
 
 
-def create_app(model: Model, max_bytes: int, glossary: GlossaryLike | None = None) -> flask.Flask:
+def create_app(folder: Path, max_bytes: int, glossary: Entries | None = None) -> flask.Flask:
+    manifest = read_manifest(folder)
+    translator = open_translator(folder, manifest)
+    translator.translate("(X a)")  # as text or as a tree, this compiles before the first request
     app = flask.Flask(__name__, static_folder=None)
     app.config.update(MAX_CONTENT_LENGTH=max_bytes, MAX_FORM_MEMORY_SIZE=max_bytes)
-    source, target = (code or UNDETERMINED for code in model.languages)
-    terms = parts_of(model)[0].glossary(glossary)
+    source = manifest.text.source_language or UNDETERMINED
+    target = manifest.text.target_language or UNDETERMINED
+    terms = translator.codec.glossary(glossary)
 
     @app.post("/translate")
     def translate() -> dict[str, Any]:
         parameters = _parameters()
         outputs = [
-            "\n".join(model.translate(line, glossary=terms) for line in text.split("\n"))
+            "\n".join(translator.translate(line, terms) for line in text.split("\n"))
             for text in _texts(parameters, (source, target))
         ]
         return {"translatedText": outputs if isinstance(parameters["q"], list) else outputs[0]}
@@ -83,7 +91,7 @@ def create_app(model: Model, max_bytes: int, glossary: GlossaryLike | None = Non
             if len(query) > _MAX_EXPLAINED or "\0" in query:
                 raise HieroError(f"give one sentence of at most {_MAX_EXPLAINED} letters")
             if query.strip():
-                explained = model.explain(query, glossary=terms)._repr_html_()
+                explained = explain(translator, query, _RIVALS, terms)._repr_html_()
         except HieroError as problem:
             error = str(problem)
         return render(

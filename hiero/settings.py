@@ -11,6 +11,13 @@ GrammarFormat = Literal["cdec", "moses", "joshua"]
 _DEFAULT_MEMORY_CAP = 2 << 30  # more would only replace the file cache
 
 
+def _bytes_of(size: str) -> int:
+    match = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([KMGT])I?B?", size.upper())
+    if not match:
+        raise OptionError("memory", f"must be a size such as 800M or 2G, not {size!r}")
+    return int(float(match[1]) * 1024 ** (1 + "KMGT".index(match[2])))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Resources(Options):
     """What work may use. None of it changes a result."""
@@ -24,6 +31,11 @@ class Resources(Options):
         None, "folder for temporary data, shared with a cluster's workers (default: by the output)"
     )
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.memory is not None:
+            _bytes_of(self.memory)  # a mistake must show before any work is done
+
     @property
     def thread_count(self) -> int:
         if hasattr(os, "sched_getaffinity"):
@@ -35,10 +47,35 @@ class Resources(Options):
         if self.memory is None:
             installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
             return min(installed // 4, _DEFAULT_MEMORY_CAP)
-        match = re.fullmatch(r"(\d{1,9}(?:\.\d+)?) ?([KMGT])I?B?", self.memory.upper())
-        if not match:
-            raise OptionError("memory", f"must be a size such as 800M or 2G, not {self.memory!r}")
-        return int(float(match[1]) * 1024 ** (1 + "KMGT".index(match[2])))
+        return _bytes_of(self.memory)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DataFiles(Options):
+    source: str | None = option(None, "source text, or one file of `source ||| target` or TSV")
+    target: str | None = option(None, "target text")
+    dev_source: str | None = option(None, "dev source (default: held out from the corpus)")
+    dev_target: tuple[str, ...] = option((), "dev reference; there may be several")
+    alignment: str | None = option(None, "links to use instead of aligning; needs tokenized")
+    lm: str | None = option(None, "language model to use instead of estimating one")
+    monolingual: tuple[str, ...] = option((), "more target text for the language models")
+    source_trees: str | None = option(None, "trees of the source text")
+    target_trees: str | None = option(None, "trees of the target text")
+    dev_trees: str | None = option(None, "trees of the dev source, for preordering")
+
+
+@dataclass(frozen=True, kw_only=True)
+class TextSettings(Options):
+    tokenized: bool = option(False, "take tokens and case as they are given")
+    source_language: str | None = option(None, "code such as de (default: from the file's name)")
+    target_language: str | None = option(None, "code such as en (default: from the file's name)")
+    encoding: str | None = option(None, "encoding of files that are not UTF-8")
+    max_length: int = option(100, "drop training pairs with more words on a side", 1, 200)
+    max_ratio: float = option(9.0, "drop training pairs with one side this many times longer", 1)
+    split_compounds: Literal["never", "unknown", "always"] = option(
+        "unknown", "split source compounds: only those that have no rule, or in training too"
+    )
+    keep_numbers: bool = option(True, "raw text: the output has exactly the numbers of the input")
 
 
 _CHIANG: dict[str, Any] = {

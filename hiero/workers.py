@@ -1,6 +1,7 @@
 """Running independent tasks in order, on this machine's threads or on a Dask cluster."""
 
 import logging
+import os
 import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -12,6 +13,7 @@ from typing import Any, Self, TypeVar
 from hiero.errors import HieroError
 from hiero.progress import progress
 from hiero.settings import Resources
+from hiero.text import PathLike
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -36,7 +38,7 @@ class Workers:
     """A context manager. For a cluster, functions and tasks must be picklable."""
 
     def __init__(self, resources: Resources) -> None:
-        self._client = _connect(resources.scheduler) if resources.scheduler else None
+        self._client: Any = _connect(resources.scheduler) if resources.scheduler else None
         self._executor: Executor
         if self._client is None:
             self.count = resources.thread_count
@@ -54,6 +56,16 @@ class Workers:
             self._executor.shutdown(cancel_futures=True)
         else:
             self._client.close()
+
+    def require_visible(self, paths: Iterable[PathLike]) -> None:
+        """Refuse paths that one of a cluster's workers does not have."""
+        for path in paths if self._client else ():
+            for worker, exists in self._client.run(os.path.exists, os.fspath(path)).items():
+                if not exists:
+                    raise HieroError(
+                        f"the worker at {worker} cannot see {path}; "
+                        "put it where all machines have it under the same path"
+                    )
 
     def map(
         self, function: Callable[[Task], Result], tasks: Iterable[Task], ahead: int = 2

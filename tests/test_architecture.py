@@ -5,23 +5,23 @@ import configparser
 import graphlib
 import subprocess
 import sys
+from collections import Counter
 
 import hiero
 from tests.helpers import ROOT, write
 
 LAYERS = [
-    "__main__", "cli", "serve", "pipeline", "report", "explain", "tune", "translate", "preorder",
-    "align", "lm", "grammar", "trees", "corpus", "evaluate", "pages", "workers", "progress",
+    "__main__", "cli", "serve", "pipeline", "fronts", "model_folder", "report", "explain", "tune",
+    "translate", "preorder", "align", "lm", "grammar", "corpus", "evaluate", "segments", "trees",
+    "pages", "workers", "progress",
     "settings", "features", "options", "files", "text", "jit", "errors",
 ]  # fmt: skip
+SOURCES = [path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")]
 
 
 def imports():
     """Per module, the project's modules that it imports."""
-    paths = [
-        path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")
-    ]
-    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in paths}
+    modules = {".".join(path.relative_to(ROOT).with_suffix("").parts): path for path in SOURCES}
     found = {}
     for module, path in modules.items():
         names = set()
@@ -79,3 +79,27 @@ def test_every_package_is_installed():
     packages = {".".join(folder.parts) for folder in folders}
     engines = {"hiero.engines.decoder", "hiero.engines.extract"}
     assert set(setup["options"]["packages"].split()) == packages | engines
+
+
+def test_using_a_model_imports_nothing_from_training(demo):
+    script = (
+        "import sys, hiero, hiero.cli.main, hiero.serve; model = hiero.load(sys.argv[1]); "
+        "model.translate(['Zug']); model.explain('Zug').html(); print(*sys.modules)"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, demo / "model"], capture_output=True, text=True
+    )
+    training = ("pipeline", "tune", "align", "engines.extract", "lm.training", "lm.estimation")
+    modules = [name.removeprefix("hiero.") for name in done.stdout.split() if "hiero." in name]
+    assert "translate.translator" in modules
+    assert [name for name in modules if name.startswith(training) or "learning" in name] == []
+
+
+def test_no_two_classes_share_a_name():
+    names = Counter(
+        node.name
+        for path in SOURCES
+        for node in ast.parse(path.read_text()).body
+        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
+    )
+    assert [name for name, count in names.items() if count > 1] == []

@@ -25,6 +25,12 @@ def test_the_model_translates_the_same():
     assert model.translate(read(FIXTURES / "test.de")) == read(FIXTURES / "test.output")
 
 
+def test_the_model_splits_and_joins_awkward_text_as_it_did():
+    model, terms = hiero.load(FIXTURES / "model"), {"Boot": "yacht", "Dr.": "Doc"}
+    lines = model.translate(read(FIXTURES / "awkward.de"), glossary=terms)
+    assert lines == read(FIXTURES / "awkward.output")
+
+
 def test_the_preordering_rules_reorder_the_same():
     for method in ("rewrite", "mined"):
         results = hiero.apply_preorder(FIXTURES / f"{method}.rules", FIXTURES / "test.de.tree")

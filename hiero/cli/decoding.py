@@ -72,10 +72,10 @@ def _decode(arguments: Arguments) -> None:
         if arguments.kbest is None:
             text = " ".join(kbest.word_lists[0]) + "\n"
         else:
-            features, weighted = kbest.spelling.features, list(decoder.weights)
+            features, weighted = kbest.system.features, list(decoder.weights)
             writer = writer or KBestWriter(features, weighted, arguments.kbest_format)
             text = writer.lines(number, kbest)
-        if (arguments.show_alignment or arguments.show_derivation) and kbest.pieces:
+        if (arguments.show_alignment or arguments.show_derivation) and kbest.searches:
             lines = zip(text.split("\n"), kbest, strict=False)
             text = "".join(f"{line}{_extras(entry, arguments)}\n" for line, entry in lines)
         flags.write(text)

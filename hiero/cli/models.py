@@ -8,8 +8,7 @@ import hiero
 from hiero.cli import flags
 from hiero.cli.flags import Arguments, Parser
 from hiero.errors import HieroError
-from hiero.pipeline.config import DataFiles, TextSettings
-from hiero.settings import Resources
+from hiero.settings import DataFiles, Resources, TextSettings
 from hiero.text import Lines
 
 
@@ -65,10 +64,11 @@ def _translate(arguments: Arguments) -> None:
 
 def _experiment(arguments: Arguments) -> None:
     """Train, test and compare the systems of a config."""
+    from hiero.pipeline.experiment import SIGNATURES
     from hiero.report.tables import as_text
 
     results = hiero.run_experiment(arguments.config, arguments.output, **_run_options(arguments))
-    flags.write_lines([as_text(results)])
+    flags.write_lines([as_text(results), "", *Lines(Path(arguments.output, SIGNATURES))])
 
 
 def _demo(arguments: Arguments) -> None:
@@ -93,7 +93,9 @@ def register(commands: Any) -> None:
     parser.add_argument("--output", required=True, metavar="MODEL", help="the model's folder")
     flags.add_options(parser, DataFiles)
     flags.add_options(
-        parser, TextSettings, ["tokenized", "source_language", "target_language", "split_compounds"]
+        parser,
+        TextSettings,
+        ["tokenized", "source_language", "target_language", "split_compounds", "keep_numbers"],
     )
     _add_run_options(parser)
 

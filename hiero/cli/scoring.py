@@ -44,7 +44,7 @@ def register(commands: Any) -> None:
     parser.add_argument("hypotheses", nargs="+", metavar="HYP", help="one file per system")
     parser.add_argument("--ref", action="append", required=True, help="may be repeated")
     parser.add_argument(
-        "--tokenize", default="13a", help="BLEU's tokeniser, or none (default: 13a)"
+        "--tokenize", help="BLEU's tokeniser, or none (default: by the references' script)"
     )
     parser.add_argument("--lowercase", action="store_true", help="ignore case in BLEU and chrF")
     parser.add_argument("--json", action="store_true", help="print one object per system")

@@ -1,5 +1,6 @@
 """Commands that show why a system translates as it does, and the one that serves it."""
 
+from pathlib import Path
 from typing import Any
 
 import hiero
@@ -7,6 +8,7 @@ from hiero.cli import decoding, flags
 from hiero.cli.flags import Arguments, Parser
 from hiero.errors import HieroError, log
 from hiero.files import refuse_to_overwrite, write_lines
+from hiero.settings import DecodeSettings
 from hiero.text import Lines, require_same_length
 
 
@@ -33,7 +35,13 @@ def _explain(arguments: Arguments) -> None:
 def _system(arguments: Arguments) -> "hiero.Model | hiero.Decoder":
     if bool(arguments.model) == bool(arguments.grammar):
         raise HieroError("give either a model's folder or --grammar")
-    return hiero.load(arguments.model) if arguments.model else decoding.open_decoder(arguments)
+    if not arguments.model:
+        return decoding.open_decoder(arguments)
+    given = [name for name in ("lm", "weights", "grammar_format") if getattr(arguments, name)]
+    if given := [*given, *flags.given_options(arguments, DecodeSettings)]:
+        flag = "--" + given[0].replace("_", "-")
+        raise HieroError(f"{flag} goes with --grammar; a model has its own in its model.json")
+    return hiero.load(arguments.model)
 
 
 def _rules(arguments: Arguments) -> None:
@@ -81,9 +89,7 @@ def _serve(arguments: Arguments) -> None:
         ) from None
     if not 0 <= arguments.port < 1 << 16 or arguments.max_bytes < 1:
         raise HieroError("--port must be from 0 to 65535, and --max-bytes at least 1")
-    model = hiero.load(arguments.model)
-    model.translate("(X a)")  # as text or as a tree, this compiles before the first request
-    app = create_app(model, arguments.max_bytes, arguments.glossary)
+    app = create_app(Path(arguments.model), arguments.max_bytes, arguments.glossary)
     serve(app, arguments.host, arguments.port, arguments.resources.thread_count + 2)
 
 

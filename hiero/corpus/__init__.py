@@ -1,1 +1,1 @@
-"""Parallel text and its links, and the preparation of raw text."""
+"""Parallel text and its links, and what training learns from it about how it is written."""

@@ -1,6 +1,5 @@
 """One translation with its score taken apart, and its nearest rivals."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,7 +9,9 @@ from hiero.explain.picture import direction, draw
 from hiero.explain.steps import Step, numbered_steps
 from hiero.features import FEATURES
 from hiero.pages import render
+from hiero.segments.glossary import Glossary
 from hiero.translate.results import Translation
+from hiero.translate.translator import Translator
 
 _OF_THE_OUTPUT = [feature.name for feature in FEATURES if feature.scope == "output"]
 _SHOWN, _NOTICEABLE = 3, 0.005
@@ -97,20 +98,20 @@ class Explanation:
         return "\n".join(lines)
 
 
-def explain(
-    source: str, found: Sequence[Translation], texts: Sequence[str], weights: Mapping[str, float]
-) -> Explanation:
-    """`found` is a k-best list, and `texts` its entries as the user would read them."""
+def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) -> Explanation:
+    found, weights = translator.decode(text, rivals + 1, glossary), translator.weights
+    texts = [translator.finish(found, rank) for rank in range(len(found))]
+    source = found.segment.text if translator.reader.takes_trees else text
     best, *others = found
     if not best.source:
         raise HieroError("there is no sentence to explain")
     alternatives = []
-    for other, text in zip(others, texts[1:], strict=True):
+    for other, its_text in zip(others, texts[1:], strict=True):
         changes = {
             name: other.features.get(name, 0) - best.features.get(name, 0) for name in weights
         }
         differences = {name: weights[name] * change for name, change in changes.items() if change}
-        alternatives.append(Alternative(text, best.score - other.score, differences))
+        alternatives.append(Alternative(its_text, best.score - other.score, differences))
     whole = {name: weights.get(name, 0) * best.features.get(name, 0) for name in _OF_THE_OUTPUT}
     whole = {name: value for name, value in whole.items() if value}
     return Explanation(

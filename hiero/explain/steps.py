@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from hiero.grammar.store import Gap, Rule
-from hiero.translate.results import Derivation
+from hiero.grammar.rule import Gap, Rule
+from hiero.translate.derivation import Derivation
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from hiero.explain.picture import direction
 from hiero.explain.steps import Step
-from hiero.grammar.store import Gap
+from hiero.grammar.rule import Gap
 
 
 def isolated(text: str) -> str:

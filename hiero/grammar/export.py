@@ -11,7 +11,8 @@ from hiero.errors import HieroError, log
 from hiero.grammar.escaping import RULE_SIDES
 from hiero.grammar.opening import open_grammar
 from hiero.grammar.reading import MOSES_SCORES
-from hiero.grammar.store import Gap, Rule, StoredGrammar
+from hiero.grammar.rule import Gap, Rule
+from hiero.grammar.store import StoredGrammar
 from hiero.jit import Array
 from hiero.settings import GrammarFormat
 from hiero.text import Paths
@@ -21,7 +22,7 @@ _BLOCK = 1 << 14
 
 def _scores(grammar: StoredGrammar, style: GrammarFormat) -> Iterator[str]:
     """Each rule's feature field. Each distinct value of a block is formatted only once."""
-    names, values = grammar.features, grammar.arrays.features
+    names, values = grammar.features, grammar.trie.features
     columns: list[tuple[int, str, Callable[[Array], Array]]]
     if style == "moses":
         kept = [name for name in names if name.startswith("PhraseModel_")]

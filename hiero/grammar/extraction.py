@@ -18,7 +18,7 @@ from hiero.grammar.writer import GrammarWriter
 from hiero.jit import Array
 from hiero.settings import ExtractSettings, Resources
 from hiero.text import Lines, PathLike
-from hiero.trees.matching import constituents
+from hiero.trees.constituents import constituents
 from hiero.trees.treebank import read_treebank
 from hiero.workers import Workers
 
@@ -132,6 +132,7 @@ def extract_grammar(
         GrammarWriter(file, str(folder)) as writer,
     ):
         folder.mkdir()
+        workers.require_visible([folder])
         concurrent = 1 if workers.remote else workers.count  # on a cluster, the budget is per task
         plan = passes.make_plan(corpus, limits, _task_memory(corpus, budget), concurrent)
         spill = plan.spill or workers.remote

@@ -3,15 +3,17 @@
 import os
 import tempfile
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from hiero.errors import HieroError
 from hiero.files import atomic_file, compressed_start, first_bytes, refuse_to_overwrite
 from hiero.grammar import layout
-from hiero.grammar.reading import NOT_A_GRAMMAR, Naming, read_rules
 from hiero.grammar.store import StoredGrammar
-from hiero.grammar.table import RuleTable
 from hiero.settings import GrammarFormat
 from hiero.text import BinaryFileError, Lines, PathLike, Paths, as_list, name_of
+
+if TYPE_CHECKING:
+    from hiero.grammar.table import RuleTable
 
 
 def _stored(path: PathLike) -> StoredGrammar | None:
@@ -32,7 +34,11 @@ def check_output(path: PathLike) -> None:
 
 def _collect(
     paths: Sequence[PathLike], style: GrammarFormat | None, weighted: Iterable[str] = ()
-) -> RuleTable:
+) -> "RuleTable":
+    # Only text rules need these, and they bring the extractor with them.
+    from hiero.grammar.reading import NOT_A_GRAMMAR, Naming, read_rules
+    from hiero.grammar.table import RuleTable
+
     names = list(weighted)
     owners = [name[3:].rpartition("_")[0] for name in names if name.startswith("tm_")]
     owners = [owner for owner in dict.fromkeys(owners) if owner and owner != "glue"]

@@ -5,7 +5,6 @@ import mmap
 import os
 import zlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import IO
 
@@ -14,30 +13,7 @@ import numpy as np
 from hiero.engines.decoder import inputs
 from hiero.errors import HieroError
 from hiero.grammar import layout
-
-
-@dataclass(frozen=True)
-class Gap:
-    number: int  # 1 or 2, in source order
-    label: str = "X"
-
-    def __str__(self) -> str:
-        return f"[{self.label},{self.number}]"
-
-
-@dataclass(frozen=True)
-class Rule:
-    """`links` join words, by their positions among all symbols of the two sides."""
-
-    label: str
-    source: tuple[str | Gap, ...]
-    target: tuple[str | Gap, ...]
-    features: dict[str, float]
-    links: tuple[tuple[int, int], ...]
-
-    def __str__(self) -> str:
-        source, target = (" ".join(map(str, side)) for side in (self.source, self.target))
-        return f"[{self.label}] ||| {source} ||| {target}"
+from hiero.grammar.rule import Gap, Rule
 
 
 class StoredGrammar:
@@ -81,14 +57,14 @@ class StoredGrammar:
         sizes |= {"first_rules": nodes, "rule_counts": nodes}
         if not nodes or any(len(stored[name]) != size for name, size in sizes.items()):
             raise ValueError
-        self.arrays = inputs.RuleTrie(*(stored[name] for name in inputs.RuleTrie._fields))
+        self.trie = inputs.RuleTrie(*(stored[name] for name in inputs.RuleTrie._fields))
 
     def damaged(self, how: str = "damaged") -> HieroError:
         mend = "copy it again, or rebuild it with `hiero extract`"
         return HieroError(f"{self.name} is a stored grammar that is {how}; {mend}")
 
     def __len__(self) -> int:
-        return len(self.arrays.labels)
+        return len(self.trie.labels)
 
     def _strings(self, name: str) -> list[str]:
         try:
@@ -122,8 +98,8 @@ class StoredGrammar:
             raise self.damaged()
 
     def _rules_of(self, node: int) -> range:
-        first = int(self.arrays.first_rules[node])
-        return range(first, first + int(self.arrays.rule_counts[node]))
+        first = int(self.trie.first_rules[node])
+        return range(first, first + int(self.trie.rule_counts[node]))
 
     def find(self, source: Sequence[str | Gap]) -> range:
         """The rules with exactly this source side."""
@@ -135,11 +111,11 @@ class StoredGrammar:
                 symbol = -1 - self.label_names.index(item.label)
             else:
                 return range(0)
-            first, end = self.arrays.children[node : node + 2].tolist()
-            if not 0 <= first <= end <= len(self.arrays.symbols):
+            first, end = self.trie.children[node : node + 2].tolist()
+            if not 0 <= first <= end <= len(self.trie.symbols):
                 raise self.damaged()
-            node = first + int(self.arrays.symbols[first:end].searchsorted(np.int32(symbol)))
-            if node == end or self.arrays.symbols[node] != symbol:
+            node = first + int(self.trie.symbols[first:end].searchsorted(np.int32(symbol)))
+            if node == end or self.trie.symbols[node] != symbol:
                 return range(0)
         return self._rules_of(node)
 
@@ -151,8 +127,8 @@ class StoredGrammar:
             node, source, gaps = stack.pop()
             if rules := self._rules_of(node):
                 yield source, rules
-            for child in reversed(range(*self.arrays.children[node : node + 2].tolist())):
-                symbol = int(self.arrays.symbols[child])
+            for child in reversed(range(*self.trie.children[node : node + 2].tolist())):
+                symbol = int(self.trie.symbols[child])
                 if symbol >= 0:
                     stack.append((child, (*source, self.source_words[symbol]), gaps))
                 else:

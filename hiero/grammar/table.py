@@ -9,7 +9,8 @@ import numpy as np
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.engines.extract import scoring
 from hiero.grammar import layout
-from hiero.grammar.store import Gap, StoredGrammar
+from hiero.grammar.rule import Gap
+from hiero.grammar.store import StoredGrammar
 from hiero.grammar.writer import GrammarWriter
 from hiero.jit import Array
 

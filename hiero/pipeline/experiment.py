@@ -9,38 +9,44 @@ from typing import Any
 
 import numpy as np
 
+from hiero.corpus.dev_set import read_dev_set
 from hiero.errors import HieroError, log
 from hiero.evaluate import Scorer
 from hiero.files import owned_folder, write_lines
+from hiero.pipeline.checks import check
 from hiero.pipeline.config import Config, TestSet
 from hiero.pipeline.config_file import ConfigLike, read_config
-from hiero.pipeline.recipe import Recipe, Trained, check
+from hiero.pipeline.recipe import Recipe, Trained
 from hiero.report import page, tables
 from hiero.report.results import METRICS, Result, Run, largest_changes, summarize
 from hiero.settings import Resources
 from hiero.text import Lines, PathLike, input_encoding
-from hiero.tune.loop import read_dev_set
+
+SIGNATURES = "signatures.txt"
 
 
 class _Test:
     def __init__(self, files: TestSet, recipe: Recipe, tokenized: bool) -> None:
         copy = recipe.stages.rereadable
-        self.name, self._recipe, self._tokenized = files.name, recipe, tokenized
+        self.name, self._recipe = files.name, recipe
         self._trees = files.trees and copy(files.trees)
         self._paths = [copy(path) for path in (files.source or "", *files.references)]
-        self.source, *self.references = read_dev_set(self._paths[0], self._paths[1:])
-        self.scorer = Scorer(self.references, "none" if tokenized else "13a")
+        texts = read_dev_set(self._paths[0], self._paths[1:])
+        self.source, self.references = texts.source, texts.references
+        self.scorer = Scorer(self.references, "none" if tokenized else None)
+        self.signatures = [f"{name.upper()} {self.scorer.signature(name)}" for name in METRICS]
 
     def run(self, trained: Trained, resources: Resources) -> Run:
         def make(out: Path) -> dict[str, Any]:
-            lines = list(
-                trained.model.translate_all(self.source, trees=self._trees, resources=resources)
-            )
+            trees = self._trees if trained.manifest.preorder.method != "none" else None
+            lines = list(trained.model.translate_all(self.source, trees=trees, resources=resources))
             write_lines(out / "output", lines)
-            return {metric: self.scorer.statistics(metric, lines).tolist() for metric in METRICS}
+            statistics = {metric: self.scorer.statistics(metric, lines) for metric in METRICS}
+            self.scorer.explain_zero(self.name, statistics["bleu"])
+            return {metric: rows.tolist() for metric, rows in statistics.items()}
 
         stages = self._recipe.stages
-        inputs = trained.key, list(map(stages.digest, [*self._paths, self._trees])), self._tokenized
+        inputs = trained.key, stages.digests(*self._paths, self._trees), self.signatures
         folder, facts = stages.run("test", inputs, make)
         return Run(
             list(Lines(folder / "output")), {metric: np.array(facts[metric]) for metric in METRICS}
@@ -65,15 +71,13 @@ def _file_name(*parts: object) -> str:
     return "-".join(re.sub(r"[^\w+]+", "_", str(part))[:60] for part in parts) + ".txt"
 
 
-def _write_results(folder: Path, name: str, results: list[Result], scorer: Scorer) -> None:
-    signatures = [
-        f"{metric.upper()} {scorer.metrics[metric].get_signature()}" for metric in METRICS
-    ]
+def _write_results(folder: Path, name: str, results: list[Result], signatures: list[str]) -> None:
     outputs = {
         "results.json": json.dumps(list(map(asdict, results)), indent=1, ensure_ascii=False),
         "results.csv": tables.as_csv(results),
         "results.md": tables.as_markdown(results),
         "results.tex": tables.as_latex(results),
+        SIGNATURES: "\n".join(signatures),
         "report.html": page.as_html(Path(name).stem, results, signatures),
     }
     for file, text in outputs.items():
@@ -133,6 +137,7 @@ def run_experiment(
         results = [
             result for test in tests for result in _compare(read, test, runs[test.name], curves)
         ]
-        _write_results(folder, read.name, results, tests[0].scorer)
+        signatures = list(dict.fromkeys(line for test in tests for line in test.signatures))
+        _write_results(folder, read.name, results, signatures)
     log.info("the report is %s", folder / "report.html")
     return results

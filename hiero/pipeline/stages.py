@@ -24,6 +24,10 @@ class Stage(NamedTuple):
     folder: Path
     facts: dict[str, Any]  # what its maker returned
 
+    def optional(self, name: str) -> Path | None:
+        """A file that the stage writes only for some inputs."""
+        return self.folder / name if (self.folder / name).exists() else None
+
 
 class Timing(NamedTuple):
     name: str
@@ -66,11 +70,14 @@ class Stages:
                 self._copies[path] = str(draft.replace(self.root / f"pipe-{len(self._copies) + 1}"))
         return self._copies.get(path, path)
 
-    def digest(self, path: str | Path | None) -> str | None:
+    def _digest(self, path: str | Path | None) -> str | None:
         if path is not None and str(path) not in self._digests:
             with open(path, "rb") as file:
                 self._digests[str(path)] = hashlib.file_digest(file, "sha256").hexdigest()
         return None if path is None else self._digests[str(path)]
+
+    def digests(self, *paths: str | Path | None) -> list[str | None]:
+        return list(map(self._digest, paths))
 
     def run(
         self, name: str, inputs: object, make: Callable[[Path], dict[str, Any] | None]

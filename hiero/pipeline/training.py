@@ -6,9 +6,11 @@ from typing import Any
 
 from hiero.errors import log
 from hiero.files import owned_folder, write_lines
+from hiero.fronts.model import Model
+from hiero.model_folder.manifest import MANIFEST
+from hiero.pipeline.checks import check
 from hiero.pipeline.config_file import ConfigLike, read_config
-from hiero.pipeline.model import MANIFEST, Model
-from hiero.pipeline.recipe import Recipe, Trained, check
+from hiero.pipeline.recipe import Recipe, Trained
 from hiero.settings import Resources
 from hiero.text import PathLike
 
@@ -28,6 +30,7 @@ def _summary(folder: Path, recipe: Recipe, trained: Trained, objective: str) -> 
             for name, seconds, cached in recipe.stages.timings.values()
         ),
         f"dev {metric}     {tuned.score:.2f}, from {tuned.curve[0]:.2f} untuned",
+        f"signature    {tuned.signature}",
     ]
 
 
@@ -46,6 +49,8 @@ def train(
     """
     system = read_config(config, overrides, data_dir).base
     check(system)
+    if system.data.dev_trees and system.preorder.method == "none":
+        log.warning("dev_trees are left unused, since there is no preordering")
     with owned_folder(output, "model") as folder:
         recipe = Recipe(folder, resources or Resources())
         trained = recipe.train(system)

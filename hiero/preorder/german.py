@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 
-from hiero.errors import HieroError
 from hiero.trees.tree import Tree
 
 _COMPLEMENTIZERS = ("KOUS", "PREL", "PW")  # conjunctions, relative and question words
@@ -106,17 +105,18 @@ class GermanClauses:
     def __init__(self, skip: Collection[str] = ()) -> None:
         self._steps = {name: step for name, step in STEPS.items() if name not in skip}
 
-    def check(self, trees: Sequence[Tree], name: str) -> None:
+    def lack(self, trees: Sequence[Tree]) -> str | None:
         nodes = (node for tree in trees for node in tree.nodes())
         labelled = (
             node.function in _FUNCTIONS or (node.category in ("S", "VP") and _head(node))
             for node in nodes
         )
-        if not any(labelled) and any(len(tree.children) > 1 for tree in trees):
-            raise HieroError(
-                f"{name}: german-clauses needs TIGER or Negra trees with function labels, such as "
-                "NP-SB and VVFIN-HD, and these have none; use a parser model that prints them"
-            )
+        if any(labelled) or not any(len(tree.children) > 1 for tree in trees):
+            return None
+        return (
+            "german-clauses needs TIGER or Negra trees with function labels, such as NP-SB and "
+            "VVFIN-HD, and finds none"
+        )
 
     def reorder(self, tree: Tree) -> list[str]:
         phrases, used = tree.phrases_bottom_up(), []

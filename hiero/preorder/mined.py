@@ -213,7 +213,7 @@ class MinedRules:
                 break
         return order, used
 
-    def check(self, trees: Sequence[Tree], name: str) -> None:
+    def lack(self, trees: Sequence[Tree]) -> None:
         """Any trees will do."""
 
     def reorder(self, tree: Tree) -> list[str]:

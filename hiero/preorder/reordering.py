@@ -1,4 +1,4 @@
-"""Learning and applying preordering rules, whichever the method."""
+"""Loading and applying preordering rules, whichever the method."""
 
 import os
 from collections import Counter
@@ -9,13 +9,10 @@ from typing import Protocol
 
 from hiero.corpus.links import Link, read_links
 from hiero.errors import HieroError, error_at, suggest, warn_lines
-from hiero.files import refuse_to_overwrite, write_lines
 from hiero.preorder import rule_text
 from hiero.preorder.german import STEPS, GermanClauses
-from hiero.preorder.mined import MinedRules, mine
-from hiero.preorder.rewrite import RewritePatterns, extract_patterns, organize
-from hiero.progress import progress
-from hiero.settings import PreorderSettings
+from hiero.preorder.mined import MinedRules
+from hiero.preorder.rewrite import RewritePatterns
 from hiero.text import Lines, PathLike, split_tokens
 from hiero.trees.matching import matched_trees
 from hiero.trees.tree import Tree
@@ -26,8 +23,8 @@ _CHECKED_TREES = 100
 
 
 class Reorderer(Protocol):
-    def check(self, trees: Sequence[Tree], name: str) -> None:
-        """Refuse a sample of trees that lack what the rules need."""
+    def lack(self, trees: Sequence[Tree]) -> str | None:
+        """What the rules need, if none of these trees has it."""
 
     def reorder(self, tree: Tree) -> list[str]:
         """Rearrange a tree in place. Returns the rules that changed it."""
@@ -51,54 +48,9 @@ def load_reorderer(rules: PathLike, skip: Collection[str] = ()) -> Reorderer:
     return reorderer
 
 
-def check_trees(reorderer: Reorderer, trees: Treebank) -> None:
-    reorderer.check(list(islice(filter(None, trees), _CHECKED_TREES)), trees.name)
-
-
-def _lengths(trees: Treebank) -> list[int]:
+def lengths(trees: Treebank) -> list[int]:
     """A failed parse has no length to check links against."""
     return [leaves.count(" ") + 1 if leaves else 2**31 - 1 for leaves in trees.leaves]
-
-
-def learn_preorder(
-    trees: PathLike,
-    alignment: PathLike,
-    output: PathLike,
-    *,
-    settings: PreorderSettings,
-    target_trees: PathLike | None = None,
-) -> int:
-    """Learn `rewrite` or `mined` rules and write them as text. Returns how many."""
-    if settings.method not in ("rewrite", "mined"):
-        raise HieroError("only the methods rewrite and mined learn rules")
-    if target_trees is not None and settings.method != "rewrite":
-        raise HieroError("only the method rewrite uses target trees")
-    refuse_to_overwrite(
-        output, "preordering rules", lambda start: rule_text.HEADER_START.encode() in start
-    )
-    links = read_links(alignment)
-    sources = read_treebank(trees, (links.name, links.size))
-    targets = read_treebank(target_trees, (links.name, links.size)) if target_trees else None
-    links = links.checked(sources.name, _lengths(sources), _lengths(targets) if targets else None)
-    failed = [
-        line for line, leaves in zip(sources.lines, sources.leaves, strict=True) if not leaves
-    ]
-    warn_lines(sources.name, failed, "failed parses are skipped")
-    pairs = enumerate(
-        progress(zip(sources, links.by_sentence(), strict=True), "learning", links.size)
-    )
-    usable = ((index, tree, found) for index, (tree, found) in pairs if tree and found)
-    if settings.method == "mined":
-        rules = mine(((tree, found) for _, tree, found in usable), settings.min_support)
-    else:
-        patterns = (
-            pattern
-            for index, tree, found in usable
-            for pattern in extract_patterns(tree, found, targets.tree(index) if targets else None)
-        )
-        rules = organize(patterns, settings.min_count)
-    write_lines(output, rule_text.format_rules(settings.method, rules))
-    return sum(bool(rule.order) for rule in rules)
 
 
 @dataclass(frozen=True)
@@ -139,10 +91,11 @@ def apply_preorder(
     lines, links = list(file or ()), None if alignment is None else read_links(alignment)
     expected = (file.name, len(lines)) if file else links and (links.name, links.size)
     bank = read_treebank(trees, expected or None)
-    check_trees(reorderer, bank)
+    if lack := reorderer.lack(list(islice(filter(None, bank), _CHECKED_TREES))):
+        raise HieroError(f"{bank.name}: {lack}; use a parser model that prints them")
     if links is not None:
-        lengths = [len(split_tokens(line)) for line in lines] if file else _lengths(bank)
-        links = links.checked(file.name if file else bank.name, lengths, None)
+        sizes = [len(split_tokens(line)) for line in lines] if file else lengths(bank)
+        links = links.checked(file.name if file else bank.name, sizes, None)
     if not file:
         failed = [line for line, leaves in zip(bank.lines, bank.leaves, strict=True) if not leaves]
         warn_lines(

@@ -87,7 +87,7 @@ class RewritePatterns:
                 order[place] = best[1][item_index]
         return tuple(order), best[0] if best else None
 
-    def check(self, trees: Sequence[Tree], name: str) -> None:
+    def lack(self, trees: Sequence[Tree]) -> None:
         """Any trees will do."""
 
     def reorder(self, tree: Tree) -> list[str]:

@@ -1,1 +1,1 @@
-"""Decoding tokenised text: the strings around the `decoder` engine."""
+"""From segments to candidates to a choice: the translator around the `decoder` engine."""

@@ -4,12 +4,16 @@ Each is scored by BLEU against the n-gram counts expected under the model (DeNer
 Knight 2009), which takes time linear in the length of the list.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from hiero.engines.decoder import readout
 from hiero.jit import Array, kernel
+from hiero.segments.segment import Token
+from hiero.translate.candidates import Candidates
 
 _ORDER, _SMOOTHING = 4, 0.1
+_SHARPNESS = 1.25
 
 
 @kernel
@@ -60,27 +64,21 @@ def agreements(words: Array, offsets: Array, posteriors: Array) -> Array:
     return gains
 
 
-def _rows(values: Array, offsets: Array, runs: list[tuple[int, int]]) -> tuple[Array, Array]:
-    lengths = np.concatenate([[0], *(np.diff(offsets[start : end + 1]) for start, end in runs)])
-    parts = [values[offsets[start] : offsets[end]] for start, end in runs]
-    return np.cumsum(lengths), np.concatenate(parts)
+class Consensus:
+    """Chooses among the `size` best. `lm_weight` is the sum of the language models' weights."""
 
+    def __init__(self, size: int, lm_weight: float) -> None:
+        self._size = size
+        # Weights have no fixed scale, so that of the LMs says how far apart scores really are.
+        self._sharpness = _SHARPNESS / lm_weight if lm_weight > 1e-9 else 1.0
 
-def consensus_first(
-    found: readout.Hypotheses, among: int, sharpness: float, count: int
-) -> readout.Hypotheses:
-    """`count` hypotheses: the consensus of the `among` best, then the others by their scores."""
-    scores = found.scores[:among]
-    posteriors = np.exp(sharpness * (scores - scores[0]))
-    offsets = found.word_offsets[: len(scores) + 1]
-    winner = int(agreements(found.words, offsets, posteriors / posteriors.sum()).argmax())
-    count = min(count, len(found.scores))
-    runs = [(winner, winner + 1), (0, min(winner, count - 1)), (winner + 1, count)]
-    runs = [(start, end) for start, end in runs if start < end]
-    ranks = np.concatenate([np.arange(*run) for run in runs])
-    return readout.Hypotheses(
-        found.scores[ranks],
-        found.features[ranks],
-        *_rows(found.words, found.word_offsets, runs),
-        *_rows(found.steps, found.step_offsets, runs),
-    )
+    def list_size(self, tokens: Sequence[Token]) -> int:
+        return self._size
+
+    def rescore(self, candidates: Candidates) -> Candidates:
+        found = candidates.hypotheses
+        scores = found.scores[: self._size]
+        posteriors = np.exp(self._sharpness * (scores - scores[0]))
+        offsets = found.word_offsets[: len(scores) + 1]
+        gains = agreements(found.words, offsets, posteriors / posteriors.sum())
+        return candidates.with_first(int(gains.argmax()))

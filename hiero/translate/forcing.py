@@ -8,9 +8,10 @@ import numpy as np
 
 from hiero.engines.decoder import inputs, search
 from hiero.errors import HieroError
-from hiero.translate.engine import MAX_PIECE, Engine
-from hiero.translate.glossary import Unit, words_of
-from hiero.translate.results import KBest, Piece, Translation
+from hiero.segments.segment import Segment, Sentence, Token
+from hiero.translate.candidates import Candidates
+from hiero.translate.results import KBest, Translation
+from hiero.translate.searcher import MAX_TOKENS, Searcher
 
 
 class TooLongError(HieroError):
@@ -48,14 +49,14 @@ def _gaps(covered: Sequence[bool]) -> list[tuple[int, int]]:
 
 
 def _unreachable(
-    units: list[Unit], reference: Sequence[str], ids: list[int], reach: search.Reach
+    tokens: list[Token], reference: Sequence[str], ids: list[int], reach: search.Reach
 ) -> Unreachable:
-    groups = list(map(words_of, units))
+    groups = [token.words for token in tokens]
     starts = np.cumsum([0, *map(len, groups)]).tolist()
     used, built = np.zeros(starts[-1], bool), np.zeros(len(ids), bool)
-    for start, end, _ in reach.pieces:
+    for start, end, _ in reach.fragments:
         used[starts[start] : starts[end]] = True
-    for words in {words for _, _, words in reach.pieces}:
+    for words in {words for _, _, words in reach.fragments}:
         for start in range(len(ids)):
             built[start : start + len(words)] |= tuple(ids[start : start + len(words)]) == words
     source = tuple(word for group in groups for word in group)
@@ -65,24 +66,28 @@ def _unreachable(
     )
 
 
-def force(engine: Engine, units: list[Unit], reference: Sequence[str]) -> Translation | Unreachable:
-    """The search is exhaustive, within the span limit."""
-    if max(len(units), len(reference)) > MAX_PIECE:
-        raise TooLongError(f"forced decoding takes at most {MAX_PIECE} words on either side")
-    system, new_words = engine.system, dict[str, int]()
+def force(
+    searcher: Searcher, segment: Segment, reference: Sequence[str]
+) -> Translation | Unreachable:
+    """The search is exhaustive, within the span limit. It takes the segment as one sentence."""
+    tokens = segment.tokens
+    if segment.too_long or max(len(tokens), len(reference)) > MAX_TOKENS:
+        raise TooLongError(f"forced decoding takes at most {MAX_TOKENS} words on either side")
+    system, new_words = searcher.system, dict[str, int]()
     ids = [system.output_id(word, new_words) for word in reference]
-    if not units:
-        empty = _unreachable(units, reference, ids, search.Reach([], (0, 0)))
-        return empty if reference else KBest(system.spelling, [])[0]
-    with engine.borrow_search() as scratch:
-        found = scratch.force(system.request(units, new_words), ids)
+    if not tokens:
+        empty = _unreachable(tokens, reference, ids, search.Reach([], (0, 0)))
+        return empty if reference else KBest(system, segment, [], 1)[0]
+    with searcher.borrow_search() as scratch:
+        found = scratch.force(system.request(tokens, new_words), ids)
     if isinstance(found, search.Reach):
-        return _unreachable(units, reference, ids, found)
+        return _unreachable(tokens, reference, ids, found)
     # Every derivation of one string has the same LM scores, so the search left them out.
     features = found.features[0]
     for index, model in enumerate(system.models):
         features[inputs.LM + index] += model.score(reference)
     if system.models:
         features[inputs.LM_OOV] += sum(system.models[0].id(word) == 0 for word in reference)
-    found.scores[0] = features @ [engine.weights.get(name, 0.0) for name in system.features]
-    return KBest(system.spelling, [Piece(units, list(new_words), found)])[0]
+    found.scores[0] = features @ [searcher.weights.get(name, 0.0) for name in system.features]
+    whole = Segment(segment.text, [Sentence(tokens)])
+    return KBest(system, whole, [Candidates(tokens, list(new_words), found)], 1)[0]

@@ -1,125 +1,18 @@
-"""Translations and their derivations, built from the engine's arrays only when asked for."""
+"""A segment's translations. Words and derivations are built only when asked for."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate, pairwise
-from typing import NamedTuple, overload
+from typing import overload
 
 import numpy as np
 
-from hiero.engines.decoder import inputs, readout
-from hiero.grammar.store import Gap, Rule, StoredGrammar
-from hiero.jit import Array
-from hiero.translate.glossary import Unit, words_of
-
-_GLUE_RULES = (inputs.GLUE_RULE, inputs.FINAL_GLUE_RULE)
-
-
-@dataclass(frozen=True)
-class Derivation:
-    """A rule used over the source words [start, end), and what fills its gaps."""
-
-    rule: Rule
-    start: int
-    end: int
-    children: tuple["Derivation", ...] = ()
-
-    def walk(self) -> Iterator["Derivation"]:
-        """This node and all below it, parents first."""
-        stack = [self]
-        while stack:
-            node = stack.pop()
-            yield node
-            stack += node.children[::-1]
-
-    def source_positions(self) -> list[int]:
-        """Where each source symbol of the rule begins in the sentence."""
-        sizes = [
-            1 if isinstance(item, str) else self.children[item.number - 1].length
-            for item in self.rule.source
-        ]
-        return list(accumulate(sizes, initial=self.start))[:-1]
-
-    @property
-    def length(self) -> int:
-        return self.end - self.start
-
-    def target_leaves(self) -> Iterator[tuple["Derivation", int]]:
-        """For each output word in order: its node, and its place in that rule's target side."""
-        stack = [(self, place) for place in reversed(range(len(self.rule.target)))]
-        while stack:
-            node, place = stack.pop()
-            if isinstance(item := node.rule.target[place], Gap):
-                child = node.children[item.number - 1]
-                stack += [(child, at) for at in reversed(range(len(child.rule.target)))]
-            else:
-                yield node, place
-
-
-class Piece(NamedTuple):
-    """The engine's answer for a sentence, or for one piece of a very long one."""
-
-    units: list[Unit]
-    new_words: list[str]  # output words that the grammar lacks
-    hypotheses: readout.Hypotheses
-
-
-class Spelling(NamedTuple):
-    """What turns a `Piece` into strings."""
-
-    grammar: StoredGrammar
-    words: Array  # of objects: the target vocabulary
-    features: list[str]
-
-    def all_words(self, piece: Piece) -> list[str]:
-        """The words of all hypotheses, end to end."""
-        ids, first_new = piece.hypotheses.words, len(self.words) - 1 + inputs.FIRST_NEW_WORD
-        words: list[str] = self.words.take(ids, mode="clip").tolist()
-        if piece.new_words:
-            for index in np.flatnonzero(ids >= first_new).tolist():
-                words[index] = piece.new_words[ids[index] - first_new]
-        return words
-
-
-def _glue_rule(index: int, children: Sequence[Derivation]) -> Rule:
-    gaps = tuple(Gap(number, child.rule.label) for number, child in enumerate(children, 1))
-    if index == inputs.GLUE2_RULE:
-        return Rule("X", gaps, gaps, {"Glue2": 1.0}, ())
-    if index == inputs.INVERTED_RULE:
-        return Rule("X", gaps, gaps[::-1], {"InvertedGlue": 1.0}, ())
-    return Rule("S", gaps, gaps, {"Glue": 1.0} if index in _GLUE_RULES else {}, ())
-
-
-def _word_rules(units: Sequence[Unit]) -> Iterator[Rule]:
-    for unit in units:
-        if isinstance(unit, str):
-            yield Rule("X", (unit,), (unit,), {"PassThrough": 1.0}, ((0, 0),))
-            continue
-        for target in unit.targets:
-            links = tuple((i, j) for i in range(len(unit.words)) for j in range(len(target)))
-            yield Rule("X", unit.words, target, {}, links)
-
-
-def _derivation(grammar: StoredGrammar, piece: Piece, rank: int, offset: int) -> Derivation:
-    words = [word for unit in piece.units for word in words_of(unit)]
-    starts = list(accumulate((len(words_of(unit)) for unit in piece.units), initial=offset))
-    word_rules, found = list(_word_rules(piece.units)), piece.hypotheses
-    steps = found.steps[found.step_offsets[rank] : found.step_offsets[rank + 1]].tolist()
-    stack: list[Derivation] = []
-    for origin, first, last, gaps in reversed(steps):
-        children, start, end = tuple(stack.pop() for _ in range(gaps)), starts[first], starts[last]
-        if origin >= 0:
-            source: list[str | Gap] = list(words[start - offset : end - offset])
-            for number, child in reversed(list(enumerate(children, 1))):
-                source[child.start - start : child.end - start] = [Gap(number, child.rule.label)]
-            rule = grammar.rule(origin, tuple(source))
-        elif -1 - origin < inputs.FIRST_WORD_RULE:
-            rule = _glue_rule(-1 - origin, children)
-        else:
-            rule = word_rules[-1 - origin - inputs.FIRST_WORD_RULE]
-        stack.append(Derivation(rule, start, end, children))
-    return stack[0]
+from hiero.grammar.rule import Gap, Rule
+from hiero.segments.segment import OutputWord, Segment
+from hiero.translate.candidates import Candidates
+from hiero.translate.derivation import Derivation, build_derivation
+from hiero.translate.system import System
+from hiero.translate.word_links import in_argument_order, linked_words
 
 
 @dataclass(frozen=True)
@@ -129,7 +22,7 @@ class Translation:
     words: tuple[str, ...]
     score: float
     features: dict[str, float]  # those that are not 0
-    _origin: tuple[StoredGrammar, Sequence[Piece], int] = field(repr=False, compare=False)
+    _origin: tuple["KBest", int] = field(repr=False, compare=False)
 
     @property
     def text(self) -> str:
@@ -137,20 +30,15 @@ class Translation:
 
     @cached_property
     def source(self) -> tuple[str, ...]:
-        units = [unit for piece in self._origin[1] for unit in piece.units]
-        return tuple(word for unit in units for word in words_of(unit))
+        tokens = self._origin[0].segment.tokens
+        groups = (token.words if token.term else (token.spelling,) for token in tokens)
+        return tuple(word for group in groups for word in group)
 
     @cached_property
     def derivation(self) -> Derivation:
-        """The rules that made it. The pieces of a very long sentence hang from one root."""
-        grammar, pieces, rank = self._origin
-        roots: list[Derivation] = []
-        for piece in pieces:
-            roots.append(_derivation(grammar, piece, rank, roots[-1].end if roots else 0))
-        if len(roots) == 1:
-            return roots[0]
-        gaps = tuple(Gap(number, "S") for number in range(1, len(roots) + 1))
-        return Derivation(Rule("S", gaps, gaps, {}, ()), 0, len(self.source), tuple(roots))
+        """The rules that made it. Those of a line's several sentences hang from one root."""
+        kbest, rank = self._origin
+        return kbest.derivation(rank)
 
     @cached_property
     def alignment(self) -> list[tuple[int, int]]:
@@ -164,25 +52,76 @@ class Translation:
 
 
 class KBest(Sequence[Translation]):
-    """A sentence's distinct translations: the chosen one, then the others by score."""
+    """A segment's translations: the chosen one, then the others by score.
 
-    def __init__(self, spelling: Spelling, pieces: list[Piece]) -> None:
-        self.spelling, self.pieces = spelling, pieces
-        if len(pieces) == 1:
-            self.scores, self.features = pieces[0].hypotheses.scores, pieces[0].hypotheses.features
-        else:  # one translation, of all pieces or of an empty line
-            self.scores, self.features = np.zeros(1), np.zeros((1, len(spelling.features)))
-            for piece in pieces:
-                self.scores += piece.hypotheses.scores
-                self.features += piece.hypotheses.features
+    `searches` has the candidates of each sentence, or of each part of a very long one. Every
+    translation but the first departs from the choice in one of them.
+    """
+
+    def __init__(
+        self, system: System, segment: Segment, searches: list[Candidates], count: int
+    ) -> None:
+        self.system, self.segment, self.searches = system, segment, searches
+        if len(searches) == 1:  # the usual case, and much the faster
+            found = searches[0].hypotheses
+            self.scores, self.features = found.scores, found.features
+            self._departures = [(0, rank) for rank in range(len(found.scores))]
+            return
+        lists = [search.hypotheses for search in searches]
+        rivals = [
+            (at, rank) for at, search in enumerate(searches) for rank in range(1, search.size)
+        ]
+        rivals.sort(key=lambda rival: lists[rival[0]].scores[0] - lists[rival[0]].scores[rival[1]])
+        self._departures = [(0, 0), *rivals[: count - 1]]
+        self.scores = np.zeros(len(self._departures))
+        self.features = np.zeros((len(self._departures), len(system.features)))
+        for found in lists:
+            self.scores += found.scores[0]
+            self.features += found.features[0]
+        for row, (at, rank) in enumerate(self._departures[1:], 1):
+            self.scores[row] += lists[at].scores[rank] - lists[at].scores[0]
+            self.features[row] += lists[at].features[rank] - lists[at].features[0]
+
+    def _ranks(self, rank: int) -> list[int]:
+        """Which candidate of each search makes up a translation."""
+        departing, own_rank = self._departures[rank]
+        return [own_rank if at == departing else 0 for at in range(len(self.searches))]
 
     @cached_property
     def word_lists(self) -> list[list[str]]:
-        words = [word for piece in self.pieces for word in self.spelling.all_words(piece)]
-        if len(self.pieces) != 1:
-            return [words]
-        bounds = pairwise(self.pieces[0].hypotheses.word_offsets.tolist())
-        return [words[start:end] for start, end in bounds]
+        """Each translation's words as the rules wrote them, with symbols for verbatim text."""
+        spelled = list(map(self.system.spell, self.searches))
+        if len(spelled) == 1:
+            return spelled[0]
+        return [
+            [word for at, own in enumerate(self._ranks(rank)) for word in spelled[at][own]]
+            for rank in range(len(self))
+        ]
+
+    def outputs(self, rank: int) -> list[list[OutputWord]]:
+        """A translation's words with their links, sentence by sentence."""
+        chosen = zip(self.searches, self._ranks(rank), strict=True)
+        outputs = []
+        for sentence in self.segment.sentences:
+            words: list[OutputWord] = []
+            covered = 0
+            while covered < len(sentence.tokens):
+                search, own_rank = next(chosen)
+                words += linked_words(self.system.rules, search, own_rank)
+                covered += len(search.tokens)
+            outputs.append(in_argument_order(words))
+        return outputs
+
+    def derivation(self, rank: int) -> Derivation:
+        roots: list[Derivation] = []
+        end = 0
+        for search, own_rank in zip(self.searches, self._ranks(rank), strict=True):
+            roots.append(build_derivation(self.system.rules, search, own_rank, end))
+            end = roots[-1].end
+        if len(roots) == 1:
+            return roots[0]
+        gaps = tuple(Gap(number, "S") for number in range(1, len(roots) + 1))
+        return Derivation(Rule("S", gaps, gaps, {}, ()), 0, end, tuple(roots))
 
     def __len__(self) -> int:
         return len(self.scores)
@@ -195,7 +134,9 @@ class KBest(Sequence[Translation]):
         rank = range(len(self))[index]
         if isinstance(rank, range):
             return [self[at] for at in rank]
-        values = zip(self.spelling.features, self.features[rank].tolist(), strict=True)
+        values = zip(self.system.features, self.features[rank].tolist(), strict=True)
         features = {name: value for name, value in values if value}
-        origin = self.spelling.grammar, self.pieces, rank
-        return Translation(tuple(self.word_lists[rank]), float(self.scores[rank]), features, origin)
+        words = self.word_lists[rank]
+        if any(token.verbatim for token in self.segment.tokens):
+            words = [word.spelling for output in self.outputs(rank) for word in output]
+        return Translation(tuple(words), float(self.scores[rank]), features, (self, rank))

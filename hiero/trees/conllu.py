@@ -30,6 +30,7 @@ class Converted(NamedTuple):
     line: int
     brackets: str
     contractions: list[Contraction]
+    text: str = ""  # as typed, where SpaceAfter=No tells how
 
 
 def looks_like_conllu(lines: Sequence[str]) -> bool:
@@ -53,12 +54,16 @@ def convert(lines: Sequence[str], name: str, first_line: int) -> Iterator[Conver
 def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> Converted:
     words: list[tuple[list[str], str, str]] = []
     heads, ranges = [0], []
+    typed, typed_to = [], 0
     for number, line in rows:
         fields = line.split("\t")
         if len(fields) != _COLUMNS or not (match := _ID.fullmatch(fields[0])):
             cause = f"expected a CoNLL-U line: a word number, in {_COLUMNS} tab-separated fields"
             raise error_at(name, number, cause)
-        _, form, _, universal, specific, _, head, relation, _, _ = fields
+        _, form, _, universal, specific, _, head, relation, _, notes = fields
+        if match[2] != "." and int(match[1]) > typed_to:  # a contraction hides its words
+            typed += [form, "" if "SpaceAfter=No" in notes.split("|") else " "]
+            typed_to = int(match[3] or match[1])
         if match[2] == "-":
             ranges.append((int(match[1]), int(match[3]), form))
         elif not match[2]:
@@ -83,7 +88,8 @@ def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> Conver
         for first, last, form in ranges
         if 1 <= first <= last <= len(words)
     ]
-    return Converted(first_line, _brackets(words, _projective(heads)), contractions)
+    text = "".join(typed).strip() if "" in typed else ""
+    return Converted(first_line, _brackets(words, _projective(heads)), contractions, text)
 
 
 def _dependents(heads: list[int]) -> list[list[int]]:

@@ -7,9 +7,6 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import accumulate, pairwise, zip_longest
 
-import numpy as np
-
-from hiero.engines.extract import syntax
 from hiero.errors import error_at, quote, warn_lines
 from hiero.text import split_tokens
 from hiero.trees.conllu import Contraction
@@ -60,10 +57,13 @@ def _difference(leaves: Sequence[str], tokens: Sequence[str]) -> str:
     return "their numbers of words differ"
 
 
-def match(trees: Treebank, sentences: Sequence[str], retokenized: bool) -> list[Boundaries | None]:
+def match(
+    trees: Treebank, sentences: Sequence[str], retokenized: bool, strict: bool = True
+) -> list[Boundaries | None]:
     """Per sentence: how its tree's leaves fall on its tokens, or None if it has no usable tree.
 
-    With `retokenized`, the two may also split the same letters differently.
+    With `retokenized`, the two may also split the same letters differently. With `strict`,
+    many trees that do not match are an error.
     """
     matches: list[Boundaries | None] = []
     failed, different, first_difference = [], [], ""
@@ -81,7 +81,8 @@ def match(trees: Treebank, sentences: Sequence[str], retokenized: bool) -> list[
         elif not written and sentence.strip():
             failed.append(trees.lines[index])
         matches.append(found if sentence else None)
-    if len(different) > max(3, len(trees) // 20) or 2 * len(different) > len(trees):
+    too_many = len(different) > max(3, len(trees) // 20) or 2 * len(different) > len(trees)
+    if strict and too_many:
         cause = f"{first_difference}; {len(different)} trees do not match their sentences"
         raise error_at(
             trees.name, different[0], f"{cause}, so parse the same tokens in the same order"
@@ -93,26 +94,13 @@ def match(trees: Treebank, sentences: Sequence[str], retokenized: bool) -> list[
 
 
 def matched_trees(
-    trees: Treebank, sentences: Sequence[str], retokenized: bool = False
+    trees: Treebank, sentences: Sequence[str], retokenized: bool = False, strict: bool = True
 ) -> Iterator[Tree | None]:
     """The trees with the sentences' own tokens as their leaves."""
-    for index, found in enumerate(match(trees, sentences, retokenized)):
+    for index, found in enumerate(match(trees, sentences, retokenized, strict)):
         tree = None if found is None else trees.tree(index)
         if tree is not None:
             tokens = split_tokens(sentences[index])
             bounds = pairwise(found or range(len(tokens) + 1))
             tree.replace_words([tokens[start:end] for start, end in bounds])
         yield tree
-
-
-def constituents(trees: Treebank, sentences: Sequence[str]) -> syntax.Constituents:
-    """The spans of all nodes, in the sentences' tokens."""
-    matches = match(trees, sentences, retokenized=False)
-    spans = np.stack([trees.nodes["left"], trees.nodes["right"]], axis=1)
-    for index, found in enumerate(matches):
-        if found:
-            rows = slice(trees.offsets[index], trees.offsets[index + 1])
-            spans[rows] = np.array(found)[spans[rows]]
-    return syntax.Constituents(
-        spans, trees.offsets, np.array([found is not None for found in matches], bool)
-    )

@@ -3,32 +3,38 @@
 import re
 from collections.abc import Iterable, Iterator
 
+from hiero.errors import HieroError
 from hiero.trees.conllu import looks_like_conllu
 from hiero.trees.treebank import Treebank
 
+_NEEDS_TREES = (
+    "this model was trained with preordering, so it translates parse trees, not plain text"
+)
 _CLITIC = re.compile(r" (?=(?:n't|'(?:s|m|d|re|ve|ll))(?: |$))", re.IGNORECASE)
 _QUOTE = re.compile(r"(?<![^ ])(?:``|'')(?![^ ])")
 
 
-def complete_trees(blocks: Iterable[list[str]], name: str) -> Iterator[Treebank]:
-    """A bank for each block of lines, less an unfinished tree at its end, which joins the next."""
+def complete_trees(lines: Iterable[str], name: str) -> Iterator[Treebank]:
+    """A bank for each tree, once its last line has come. What follows a tree never changes it."""
     waiting: list[str] = []
-    first_line, depth, is_conllu, multiline = 1, 0, None, False
-    for block in blocks:
-        ready = 0
-        for line in block:
-            waiting.append(line)
-            if is_conllu is None and line.strip():
-                is_conllu = looks_like_conllu([line])
-            depth += 0 if is_conllu else line.count("(") - line.count("($(") - line.count(")")
-            multiline |= depth > 0
-            if depth <= 0 and not (is_conllu and line.strip()):
-                ready = len(waiting)
-        if any(map(str.strip, waiting[:ready])) or (ready and not (multiline or is_conllu)):
-            yield Treebank(waiting[:ready], name, None, first_line, multiline)
-            first_line, waiting = first_line + ready, waiting[ready:]
-    if any(map(str.strip, waiting)):
-        yield Treebank(waiting, name, None, first_line, multiline)
+    depth, is_conllu, multiline = 0, None, False
+    number = 0
+    for number, line in enumerate(lines, 1):
+        waiting.append(line)
+        if is_conllu is None and line.strip():
+            is_conllu = looks_like_conllu([line])
+            if not is_conllu and not line.lstrip().startswith("("):
+                raise HieroError(f"{name}: {_NEEDS_TREES}; give Penn brackets or CoNLL-U")
+        depth += 0 if is_conllu else line.count("(") - line.count("($(") - line.count(")")
+        multiline |= depth > 0
+        if depth > 0 or (is_conllu and line.strip()):
+            continue
+        # Among trees of one line each, a blank line is a failed parse.
+        if any(map(str.strip, waiting)) or not (multiline or is_conllu):
+            yield Treebank(waiting, name, None, number + 1 - len(waiting), multiline)
+        waiting = []
+    if waiting:
+        yield Treebank(waiting, name, None, number + 1 - len(waiting), multiline)
 
 
 def written_text(trees: Treebank, index: int) -> str:

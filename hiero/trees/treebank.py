@@ -52,7 +52,9 @@ class Treebank:
         spelled = leaves.tobytes().decode().split("\n")
         self.leaves = [spelled[index] for index in kept.tolist()]  # as written, joined by spaces
         self.contractions: dict[int, list[conllu.Contraction]] = {}
+        self.texts: dict[int, str] = {}  # where the file tells how a sentence was typed
         if converted is not None:
+            self.texts = {index: entry.text for index, entry in enumerate(converted) if entry.text}
             self.lines = [sentence.line for sentence in converted]
             self.contractions = {index: entry.contractions for index, entry in enumerate(converted)}
 

@@ -5,8 +5,10 @@ import pytest
 
 import hiero
 from hiero.engines.decoder import search
-from hiero.translate.engine import Engine
-from hiero.translate.system import Files, System
+from hiero.segments.codec import TextCodec
+from hiero.translate.reader import Reader
+from hiero.translate.system import System, SystemFiles
+from hiero.translate.translator import Translator
 from tests.decoder import exhaustive
 from tests.helpers import read, write
 
@@ -105,7 +107,7 @@ def test_second_lm_scores_classes_exactly(tmp_path):
     class_file = write(tmp_path / "classes", *(f"{word}\t{name}" for word, name in classes.items()))
     grammar = exhaustive.write_grammar(tmp_path / "g", rules)
     system = System(
-        Files((str(grammar),), lm=str(path), class_lm=(str(class_path), str(class_file)))
+        SystemFiles((str(grammar),), lm=str(path), class_lm=(str(class_path), str(class_file)))
     )
     settings = hiero.DecodeSettings(pop_limit=10**8, rule_limit=0, max_span=10)
     expected = {
@@ -115,9 +117,8 @@ def test_second_lm_scores_classes_exactly(tmp_path):
             list("abab"), rules, weights, lm, settings
         ).items()
     }
-    found = Engine(system, weights | {"ClassLanguageModel": 0.7}, settings).decode(
-        list("abab"), 10**6
-    )
+    weights["ClassLanguageModel"] = 0.7
+    found = Translator(system, weights, settings, Reader(TextCodec())).decode("a b a b", 10**6)
     assert {entry.text: entry.score for entry in found} == pytest.approx(expected, abs=1e-4)
 
 

@@ -82,7 +82,7 @@ def test_a_model_has_the_same_limits(demo):
         "translate", demo / "model", "--threads", 2, stdin="\n".join(lines), preexec_fn=capped
     )
     assert result.stdout.split("\n") == [
-        ("Where is the station? " * 100).strip(),
+        "Where is the station? " * 100,
         "",
         "Where is the harbour?",
         "",
@@ -106,8 +106,10 @@ def test_a_closed_pipe_ends_the_command_quietly(decode, tmp_path):
             assert (process.stderr.read(), process.wait(120)) == (b"", 0)
 
 
-def test_unsegmented_text_is_pointed_out(model, caplog):
-    model.translate(["私 は テニス 部員 で す 。"])
-    assert "unsegmented" not in caplog.text
+def test_unsegmented_text_is_pointed_out_where_tokens_are_expected(model, decode, caplog):
+    decoder = hiero.Decoder(decode[2])
     model.translate(["私はテニス部員です。"])
+    list(decoder.decode_all(["私 は テニス 部員 で す 。"]))
+    assert "unsegmented" not in caplog.text
+    list(decoder.decode_all(["私はテニス部員です。"]))
     assert "looks unsegmented" in caplog.text

@@ -7,6 +7,7 @@ import pytest
 from distributed import Client, LocalCluster, SchedulerPlugin
 
 import hiero
+from hiero.translate.system import System
 from tests.helpers import read, run, write
 
 
@@ -77,6 +78,23 @@ def test_an_experiment_with_its_tuning_equals_the_local_one(small, tmp_path, clu
         )
 
     assert results("remote", scheduler=cluster.scheduler_address) == results("local")
+
+
+def test_a_grammar_that_the_workers_cannot_see_is_one_clear_error(tmp_path, cluster):
+    grammar = write(tmp_path / "g", "[X] ||| a ||| b ||| F=1")
+    decoder = hiero.Decoder(grammar, {"F": 1})
+    grammar.unlink()
+    resources = hiero.Resources(scheduler=cluster.scheduler_address)
+    with pytest.raises(hiero.HieroError, match="the worker at .* cannot see .*/g; put it"):
+        list(decoder.decode_all(["a"], resources=resources))
+
+
+def test_the_scheduler_opens_no_model(tmp_path, cluster, monkeypatch):
+    decoder = hiero.Decoder(write(tmp_path / "g", "[X] ||| a ||| b ||| F=1"), {"F": 1})
+    # The scheduler runs in this process, and the workers in their own.
+    monkeypatch.setattr(System, "__init__", lambda *_: pytest.fail("a system was opened here"))
+    resources = hiero.Resources(scheduler=cluster.scheduler_address)
+    assert [found[0].text for found in decoder.decode_all(["a"], resources=resources)] == ["b"]
 
 
 def test_a_bad_address_is_a_clear_error(tmp_path, refusal):

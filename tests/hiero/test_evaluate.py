@@ -71,3 +71,42 @@ def test_one_lucky_seed_is_not_significant():
     assert steady.p < 0.01 < 0.3 < lucky.p
     assert steady.interval[0] < steady.difference < steady.interval[1]
     assert lucky.spread == pytest.approx(np.std(lucky.runs, ddof=1))
+
+
+def scored(tmp_path, hypothesis, reference, **options):
+    files = [write(tmp_path / "h", hypothesis)], [write(tmp_path / "r", reference)]
+    return hiero.evaluate_files(*files, **options)[0]
+
+
+@pytest.mark.parametrize("options", [{}, {"tokenize": "zh"}])
+def test_chinese_is_scored_by_its_characters(tmp_path, options):
+    wrong, right = "我们今天下午去北京看朋友们", "我们今天上午去北京看朋友们"
+    result = scored(tmp_path, wrong, right, **options)
+    assert result.bleu == pytest.approx(
+        sacrebleu.corpus_bleu([wrong], [[right]], tokenize="zh").score
+    )
+    assert result.ter == pytest.approx(100 / 13)
+    assert "tok:zh" in result.signatures["bleu"]
+    assert "asian:yes" in result.signatures["ter"]
+
+
+@pytest.mark.parametrize(
+    ("text", "tokenizers"),
+    [
+        ("私はテニスが好きです。", ("char", "ja-mecab")),
+        ("私 は テニス が 好き です 。", ("13a",)),
+        ("ฉันกินข้าวที่บ้าน", ("char",)),
+        ("They call it 北京 in their own language.", ("13a",)),
+    ],
+)
+def test_the_references_script_chooses_the_tokeniser(tmp_path, text, tokenizers):
+    result = scored(tmp_path, text, text)
+    assert result.bleu == pytest.approx(100)
+    assert result.signatures["bleu"].partition("tok:")[2].startswith(tokenizers)
+
+
+def test_a_bleu_of_0_for_want_of_4_grams_is_explained(tmp_path, caplog):
+    assert scored(tmp_path, "a b c d", "e f g h").bleu == 0
+    assert not caplog.text
+    assert scored(tmp_path, "Open file", "Open file").bleu == 0
+    assert "h: BLEU is 0 because no line has four words" in caplog.text

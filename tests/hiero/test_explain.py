@@ -1,8 +1,12 @@
 import pytest
 
 import hiero
-from hiero.corpus.casing import Truecaser
 from hiero.explain.explanation import explain
+from hiero.segments.codec import TextCodec
+from hiero.segments.glossary import NO_TERMS
+from hiero.translate.reader import Reader
+from hiero.translate.system import System, SystemFiles
+from hiero.translate.translator import Translator
 from tests.helpers import read, run, write
 
 SENTENCE = "Wir haben ein neues Boot gekauft."
@@ -20,8 +24,9 @@ def test_contributions_add_up_to_the_score(model, demo):
 
 def test_terminal_form_links_the_trees_by_number(tmp_path):
     grammar = write(tmp_path / "g", "[X] ||| [X,1] de [X,2] ||| [X,2] of [X,1] ||| F=2")
-    found = hiero.Decoder(grammar, {"F": 1}).decode("a de b", 2)
-    text = str(explain("a de b", found, [entry.text for entry in found], {"F": 1}))
+    system = System(SystemFiles((str(grammar),)))
+    translator = Translator(system, {"F": 1}, hiero.DecodeSettings(), Reader(TextCodec()))
+    text = str(explain(translator, "a de b", 1, NO_TERMS))
     assert "└─ X2  [X3] de [X4]\n   ├─ X3  a\n   └─ X4  b" in text
     assert "└─ X2  [X4] of [X3]\n   ├─ X4  b\n   └─ X3  a" in text
     assert "a de b\n           lost on F -2.00" in text
@@ -181,8 +186,8 @@ def test_copied_pieces_keep_their_spelling(model, piece):
 
 
 def test_tags_hug_their_content_and_keep_their_case(model):
-    assert model.translate("<b>Zimmer</b>") == "<b>room</b>"
-    assert Truecaser({"{name}": 3})(["{NAME}"]) == ["{NAME}"]
+    assert model.translate("<b>Zimmer</b>") == "<b>Room</b>"
+    assert model.translate("{ZIMMER} <B>Zimmer</B>") == "{ZIMMER} <B>room</B>"
 
 
 def test_raw_terms_match_beside_full_stops_and_by_exact_case_first(model):

@@ -8,7 +8,7 @@ import pytest
 import hiero
 from hiero.grammar.opening import open_grammar
 from hiero.translate.kbest_text import _write_lines
-from hiero.translate.weights import read_weights
+from hiero.translate.weight_files import read_weights
 from tests.helpers import AWKWARD_TOKENS, extract, read, rules_of, run, write
 
 FORMATS = ["cdec", "moses", "joshua"]

@@ -9,8 +9,9 @@ import hiero
 from hiero.grammar import layout
 from hiero.grammar.opening import open_grammar
 from hiero.pipeline.config_file import read_config
-from hiero.translate.weights import read_weights
-from hiero.trees.matching import constituents, matched_trees
+from hiero.translate.weight_files import read_weights
+from hiero.trees.constituents import constituents
+from hiero.trees.matching import matched_trees
 from hiero.trees.treebank import read_treebank
 from tests.helpers import extract, write
 

@@ -174,10 +174,15 @@ def test_cut_foreign_and_newer_models(demo, tmp_path, refusal):
     assert "is not a model folder" in refusal("translate", tmp_path)
     folder = shutil.copytree(demo / "model", tmp_path / "model")
     manifest = json.loads((folder / "model.json").read_text())
+    style = folder / manifest["files"]["target.style"]
+    whole = style.read_text()
+    for text in (whole[:100], whole.replace('"capitalizes": true', '"capitalizes": []'), "{}"):
+        write(style, text)
+        assert "target.style is cut short or damaged" in refusal("translate", folder)
     (folder / manifest["files"]["lm"]).unlink()
     assert "lacks its file" in refusal("translate", folder)
     for text, message in (
-        (json.dumps({"format": 2}), "newer format"),
+        (json.dumps({"format": 3}), "newer format"),
         ('{"format": 1', "damaged"),
         ("[]", "damaged"),
     ):

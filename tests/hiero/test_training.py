@@ -13,11 +13,9 @@ import pytest
 
 import hiero
 from hiero.align.aligner import error_rate, symmetrize
-from hiero.corpus.casing import Truecaser, capitalize, count_inner_words
-from hiero.corpus.compounds import Splitter
-from hiero.corpus.raw import Tokenizer
+from hiero.pipeline.checks import check
 from hiero.pipeline.config_file import read_config
-from hiero.pipeline.recipe import check
+from hiero.segments.compounds import CompoundSplitter
 from hiero.trees.treebank import read_treebank
 from tests.helpers import COMMAND, ROOT, read, run, write
 
@@ -210,8 +208,8 @@ def test_symmetrising_and_the_error_rate(tmp_path):
     )
 
 
-def test_text_tools():
-    splitter = Splitter(
+def test_compounds_split_by_the_frequency_of_their_parts():
+    splitter = CompoundSplitter(
         {
             "Aktion": 960,
             "Plan": 710,
@@ -227,18 +225,6 @@ def test_text_tools():
         ("Aktion", "Plan"),
         ("Freitag",),
     ]
-    truecase = Truecaser(count_inner_words([["The", "end", "of", "the", "Nile"], ["The", "Nile"]]))
-    assert truecase(['"', "The", "nile", ".", "Nile"]) == ['"', "the", "Nile", ".", "Nile"]
-    assert capitalize(['"', "yes", ".", "www.a.b", "!", "no"], {"www.a.b"}, True) == [
-        '"',
-        "Yes",
-        ".",
-        "www.a.b",
-        "!",
-        "No",
-    ]
-    tokenizer, line = Tokenizer("en"), 'He said: "It\'s 5% (a & b)", see http://a.b/c?d=e.'
-    assert tokenizer.detokenize(tokenizer.tokenize(line)) == line
 
 
 def test_downloads_are_checked_and_a_local_folder_replaces_them(tmp_path, monkeypatch):
@@ -327,3 +313,51 @@ def test_errors_name_a_pipe_as_it_was_given(tmp_path):
         tmp_path / "m",
     ]
     assert "standard input has 2 lines" in run(*command, stdin="a\nb\n", status=2).stderr
+
+
+def test_no_held_out_source_stays_in_training(small, tmp_path):
+    source, target = (
+        write(tmp_path / name, *read(tmp_path / name) * 3) for name in ("train.de", "train.en")
+    )
+    hiero.train(
+        {"data": {"source": source, "target": target}, "tune": {"iterations": 0}}, tmp_path / "m"
+    )
+    (prepared,) = (tmp_path / "m/stages").glob("prepare-*")
+    held_out, trained = (
+        [line.lower().replace(" ", "") for line in read(prepared / name)]
+        for name in ("dev.source", "source")
+    )
+    assert (len(set(held_out)), len(trained)) == (8, 3 * 72)
+    assert not set(held_out) & set(trained)
+
+
+def test_the_dev_score_is_that_of_the_finished_text(small, tmp_path):
+    # As tokens, lower-case references would match; as finished text they do not.
+    write(tmp_path / "dev.en", *(line[0].lower() + line[1:] for line in read(tmp_path / "dev.en")))
+    summary = run("train", small, "--output", tmp_path / "m").stdout
+    output = write(
+        tmp_path / "out", *hiero.load(tmp_path / "m").translate(read(tmp_path / "dev.de"))
+    )
+    (score,) = hiero.evaluate_files([output], [tmp_path / "dev.en"])
+    assert f"dev BLEU     {score.bleu:.2f}," in summary
+    assert score.signatures["bleu"] in summary
+
+
+def test_a_perfect_system_for_spaced_japanese_scores_100(tmp_path):
+    words = {"I": "私", "he": "彼", "tennis": "テニス", "music": "音楽"}
+    pairs = [
+        (f"{a} like {b} .", f"{words[a]} は {words[b]} が 好き です 。")
+        for a in words
+        for b in words
+    ]
+    write(tmp_path / "f", *(source for source, _ in pairs))
+    write(tmp_path / "e", *(target for _, target in pairs))
+    config = write(
+        tmp_path / "c.toml",
+        "data = {source = 'f', target = 'e', dev_source = 'f', dev_target = 'e'}",
+        "test = [{source = 'f', references = 'e'}]",
+        "experiment.seeds = [1]",
+    )
+    printed = run("experiment", config, "--output", tmp_path / "out").stdout
+    assert "100.00" in printed
+    assert "BLEU nrefs:1|case:mixed|eff:no|tok:13a" in printed

@@ -3,8 +3,9 @@ import random
 import pytest
 
 import hiero
+from hiero.trees.constituents import constituents
 from hiero.trees.heads import head_index
-from hiero.trees.matching import constituents, matched_trees
+from hiero.trees.matching import matched_trees
 from hiero.trees.streaming import complete_trees, written_text
 from hiero.trees.treebank import Treebank, read_treebank
 
@@ -125,7 +126,7 @@ def test_real_treebanks_survive_writing_and_reading(shared, name, count):
 
 def test_streamed_trees_come_as_they_close():
     def leaves(*lines):
-        return [trees.leaves for trees in complete_trees(([line] for line in lines), "trees")]
+        return [trees.leaves for trees in complete_trees(lines, "trees")]
 
     assert leaves("(S a ($( -))", "", "(S b)") == [["a -"], [""], ["b"]]
     assert leaves("(S a", " b)", "", "(S c)", "") == [["a b"], ["c"]]

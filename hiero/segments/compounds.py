@@ -1,14 +1,20 @@
 """Splitting compounds by the frequency of their parts (Koehn and Knight 2003)."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import lru_cache
+from pathlib import Path
+
+from hiero.errors import error_at
+from hiero.files import write_lines
+from hiero.text import Lines, PathLike
 
 _FILLERS = ("", "s", "es", "n", "en", "-")
 _MIN_PART, _MAX_PARTS, _MIN_COUNT, _MAX_LENGTH = 3, 4, 2, 60
 
 
-class Splitter:
+class CompoundSplitter:
     def __init__(self, counts: Mapping[str, int]) -> None:
         self._counts = counts
         by_count = sorted(counts, key=counts.__getitem__)
@@ -42,3 +48,17 @@ class Splitter:
         """The best of the splits whose parts are all known, or else the word."""
         options = [parts for parts in self._options(word) if all(map(is_known, parts))]
         return max(options, key=self._frequency, default=(word,))
+
+
+def write_counts(path: Path, counts: Mapping[str, int]) -> None:
+    write_lines(path, [f"{word}\t{count}" for word, count in counts.items()])
+
+
+def read_counts(path: PathLike) -> dict[str, int]:
+    file, counts = Lines(path), {}
+    for number, line in enumerate(file, 1):
+        word, _, count = line.partition("\t")
+        if not re.fullmatch("[1-9][0-9]{0,15}", count):
+            raise error_at(file.name, number, "this file is damaged; train the model again")
+        counts[word] = int(count)
+    return counts

@@ -1,0 +1,32 @@
+"""Source lines with their references, to tune or test on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hiero.corpus.parallel import read_parallel
+from hiero.errors import HieroError
+from hiero.text import Lines, PathLike, name_of, require_same_length
+
+
+@dataclass(frozen=True)
+class DevSet:
+    name: str
+    source: list[str]
+    references: list[list[str]]  # each has a line for each of the source
+    trees: PathLike | None = None  # of the source, for preordering
+
+
+def read_dev_set(
+    source: PathLike, references: Sequence[PathLike], trees: PathLike | None = None
+) -> DevSet:
+    """Without references, the source file holds both sides."""
+    if references:
+        texts = {path: list(Lines(path)) for path in dict.fromkeys([source, *references])}
+        require_same_length({name_of(path): len(lines) for path, lines in texts.items()})
+        lines, targets = texts[source], [texts[path] for path in references]
+    else:
+        corpus = read_parallel(source, None)
+        lines, targets = corpus.source, [corpus.target]
+    if not any(map(str.strip, lines)):
+        raise HieroError(f"{name_of(source)}: a dev set needs a sentence and a reference")
+    return DevSet(name_of(source), lines, targets, trees)

@@ -1,0 +1,1 @@
+"""The public classes that translate: thin fronts over the one translator."""

@@ -1,0 +1,109 @@
+"""A grammar, weights and a language model given apart, as programs use and tune them."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from hiero.errors import HieroError, log
+from hiero.features import starting_weights
+from hiero.grammar.rule import Rule
+from hiero.segments.codec import TextCodec
+from hiero.segments.glossary import Entries
+from hiero.settings import DecodeSettings, GrammarFormat, Resources, TuneSettings
+from hiero.text import PathLike, Paths, as_list, name_of
+from hiero.translate.forcing import Unreachable
+from hiero.translate.reader import Reader
+from hiero.translate.results import Translation
+from hiero.translate.system import System, SystemFiles
+from hiero.translate.translator import Translator
+from hiero.translate.weight_files import Weights, read_weights
+from hiero.translate.weights import checked_weights, unknown_weights
+
+if TYPE_CHECKING:
+    from hiero.tune.loop import Tuned
+
+
+def _weights(weights: PathLike | Mapping[str, float] | None, settings: DecodeSettings) -> Weights:
+    if weights is None:
+        return Weights(starting_weights(settings.switches))
+    if not isinstance(weights, Mapping):
+        return read_weights(weights)
+    return Weights(checked_weights(weights))
+
+
+class Decoder:
+    """Translates tokenised text with a grammar, weights and, if given, a KenLM model.
+
+    `grammar` is one or more stored or text grammars. `weights` is a mapping, a weights file,
+    a `moses.ini` or a Joshua config; without it, the starting weights are used.
+    """
+
+    def __init__(
+        self,
+        grammar: Paths,
+        weights: PathLike | Mapping[str, float] | None = None,
+        lm: PathLike | None = None,
+        *,
+        settings: DecodeSettings | None = None,
+        grammar_format: GrammarFormat | None = None,
+    ) -> None:
+        settings = settings or DecodeSettings()
+        values, max_span = _weights(weights, settings)
+        grammars = tuple(os.fspath(path) for path in as_list(grammar))
+        system = System(
+            SystemFiles(grammars, grammar_format, tuple(values), os.fspath(lm) if lm else None)
+        )
+        if weights is not None and (fault := unknown_weights(values, system.features)):
+            origin = "weights" if isinstance(weights, Mapping) else name_of(weights)
+            log.warning("%s: %s", origin, fault)
+        settings = replace(settings, max_span=settings.max_span or max_span)
+        self._translator = Translator(system, values, settings, Reader(TextCodec()))
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return dict(self._translator.weights)
+
+    def decode(
+        self, sentence: str, kbest: int = 1, *, glossary: Entries | None = None
+    ) -> Sequence[Translation]:
+        """Up to `kbest` distinct translations, best first."""
+        return self._translator.decode(sentence, kbest, self._translator.codec.glossary(glossary))
+
+    def decode_all(
+        self,
+        sentences: Iterable[str],
+        kbest: int = 1,
+        *,
+        glossary: Entries | None = None,
+        resources: Resources | None = None,
+    ) -> Iterator[Sequence[Translation]]:
+        """`decode` for each sentence, on all cores, in order and as soon as each is ready."""
+        terms = self._translator.codec.glossary(glossary)
+        yield from self._translator.decode_all(sentences, kbest, terms, resources=resources)
+
+    def force(self, sentence: str, reference: str) -> Translation | Unreachable:
+        """The best derivation that yields exactly `reference`, or what cannot be reached."""
+        return self._translator.force(sentence, reference)
+
+    def rules(self, phrase: str) -> list[tuple[float, Rule]]:
+        """The rules whose source side is `phrase`, with their weighted scores, best first."""
+        return self._translator.rules(phrase)
+
+
+def tune_weights(
+    decoder: Decoder,
+    source: PathLike,
+    references: Paths,
+    *,
+    settings: TuneSettings | None = None,
+    resources: Resources | None = None,
+) -> "Tuned":
+    """Tune a decoder's weights on tokenised text. The result is never worse there than they are."""
+    from hiero.corpus.dev_set import read_dev_set
+    from hiero.tune.loop import tune
+
+    if not as_list(references):
+        raise HieroError(f"{name_of(source)}: a dev set needs a sentence and a reference")
+    dev = read_dev_set(source, as_list(references))
+    return tune(decoder._translator, dev, settings or TuneSettings(), resources or Resources())

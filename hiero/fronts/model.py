@@ -1,0 +1,93 @@
+"""A trained model, as programs use it."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, overload
+
+from hiero.grammar.rule import Rule
+from hiero.model_folder.manifest import Manifest, read_manifest
+from hiero.model_folder.opening import open_translator
+from hiero.segments.glossary import Entries
+from hiero.settings import Resources
+from hiero.text import PathLike
+from hiero.translate.forcing import Unreachable
+from hiero.translate.results import Translation
+from hiero.translate.system import System
+
+if TYPE_CHECKING:
+    from hiero.explain.explanation import Explanation
+
+
+class Model:
+    """A trained translator, from `hiero.load` or `hiero.train`. Safe to share between threads."""
+
+    def __init__(self, folder: Path, manifest: Manifest, system: System | None = None) -> None:
+        self._manifest, self._translator = manifest, open_translator(folder, manifest, system)
+
+    @property
+    def languages(self) -> tuple[str | None, str | None]:
+        """The source's and the target's code, where known."""
+        return self._manifest.text.source_language, self._manifest.text.target_language
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return dict(self._manifest.weights)
+
+    @overload
+    def translate(self, text: str, *, glossary: Entries | None = None) -> str: ...  # type: ignore[overload-overlap]
+    @overload
+    def translate(self, text: Iterable[str], *, glossary: Entries | None = None) -> list[str]: ...
+    def translate(
+        self, text: str | Iterable[str], *, glossary: Entries | None = None
+    ) -> str | list[str]:
+        """Translate a string, line by line, or each of several lines."""
+        if not isinstance(text, str):
+            return list(self.translate_all(text, glossary=glossary))
+        if "\n" in text:
+            return "\n".join(self.translate_all(text.split("\n"), glossary=glossary))
+        return self._translator.translate(text, self._translator.codec.glossary(glossary))
+
+    def translate_all(
+        self,
+        lines: Iterable[str],
+        *,
+        glossary: Entries | None = None,
+        trees: PathLike | None = None,
+        resources: Resources | None = None,
+    ) -> Iterator[str]:
+        """One line out per line in, on all cores, each as soon as it is ready.
+
+        A model with preordering takes trees in place of the lines, or beside them in `trees`.
+        """
+        translator = self._translator
+        terms = translator.codec.glossary(glossary)
+        for kbest in translator.decode_all(lines, 1, terms, trees, resources):
+            yield translator.finish(kbest)
+
+    def decode(
+        self, sentence: str, kbest: int = 1, *, glossary: Entries | None = None
+    ) -> Sequence[Translation]:
+        """Up to `kbest` translations as the search sees them: tokens, features and derivations."""
+        return self._translator.decode(sentence, kbest, self._translator.codec.glossary(glossary))
+
+    def explain(
+        self, sentence: str, alternatives: int = 5, *, glossary: Entries | None = None
+    ) -> "Explanation":
+        """Why a sentence is translated as it is. Prints in a terminal, renders in a notebook."""
+        from hiero.explain.explanation import explain
+
+        terms = self._translator.codec.glossary(glossary)
+        return explain(self._translator, sentence, alternatives, terms)
+
+    def force(self, sentence: str, reference: str) -> Translation | Unreachable:
+        """The best derivation that yields exactly `reference`, or what cannot be reached."""
+        return self._translator.force(sentence, reference)
+
+    def rules(self, phrase: str) -> list[tuple[float, Rule]]:
+        """The rules whose source side is the tokens of `phrase`, with their scores, best first."""
+        return self._translator.rules(phrase)
+
+
+def load(path: PathLike) -> Model:
+    """Open a model folder. Nothing in it is run or unpickled."""
+    return Model(Path(path), read_manifest(Path(path)))

@@ -1,0 +1,1 @@
+"""A model on disk, of any format version: its manifest, and opening it as a translator."""

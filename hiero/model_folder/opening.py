@@ -1,0 +1,54 @@
+"""A model's files as a translator. All are read or mapped now, since retraining removes them."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from hiero.errors import HieroError
+from hiero.model_folder.manifest import COUNTS, FORMAT_1_CASES, MANIFEST, STYLES, Manifest
+from hiero.preorder.reordering import GERMAN, Reorderer, load_reorderer
+from hiero.segments.codec import TextCodec
+from hiero.segments.compounds import CompoundSplitter, read_counts
+from hiero.segments.format1 import Format1Side, Format1Text
+from hiero.segments.raw_text import RawText
+from hiero.segments.style import read_style
+from hiero.settings import TextSettings
+from hiero.translate.reader import KnownWords, Reader
+from hiero.translate.system import System
+from hiero.translate.translator import Translator
+from hiero.translate.weights import unknown_weights
+
+
+def open_codec(files: Mapping[str, Path], text: TextSettings) -> TextCodec:
+    if text.tokenized:
+        return TextCodec()
+    source, target = (read_style(files[role]) for role in STYLES)
+    return RawText(source, target, text)
+
+
+def _codec(files: Mapping[str, Path], manifest: Manifest) -> TextCodec:
+    text = manifest.text
+    if manifest.format > 1 or text.tokenized:
+        return open_codec(files, text)
+    source_counts, target_counts = (read_counts(files[role]) for role in FORMAT_1_CASES)
+    source = Format1Side(text.source_language, source_counts)
+    target = Format1Side(text.target_language, target_counts)
+    return Format1Text(source, target, manifest.capitalized)
+
+
+def _reorderer(files: Mapping[str, Path], manifest: Manifest) -> Reorderer | None:
+    if manifest.preorder.method == GERMAN:
+        return load_reorderer(GERMAN, manifest.preorder.skip)
+    return None if manifest.preorder.method == "none" else load_reorderer(files["rules"])
+
+
+def open_translator(folder: Path, manifest: Manifest, system: System | None = None) -> Translator:
+    """`system` saves opening the rules and the language models again."""
+    files = {role: folder / name for role, name in manifest.files.items()}
+    system = system or System(manifest.system_files(folder))
+    if fault := unknown_weights(manifest.weights, system.features):
+        raise HieroError(f"{folder / MANIFEST}: {fault}")
+    splitting = manifest.text.split_compounds
+    compounds = None if splitting == "never" else CompoundSplitter(read_counts(files[COUNTS]))
+    known_words = KnownWords(system.rules, compounds, splitting == "always")
+    reader = Reader(_codec(files, manifest), known_words, _reorderer(files, manifest))
+    return Translator(system, manifest.weights, manifest.decode, reader)

@@ -1,0 +1,73 @@
+"""What a kind of text must offer to be translated, and the simplest kind: tokenised text."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from hiero.errors import log
+from hiero.segments.glossary import NO_TERMS, Entries, Glossary, glossary_entries
+from hiero.segments.scripts import looks_unsegmented
+from hiero.segments.segment import MAX_LINE_WORDS, OutputWord, Segment, Sentence, Token
+from hiero.text import split_tokens
+from hiero.trees.treebank import Treebank
+
+_SAMPLE = 1000  # lines, and letters of each
+
+
+def one_sentence(line: str, words: Sequence[str], glossary: Glossary) -> Segment:
+    """A segment of words whose places in the line do not matter."""
+    if len(words) > MAX_LINE_WORDS:
+        return Segment(line, [], too_long=True)
+    return Segment(line, [Sentence(glossary.mark(list(map(Token, words))))] if words else [])
+
+
+class TextCodec:
+    """Turns lines into segments, and output words into lines.
+
+    This class takes tokens and case as they are given. Its subclasses are for raw text.
+    """
+
+    is_raw = False
+    banned_word: str | None = None  # rules that write it are not used
+
+    def segment(self, line: str, glossary: Glossary = NO_TERMS) -> Segment:
+        return one_sentence(line, split_tokens(line), glossary)
+
+    def target_segment(self, line: str) -> Segment:
+        """A line of the target language, in the words that rules write."""
+        return one_sentence(line, split_tokens(line), NO_TERMS)
+
+    def target_words(self, line: str) -> list[str]:
+        return [token.word for token in self.target_segment(line).tokens]
+
+    def glossary(self, entries: Entries | None) -> Glossary:
+        return Glossary(
+            (split_tokens(source), split_tokens(target), target)
+            for source, target in glossary_entries(entries)
+        )
+
+    def respellings(self, token: Token) -> Iterable[Sequence[Token]]:
+        """Other ways to read a word that has no rule, the best first."""
+        return ()
+
+    def text_of_tree(self, bank: Treebank, index: int) -> str:
+        """The line to translate, where only its tree is given."""
+        tree = bank.tree(index)
+        return " ".join(tree.words()) if tree else ""
+
+    def leaves(self, segment: Segment) -> Iterator[tuple[str, list[Token]]]:
+        """All the words that a parser would have seen, each with the tokens that begin there."""
+        for token in segment.tokens:
+            for place, word in enumerate(token.words):
+                yield word, [] if place else [token]
+
+    def join(self, segment: Segment, outputs: Sequence[Sequence[OutputWord]]) -> str:
+        """The finished line, given the output words of each sentence."""
+        return " ".join([word.word for words in outputs for word in words])
+
+    def check_sample(self, name: str, lines: Sequence[str]) -> None:
+        """Warn of text that is not of the kind that this takes."""
+        if looks_unsegmented("\n".join(line[:_SAMPLE] for line in lines[:_SAMPLE])):
+            log.warning(
+                "%s looks unsegmented, but its words must have spaces between them here. "
+                "Segment it first, or train a new model on raw text, without --tokenized",
+                name,
+            )

@@ -1,0 +1,79 @@
+"""Terms that must be translated as listed."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from hiero.errors import HieroError, error_at
+from hiero.segments.segment import Term, Token, Words
+from hiero.text import Lines, PathLike, split_tokens
+
+Entries = PathLike | Mapping[str, str | Sequence[str]]
+
+
+def _unquoted(cell: str) -> str:
+    """A cell without the quoting that spreadsheets add."""
+    quoted = re.fullmatch(r'"((?:[^"]|"")+)"', cell)
+    return quoted[1].replace('""', '"') if quoted and split_tokens(quoted[1]) else cell
+
+
+def glossary_entries(glossary: Entries | None) -> list[tuple[str, str]]:
+    """Source and target terms, from a mapping or from a file of two tab-separated columns."""
+    if glossary is None:
+        return []
+    if isinstance(glossary, Mapping):
+        entries = [
+            (source, target)
+            for source, targets in glossary.items()
+            for target in ([targets] if isinstance(targets, str) else targets)
+        ]
+        if not all(split_tokens(side) for entry in entries for side in entry):
+            raise HieroError("a glossary term is empty; each needs a source and a target")
+        return entries
+    lines, entries = Lines(glossary), []
+    for number, line in enumerate(lines, 1):
+        fields = [_unquoted(field) for field in line.split("\t") if split_tokens(field)]
+        if len(fields) == 2:
+            entries.append((fields[0], fields[1]))
+        elif fields and not line.startswith("#"):
+            cause = "expected a source term, a tab and a target term; give each target its own line"
+            raise error_at(lines.name, number, cause)
+    return entries
+
+
+class Glossary:
+    """Terms by their source words. With `fold`, other cases match too, but after exact matches."""
+
+    def __init__(
+        self,
+        entries: Iterable[tuple[Sequence[str], Sequence[str], str]],
+        fold: Callable[[str], str] = str,
+    ) -> None:
+        """An entry is the source words, the target words, and the target as it was listed."""
+        self._fold = fold
+        self._exact: dict[Words, dict[Words, str]] = {}
+        self._folded: dict[Words, dict[Words, str]] = {}
+        for source, target, text in entries:
+            self._exact.setdefault(tuple(source), {}).setdefault(tuple(target), text)
+            self._folded.setdefault(tuple(map(fold, source)), {}).setdefault(tuple(target), text)
+        self._lengths = sorted({len(source) for source in self._exact} - {0}, reverse=True)
+
+    def mark(self, tokens: list[Token]) -> list[Token]:
+        """The tokens with each term as one. Of overlapping terms the longest wins."""
+        if not self._lengths:
+            return tokens
+        words = tuple(token.spelling for token in tokens)
+        folded = tuple(map(self._fold, words))
+        marked: list[Token | None] = list(tokens)
+        for length in self._lengths:
+            for start in range(len(tokens) - length + 1):
+                span = slice(start, start + length)
+                targets = self._folded.get(folded[span])
+                if targets and all(token and not token.term for token in marked[span]):
+                    first, last = tokens[start], tokens[span.stop - 1]
+                    term = Term(words[span], self._exact.get(words[span], targets))
+                    merged = Token(first.word, first.start, last.end, term=term)
+                    marked[span] = [merged, *[None] * (length - 1)]
+        return [token for token in marked if token is not None]
+
+
+NO_TERMS = Glossary(())

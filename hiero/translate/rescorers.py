@@ -1,0 +1,32 @@
+"""What looks at a search's whole list of candidates, and may choose another than its best.
+
+A new rescorer is a class like `Consensus`, and one more line in `rescorers_for`.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+from hiero.features import SEARCH_FEATURES
+from hiero.segments.segment import Token
+from hiero.settings import DecodeSettings
+from hiero.translate.argument_order import ArgumentOrder
+from hiero.translate.candidates import Candidates
+from hiero.translate.consensus import Consensus
+from hiero.translate.system import System
+
+
+class Rescorer(Protocol):
+    def list_size(self, tokens: Sequence[Token]) -> int:
+        """How many candidates it wants for this sentence. With 0, it is not called."""
+
+    def rescore(self, candidates: Candidates) -> Candidates:
+        """The same candidates, with its choice first. Those past its list size must not matter."""
+
+
+def rescorers_for(
+    system: System, weights: Mapping[str, float], settings: DecodeSettings
+) -> list[Rescorer]:
+    """They run in this order, so a later one may overrule an earlier one."""
+    lm_features = SEARCH_FEATURES[: len(system.models)]
+    lm_weight = sum(weights.get(feature.name, 0.0) for feature in lm_features)
+    return [Consensus(settings.mbr, lm_weight), ArgumentOrder(system.rules)]

@@ -1,0 +1,132 @@
+"""A system with weights and limits: tokens in, rescored candidates out."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from hiero.engines.decoder import inputs, search
+from hiero.errors import HieroError
+from hiero.segments.segment import Token
+from hiero.settings import DecodeSettings
+from hiero.translate.candidates import Candidates
+from hiero.translate.rescorers import rescorers_for
+from hiero.translate.system import System, SystemFiles
+from hiero.workers import Workers
+
+MAX_TOKENS = 200  # in one search
+DEFAULT_SPAN = 10
+
+# Tokens to translate in one search, and how many candidates to keep.
+Query = tuple[list[Token], int]
+
+
+class Searcher:
+    """Safe to call from several threads."""
+
+    def __init__(
+        self,
+        system: System,
+        weights: Mapping[str, float],
+        settings: DecodeSettings,
+        banned_word: str | None = None,
+    ) -> None:
+        self.system, self.weights, self.settings = system, dict(weights), settings
+        self.banned_word, rules = banned_word, system.rules
+        self._config = inputs.SearchConfig(
+            weights=np.array([self.weights.get(name, 0.0) for name in system.features], float),
+            columns=np.array([system.features.index(name) for name in rules.features], int),
+            vocabulary_size=len(rules.target_words),
+            max_span=min(settings.max_span or DEFAULT_SPAN, MAX_TOKENS),
+            pop_limit=settings.pop_limit,
+            rule_limit=settings.rule_limit or search.UNLIMITED,
+            max_unary=rules.max_unary,
+            glue2=settings.glue2,
+            inverted_glue=settings.inverted_glue,
+            banned_word=rules.target_ids.get(banned_word or "", inputs.NONE),
+        )
+        self._rescorers = rescorers_for(system, self.weights, settings)
+        self._idle: deque[tuple[int, search.Search]] = deque()
+        self._lock = threading.Lock()
+
+    def _idle_search(self, thread: int) -> search.Search:
+        with self._lock:
+            mine = [entry for entry in self._idle if entry[0] == thread] or list(self._idle)
+            if mine:
+                self._idle.remove(mine[0])
+                return mine[0][1]
+        natives = [model.native for model in self.system.models]
+        return search.Search(self.system.rules.trie, self._config, natives, self.system.lm_ids)
+
+    @contextmanager
+    def borrow_search(self) -> Iterator[search.Search]:
+        """Scratch memory that no other thread is using, if possible the one it had before."""
+        thread = threading.get_ident()
+        scratch = self._idle_search(thread)
+        try:
+            yield scratch
+        except inputs.DamagedGrammarError:
+            raise self.system.rules.damaged() from None
+        except FloatingPointError:
+            cause = "gives scores that are not finite; rebuild it with `hiero lm`"
+            raise HieroError(f"{self.system.files.lm} {cause}") from None
+        with self._lock:
+            self._idle.append((thread, scratch))
+
+    def _answer(self, scratch: search.Search, tokens: list[Token], count: int) -> Candidates:
+        sizes = [rescorer.list_size(tokens) for rescorer in self._rescorers]
+        new_words: dict[str, int] = {}
+        found = scratch.decode(self.system.request(tokens, new_words), max(count, *sizes))
+        candidates = Candidates(tokens, list(new_words), found)
+        for rescorer, size in zip(self._rescorers, sizes, strict=True):
+            candidates = rescorer.rescore(candidates) if size else candidates
+        return candidates.head(count)
+
+    def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
+        with self.borrow_search() as scratch:
+            return [self._answer(scratch, *query) for query in queries]
+
+    def for_workers(self, workers: Workers) -> Callable[[Sequence[Query]], list[Candidates]]:
+        """This searcher, or for a cluster, what opens its like there."""
+        if not workers.remote:
+            return self
+        files = self.system.files.absolute()
+        workers.require_visible(files.paths)
+        changed = tuple(os.stat(path).st_mtime_ns for path in files.paths)
+        weights = tuple(self.weights.items())
+        return _RemoteSearcher(files, changed, weights, self.settings, self.banned_word)
+
+
+@dataclass(frozen=True)
+class _RemoteSearcher:
+    """Plain data, since a scheduler unpickles tasks too. Only a call opens the files."""
+
+    files: SystemFiles
+    changed: tuple[int, ...]  # the files' times, so that a worker notices new ones
+    weights: tuple[tuple[str, float], ...]
+    settings: DecodeSettings
+    banned_word: str | None
+
+    def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
+        with _opening:
+            searcher = _open_searcher(self)
+        return searcher(queries)
+
+
+_opening = threading.Lock()
+
+
+@lru_cache(maxsize=1)
+def _open_system(files: SystemFiles, _changed: tuple[int, ...]) -> System:
+    return System(files)
+
+
+@lru_cache(maxsize=1)
+def _open_searcher(remote: _RemoteSearcher) -> Searcher:
+    system = _open_system(remote.files, remote.changed)
+    return Searcher(system, dict(remote.weights), remote.settings, remote.banned_word)
