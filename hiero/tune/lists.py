@@ -37,12 +37,17 @@ class MergedLists:
         words[is_new] = self._ids(["", "", *new_words])[words[is_new] - self._known]
         return words, found.word_offsets
 
-    def add(self, line: int, kbest: KBest) -> None:
-        found = statistics(*self._encode(kbest), self._references[line], self._ter)
+    def statistics(self, line: int, kbest: KBest) -> Array:
+        return statistics(*self._encode(kbest), self._references[line], self._ter)
+
+    def add(self, line: int, kbest: KBest) -> Array:
+        """Returns the statistics of the chosen translation."""
+        found = self.statistics(line, kbest)
         new = np.hstack([kbest.features[:, self._columns].astype(np.float32), found])
         rows = np.vstack([self._rows[line], new])
         _, first = np.unique(rows.view(np.int32) @ self._mixer, return_index=True)
         self._rows[line] = rows[np.sort(first)]
+        return found[0]  # type: ignore[no-any-return]
 
     def __len__(self) -> int:
         return sum(map(len, self._rows))

@@ -1,6 +1,6 @@
 """Decode, merge the k-best lists, optimise, and again."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -13,10 +13,14 @@ from hiero.features import switched_weights
 from hiero.jit import Array
 from hiero.progress import progress
 from hiero.segments.glossary import NO_TERMS
+from hiero.segments.segment import Segment
 from hiero.settings import Resources, TuneSettings
+from hiero.text import batches
+from hiero.translate.results import KBest
 from hiero.translate.translator import Translator, batch_size
 from hiero.tune.lists import MergedLists
-from hiero.tune.optimizers import Mapper, Pool, mert, mira
+from hiero.tune.optimizers import Mapper, Pool, mert, mira, objective
+from hiero.tune.probe import probe_lines, trusted_step
 from hiero.workers import Workers
 
 _ROUNDS = {"mira": 6, "mert": 15}
@@ -54,9 +58,56 @@ def _average(points: Sequence[Array]) -> Array:
     return np.stack(scaled[len(points) // 2 :]).mean(axis=0)  # type: ignore[no-any-return]
 
 
-def _dev_score(scorer: Scorer, lines: list[str], with_ter: bool) -> float:
-    bleu = scorer.corpus_score("bleu", lines)
-    return (scorer.corpus_score("ter", lines) - bleu) / 2 if with_ter else bleu
+class _DevRuns:
+    """Translates the dev set under changing weights, and gathers the lists."""
+
+    def __init__(
+        self,
+        translator: Translator,
+        dev: DevSet,
+        names: list[str],
+        with_ter: bool,
+        workers: Workers,
+    ) -> None:
+        self._translator, self._names, self._workers = translator, names, workers
+        self._with_ter, codec = with_ter, translator.codec
+        read = translator.reader.read(dev.source, dev.name, NO_TERMS, dev.trees, len(dev.source))
+        self._segments = [segment for batch in read for segment in batch]
+        self.scorer = Scorer(dev.references, None if codec.is_raw else "none")
+        references = [
+            list(map(codec.target_words, row)) for row in zip(*dev.references, strict=True)
+        ]
+        self.lists = MergedLists(translator.system, references, names, with_ter)
+        self.output: list[str] = []  # of the latest run
+        self._chosen: dict[int, Array] = {}  # the statistics of its lines
+
+    def weights(self, point: Array) -> dict[str, float]:
+        return self._translator.weights | dict(zip(self._names, point.tolist(), strict=True))
+
+    def _decode(self, segments: list[Segment], count: int, point: Array) -> Iterator[KBest]:
+        tasks = batches([segments], batch_size(self._workers))
+        translator = self._translator.with_weights(self.weights(point))
+        return translator.decode_segments(tasks, count, self._workers)
+
+    def run(self, point: Array, count: int) -> float:
+        """Add `count` candidates a line to the lists. Returns the score of the finished text."""
+        results, self.output = self._decode(self._segments, count, point), []
+        for line, kbest in enumerate(progress(results, "tuning", len(self._segments))):
+            self._chosen[line] = self.lists.add(line, kbest)
+            self.output.append(self._translator.finish(kbest))
+        bleu = self.scorer.corpus_score("bleu", self.output)
+        return (self.scorer.corpus_score("ter", self.output) - bleu) / 2 if self._with_ter else bleu
+
+    def step(self, start: Array, proposed: Array) -> Array:
+        """The next weights, where `start` are those of the latest run."""
+        lines = probe_lines(len(self._segments))
+
+        def probe(point: Array) -> float:
+            found = self._decode([self._segments[line] for line in lines], 1, point)
+            return objective(np.vstack(list(map(self.lists.statistics, lines, found))).sum(axis=0))
+
+        before = objective(np.sum([self._chosen[line] for line in lines], axis=0))
+        return trusted_step(start, proposed, before, probe)
 
 
 def tune(
@@ -66,7 +117,7 @@ def tune(
 
     The optimisers compare tokens. Each round is judged as the user would: on the finished text.
     """
-    weights, codec = dict(translator.weights), translator.codec
+    weights = dict(translator.weights)
     for name in switched_weights(translator.settings.switches):
         weights.setdefault(name, 0.0)
     names = [name for name in weights if name in translator.system.features]
@@ -75,28 +126,18 @@ def tune(
     with_ter, random = settings.objective == "ter-bleu", np.random.default_rng(settings.seed)
     title = "(TER - BLEU) / 2" if with_ter else "BLEU"
     rounds = _ROUNDS[settings.method] if settings.iterations is None else settings.iterations
-    scorer = Scorer(dev.references, None if codec.is_raw else "none")
-    references = [list(map(codec.target_words, row)) for row in zip(*dev.references, strict=True)]
-    lists = MergedLists(translator.system, references, names, with_ter)
-    points, tried, curve = [np.array([weights[name] for name in names])], [], []
+    points, curve = [np.array([weights[name] for name in names])], list[float]()
     with Workers(resources) as workers, ThreadPoolExecutor(resources.thread_count) as threads:
-        size = batch_size(workers)
-        batches = list(translator.reader.read(dev.source, dev.name, NO_TERMS, dev.trees, size))
+        runs = _DevRuns(translator, dev, names, with_ter, workers)
         for done in range(rounds + 1):
-            translator, known, lines = translator.with_weights(weights), len(lists), []
-            count = settings.kbest if done < rounds else 1
-            results = translator.decode_segments(batches, count, workers)
-            for line, kbest in enumerate(progress(results, "tuning", len(dev.source))):
-                lists.add(line, kbest)
-                lines.append(translator.finish(kbest))
-            tried.append(weights)
-            curve.append(_dev_score(scorer, lines, with_ter))
+            known = len(runs.lists)
+            curve.append(runs.run(points[-1], settings.kbest if done < rounds else 1))
             log.info("tuning, round %d: dev %s %.2f", done, title, curve[-1])
-            if done == rounds or (len(lists) == known and curve[-1] == curve[-2]):
+            if done == rounds or (len(runs.lists) == known and curve[-1] == curve[-2]):
                 break
-            points.append(_optimize(lists.pool(), points[-1], random, settings, threads.map))
-            point = _average(points[1:]) if done == rounds - 1 else points[-1]
-            weights = weights | dict(zip(names, point.tolist(), strict=True))
-    scorer.explain_zero(dev.name, scorer.statistics("bleu", lines))
+            proposed = _optimize(runs.lists.pool(), points[-1], random, settings, threads.map)
+            point = runs.step(points[-1], proposed)
+            points.append(_average([*points[1:], point]) if done == rounds - 1 else point)
+    runs.scorer.explain_zero(dev.name, runs.scorer.statistics("bleu", runs.output))
     best = int(np.argmin(curve) if with_ter else np.argmax(curve))
-    return Tuned(tried[best], curve[best], curve, scorer.signature("bleu"))
+    return Tuned(runs.weights(points[best]), curve[best], curve, runs.scorer.signature("bleu"))

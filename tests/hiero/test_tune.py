@@ -137,3 +137,20 @@ def test_command_prints_weights_that_decode_reads(task, tmp_path):
 def test_extra_glue_rules_are_tuned_though_the_weights_lack_them(task):
     decoder = hiero.Decoder(*task[:3], settings=hiero.DecodeSettings(inverted_glue=True))
     assert hiero.tune_weights(decoder, task[3], task[4]).weights["InvertedGlue"] < 0
+
+
+def test_a_step_that_the_lists_cannot_speak_for_is_cut_short(tmp_path):
+    """The references are longer than all listed candidates, but far shorter than other ones."""
+    rng = random.Random(0)
+    rules = []
+    for n in range(10):
+        rules += [f"[X] ||| f{n} ||| e{n} ||| F=0", f"[X] ||| f{n} ||| e{n} x ||| F=-0.1"]
+        rules += [f"[X] ||| f{n} ||| e{n}{' y' * 40} ||| F=-9"]
+    numbers = [rng.sample(range(10), 8) for _ in range(60)]
+    source = write(tmp_path / "f", *(" ".join(f"f{n}" for n in line) for line in numbers))
+    reference = write(tmp_path / "e", *(" ".join(f"e{n} x" for n in line) for line in numbers))
+    weights = {"F": 1, "WordPenalty": 0, "PassThrough": -50}
+    decoder = hiero.Decoder(write(tmp_path / "g", *rules), weights)
+    tuned = hiero.tune_weights(decoder, source, reference, settings=hiero.TuneSettings(kbest=20))
+    assert min(tuned.curve) == tuned.curve[0]
+    assert tuned.score == pytest.approx(100)
