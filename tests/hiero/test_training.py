@@ -259,7 +259,7 @@ def test_downloads_are_checked_and_a_local_folder_replaces_them(tmp_path, monkey
     "path", sorted((ROOT / "configs").glob("*.toml")), ids=lambda path: path.stem
 )
 def test_shipped_configs_name_the_real_data(shared, path):
-    corpus = next(name for name in ("tanaka", "europarl", "multi30k") if name in path.stem)
+    corpus = next(name for name in ("tanaka", "europarl", "multi30k", "bible") if name in path.stem)
     folder = shared / "data" / corpus / ("raw" if "raw" in path.stem else "")
     config = read_config(path, data_dir=folder)
     for system in config.systems.values():
