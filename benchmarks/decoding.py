@@ -1,4 +1,4 @@
-"""What threads, k-best lists, long sentences and long inputs cost. Loading is left out.
+"""What threads, lists, rescoring, long sentences and long inputs cost. Loading is left out.
 
 Arguments after TEXT are a `hiero decode` or `hiero translate` command, less its input.
 """
@@ -53,6 +53,21 @@ def threads_and_lists(bench: Bench, lines: list[str]) -> None:
     )
 
 
+def rescoring(bench: Bench, lines: list[str]) -> None:
+    """What a model's network costs, on one thread."""
+    variants = {"default": [], "--fast": ["--fast"]}
+    rounds = [
+        [bench.run(lines, "--threads", 1, *flags) for flags in variants.values()]
+        for _ in range(bench.repeats)
+    ]
+    print_table(
+        [
+            {"run": name, "sentences/s": f"{len(lines) / bench.seconds(runs):.1f}"}
+            for name, runs in zip(variants, zip(*rounds, strict=True), strict=True)
+        ]
+    )
+
+
 def lengths(bench: Bench, lines: list[str]) -> None:
     words, rows = " ".join(lines).split()[:3000], []
     for length in (25, 50, 100, 200, 1000):
@@ -84,7 +99,12 @@ def memory(bench: Bench, lines: list[str]) -> None:
 
 
 def main() -> None:
-    parts = {"threads": threads_and_lists, "lengths": lengths, "memory": memory}
+    parts = {
+        "threads": threads_and_lists,
+        "rescoring": rescoring,
+        "lengths": lengths,
+        "memory": memory,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("part", choices=parts)

@@ -17,7 +17,7 @@ class Feature:
     # What has a value of it: a grammar's rule, a rule that the search adds, or the whole output.
     scope: Literal["rule", "built-in rule", "output"] = "rule"
     switch: str | None = None  # the entry of a config's `features` that turns it on
-    needs: Literal["class_lm", "source_trees", "target_trees"] | None = None
+    needs: Literal["class_lm", "network", "source_trees", "target_trees"] | None = None
 
 
 # The search produces these itself, in the order of the columns in `decoder/inputs.py`.
@@ -70,7 +70,16 @@ _SOFT_SYNTAX = tuple(
     for side in ("source", "target")
 )
 
-FEATURES = (*SEARCH_FEATURES, *_RULE_FEATURES, *_SOFT_SYNTAX)
+NEURAL = Feature(
+    "neural",
+    3.0,
+    "the network's log10 probability of the output, with no word below −5",
+    "output",
+    switch="neural",
+    needs="network",
+)
+
+FEATURES = (*SEARCH_FEATURES, NEURAL, *_RULE_FEATURES, *_SOFT_SYNTAX)
 SWITCHES = tuple(dict.fromkeys(feature.switch for feature in FEATURES if feature.switch))
 
 

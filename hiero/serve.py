@@ -53,8 +53,10 @@ def _texts(parameters: Mapping[str, Any], languages: tuple[str, str]) -> list[st
     return texts
 
 
-def create_app(folder: Path, max_bytes: int, glossary: Entries | None = None) -> flask.Flask:
-    manifest = read_manifest(folder)
+def create_app(
+    folder: Path, max_bytes: int, glossary: Entries | None = None, fast: bool = False
+) -> flask.Flask:
+    manifest = read_manifest(folder, fast)
     translator = open_translator(folder, manifest)
     translator.translate("(X a)")  # as text or as a tree, this compiles before the first request
     app = flask.Flask(__name__, static_folder=None)

@@ -169,6 +169,31 @@ class AlignSettings(Options):
 
 
 @dataclass(frozen=True, kw_only=True)
+class NeuralSettings(Options):
+    """What is left as None follows the size of the corpus."""
+
+    width: int | None = option(None, "numbers in a word's vector; a multiple of 64", 64, 1024)
+    epochs: int | None = option(None, "passes through the corpus", 1, 1000)
+    minutes: float | None = option(
+        None, "finish within this time, in fewer epochs if need be", 0.01, 100_000
+    )
+    subwords: int | None = option(None, "parts of words to learn for each language", 10, 100_000)
+    dropout: float | None = option(None, "share of values that training hides at random", 0, 0.9)
+    seed: int = option(1, "seed of the first weights and of the order of the pairs")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.width and self.width % 64:
+            raise OptionError("width", f"must be a multiple of 64, not {self.width}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class RescoreSettings(Options):
+    candidates: int = option(300, "translations that the search offers the network", 1, 100_000)
+    shortlist: int = option(45, "the most promising of them, which the network scores", 1, 1000)
+
+
+@dataclass(frozen=True, kw_only=True)
 class TuneSettings(Options):
     method: Literal["mira", "mert"] = option("mira", "optimiser")
     objective: Literal["bleu", "ter-bleu"] = option("bleu", "BLEU, or (TER - BLEU) / 2")

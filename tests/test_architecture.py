@@ -12,9 +12,9 @@ from tests.helpers import ROOT, write
 
 LAYERS = [
     "__main__", "cli", "serve", "pipeline", "fronts", "model_folder", "report", "explain", "tune",
-    "translate", "preorder", "align", "lm", "grammar", "corpus", "evaluate", "segments", "trees",
-    "pages", "workers", "progress",
-    "settings", "features", "options", "files", "text", "jit", "errors",
+    "translate", "neural", "preorder", "align", "lm", "grammar", "corpus", "evaluate",
+    "segments", "trees", "pages", "workers", "progress",
+    "settings", "features", "options", "files", "text", "arrays", "jit", "errors",
 ]  # fmt: skip
 SOURCES = [path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")]
 

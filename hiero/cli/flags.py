@@ -83,6 +83,10 @@ def add_grammar_format(parser: Parser) -> None:
     parser.add_argument("--grammar-format", choices=FORMATS, help="of text grammars, if unclear")
 
 
+def add_fast(parser: Parser) -> None:
+    parser.add_argument("--fast", action="store_true", help="leave out the model's network")
+
+
 def answers(items: Iterable[Item], label: str) -> Iterable[Item]:
     """Items with a progress bar, unless it would mix with them on the terminal."""
     return items if sys.stdout.isatty() else progress(items, label)

@@ -52,14 +52,26 @@ def _train(arguments: Arguments) -> None:
 
 def _translate(arguments: Arguments) -> None:
     """Translate standard input with a model, one line out per line in."""
-    lines = hiero.load(arguments.model).translate_all(
+    from hiero.model_folder.manifest import read_manifest
+    from hiero.model_folder.opening import open_translator
+    from hiero.translate.kbest_text import KBestWriter
+
+    folder = Path(arguments.model)
+    translator = open_translator(folder, read_manifest(folder, arguments.fast))
+    writer = KBestWriter(translator.system.features, list(translator.weights), "cdec")
+    results = translator.decode_all(
         Lines("-"),
-        glossary=arguments.glossary,
-        trees=arguments.trees,
-        resources=arguments.resources,
+        1 if arguments.kbest is None else arguments.kbest,
+        translator.codec.glossary(arguments.glossary),
+        arguments.trees,
+        arguments.resources,
     )
-    for line in flags.answers(lines, "translating"):
-        flags.write(line + "\n")
+    for number, kbest in enumerate(flags.answers(results, "translating")):
+        texts = [translator.finish(kbest, rank) for rank in range(len(kbest))]
+        if arguments.kbest is None:
+            flags.write(texts[0] + "\n")
+        else:
+            flags.write(writer.lines(number, kbest, texts))
 
 
 def _experiment(arguments: Arguments) -> None:
@@ -105,6 +117,10 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--trees", metavar="T", help="the input's trees, for a model with preordering"
     )
+    parser.add_argument(
+        "--kbest", type=int, metavar="N", help="list N translations with their features"
+    )
+    flags.add_fast(parser)
     flags.add_options(parser, Resources, ["scheduler"])
 
     parser = flags.add_command(commands, "experiment", _experiment)

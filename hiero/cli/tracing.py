@@ -16,7 +16,7 @@ def _explain(arguments: Arguments) -> None:
     """Show the derivation of a sentence's translation, and what its rivals lost on."""
     if arguments.html not in (None, "-"):
         refuse_to_overwrite(arguments.html, "an explanation", lambda start: b".hiero {" in start)
-    model = hiero.load(arguments.model)
+    model = hiero.load(arguments.model, fast=arguments.fast)
     sentences = (
         [" ".join(arguments.sentence)]
         if arguments.sentence
@@ -89,7 +89,7 @@ def _serve(arguments: Arguments) -> None:
         ) from None
     if not 0 <= arguments.port < 1 << 16 or arguments.max_bytes < 1:
         raise HieroError("--port must be from 0 to 65535, and --max-bytes at least 1")
-    app = create_app(Path(arguments.model), arguments.max_bytes, arguments.glossary)
+    app = create_app(Path(arguments.model), arguments.max_bytes, arguments.glossary, arguments.fast)
     serve(app, arguments.host, arguments.port, arguments.resources.thread_count + 2)
 
 
@@ -105,6 +105,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--html", nargs="?", const="-", metavar="FILE", help="write a page instead")
     parser.add_argument("--alternatives", type=int, default=5, metavar="N", help="default: 5")
     parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
+    flags.add_fast(parser)
 
     parser = flags.add_command(commands, "rules", _rules)
     _add_model_or_grammar(parser)
@@ -122,3 +123,4 @@ def register(commands: Any) -> None:
     parser.add_argument("--port", type=int, default=5000, help="0: any free one (default: 5000)")
     parser.add_argument("--max-bytes", type=int, default=65536, metavar="N", help="per request")
     parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
+    flags.add_fast(parser)

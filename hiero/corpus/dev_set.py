@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 from hiero.corpus.parallel import read_parallel
 from hiero.errors import HieroError
@@ -30,3 +32,16 @@ def read_dev_set(
     if not any(map(str.strip, lines)):
         raise HieroError(f"{name_of(source)}: a dev set needs a sentence and a reference")
     return DevSet(name_of(source), lines, targets, trees)
+
+
+class DevFiles(NamedTuple):
+    source: str | Path
+    references: Sequence[str | Path]
+    trees: str | Path | None
+
+    @property
+    def paths(self) -> list[str | Path | None]:
+        return [self.source, *self.references, self.trees]
+
+    def read(self) -> DevSet:
+        return read_dev_set(*self)

@@ -1,6 +1,6 @@
 """One translation with its score taken apart, and its nearest rivals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from hiero.errors import HieroError
@@ -20,8 +20,9 @@ _SHOWN, _NOTICEABLE = 3, 0.005
 @dataclass(frozen=True)
 class Alternative:
     text: str
-    loss: float  # below 0 if it scores higher, but agrees less with the other candidates
+    loss: float  # below 0 if it scores higher, but a rescorer did not choose it
     differences: dict[str, float]  # per feature: its contribution less the winner's
+    neural_scores: list[tuple[str, float]] = field(default_factory=list)
 
     @property
     def lost_on(self) -> list[tuple[str, float]]:
@@ -44,6 +45,8 @@ class Explanation:
     steps: list[Step]
     whole_sentence: dict[str, float]  # contributions of the features that no one rule has
     alternatives: list[Alternative]
+    # The network's log10 probability of each word, and of each sentence's end.
+    neural_scores: list[tuple[str, float]] = field(default_factory=list)
 
     @cached_property
     def _size(self) -> float:
@@ -53,6 +56,11 @@ class Explanation:
     def share(self, contribution: float) -> float:
         """A contribution's size among those of all. Sizes are used since signs differ."""
         return abs(contribution) / self._size
+
+    @property
+    def overruled_by(self) -> str:
+        """What a rival with a higher score has lost on."""
+        return "the shortlist or the order of placeholders" if self.neural_scores else "consensus"
 
     def _render(self, template: str) -> str:
         picture = draw(self.translation, self.steps)
@@ -87,14 +95,19 @@ class Explanation:
             *(f"{value:+9.3f} {self.share(value):4.0%}  {text}" for value, text in rows),
         ]
         lines += [f"{self.translation.score:+9.3f}       total"]
+        if self.neural_scores:
+            lines += ["", "The network's log10 probability of each word"]
+            lines.append(f"{'':11}{terminal.word_scores(self.neural_scores)}")
         lines += ["", "Next best"] if self.alternatives else []
         for other in self.alternatives:
             causes = ", ".join(f"{name} {value:+.2f}" for name, value in other.lost_on)
-            causes = "consensus, despite its score" if other.loss < 0 else causes
+            causes = f"{self.overruled_by}, despite its score" if other.loss < 0 else causes
             lines += [
                 f"{-other.loss:+9.3f}  {terminal.isolated(other.text)}",
                 f"{'':11}lost on {causes or 'nothing much'}",
             ]
+            if other.neural_scores:
+                lines.append(f"{'':11}{terminal.word_scores(other.neural_scores)}")
         return "\n".join(lines)
 
 
@@ -106,14 +119,14 @@ def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) 
     if not best.source:
         raise HieroError("there is no sentence to explain")
     alternatives = []
-    for other, its_text in zip(others, texts[1:], strict=True):
+    for rank, other in enumerate(others, 1):
         changes = {
             name: other.features.get(name, 0) - best.features.get(name, 0) for name in weights
         }
         differences = {name: weights[name] * change for name, change in changes.items() if change}
-        alternatives.append(Alternative(its_text, best.score - other.score, differences))
+        loss = best.score - other.score
+        alternatives.append(Alternative(texts[rank], loss, differences, found.neural_scores(rank)))
     whole = {name: weights.get(name, 0) * best.features.get(name, 0) for name in _OF_THE_OUTPUT}
     whole = {name: value for name, value in whole.items() if value}
-    return Explanation(
-        source, texts[0], best, numbered_steps(best.derivation, weights), whole, alternatives
-    )
+    steps = numbered_steps(best.derivation, weights)
+    return Explanation(source, texts[0], best, steps, whole, alternatives, found.neural_scores(0))

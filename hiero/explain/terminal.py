@@ -29,6 +29,10 @@ def rule_line(step: Step) -> str:
     return f"{step.name}  {_side(step, 'source')} → {_side(step, 'target')}"
 
 
+def word_scores(scores: Sequence[tuple[str, float]]) -> str:
+    return "  ".join(f"{isolated(word)} {score:.2f}" for word, score in scores)
+
+
 def tree_lines(steps: Sequence[Step], side: str) -> Iterator[str]:
     """The "source" or the "target" tree, its nodes in that side's order."""
     stack = [(steps[0], "", "")]

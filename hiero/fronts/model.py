@@ -88,6 +88,9 @@ class Model:
         return self._translator.rules(phrase)
 
 
-def load(path: PathLike) -> Model:
-    """Open a model folder. Nothing in it is run or unpickled."""
-    return Model(Path(path), read_manifest(Path(path)))
+def load(path: PathLike, *, fast: bool = False) -> Model:
+    """Open a model folder. Nothing in it is run or unpickled.
+
+    With `fast` the model leaves out its network, and has the weights that were tuned for that.
+    """
+    return Model(Path(path), read_manifest(Path(path), fast))

@@ -12,6 +12,7 @@ from hiero.segments.format1 import Format1Side, Format1Text
 from hiero.segments.raw_text import RawText
 from hiero.segments.style import read_style
 from hiero.settings import TextSettings
+from hiero.translate.neural_rescorer import Rescoring
 from hiero.translate.reader import KnownWords, Reader
 from hiero.translate.system import System
 from hiero.translate.translator import Translator
@@ -45,10 +46,14 @@ def open_translator(folder: Path, manifest: Manifest, system: System | None = No
     """`system` saves opening the rules and the language models again."""
     files = {role: folder / name for role, name in manifest.files.items()}
     system = system or System(manifest.system_files(folder))
-    if fault := unknown_weights(manifest.weights, system.features):
+    fast_weights = manifest.fast_weights or {}
+    if fault := unknown_weights(manifest.weights | fast_weights, system.features):
         raise HieroError(f"{folder / MANIFEST}: {fault}")
     splitting = manifest.text.split_compounds
     compounds = None if splitting == "never" else CompoundSplitter(read_counts(files[COUNTS]))
     known_words = KnownWords(system.rules, compounds, splitting == "always")
     reader = Reader(_codec(files, manifest), known_words, _reorderer(files, manifest))
-    return Translator(system, manifest.weights, manifest.decode, reader)
+    rescoring = (
+        Rescoring(manifest.rescore, tuple(fast_weights.items())) if manifest.rescore else None
+    )
+    return Translator(system, manifest.weights, manifest.decode, reader, rescoring)

@@ -9,7 +9,7 @@ from hiero.preorder.reordering import GERMAN, load_reorderer
 def check(config: SystemConfig) -> None:
     """Refuse at once what would otherwise fail after minutes of work."""
     data, preorder = config.data, config.preorder
-    syntax = [name for name in config.features if not switched_weights([name])]
+    syntax = [name for name in config.features if not switched_weights([name], ["network"])]
     has_method = preorder.method != "none"
     faults = {
         "there is no corpus; give --source and --target, or [data] in a config": not data.source,

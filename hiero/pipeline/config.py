@@ -10,7 +10,9 @@ from hiero.settings import (
     DecodeSettings,
     ExtractSettings,
     LmSettings,
+    NeuralSettings,
     PreorderSettings,
+    RescoreSettings,
     TextSettings,
     TuneSettings,
 )
@@ -19,7 +21,7 @@ from hiero.settings import (
 @dataclass(frozen=True, kw_only=True)
 class Switches(Options):
     features: tuple[str, ...] = option(
-        ("paste", "1NT2NT"), "features beyond the standard ones", choices=SWITCHES
+        ("paste", "1NT2NT", "neural"), "features beyond the standard ones", choices=SWITCHES
     )
 
 
@@ -34,6 +36,8 @@ class SystemConfig:
     lm: LmSettings = field(default_factory=LmSettings)
     extract: ExtractSettings = field(default_factory=ExtractSettings)
     decode: DecodeSettings = field(default_factory=DecodeSettings)
+    neural: NeuralSettings = field(default_factory=NeuralSettings)
+    rescore: RescoreSettings = field(default_factory=RescoreSettings)
     tune: TuneSettings = field(default_factory=TuneSettings)
     features: tuple[str, ...] = Switches.features
 

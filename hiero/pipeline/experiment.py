@@ -38,7 +38,7 @@ class _Test:
 
     def run(self, trained: Trained, resources: Resources) -> Run:
         def make(out: Path) -> dict[str, Any]:
-            trees = self._trees if trained.manifest.preorder.method != "none" else None
+            trees = self._trees if trained.chosen.manifest.preorder.method != "none" else None
             lines = list(trained.model.translate_all(self.source, trees=trees, resources=resources))
             write_lines(out / "output", lines)
             statistics = {metric: self.scorer.statistics(metric, lines) for metric in METRICS}
@@ -46,7 +46,7 @@ class _Test:
             return {metric: rows.tolist() for metric, rows in statistics.items()}
 
         stages = self._recipe.stages
-        inputs = trained.key, stages.digests(*self._paths, self._trees), self.signatures
+        inputs = trained.chosen.key, stages.digests(*self._paths, self._trees), self.signatures
         folder, facts = stages.run("test", inputs, make)
         return Run(
             list(Lines(folder / "output")), {metric: np.array(facts[metric]) for metric in METRICS}
@@ -128,7 +128,7 @@ def run_experiment(
             for seed in read.study.seeds:
                 log.info("system %d of %d, %s, seed %d", number, len(read.systems), name, seed)
                 trained = recipe.train(replace(system, tune=replace(system.tune, seed=seed)))
-                curves.setdefault(name, []).append(trained.tuned.curve)
+                curves.setdefault(name, []).append(trained.curve)
                 for place, test in enumerate(tests, 1):
                     run = test.run(trained, resources)
                     runs[test.name].setdefault(name, []).append(run)

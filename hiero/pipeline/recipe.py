@@ -1,33 +1,69 @@
 """The stages that make one system, in order. Systems that agree on a stage's inputs share it."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from hiero.corpus.dev_set import read_dev_set
-from hiero.features import starting_weights
+from hiero.corpus.dev_set import DevFiles, read_dev_set
+from hiero.errors import log
+from hiero.features import NEURAL, starting_weights
 from hiero.fronts.model import Model
 from hiero.grammar.extraction import extract_grammar
-from hiero.model_folder.manifest import COUNTS, STYLES, Manifest
+from hiero.model_folder.manifest import COUNTS, NETWORK, STYLES, Manifest
 from hiero.model_folder.opening import open_translator
 from hiero.pipeline.alignment_stages import Aligned, aligned_source
 from hiero.pipeline.config import SystemConfig
 from hiero.pipeline.lm_stages import language_models
+from hiero.pipeline.network_stage import network_stage
 from hiero.pipeline.preparation import prepare_corpus
 from hiero.pipeline.stages import Stage, Stages
 from hiero.segments.languages import language_of_file
-from hiero.settings import DataFiles, Resources
+from hiero.settings import DataFiles, Resources, TuneSettings
 from hiero.text import input_encoding
 from hiero.translate.system import System
+from hiero.translate.translator import Translator
 from hiero.tune.loop import Tuned, tune
+
+# The lists hardly change with the weights that rescore them, so few rounds are needed.
+_RESCORING_ROUNDS = 2
+
+
+class Tuning(NamedTuple):
+    manifest: Manifest  # with the tuned weights
+    tuned: Tuned
+    key: str  # names all that the model depends on
 
 
 class Trained(NamedTuple):
-    manifest: Manifest
     model: Model
-    tuned: Tuned
-    key: str  # names all that the model depends on
+    chosen: Tuning  # one of the next two
+    plain: Tuning  # without a network
+    rescored: Tuning | None  # with one, if one was trained
     facts: dict[str, Any]
+
+    @property
+    def curve(self) -> list[float]:
+        """The dev scores of all rounds that led to the chosen weights."""
+        later = [] if self.chosen is self.plain else self.chosen.tuned.curve
+        return self.plain.tuned.curve + later
+
+
+def _dev_files(config: SystemConfig, corpus: Stage) -> DevFiles:
+    data, has_trees = config.data, config.preorder.method != "none"
+    if data.dev_source:
+        return DevFiles(data.dev_source, data.dev_target, data.dev_trees if has_trees else None)
+    trees = corpus.optional("dev.trees") if has_trees else None
+    return DevFiles(corpus.folder / "dev.source", [corpus.folder / "dev.target"], trees)
+
+
+def _helps(rescored: Tuned, plain: Tuned, settings: TuneSettings) -> bool:
+    gain = rescored.score - plain.score
+    if (gain if settings.objective == "bleu" else -gain) > 0:
+        return True
+    cause = "the network is left out: it does not help on the dev set (%.2f with it, %.2f without)"
+    log.info(cause, rescored.score, plain.score)
+    return False
 
 
 class Recipe:
@@ -50,12 +86,16 @@ class Recipe:
             files |= {role: path for role in (COUNTS, *STYLES) if (path := corpus.optional(role))}
             if aligned.rules:
                 files["rules"] = aligned.rules
-            untuned = self._untuned(config, files)
-            tuning = self._tune(config, corpus, untuned)
-        tuned = Tuned(**tuning.facts)
-        manifest = replace(untuned, weights=tuned.weights)
-        model = Model(self.folder, manifest, self._open(manifest))
-        return Trained(manifest, model, tuned, tuning.folder.name, corpus.facts | grammar.facts)
+            dev = _dev_files(config, corpus)
+            plain, rescored = self._tune(self._untuned(config, files), dev, config.tune), None
+            if NEURAL.switch in config.features:
+                text = aligned.source, corpus.folder / "target"
+                rescored = self._with_network(config, text, dev, plain.manifest)
+        chosen = (
+            rescored if rescored and _helps(rescored.tuned, plain.tuned, config.tune) else plain
+        )
+        model = Model(self.folder, chosen.manifest, self._open(chosen.manifest))
+        return Trained(model, chosen, plain, rescored, corpus.facts | grammar.facts)
 
     def _resolved(self, config: SystemConfig) -> SystemConfig:
         """With copies in place of pipes, and the languages that the files' names give."""
@@ -96,6 +136,9 @@ class Recipe:
         inputs = self.stages.digests(*text, aligned.trees, target_trees), config.extract
         return self.stages.run("extract", inputs, make)
 
+    def _name(self, path: Path) -> str:
+        return path.relative_to(self.folder).as_posix()
+
     def _untuned(self, config: SystemConfig, files: dict[str, Path]) -> Manifest:
         switches = {*config.features, *config.decode.switches}
         decode = replace(
@@ -103,7 +146,7 @@ class Recipe:
         )
         given = [name for name, value in vars(config.data).items() if value]
         weights = starting_weights(switches, [*files, *given])
-        names = {role: path.relative_to(self.folder).as_posix() for role, path in files.items()}
+        names = {role: self._name(path) for role, path in files.items()}
         return Manifest(names, config.text, config.preorder, decode, weights)
 
     def _open(self, manifest: Manifest) -> System:
@@ -112,17 +155,37 @@ class Recipe:
             self._system = System(files)
         return self._system
 
-    def _tune(self, config: SystemConfig, corpus: Stage, untuned: Manifest) -> Stage:
-        data = config.data
-        source = data.dev_source or corpus.folder / "dev.source"
-        references = data.dev_target if data.dev_source else (corpus.folder / "dev.target",)
-        trees = data.dev_trees if data.dev_source else corpus.optional("dev.trees")
-        trees = trees if config.preorder.method != "none" else None
+    def _translator(self, manifest: Manifest) -> Translator:
+        return open_translator(self.folder, manifest, self._open(manifest))
 
+    def _tune(
+        self, start: Manifest, dev: DevFiles, settings: TuneSettings, name: str = "tune"
+    ) -> Tuning:
         def make(_: Path) -> dict[str, Any]:
-            translator = open_translator(self.folder, untuned, self._open(untuned))
-            dev = read_dev_set(source, references, trees)
-            return vars(tune(translator, dev, config.tune, self._resources))
+            return vars(tune(self._translator(start), dev.read(), settings, self._resources))
 
-        inputs = untuned, self.stages.digests(source, *references, trees), config.tune
-        return self.stages.run("tune", inputs, make)
+        stage = self.stages.run(name, (start, self.stages.digests(*dev.paths), settings), make)
+        tuned = Tuned(**stage.facts)
+        return Tuning(replace(start, weights=tuned.weights), tuned, stage.folder.name)
+
+    def _with_network(
+        self, config: SystemConfig, text: tuple[Path, Path], dev: DevFiles, plain: Manifest
+    ) -> Tuning | None:
+        """The search keeps the weights of `plain`. Those that choose from its lists are tuned."""
+        translator = partial(self._translator, plain)
+        stage = network_stage(self.stages, text, dev, config.neural, translator, self._resources)
+        if stage is None:
+            return None
+        start = replace(
+            plain,
+            files=plain.files | {NETWORK: self._name(stage.folder / NETWORK)},
+            weights=plain.weights | {NEURAL.name: NEURAL.start},
+            rescore=config.rescore,
+            fast_weights=plain.weights,
+        )
+        asked = config.tune.iterations
+        rounds = _RESCORING_ROUNDS if asked is None else min(asked, _RESCORING_ROUNDS)
+        kbest = min(config.tune.kbest, config.rescore.shortlist)  # the rest cannot be chosen
+        return self._tune(
+            start, dev, replace(config.tune, iterations=rounds, kbest=kbest), "retune"
+        )

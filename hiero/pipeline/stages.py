@@ -79,12 +79,19 @@ class Stages:
     def digests(self, *paths: str | Path | None) -> list[str | None]:
         return list(map(self._digest, paths))
 
+    def _folder(self, name: str, inputs: object) -> Path:
+        key = json.dumps([__version__, inputs], default=dataclasses.asdict, sort_keys=True)
+        return self.root / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+
+    def checkpoint(self, name: str, inputs: object) -> Path:
+        """A file in which a long stage can keep its progress. It goes when the stage is done."""
+        return self._folder(name, inputs).with_suffix(".checkpoint")
+
     def run(
         self, name: str, inputs: object, make: Callable[[Path], dict[str, Any] | None]
     ) -> Stage:
         """`inputs` must hold all that the result depends on; `make` fills a folder."""
-        key = json.dumps([__version__, inputs], default=dataclasses.asdict, sort_keys=True)
-        folder = self.root / f"{name}-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+        folder = self._folder(name, inputs)
         record = _finished(folder)
         cached = record is not None
         if record is None:
@@ -101,6 +108,7 @@ class Stages:
                 (draft / _RECORD).write_text(json.dumps(record))
                 remove(folder)
                 draft.rename(folder)
+        remove(self.checkpoint(name, inputs))
         self.timings.setdefault(folder, Timing(name, record["seconds"], cached))
         return Stage(folder, record["facts"])
 
@@ -119,6 +127,6 @@ class Stages:
         """Stages stay if this run used them, or was given one of their files as an input."""
         inputs = {Path(path).resolve().parent for path in self._digests}
         for path in self.root.iterdir():
-            is_ours = re.fullmatch(r"[a-z]+-[0-9a-f]{16}|pipe-\d+", path.name)
+            is_ours = re.fullmatch(r"[a-z]+-[0-9a-f]{16}(\.checkpoint)?|pipe-\d+", path.name)
             if is_ours and path not in self.timings and path.resolve() not in inputs:
                 remove(path)

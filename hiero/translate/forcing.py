@@ -8,6 +8,7 @@ import numpy as np
 
 from hiero.engines.decoder import inputs, search
 from hiero.errors import HieroError
+from hiero.features import NEURAL
 from hiero.segments.segment import Segment, Sentence, Token
 from hiero.translate.candidates import Candidates
 from hiero.translate.results import KBest, Translation
@@ -88,6 +89,9 @@ def force(
         features[inputs.LM + index] += model.score(reference)
     if system.models:
         features[inputs.LM_OOV] += sum(system.models[0].id(word) == 0 for word in reference)
-    found.scores[0] = features @ [searcher.weights.get(name, 0.0) for name in system.features]
-    whole = Segment(segment.text, [Sentence(tokens)])
-    return KBest(system, whole, [Candidates(tokens, list(new_words), found)], 1)[0]
+    candidates = Candidates(tokens, list(new_words), found)
+    if system.network:
+        scores = system.network.explain(candidates.source_words, reference)
+        features[system.features.index(NEURAL.name)] = sum(scores)
+    found.scores[0] = features @ system.weight_vector(searcher.weights)
+    return KBest(system, Segment(segment.text, [Sentence(tokens)]), [candidates], 1)[0]

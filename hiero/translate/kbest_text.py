@@ -61,14 +61,15 @@ class KBestWriter:
         self._bounds = np.cumsum([0, *map(len, labels)])
         self._always = np.array([is_moses] * len(names) + [True])
 
-    def lines(self, number: int, kbest: KBest) -> str:
+    def lines(self, number: int, kbest: KBest, texts: Sequence[str] = ()) -> str:
+        """`texts` are the finished translations, to show in place of their tokens."""
         table = np.column_stack([kbest.features[:, self._columns], kbest.scores])
         out = np.empty(len(table) * (len(self._labels) + 1) + table.size * _WIDEST, np.uint8)
         end = _write_lines(table, self._always, self._labels, self._bounds, out)
         tails = out[:end].tobytes().decode().split("\n")
-        texts = list(map(" ".join, kbest.word_lists))
+        texts = texts or list(map(" ".join, kbest.word_lists))
         if any(mark in "".join(texts) for mark in "|\\"):
-            texts = [" ".join(map(escape_for_kbest, words)) for words in kbest.word_lists]
+            texts = [" ".join(map(escape_for_kbest, text.split(" "))) for text in texts]
         head = f"{number} ||| "
         return "".join(
             [f"{head}{text} |||{tail}\n" for text, tail in zip(texts, tails, strict=False)]

@@ -24,9 +24,10 @@ class Rescorer(Protocol):
 
 
 def rescorers_for(
-    system: System, weights: Mapping[str, float], settings: DecodeSettings
+    system: System, weights: Mapping[str, float], settings: DecodeSettings, neural: Rescorer | None
 ) -> list[Rescorer]:
     """They run in this order, so a later one may overrule an earlier one."""
     lm_features = SEARCH_FEATURES[: len(system.models)]
     lm_weight = sum(weights.get(feature.name, 0.0) for feature in lm_features)
-    return [Consensus(settings.mbr, lm_weight), ArgumentOrder(system.rules)]
+    # Consensus adds nothing to the network's choice, so it serves only where there is none.
+    return [neural or Consensus(settings.mbr, lm_weight), ArgumentOrder(system.rules)]

@@ -112,6 +112,17 @@ class KBest(Sequence[Translation]):
             outputs.append(in_argument_order(words))
         return outputs
 
+    def neural_scores(self, rank: int) -> list[tuple[str, float]]:
+        """The parts of a translation's feature `neural`: one for each word and sentence end."""
+        if not (network := self.system.network):
+            return []
+        found: list[tuple[str, float]] = []
+        for search, own_rank in zip(self.searches, self._ranks(rank), strict=True):
+            words = linked_words(self.system.rules, search, own_rank)
+            scores = network.explain(search.source_words, [word.word for word in words])
+            found += zip([*(word.spelling for word in words), "</s>"], scores, strict=True)
+        return found
+
     def derivation(self, rank: int) -> Derivation:
         roots: list[Derivation] = []
         end = 0

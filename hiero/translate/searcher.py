@@ -15,6 +15,7 @@ from hiero.errors import HieroError
 from hiero.segments.segment import Token
 from hiero.settings import DecodeSettings
 from hiero.translate.candidates import Candidates
+from hiero.translate.neural_rescorer import NeuralRescorer, Rescoring
 from hiero.translate.rescorers import rescorers_for
 from hiero.translate.system import System, SystemFiles
 from hiero.workers import Workers
@@ -35,11 +36,13 @@ class Searcher:
         weights: Mapping[str, float],
         settings: DecodeSettings,
         banned_word: str | None = None,
+        rescoring: Rescoring | None = None,
     ) -> None:
         self.system, self.weights, self.settings = system, dict(weights), settings
-        self.banned_word, rules = banned_word, system.rules
+        self.banned_word, self.rescoring, rules = banned_word, rescoring, system.rules
+        search_weights = dict(rescoring.search_weights) if rescoring else self.weights
         self._config = inputs.SearchConfig(
-            weights=np.array([self.weights.get(name, 0.0) for name in system.features], float),
+            weights=system.weight_vector(search_weights),
             columns=np.array([system.features.index(name) for name in rules.features], int),
             vocabulary_size=len(rules.target_words),
             max_span=min(settings.max_span or DEFAULT_SPAN, MAX_TOKENS),
@@ -50,7 +53,8 @@ class Searcher:
             inverted_glue=settings.inverted_glue,
             banned_word=rules.target_ids.get(banned_word or "", inputs.NONE),
         )
-        self._rescorers = rescorers_for(system, self.weights, settings)
+        self._neural = rescoring and NeuralRescorer(system, weights, rescoring.settings)
+        self._rescorers = rescorers_for(system, weights, settings, self._neural)
         self._idle: deque[tuple[int, search.Search]] = deque()
         self._lock = threading.Lock()
 
@@ -85,7 +89,8 @@ class Searcher:
         candidates = Candidates(tokens, list(new_words), found)
         for rescorer, size in zip(self._rescorers, sizes, strict=True):
             candidates = rescorer.rescore(candidates) if size else candidates
-        return candidates.head(count)
+        candidates = candidates.head(count)
+        return self._neural.complete(candidates) if self._neural else candidates
 
     def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
         with self.borrow_search() as scratch:
@@ -99,7 +104,9 @@ class Searcher:
         workers.require_visible(files.paths)
         changed = tuple(os.stat(path).st_mtime_ns for path in files.paths)
         weights = tuple(self.weights.items())
-        return _RemoteSearcher(files, changed, weights, self.settings, self.banned_word)
+        return _RemoteSearcher(
+            files, changed, weights, self.settings, self.banned_word, self.rescoring
+        )
 
 
 @dataclass(frozen=True)
@@ -111,6 +118,7 @@ class _RemoteSearcher:
     weights: tuple[tuple[str, float], ...]
     settings: DecodeSettings
     banned_word: str | None
+    rescoring: Rescoring | None
 
     def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
         with _opening:
@@ -129,4 +137,6 @@ def _open_system(files: SystemFiles, _changed: tuple[int, ...]) -> System:
 @lru_cache(maxsize=1)
 def _open_searcher(remote: _RemoteSearcher) -> Searcher:
     system = _open_system(remote.files, remote.changed)
-    return Searcher(system, dict(remote.weights), remote.settings, remote.banned_word)
+    return Searcher(
+        system, dict(remote.weights), remote.settings, remote.banned_word, remote.rescoring
+    )

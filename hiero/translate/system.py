@@ -1,17 +1,21 @@
-"""Rules with their language models, loaded once for any number of weights and threads."""
+"""Rules with their language models and network, loaded once for all weights and threads."""
 
 import os
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
+from pathlib import Path
 from typing import Self
 
 import numpy as np
 
 from hiero.engines.decoder import inputs, search
-from hiero.features import SEARCH_FEATURES
+from hiero.features import NEURAL, SEARCH_FEATURES
 from hiero.grammar.opening import open_grammar
 from hiero.grammar.source import RuleSource
+from hiero.jit import Array
 from hiero.lm.loading import LanguageModel
+from hiero.neural.scorer import NeuralScorer
 from hiero.segments.segment import Token
 from hiero.settings import GrammarFormat
 from hiero.translate.candidates import Candidates
@@ -26,10 +30,12 @@ class SystemFiles:
     weighted: tuple[str, ...] = ()  # see `open_grammar`
     lm: str | None = None
     class_lm: tuple[str, str] | None = None  # the model, and the words' classes
+    network: str | None = None
 
     @property
     def paths(self) -> list[str]:
-        return [path for path in (*self.grammars, self.lm, *(self.class_lm or ())) if path]
+        paths = *self.grammars, self.lm, *(self.class_lm or ()), self.network
+        return [path for path in paths if path]
 
     def absolute(self) -> Self:
         full = os.path.abspath
@@ -38,6 +44,7 @@ class SystemFiles:
             grammars=tuple(map(full, self.grammars)),
             lm=self.lm and full(self.lm),
             class_lm=self.class_lm and (full(self.class_lm[0]), full(self.class_lm[1])),
+            network=self.network and full(self.network),
         )
 
     def open_rules(self) -> RuleSource:
@@ -53,7 +60,9 @@ class System:
         self.models = [] if files.lm is None else [LanguageModel(files.lm)]
         self.models += [LanguageModel(*files.class_lm)] if files.class_lm and files.lm else []
         self.rules = files.open_rules()
+        self.network = NeuralScorer(Path(files.network)) if files.network else None
         own = [feature.name for feature in SEARCH_FEATURES]
+        own += [NEURAL.name] if self.network else []
         self.features = list(dict.fromkeys([*own, *self.rules.features]))
         words = self.rules.target_words
         self._words = np.array([*words, ""], object)
@@ -61,6 +70,13 @@ class System:
         ids = [model.vocabulary_ids(words) for model in self.models]
         self.lm_ids = np.array(ids, np.int32).reshape(len(ids), self.first_new_word)
         self._lm_ids_of = lru_cache(maxsize=1 << 15)(partial(_lm_ids, self.models))
+
+    def weight_vector(self, weights: Mapping[str, float]) -> Array:
+        return np.array([weights.get(name, 0.0) for name in self.features], float)
+
+    def word_of(self, output_id: int, new_words: list[str]) -> str:
+        is_new = output_id >= self.first_new_word
+        return new_words[output_id - self.first_new_word] if is_new else self._words[output_id]
 
     def output_id(self, word: str, new_words: dict[str, int]) -> int:
         """A word that no rule has is added to `new_words`."""
@@ -91,7 +107,7 @@ class System:
         words: list[str] = self._words.take(ids, mode="clip").tolist()
         if candidates.new_words:
             for index in np.flatnonzero(ids >= self.first_new_word).tolist():
-                words[index] = candidates.new_words[ids[index] - self.first_new_word]
+                words[index] = self.word_of(ids[index], candidates.new_words)
         return [words[start:end] for start, end in zip(bounds, bounds[1:], strict=False)]
 
 

@@ -14,6 +14,7 @@ from hiero.segments.segment import MAX_LINE_WORDS, Segment, Token
 from hiero.settings import DecodeSettings, Resources
 from hiero.text import PathLike
 from hiero.translate import forcing
+from hiero.translate.neural_rescorer import Rescoring
 from hiero.translate.reader import Reader
 from hiero.translate.results import KBest, Translation
 from hiero.translate.searcher import MAX_TOKENS, Query, Searcher
@@ -61,14 +62,21 @@ class Translator:
     """Safe to share between threads."""
 
     def __init__(
-        self, system: System, weights: Mapping[str, float], settings: DecodeSettings, reader: Reader
+        self,
+        system: System,
+        weights: Mapping[str, float],
+        settings: DecodeSettings,
+        reader: Reader,
+        rescoring: Rescoring | None = None,
     ) -> None:
         self.system, self.weights, self.settings = system, dict(weights), settings
         self.reader, self.codec = reader, reader.codec
-        self._searcher = Searcher(system, weights, settings, self.codec.banned_word)
+        self._searcher = Searcher(system, weights, settings, self.codec.banned_word, rescoring)
 
     def with_weights(self, weights: Mapping[str, float]) -> "Translator":
-        return Translator(self.system, weights, self.settings, self.reader)
+        return Translator(
+            self.system, weights, self.settings, self.reader, self._searcher.rescoring
+        )
 
     def decode(self, text: str, count: int = 1, glossary: Glossary = NO_TERMS) -> KBest:
         """Up to `count` translations of one line, in this thread."""

@@ -1,0 +1,1 @@
+"""A small attention network that scores translations. Start with `network.py`."""

@@ -1,0 +1,56 @@
+"""The stage that trains a system's network."""
+
+from collections.abc import Callable
+from itertools import chain
+from pathlib import Path
+
+from hiero.corpus.dev_set import DevFiles
+from hiero.errors import log
+from hiero.model_folder.manifest import NETWORK
+from hiero.neural.plan import MIN_WORDS, plan_for
+from hiero.neural.storage import write_network
+from hiero.neural.training import train_network
+from hiero.pipeline.stages import Stage, Stages
+from hiero.segments.glossary import NO_TERMS
+from hiero.settings import NeuralSettings, Resources
+from hiero.text import Lines, split_tokens
+from hiero.translate.translator import Translator
+
+
+def _as_searched(
+    translator: Translator, files: DevFiles
+) -> tuple[list[list[str]], list[list[str]]]:
+    """The dev set's words as the network will meet them, with its first reference."""
+    dev = files.read()
+    segments = translator.reader.read(dev.source, dev.name, NO_TERMS, dev.trees, len(dev.source))
+    sources = [[token.word for token in one.tokens] for one in chain.from_iterable(segments)]
+    return sources, list(map(translator.codec.target_words, dev.references[0]))
+
+
+def network_stage(
+    stages: Stages,
+    corpus: tuple[Path, Path],
+    dev: DevFiles,
+    settings: NeuralSettings,
+    translator: Callable[[], Translator],
+    resources: Resources,
+) -> Stage | None:
+    """None if the corpus, a prepared source and target, is too small to try."""
+    words = sum(len(split_tokens(line)) for line in Lines(corpus[1]))
+    if not (plan := plan_for(words, settings)):
+        log.info(
+            "the network is left out: it needs %s target words, and the corpus has %s",
+            f"{MIN_WORDS:,}",
+            f"{words:,}",
+        )
+        return None
+    inputs = stages.digests(*corpus, *dev.paths), plan
+    checkpoint = stages.checkpoint(NETWORK, inputs)
+
+    def make(out: Path) -> dict[str, float]:
+        dev_words = _as_searched(translator(), dev)
+        network, loss = train_network(corpus, dev_words, plan, checkpoint, resources.thread_count)
+        write_network(out / NETWORK, network)
+        return {"dev_loss": loss}
+
+    return stages.run(NETWORK, inputs, make)
