@@ -1,0 +1,25 @@
+"""A model of format version 2, trained on the corpus of `tests/hiero/neural/far_agreement.py`.
+
+Every later release must pass these tests with the fixtures as they are.
+"""
+
+import json
+
+import pytest
+
+import hiero
+from tests.helpers import ROOT, read
+
+FIXTURES = ROOT / "tests/fixtures/format-2"
+
+
+@pytest.mark.parametrize("output", ["test.output", "fast.output"])
+def test_the_model_translates_the_same(output):
+    model = hiero.load(FIXTURES / "model", fast=output == "fast.output")
+    assert model.translate(read(FIXTURES / "test.de")) == read(FIXTURES / output)
+
+
+def test_the_network_gives_the_same_scores():
+    model = hiero.load(FIXTURES / "model")
+    found = [model.decode(line)[0].features["neural"] for line in read(FIXTURES / "test.de")]
+    assert found == pytest.approx(json.loads((FIXTURES / "neural.json").read_text()), abs=1e-3)
