@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from hiero.settings import NeuralSettings
 
-# Below this many target words no network has helped, so one is trained only if a config asks.
+# Fewer target words are not worth the time, so they get a network only if a config asks.
 MIN_WORDS = 20_000
 _LARGE = 1_500_000  # words; so many are seen too few times to be learnt by heart
 
