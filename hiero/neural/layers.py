@@ -5,12 +5,12 @@ import numpy as np
 from hiero.jit import Array
 from hiero.neural.arithmetic import ONE, ZERO, kernel
 from hiero.neural.products import factor, product
-from hiero.neural.tape import Tape, Tensor, Weights
+from hiero.neural.tape import Parameter, Tape, Tensor
 
 _EPSILON = np.float32(1e-5)
 
 
-def linear(tape: Tape, x: Tensor, weights: Weights) -> Tensor:
+def linear(tape: Tape, x: Tensor, weights: Parameter) -> Tensor:
     """`weights` has a row for each output."""
 
     def pass_back(gradient: Array) -> None:
@@ -116,7 +116,7 @@ def _normalize_back(x: Array, weights: Array, moments: Array, gradient: Array, o
             gradient[row, column] = (gradient[row, column] - total - standard * along) * scale
 
 
-def normalize(tape: Tape, x: Tensor, weights: Weights) -> Tensor:
+def normalize(tape: Tape, x: Tensor, weights: Parameter) -> Tensor:
     """Layer normalisation (Ba et al. 2016). The two rows of weights are gain less 1, and bias."""
     out, moments = np.empty_like(x.values), np.empty((len(x.values), 2), np.float32)
     _normalize(x.values, weights.values, moments, out)

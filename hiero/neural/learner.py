@@ -9,9 +9,9 @@ import numpy as np
 from hiero.arrays import Runs
 from hiero.jit import Array
 from hiero.neural.network import Network, Sizes, shapes
-from hiero.neural.optimizer import AdamState, Step, update
-from hiero.neural.plan import Plan
-from hiero.neural.tape import Noise, Tape, Weights
+from hiero.neural.optimizer import AdamState, AdamStep, update
+from hiero.neural.plan import TrainingPlan
+from hiero.neural.tape import Noise, Parameter, Tape
 from hiero.neural.tile import HAS_BFLOAT16
 
 Mapper = Callable[..., Iterable[Any]]
@@ -33,7 +33,7 @@ class Pairs(NamedTuple):
 
 
 class Learner:
-    def __init__(self, sizes: Sizes, plan: Plan) -> None:
+    def __init__(self, sizes: Sizes, plan: TrainingPlan) -> None:
         self._shapes, self._plan = shapes(sizes), plan
         count = sum(rows * columns for rows, columns in self._shapes.values())
         self.state = AdamState(*np.zeros((3, count), np.float32))
@@ -57,7 +57,7 @@ class Learner:
         gradients = self._as_matrices(self._gradients[half])
         return Network(
             {
-                name: Weights(matrix, gradients[name], HAS_BFLOAT16)
+                name: Parameter(matrix, gradients[name], HAS_BFLOAT16)
                 for name, matrix in self.matrices.items()
             }
         )
@@ -75,7 +75,7 @@ class Learner:
         """Learn from the pairs that `batch` names. Returns their loss."""
         loss = sum(run(partial(self._find_gradient, corpus, batch, number), range(HALVES)))
         subwords = (corpus.targets.offsets[batch + 1] - corpus.targets.offsets[batch]).sum()
-        step = Step(number, rate, self._plan.weight_decay, 1 / max(subwords, 1))
+        step = AdamStep(number, rate, self._plan.weight_decay, 1 / max(subwords, 1))
         middle = len(self.state.values) // 2
         parts = slice(middle), slice(middle, None)
         list(run(partial(update, self.state, self._gradients, step), parts))

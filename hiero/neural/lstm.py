@@ -7,7 +7,7 @@ import numpy as np
 from hiero.jit import Array
 from hiero.neural.arithmetic import ONE, ZERO, kernel, sigmoid, tanh
 from hiero.neural.products import Factor, Scratch, add_product, factor, product, scratch_for
-from hiero.neural.tape import Tape, Tensor, Weights
+from hiero.neural.tape import Parameter, Tape, Tensor
 from hiero.neural.trie import NO_NODE, Trie
 
 ENTER, KEEP, SHOW, CONTENT = range(4)  # the input, forget and output gates, and the new content
@@ -98,7 +98,7 @@ def _run_back(
                 gradients.states[parent, unit] += gradients.states_before[node, unit]
 
 
-def lstm(tape: Tape, inputs: Tensor, trie: Trie, recurrent: Weights) -> Tensor:
+def lstm(tape: Tape, inputs: Tensor, trie: Trie, recurrent: Parameter) -> Tensor:
     """`inputs` is each node's own part of its gates. It is used up."""
     shape, widest = (len(inputs.values), recurrent.values.shape[1]), np.diff(trie.levels).max()
     nodes = _Nodes(inputs.values, *np.zeros((4, *shape), np.float32))

@@ -16,7 +16,7 @@ from hiero.neural.attention import attend
 from hiero.neural.layers import add, dropout, linear, normalize, relu, side_by_side, take
 from hiero.neural.lstm import GATES, lstm
 from hiero.neural.softmax import bands_of, log_probabilities
-from hiero.neural.tape import Tape, Tensor, Weights
+from hiero.neural.tape import Parameter, Tape, Tensor
 from hiero.neural.trie import Trie, build_trie
 
 _PLACES = 128  # later places in a sentence share the last one's embedding
@@ -71,7 +71,7 @@ def _with_update(tape: Tape, x: Tensor, update: Tensor) -> Tensor:
 class Network:
     """Safe to share between threads, as long as nothing trains it. Sentences close with END."""
 
-    def __init__(self, weights: Mapping[str, Weights]) -> None:
+    def __init__(self, weights: Mapping[str, Parameter]) -> None:
         self._weights, self._bands = weights, bands_of(weights["target.embeddings"])
 
     def _linear(self, tape: Tape, name: str, x: Tensor) -> Tensor:

@@ -31,14 +31,14 @@ def _update(state: AdamState, gradients: tuple[Array, Array], factors: Array) ->
         values[index] = values[index] * shrinking - step * mean / (np.sqrt(square) + _EPSILON)
 
 
-class Step(NamedTuple):
+class AdamStep(NamedTuple):
     number: int  # from 1
     rate: float
     weight_decay: float
     scale: float  # of the gradients
 
 
-def update(state: AdamState, gradients: Array, step: Step, part: slice) -> None:
+def update(state: AdamState, gradients: Array, step: AdamStep, part: slice) -> None:
     """Change a part of the weights by the sum of two gradients, and set those to 0."""
     unbiasing = np.sqrt(1 - _SQUARE_DECAY**step.number) / (1 - _MEAN_DECAY**step.number)
     factors = np.array(

@@ -9,7 +9,7 @@ MIN_WORDS = 20_000
 _LARGE = 1_500_000  # words; so many are seen too few times to be learnt by heart
 
 
-class Plan(NamedTuple):
+class TrainingPlan(NamedTuple):
     width: int
     subwords: int
     epochs: int
@@ -25,7 +25,7 @@ def _within(low: float, value: float, high: float) -> int:
     return round(min(max(value, low), high))
 
 
-def plan_for(words: int, settings: NeuralSettings) -> Plan | None:
+def plan_for(words: int, settings: NeuralSettings) -> TrainingPlan | None:
     """`words` counts the target side. None if they are too few."""
     if words < MIN_WORDS and not (settings.width or settings.epochs or settings.minutes):
         return None
@@ -35,7 +35,7 @@ def plan_for(words: int, settings: NeuralSettings) -> Plan | None:
     # Weight decay is set by how long it takes to forget: about three epochs.
     memory = max(3 * words / batch_size, 400)
     dropout = 0.05 if is_large else 0.25
-    return Plan(
+    return TrainingPlan(
         width=width,
         subwords=settings.subwords or _within(1000, words / 48, 16_000),
         # Ten times the text takes under three times as long.

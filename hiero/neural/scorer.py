@@ -10,7 +10,7 @@ from hiero.jit import Array
 from hiero.neural.network import Memory, Network
 from hiero.neural.storage import read_network
 from hiero.neural.subwords import END
-from hiero.neural.tape import Tape, Weights
+from hiero.neural.tape import Parameter, Tape
 
 STOP = -1  # among the ids of a sentence's words: its end
 # No word scores lower. The network spells out a new name at a huge cost, and would sooner drop it.
@@ -28,7 +28,7 @@ class NeuralScorer:
 
     def __init__(self, path: Path) -> None:
         self._source, self._target, matrices = read_network(path)
-        self._network = Network({name: Weights(matrix) for name, matrix in matrices.items()})
+        self._network = Network({name: Parameter(matrix) for name, matrix in matrices.items()})
 
     def read(self, source: Sequence[str]) -> Memory:
         return self._network.encode(Tape(), Runs.of([self._source.of_sentence(source)]))

@@ -11,7 +11,7 @@ import numpy as np
 from hiero.jit import Array
 from hiero.neural.arithmetic import ONE, ZERO, exp, kernel
 from hiero.neural.layers import linear, take
-from hiero.neural.tape import Tape, Tensor, Weights
+from hiero.neural.tape import Parameter, Tape, Tensor
 
 BAND_STARTS = (0, 512, 1536, 3584)  # the stand-in of band b has the id b - 1
 
@@ -38,7 +38,7 @@ def _loss_gradient(
         logits[row, columns[index]] -= ONE - smoothing
 
 
-def _choose(tape: Tape, states: Tensor, band: Weights, contexts: Array, columns: Array) -> Array:
+def _choose(tape: Tape, states: Tensor, band: Parameter, contexts: Array, columns: Array) -> Array:
     needed, rows = np.unique(contexts, return_inverse=True)
     logits = linear(tape, take(tape, states, needed), band)
     totals = np.empty(len(needed), np.float32)
@@ -50,14 +50,14 @@ def _choose(tape: Tape, states: Tensor, band: Weights, contexts: Array, columns:
     return chosen
 
 
-def bands_of(embeddings: Weights) -> list[Weights]:
+def bands_of(embeddings: Parameter) -> list[Parameter]:
     size = len(embeddings.values)
     starts = [start for start in BAND_STARTS if start < size]
     return list(map(embeddings.rows, starts, [*starts[1:], size]))
 
 
 def log_probabilities(
-    tape: Tape, states: Tensor, bands: Sequence[Weights], contexts: Array, ids: Array
+    tape: Tape, states: Tensor, bands: Sequence[Parameter], contexts: Array, ids: Array
 ) -> Array:
     """Of each id after the state in its row of `contexts`. The loss is minus their sum."""
     band_of = np.searchsorted(BAND_STARTS, ids, "right") - 1

@@ -29,7 +29,7 @@ class Tensor:
         return self.gradient
 
 
-class Weights(Tensor):
+class Parameter(Tensor):
     """A learnt matrix. Make a new object when its values change."""
 
     def __init__(self, values: Array, gradient: Array | None = None, rounded: bool = False) -> None:
@@ -49,9 +49,9 @@ class Weights(Tensor):
         self._transposed = self._transposed or factor(self.values.T, self.rounded)
         return self._transposed
 
-    def rows(self, start: int, end: int) -> "Weights":
+    def rows(self, start: int, end: int) -> "Parameter":
         gradient = None if self.gradient is None else self.gradient[start:end]
-        return Weights(self.values[start:end], gradient, self.rounded)
+        return Parameter(self.values[start:end], gradient, self.rounded)
 
 
 class Noise(NamedTuple):

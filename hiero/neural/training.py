@@ -14,7 +14,7 @@ from hiero.errors import HieroError, log
 from hiero.jit import Array
 from hiero.neural.learner import HALVES, Learner, Pairs
 from hiero.neural.network import Sizes
-from hiero.neural.plan import Plan
+from hiero.neural.plan import TrainingPlan
 from hiero.neural.storage import DAMAGE, StoredNetwork, read_arrays, write_arrays
 from hiero.neural.subwords import Subwords, learn_subwords
 from hiero.neural.tape import Tape
@@ -44,7 +44,7 @@ def _encoded(subwords: Subwords, sentences: Iterable[Words]) -> Runs:
     return Runs.of(list(map(subwords.of_sentence, sentences)))
 
 
-def _batches(lengths: Array, plan: Plan, epoch: int) -> list[Array]:
+def _batches(lengths: Array, plan: TrainingPlan, epoch: int) -> list[Array]:
     """Pairs of like length together. Every epoch has the same number of batches."""
     random = np.random.default_rng([plan.seed, epoch])
     order = np.argsort(lengths * random.lognormal(0, _LENGTH_JITTER, len(lengths)))
@@ -83,7 +83,7 @@ def _dev_loss(learner: Learner, dev: Pairs) -> float:
 
 
 def _descend(
-    learner: Learner, corpus: Pairs, plan: Plan, checkpoint: Path, threads: int
+    learner: Learner, corpus: Pairs, plan: TrainingPlan, checkpoint: Path, threads: int
 ) -> Iterator[int]:
     """Yields each epoch's number at its end."""
     lengths, position = corpus.targets.lengths, _resume(learner, checkpoint)
@@ -113,7 +113,7 @@ def _descend(
 def train_network(
     corpus: tuple[Path, Path],
     dev: tuple[Sequence[Words], Sequence[Words]],
-    plan: Plan,
+    plan: TrainingPlan,
     checkpoint: Path,
     threads: int,
 ) -> tuple[StoredNetwork, float]:

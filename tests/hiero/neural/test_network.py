@@ -6,10 +6,10 @@ import pytest
 from hiero.arrays import Runs
 from hiero.neural.layers import dropout
 from hiero.neural.network import Network, Sizes, shapes
-from hiero.neural.optimizer import AdamState, Step, update
+from hiero.neural.optimizer import AdamState, AdamStep, update
 from hiero.neural.products import factor, product
 from hiero.neural.subwords import END
-from hiero.neural.tape import Noise, Tape, Tensor, Weights
+from hiero.neural.tape import Noise, Parameter, Tape, Tensor
 from hiero.neural.tile import HAS_BFLOAT16
 from hiero.neural.trie import NO_NODE, build_trie
 from tests.hiero.neural import slow_network
@@ -75,7 +75,7 @@ def test_scores_equal_the_slow_ones_and_do_not_depend_on_the_batch(seed):
     matrices = random_matrices(random)
     sources = [*sentences(random, 2, range(4, 30)), [5] * 140 + [END]]
     targets = [*sentences(random, 20, TARGET_IDS), [4] * 140 + [END]]
-    network = Network({name: Weights(matrix) for name, matrix in matrices.items()})
+    network = Network({name: Parameter(matrix) for name, matrix in matrices.items()})
     source_of = random.integers(3, size=21)
     together = scored(network, Tape(), sources, targets, source_of)
     slow, alone = [], []
@@ -92,7 +92,7 @@ def test_gradients_equal_the_slow_losss_differences(rounded, tolerance):
     matrices = random_matrices(random)
     sources, targets = sentences(random, 5, range(4, 30)), sentences(random, 5, TARGET_IDS)
     targets[0] = [*TARGET_IDS, END]
-    weights = {name: Weights(one, np.zeros_like(one), rounded) for name, one in matrices.items()}
+    weights = {name: Parameter(one, np.zeros_like(one), rounded) for name, one in matrices.items()}
     tape = Tape(Noise(random, dropout=0, smoothing=0.1))
     scored(Network(weights), tape, sources, targets, range(5))
     tape.run_backwards()
@@ -139,6 +139,6 @@ def test_the_optimizer_is_adamw():
         move = mean / (1 - 0.9**number) / np.sqrt(square / (1 - 0.98**number))
         values = values - 0.1 * (move + 0.3 * values)
         for part in (slice(33), slice(33, None)):
-            update(state, gradients, Step(number, 0.1, 0.3, 0.5), part)
+            update(state, gradients, AdamStep(number, 0.1, 0.3, 0.5), part)
         assert state.values == pytest.approx(values, abs=1e-4)
         assert not gradients.any()
