@@ -33,11 +33,16 @@ def kernel(function: Function) -> Function:
     return compiled(function, _CACHE, **_OPTIONS)
 
 
-def _inline(function: Function) -> Function:
+def inline(function: Function) -> Function:
+    """For arithmetic that only kernels call.
+
+    As a kernel it would exist in several copies that round differently, and which one ran would
+    depend on whether the code came from the cache.
+    """
     return cast(Function, numba.njit(forceinline=True, error_model="numpy", **_OPTIONS)(function))
 
 
-@_inline
+@inline
 def _polynomial(coefficients: tuple[Float, ...], x: Float) -> Float:
     total = coefficients[0]
     for coefficient in coefficients[1:]:
@@ -45,7 +50,7 @@ def _polynomial(coefficients: tuple[Float, ...], x: Float) -> Float:
     return total
 
 
-@_inline
+@inline
 def exp(x: Float) -> Float:
     """As 2^n times a series. Unlike the C library's, a loop over this one is vectorised."""
     x = min(max(x, -_EXP_LIMIT), _EXP_LIMIT)
@@ -54,12 +59,12 @@ def exp(x: Float) -> Float:
     return power * _polynomial(_EXP_SERIES, x - n * _LN_2)
 
 
-@_inline
+@inline
 def tanh(x: Float) -> Float:
     x = min(max(x, -_TANH_LIMIT), _TANH_LIMIT)
     return x * _polynomial(_TANH_ABOVE, x * x) / _polynomial(_TANH_BELOW, x * x)
 
 
-@_inline
+@inline
 def sigmoid(x: Float) -> Float:
     return HALF + HALF * tanh(HALF * x)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hiero.jit import Array
-from hiero.neural.arithmetic import ONE, ZERO, kernel, sigmoid, tanh
+from hiero.neural.arithmetic import ONE, ZERO, inline, kernel, sigmoid, tanh
 from hiero.neural.products import Factor, Scratch, add_product, factor, product, scratch_for
 from hiero.neural.tape import Parameter, Tape, Tensor
 from hiero.neural.trie import NO_NODE, Trie
@@ -24,7 +24,7 @@ class _Nodes(NamedTuple):
     states_before: Array
 
 
-@kernel
+@inline
 def _step(gates: Array, before: Array, cell: Array, state: Array) -> None:
     """One node. `gates` arrive as sums, and leave squashed."""
     width = len(cell)
@@ -57,7 +57,7 @@ def _run(nodes: _Nodes, trie: Trie, recurrent: Factor, scratch: Scratch) -> None
             )
 
 
-@kernel
+@inline
 def _step_back(nodes: _Nodes, gradients: _Nodes, node: int) -> None:
     width, gates, of_gates = nodes.cells.shape[1], nodes.gates[node], gradients.gates[node]
     enter, of_enter = gates[ENTER * width :], of_gates[ENTER * width :]

@@ -2,7 +2,10 @@
 
 import itertools
 import logging
+import os
 import re
+import subprocess
+import sys
 from collections import Counter
 
 import pytest
@@ -34,6 +37,26 @@ def test_the_dev_loss_falls_and_threads_change_nothing(rescored, tmp_path, caplo
     losses = list(map(float, re.findall(r"epoch \d+ of 12: dev loss (\S+)", caplog.text)))
     assert len(losses) == 12
     assert losses[-1] < losses[0] / 4
+
+
+def test_newly_compiled_code_trains_the_same_network_as_cached_code(rescored, tmp_path):
+    script = """if True:
+        import sys
+        from pathlib import Path
+        from hiero.neural import plan, storage, training
+        from hiero.settings import NeuralSettings
+        corpus, out = map(Path, sys.argv[1:])
+        text, dev = (corpus / "train.de", corpus / "train.en"), ([["Er"]], [["He"]])
+        short = plan.plan_for(3000, NeuralSettings(width=64, epochs=4))
+        network, _ = training.train_network(text, dev, short, out.with_suffix(".checkpoint"), 2)
+        storage.write_arrays(out, network.matrices)
+    """
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for name in ("new", "cached"):
+        command = [sys.executable, "-c", script, rescored, tmp_path / name]
+        subprocess.run(command, env=environment, check=True)
+    new, cached = read_arrays(tmp_path / "new"), read_arrays(tmp_path / "cached")
+    assert all((new[name] == cached[name]).all() for name in new)
 
 
 @pytest.mark.parametrize("is_damaged", [False, True])
