@@ -1,4 +1,5 @@
 """The extraction engine: id arrays, links and constituent spans in, scored rule arrays out.
 
-Private to hiero-mt. `passes.py` runs the three passes; `occurrences.py` is Chiang's definition.
+Private to hiero-mt. `occurrences.py` is Chiang's definition of a rule. `passes.py` applies it to
+a whole corpus, and `on_demand.py` to the source sides that one sentence needs.
 """

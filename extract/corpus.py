@@ -69,6 +69,14 @@ def read_only(array: Array) -> Array:
     return view
 
 
+def linked_tokens(words: Array, lexical: Array, own: Array, others: Array) -> Array:
+    """One side's tokens. Each link joins a position in `own` with that in `others`."""
+    tokens = np.zeros(len(words), TOKEN)
+    tokens["word"], tokens["lexical"] = words, lexical
+    _add_links(tokens, own, others)
+    return tokens
+
+
 def build_corpus(
     source: Text,
     target: Text,
@@ -83,11 +91,9 @@ def build_corpus(
     del pairs
     sides = []
     for this, (text, other) in enumerate([(source, target), (target, source)]):
-        tokens = np.zeros(len(text.words), TOKEN)
-        tokens["word"] = text.words
         given = _totals(other.words, links[1 - this])
-        tokens["lexical"] = _lexical_factors(text.words, links[this], counts, given)
-        _add_links(tokens, links[this], links[1 - this])
+        lexical = _lexical_factors(text.words, links[this], counts, given)
+        tokens = linked_tokens(text.words, lexical, links[this], links[1 - this])
         distances = node_distances(text.offsets, trees[this], max_phrase)
         sides.append(Side(*map(read_only, (tokens, text.offsets, distances))))
     return Corpus(*sides)

@@ -36,6 +36,9 @@ class CountedRules(NamedTuple):
     counts: Array
     syntax: Array  # rules x (VARIANTS per side that has trees)
 
+    def take(self, chosen: Array) -> "CountedRules":
+        return CountedRules(*(column.take(chosen, axis=0) for column in self))
+
 
 # A variant is a rule with one inner alignment.
 _VARIANT = np.dtype([("count", "i8"), ("example", "i4"), ("seen", "u4")])

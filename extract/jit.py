@@ -57,3 +57,8 @@ def _internal(function: Function, forceinline: bool) -> Function:
 def inline(function: Function) -> Function:
     """Compile a function into the compiled code that calls it."""
     return _internal(function, forceinline=True)
+
+
+def helper(function: Function) -> Function:
+    """Compile a larger function that only compiled code calls."""
+    return _internal(function, forceinline=False)

@@ -10,7 +10,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros
 
 from .corpus import Corpus, Side
-from .jit import Array, Record, inline, kernel, wide
+from .jit import Array, Record, helper, inline, kernel, wide
 
 # One side of an occurrence. Gaps are in source order; their starts are relative to `start`.
 EXTENT = np.dtype(
@@ -20,7 +20,7 @@ OCCURRENCE = np.dtype(
     [("source", EXTENT), ("target", EXTENT), ("gaps", "u1"), ("swapped", "?"), ("siblings", "u4")]
 )  # siblings: how many rules share the count of its initial pair
 # A phrase pair: source [start, end), target [left, right), and its linked source words.
-_PAIR = np.dtype([(name, "i8") for name in ("start", "end", "left", "right", "linked")])
+PAIR = np.dtype([(name, "i8") for name in ("start", "end", "left", "right", "linked")])
 
 
 class Limits(NamedTuple):
@@ -74,10 +74,28 @@ def _links_stay_within(tokens: Array, start: int, end: int) -> bool:
 
 
 @inline
-def _initial_pairs(corpus: Corpus, limits: Limits, sentence: int, pairs: Array) -> int:
-    """List the phrase pairs that hold a link and that no link leaves. Returns how many."""
-    tokens, finish, count = corpus.source.tokens, corpus.source.offsets[sentence + 1], 0
-    for start in range(corpus.source.offsets[sentence], finish):
+def may_be_pair(corpus: Corpus, limits: Limits, start: int, end: int) -> bool:
+    """A quick test that the source side of every initial pair passes."""
+    low, high = len(corpus.target.tokens), 0
+    for token in corpus.source.tokens[start:end]:
+        if token.links:
+            first, beyond = _link_range(token)
+            low, high = min(low, first), max(high, beyond)
+    return 0 < high - low <= limits.max_phrase and _links_stay_within(
+        corpus.target.tokens[low:high], start, end
+    )
+
+
+@helper
+def initial_pairs(
+    corpus: Corpus, limits: Limits, sentence: int, window: tuple[int, int], pairs: Array
+) -> int:
+    """List the phrase pairs that hold a link and that no link leaves. Returns how many.
+
+    Their source sides lie in `window`, a part of `sentence`. They are listed by their start.
+    """
+    tokens, finish, count = corpus.source.tokens, window[1], 0
+    for start in range(window[0], finish):
         low, high, linked = len(corpus.target.tokens), 0, 0
         for end in range(start + 1, min(finish, start + limits.max_phrase) + 1):
             if tokens[end - 1].links:
@@ -145,21 +163,32 @@ def _rules_of(limits: Limits, pair: Record, gaps: Array, out: Array, count: int)
     return count
 
 
+@helper
+def emit_rules(
+    limits: Limits, pair: Record, pairs: Array, scratch: Array, out: Array, count: int
+) -> int:
+    """Write the rules of one initial pair from `out[count]` on, and return the new count.
+
+    `pairs` are the initial pairs from the first one with the same start.
+    """
+    gaps = _possible_gaps(limits, pairs, pair, scratch) if limits.max_gaps else 0
+    end = _rules_of(limits, pair, scratch[:gaps], out, count)
+    for index in range(count, min(end, len(out))):
+        out[index].siblings = end - count
+    return end
+
+
 @kernel
 def _find(corpus: Corpus, limits: Limits, sentences: Array, scratch: Array, out: Array) -> int:
-    count = 0
+    count, offsets = 0, corpus.source.offsets
     for sentence in sentences:
-        pairs = scratch[0, : _initial_pairs(corpus, limits, sentence, scratch[0])]  # by start
+        whole = offsets[sentence], offsets[sentence + 1]
+        pairs = scratch[0, : initial_pairs(corpus, limits, sentence, whole, scratch[0])]
         same_start = 0
         for pair in pairs:
             while pairs[same_start].start < pair.start:
                 same_start += 1
-            gaps = 0
-            if limits.max_gaps:
-                gaps = _possible_gaps(limits, pairs[same_start:], pair, scratch[1])
-            first, count = count, _rules_of(limits, pair, scratch[1, :gaps], out, count)
-            for index in range(first, min(count, len(out))):
-                out[index].siblings = count - first
+            count = emit_rules(limits, pair, pairs[same_start:], scratch[1], out, count)
     return count
 
 
@@ -167,7 +196,7 @@ def find_occurrences(corpus: Corpus, limits: Limits, sentences: Array, expected:
     """The occurrences in the given sentences, in corpus order."""
     room = 1 << 14
     while True:
-        scratch, out = np.empty((2, room), _PAIR), np.empty(expected, OCCURRENCE)
+        scratch, out = np.empty((2, room), PAIR), np.empty(expected, OCCURRENCE)
         try:
             expected = _find(corpus, limits, sentences, scratch, out)
         except BufferError:

@@ -2,7 +2,7 @@
 
 1. Per run of sentences: find occurrences, and split them by target side.
 2. Per partition of target sides: count rules and target totals, and split them by source side.
-3. Per range of source sides: add source totals, prune and score.
+3. Per range of source sides: add source totals and prune; then score, or pack for an index.
 
 The blocks of pass 3 come in sorted order, and nothing in them depends on the `Plan`.
 """
@@ -21,12 +21,14 @@ from . import smoothing
 from .corpus import Corpus, Side, read_only
 from .counting import COUNTS, UNIT, CountedRules, count_rules, syntax_columns
 from .filtering import Filter
+from .index import IndexPart, RuleIndex, index_part, pack_sides, pack_targets
 from .jit import Array
 from .occurrences import OCCURRENCE, Limits, find_occurrences
 from .scoring import RuleBlock, score_rules
-from .selection import Pruning, select_rules
+from .selection import Pruning, Selection, select_rules
 from .shuffle import Output, Partition, discard, gather, partitions, scatter
 from .spelling import partition_keys
+from .suffixes import SuffixArray
 
 # Runs a function over tasks under a label, and yields the results in order.
 Runner = Callable[[str, Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
@@ -68,38 +70,34 @@ def make_plan(corpus: Corpus, limits: Limits, memory: int, workers: int) -> Plan
     )
 
 
-class SharedCorpus:
-    """A corpus that reaches other processes as files in a shared folder."""
+class SharedArrays:
+    """Arrays that reach other processes as files in a shared folder."""
 
-    def __init__(self, corpus: Corpus, folder: Path | None) -> None:
-        self._corpus: Corpus | None = corpus
-        self._folder = folder
+    def __init__(self, arrays: Sequence[Array], name: str, folder: Path | None) -> None:
+        self._arrays: Sequence[Array] | None = arrays
+        self._paths = []
         if folder is not None:
-            for index, array in enumerate([*corpus.source, *corpus.target]):
-                np.save(folder / f"corpus-{index:02}.npy", array)
+            self._paths = [folder / f"{name}-{index}.npy" for index in range(len(arrays))]
+            for path, array in zip(self._paths, arrays, strict=True):
+                np.save(path, array)
 
-    def __getstate__(self) -> Path | None:
-        return self._folder
+    def __getstate__(self) -> list[Path]:
+        return self._paths
 
-    def __setstate__(self, folder: Path) -> None:
-        self._corpus, self._folder = (
-            None,
-            folder,
-        )  # a scheduler unpickles too, and must open nothing
+    def __setstate__(self, paths: list[Path]) -> None:
+        """A scheduler unpickles too, and must open nothing."""
+        self._arrays, self._paths = None, paths
 
     @property
-    def corpus(self) -> Corpus:
-        if self._corpus is None:
-            assert self._folder
-            paths, fields = sorted(self._folder.glob("corpus-*.npy")), len(Side._fields)
-            arrays = [read_only(np.load(path, mmap_mode="r")) for path in paths]
-            self._corpus = Corpus(Side(*arrays[:fields]), Side(*arrays[fields:]))
-        return self._corpus
+    def arrays(self) -> Sequence[Array]:
+        if self._arrays is None:
+            self._arrays = [read_only(np.load(path, mmap_mode="r")) for path in self._paths]
+        return self._arrays
 
 
 @dataclass(frozen=True)
 class Job:
-    shared: SharedCorpus
+    shared: SharedArrays  # the fields of the corpus's source side, then of its target side
     limits: Limits
     plan: Plan
     pruning: Pruning
@@ -108,9 +106,14 @@ class Job:
     texts: Filter | None
     folder: Path | None  # for the rows between passes; None keeps them in memory
 
+    @property
+    def corpus(self) -> Corpus:
+        arrays, fields = self.shared.arrays, len(Side._fields)
+        return Corpus(Side(*arrays[:fields]), Side(*arrays[fields:]))
+
 
 def _find_task(job: Job, bounds: tuple[int, int]) -> Output:
-    corpus, tasks = job.shared.corpus, len(job.plan.sentence_bounds) - 1
+    corpus, tasks = job.corpus, len(job.plan.sentence_bounds) - 1
     expected = 3 * job.plan.occurrences // (2 * tasks)
     found = find_occurrences(corpus, job.limits, np.arange(*bounds), expected)
     keys = partition_keys(corpus, found, by_source=False)
@@ -118,7 +121,7 @@ def _find_task(job: Job, bounds: tuple[int, int]) -> Output:
 
 
 def _count_task(job: Job, partition: Partition) -> tuple[Output, Array, int]:
-    corpus, bounds = job.shared.corpus, job.plan.source_bounds
+    corpus, bounds = job.corpus, job.plan.source_bounds
     rules = count_rules(corpus, job.limits, *gather(partition, [np.empty(0, OCCURRENCE)]))
     keys = partition_keys(corpus, rules.occurrences, by_source=True)
     seen, bins = rules.counts["seen"], smoothing.MAX_SEEN + 3
@@ -129,22 +132,52 @@ def _count_task(job: Job, partition: Partition) -> tuple[Output, Array, int]:
     )
 
 
-def _score_task(job: Job, discounts: smoothing.Smoothing, partition: Partition) -> RuleBlock:
-    corpus = job.shared.corpus
-    syntax = np.empty((0, syntax_columns(corpus)), np.float32)
+def _select(job: Job, partition: Partition) -> tuple[CountedRules, Selection]:
+    syntax = np.empty((0, syntax_columns(job.corpus)), np.float32)
     rules = CountedRules(*gather(partition, [np.empty(0, OCCURRENCE), np.empty(0, COUNTS), syntax]))
-    chosen = select_rules(corpus, job.limits, rules, job.pruning, job.texts)
-    return score_rules(corpus, job.limits, rules, chosen, discounts, job.log_syntax)
+    return rules, select_rules(job.corpus, job.limits, rules, job.pruning, job.texts)
 
 
-def extract_rules(job: Job, run: Runner) -> Iterator[RuleBlock]:
+def _score_task(job: Job, discounts: smoothing.Smoothing, partition: Partition) -> RuleBlock:
+    return score_rules(job.corpus, job.limits, *_select(job, partition), discounts, job.log_syntax)
+
+
+def _index_task(
+    job: Job, shared: SharedArrays, thresholds: tuple[int, int], partition: Partition
+) -> IndexPart:
+    (positions, word_starts), (frequent, most_seen) = shared.arrays, thresholds
+    suffixes = SuffixArray(job.corpus.source.tokens, positions, word_starts, frequent)
+    return index_part(job.corpus, suffixes, job.limits, *_select(job, partition), most_seen)
+
+
+def _count_all(job: Job, run: Runner) -> tuple[smoothing.Smoothing, list[Partition]]:
+    """Passes 1 and 2."""
     runs = list(pairwise(job.plan.sentence_bounds.tolist()))
     by_target = partitions(run("finding rules", partial(_find_task, job), runs))
     counted = run("counting rules", partial(_count_task, job), by_target)
     outputs, seen_counts, masses = zip(*counted, strict=True)
     discard(by_target)
-    del by_target, counted
     discounts = smoothing.estimate(job.smoothing, np.sum(seen_counts, axis=0), sum(masses) / UNIT)
-    by_source = partitions(outputs)
+    return discounts, partitions(outputs)
+
+
+def extract_rules(job: Job, run: Runner) -> Iterator[RuleBlock]:
+    discounts, by_source = _count_all(job, run)
     yield from run("scoring rules", partial(_score_task, job, discounts), by_source)
     discard(by_source)
+
+
+def build_index(
+    job: Job, run: Runner, suffixes: SuffixArray, most_seen: int
+) -> tuple[RuleIndex, int]:
+    """The index, and how many rules it stands for. See `index_part` for `most_seen`."""
+    discounts, by_source = _count_all(job, run)
+    shared = SharedArrays([suffixes.suffixes, suffixes.word_starts], "suffixes", job.folder)
+    task = partial(_index_task, job, shared, (suffixes.frequent, most_seen))
+    parts = list(run("indexing rules", task, by_source))
+    discard(by_source)
+    del by_source
+    lone_words = np.concatenate([part.lone_words for part in parts])
+    tables = *pack_sides(parts), pack_targets(parts), lone_words
+    settings = job.limits, job.pruning, discounts, job.log_syntax
+    return RuleIndex(job.corpus, suffixes, *tables, *settings), sum(part.rules for part in parts)

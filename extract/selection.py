@@ -12,6 +12,7 @@ from .occurrences import Limits
 from .prefetch import AHEAD, fetch_ahead
 from .shuffle import group_by
 from .spelling import intern, is_word, new_slots, position_of, shape_of, spell, symbol_count
+from .tables import as_words, row_keys
 
 
 class Pruning(NamedTuple):
@@ -98,15 +99,11 @@ def _rank(counts: Array, lexical: Array, places: Array, offsets: Array, order: A
             stride //= 3
 
 
-def _sorted_rows(rows: Array) -> Array:
-    """The lexicographic order of rows. Packing several symbols into a key saves sorts."""
-    key, size = np.zeros(len(rows), np.int64), 1
-    for column in np.ascontiguousarray(rows.T) if len(rows) else ():
-        radix = int(column.max()) - int(column.min()) + 1
-        if size * radix >= 2**63:
-            key, size = np.unique(key, return_inverse=True)[1], len(rows)
-        key, size = key * radix + (column - column.min()), size * radix
-    return np.argsort(key)
+def lexical_weights(corpus: Corpus, occurrences: Array, kept: Array) -> Array:
+    """[occurrence, side], filled in only for those that are `kept`."""
+    weights = np.empty((len(occurrences), 2), np.float32)
+    _weigh(corpus, occurrences, kept, weights)
+    return weights
 
 
 def select_rules(
@@ -127,14 +124,12 @@ def select_rules(
     kept = np.flatnonzero(keep)
 
     live = np.flatnonzero(np.bincount(source_of[kept], minlength=count))
-    live = live[_sorted_rows(sources.take(live, axis=0))]
+    live = live[np.argsort(row_keys(sources.take(live, axis=0)))]
     place = np.empty(count, np.int64)
     place[live] = np.arange(len(live))
     (order,), offsets = group_by([kept], place[source_of[kept]], len(live))
-    lexical = np.empty((size, 2), np.float32)
-    _weigh(corpus, rules.occurrences, kept, lexical)
-    places = rules.occurrences.view(np.uint32).reshape(size, rules.occurrences.itemsize // 4)
-    _rank(rules.counts, lexical, places, offsets, order)
+    lexical = lexical_weights(corpus, rules.occurrences, kept)
+    _rank(rules.counts, lexical, as_words(rules.occurrences), offsets, order)
 
     rule_counts = np.diff(offsets)
     if rule_counts.max(initial=0) > pruning.max_rules:

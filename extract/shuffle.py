@@ -1,6 +1,5 @@
 """Handing rows from the tasks of one pass to those of the next, in memory or through files."""
 
-import math
 import uuid
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -10,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .jit import Array, kernel
+from .tables import as_words
 
 
 @kernel
@@ -21,12 +21,6 @@ def _place(rows: Array, groups: Array, next_free: Array, out: Array) -> None:
             target[column] = source[column]
 
 
-def _as_words(column: Array) -> Array:
-    """Any rows as rows of 32-bit words, which need no knowledge of their fields to be moved."""
-    width = column.itemsize * math.prod(column.shape[1:]) // 4
-    return column.reshape(-1).view(np.uint32).reshape(len(column), width)
-
-
 def group_by(columns: Sequence[Array], groups: Array, count: int) -> tuple[list[Array], Array]:
     """A stable counting sort of each column's rows, and where each group begins."""
     offsets = np.zeros(count + 1, np.int64)
@@ -34,7 +28,7 @@ def group_by(columns: Sequence[Array], groups: Array, count: int) -> tuple[list[
     grouped = [np.empty_like(column) for column in columns]
     for column, out in zip(columns, grouped, strict=True):
         if column.size:
-            _place(_as_words(column), groups, offsets.copy(), _as_words(out))
+            _place(as_words(column), groups, offsets.copy(), as_words(out))
     return grouped, offsets
 
 
@@ -57,7 +51,7 @@ class Partition(NamedTuple):
 def scatter(columns: Sequence[Array], groups: Array, count: int, folder: Path | None) -> Output:
     """Split rows into partitions, keeping their order. With a folder, they go to a file there."""
     grouped, offsets = group_by(columns, groups, count)
-    arrays = list(map(_as_words, grouped))
+    arrays = list(map(as_words, grouped))
     if folder is None:
         return Output(arrays, offsets)
     path = folder / uuid.uuid4().hex  # a repeated task must not write over its first try
@@ -77,7 +71,7 @@ def gather(partition: Partition, models: Sequence[Array]) -> list[Array]:
     """A partition's rows, in arrays of the type and width of `models`."""
     counts = partition.ends - partition.starts
     columns = [np.empty((counts.sum(), *model.shape[1:]), model.dtype) for model in models]
-    buffers, row = [_as_words(column) for column in columns], 0
+    buffers, row = [as_words(column) for column in columns], 0
     for task in np.flatnonzero(counts).tolist():
         store, start, count = partition.stores[task], int(partition.starts[task]), int(counts[task])
         parts = [buffer[row : row + count] for buffer in buffers]

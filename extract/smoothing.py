@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from .corpus import read_only
 from .jit import Array, inline
 
 Method = Literal["none", "good-turing", "kneser-ney"]
@@ -30,7 +31,7 @@ def estimate(method: Method, seen_counts: Array, total_mass: float) -> Smoothing
             kept[seen] = floor = min(1.0, max(floor, share))
     elif method == "kneser-ney":
         discount = (seen_counts[1] + 1) / (seen_counts[1] + 2 * seen_counts[2] + 2)
-    return Smoothing(kept, float(discount), total_mass)
+    return Smoothing(read_only(kept), float(discount), total_mass)
 
 
 @inline

@@ -4,6 +4,7 @@ import numpy as np
 
 from .corpus import Corpus, Side
 from .jit import Array, Record, inline, kernel, wide
+from .occurrences import Limits
 from .prefetch import AHEAD, fetch_side
 
 GAP = -1
@@ -137,3 +138,20 @@ def partition_keys(corpus: Corpus, occurrences: Array, by_source: bool) -> Array
     row = np.empty(_KEY_SYMBOLS if by_source else _HASHED_SYMBOLS, np.int32)
     _fill_keys(corpus, occurrences, by_source, row, keys)
     return keys
+
+
+@kernel
+def _spell_all(corpus: Corpus, occurrences: Array, by_source: bool, rows: Array) -> None:
+    side = corpus.source if by_source else corpus.target
+    for index, occurrence in enumerate(occurrences):
+        coming = occurrences[min(index + AHEAD, len(rows) - 1)]
+        fetch_side(side, coming.source if by_source else coming.target)
+        spell(side, occurrence.source if by_source else occurrence.target, rows[index])
+
+
+def spelled(corpus: Corpus, limits: Limits, occurrences: Array, by_source: bool) -> Array:
+    """The source or the target side of each occurrence, as a padded row."""
+    width = limits.max_symbols if by_source else limits.max_phrase
+    rows = np.empty((len(occurrences), width), np.int32)
+    _spell_all(corpus, occurrences, by_source, rows)
+    return rows

@@ -1,3 +1,35 @@
-from extract import corpus, filtering, occurrences, passes, scoring, selection, syntax
+from extract import (
+    corpus,
+    filtering,
+    index,
+    occurrences,
+    on_demand,
+    passes,
+    patterns,
+    scoring,
+    selection,
+    smoothing,
+    spelling,
+    suffixes,
+    syntax,
+    tables,
+    targeted,
+)
 
-__all__ = ["corpus", "filtering", "occurrences", "passes", "scoring", "selection", "syntax"]
+__all__ = [
+    "index",
+    "on_demand",
+    "patterns",
+    "smoothing",
+    "spelling",
+    "suffixes",
+    "tables",
+    "targeted",
+    "corpus",
+    "filtering",
+    "occurrences",
+    "passes",
+    "scoring",
+    "selection",
+    "syntax",
+]
