@@ -48,6 +48,14 @@ class Runs(NamedTuple):
         starts = self.offsets[chosen]
         return _ranges(starts, self.offsets[chosen + 1] - starts)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Runs"]) -> Self:
+        offsets = np.append(0, np.cumsum(np.concatenate([part.lengths for part in parts])))
+        return cls(offsets, np.concatenate([part.values for part in parts]))
+
+    def run(self, index: int) -> Array:
+        return self.values[self.offsets[index] : self.offsets[index + 1]]
+
     def select(self, chosen: Array) -> Self:
         offsets = np.append(0, np.cumsum(self.offsets[chosen + 1] - self.offsets[chosen]))
         return type(self)(offsets, self.values.take(self.positions(chosen)))

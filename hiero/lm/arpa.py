@@ -4,7 +4,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from hiero.lm.estimation import Estimate
+from hiero.lm.ngrams import Estimate
 
 _BLOCK = 1 << 16
 

@@ -1,38 +1,17 @@
 """Interpolated modified Kneser-Ney (Chen and Goodman 1998), with the conventions of lmplz."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
 
 import numpy as np
 
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.grammar.escaping import escape_for_lm
 from hiero.jit import Array
+from hiero.lm.ngrams import Estimate, Level, Ngrams
 
 MARKS = ("<unk>", "<s>", "</s>")
 _BEGIN, _END = 1, 2
 _FIXED_DISCOUNTS = (0.0, 0.5, 1.0, 1.5)
-
-
-class Ngrams(NamedTuple):
-    """All n-grams of one length. `contexts` and `suffixes` index those that are one shorter."""
-
-    contexts: Array  # all but the last word
-    suffixes: Array  # all but the first word
-    words: Array  # the last word
-    counts: Array
-
-
-class Level(NamedTuple):
-    ngrams: Ngrams
-    probabilities: Array  # log10
-    backoffs: Array  # log10; 0 for an n-gram that is no context
-
-
-class Estimate(NamedTuple):
-    vocabulary: list[str]
-    levels: list[Level]
-    fixed_discounts: list[int]  # the orders whose counts were too few to estimate discounts
 
 
 def _marked_text(lines: Iterable[str]) -> tuple[list[str], Array]:

@@ -14,6 +14,8 @@ from hiero.engines.decoder import kenlm_native
 from hiero.errors import HieroError, error_at
 from hiero.files import compressed_start, first_bytes
 from hiero.grammar.escaping import escape_for_lm
+from hiero.lm.packed import PACKED_MAGIC, read_packed
+from hiero.lm.probing import write_probing
 from hiero.text import BinaryFileError, Lines, PathLike, name_of, split_tokens
 
 BINARY_MAGIC = b"mmap lm http://kheafield.com/code"
@@ -71,10 +73,26 @@ def _is_utf8(path: PathLike) -> bool:
     return True
 
 
+def _load_packed(path: PathLike) -> Any:
+    with open(path, "rb") as file, tempfile.NamedTemporaryFile() as tables:
+        try:
+            write_probing(read_packed(file), tables)  # type: ignore[arg-type]
+            tables.flush()
+        except (ValueError, IndexError) as error:
+            cause = f"this language model is cut short or damaged ({error})"
+            raise HieroError(f"{path}: {cause}; copy it again, or train again") from None
+        except OSError as error:
+            cause = f"cannot unpack {path} in {tempfile.gettempdir()}: {error.strerror}"
+            raise HieroError(f"{cause}; make room there, or set TMPDIR") from None
+        return _kenlm_model(tables.name, name_of(path))
+
+
 def _load(path: PathLike) -> Any:
     start = first_bytes(path, 256)
     if start.startswith(BINARY_MAGIC):
         return _kenlm_model(os.fspath(path), name_of(path))
+    if start.startswith(PACKED_MAGIC):
+        return _load_packed(path)
     if compressed_start(path).startswith(BINARY_MAGIC):
         raise HieroError(
             f"{path} is a compressed KenLM binary; decompress it, so that it can be mapped"
@@ -103,7 +121,7 @@ def _write_clean_arpa(path: PathLike, file: IO[bytes]) -> None:
 def copy_lm(path: PathLike, copy: PathLike) -> None:
     """Check a model, and store it in a form that KenLM opens as it is."""
     LanguageModel(path)
-    if first_bytes(path, len(BINARY_MAGIC)) == BINARY_MAGIC:
+    if first_bytes(path, 256).startswith((BINARY_MAGIC, PACKED_MAGIC)):
         shutil.copyfile(path, copy)
     else:
         with open(copy, "wb") as file:

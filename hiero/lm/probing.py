@@ -10,7 +10,7 @@ from typing import BinaryIO
 import numpy as np
 
 from hiero.jit import Array, kernel
-from hiero.lm.estimation import Estimate, Level, Ngrams
+from hiero.lm.ngrams import Estimate, Level, Ngrams
 
 _MAGIC = b"mmap lm http://kheafield.com/code format version 5\n"
 _SPACE = 1.5  # buckets per entry

@@ -9,9 +9,30 @@ from hiero.lm.arpa import write_arpa
 from hiero.lm.classes import induce_classes
 from hiero.lm.estimation import estimate
 from hiero.lm.loading import BINARY_MAGIC
+from hiero.lm.ngrams import Estimate
+from hiero.lm.packed import MOST_NGRAMS, write_packed
 from hiero.lm.probing import write_probing
 from hiero.settings import LmSettings
 from hiero.text import Lines, PathLike, Paths, as_list, name_of, split_tokens
+
+
+def _estimate_from(paths: Sequence[PathLike], order: int) -> Estimate:
+    lines, names = chain.from_iterable(map(Lines, paths)), " + ".join(map(name_of, paths))
+    first = next(lines, None)
+    if first is None:
+        raise HieroError(f"{names} is empty, so there is nothing to estimate")
+    model = estimate(chain([first], lines), order)
+    if model.fixed_discounts:
+        orders = ", ".join(map(str, model.fixed_discounts))
+        log.warning("%s: too few rare n-grams of order %s; using fixed discounts", names, orders)
+    return model
+
+
+def _store(model: Estimate, path: PathLike) -> None:
+    """For a model's folder."""
+    is_small = sum(len(level.probabilities) for level in model.levels) <= MOST_NGRAMS
+    with atomic_file(path) as file:
+        (write_packed if is_small else write_probing)(model, file)
 
 
 def estimate_lm(
@@ -29,20 +50,17 @@ def estimate_lm(
         refuse_to_overwrite(output, "an ARPA model", lambda start: b"\\data\\" in start)
     if binary is not None:
         refuse_to_overwrite(binary, "a KenLM binary", lambda start: start.startswith(BINARY_MAGIC))
-    lines, names = chain.from_iterable(map(Lines, paths)), " + ".join(map(name_of, paths))
-    first = next(lines, None)
-    if first is None:
-        raise HieroError(f"{names} is empty, so there is nothing to estimate")
-    model = estimate(chain([first], lines), order)
-    if model.fixed_discounts:
-        orders = ", ".join(map(str, model.fixed_discounts))
-        log.warning("%s: too few rare n-grams of order %s; using fixed discounts", names, orders)
+    model = _estimate_from(paths, order)
     if output is not None:
         with text_output(output) as file:
             write_arpa(model, file)
     if binary is not None:
         with atomic_file(binary) as file:
             write_probing(model, file)
+
+
+def estimate_word_lm(texts: Sequence[PathLike], binary: PathLike, settings: LmSettings) -> None:
+    _store(_estimate_from(texts, settings.order), binary)
 
 
 def estimate_class_lm(
@@ -54,5 +72,4 @@ def estimate_class_lm(
     write_lines(class_file, [f"{word}\t{name}" for word, name in names.items()])
     lines = chain.from_iterable(map(Lines, texts))
     mapped = (" ".join([names[word] for word in split_tokens(line)]) for line in lines)
-    with atomic_file(binary) as file:
-        write_probing(estimate(mapped, settings.class_order), file)
+    _store(estimate(mapped, settings.class_order), binary)
