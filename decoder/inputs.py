@@ -24,6 +24,9 @@ class RuleTrie(NamedTuple):
     A source symbol is a word id, or `-1 - label` for a gap. A node's children are contiguous
     and sorted by symbol. The arrays may be mapped from a damaged file, so `rules.py`, which
     alone follows their offsets, checks each one that it uses.
+
+    Each sentence may come with a trie of its own. The search keeps the rules that it has prepared,
+    so a rule's number must mean the same in all of them.
     """
 
     symbols: Array  # per node: the symbol that leads to it
@@ -34,6 +37,7 @@ class RuleTrie(NamedTuple):
     target_offsets: Array  # per rule, and one more
     targets: Array
     features: Array  # rules x columns
+    word_limit: int  # target words have lower ids
 
 
 class SearchConfig(NamedTuple):

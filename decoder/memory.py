@@ -42,7 +42,7 @@ RULE = _record(
     swapped="?",  # the second gap comes first in the target
     last="?",  # the worst rule of its source side
 )
-SOURCE_SIDE = _record(node="i8", first_rule="i8")
+SOURCE_SIDE = _record(key="i8", first_rule="i8")
 RANKED = _record(score="f8", index="i8")
 
 # Items are the nodes of the hypergraph: all derivations of one span that share a label and LM
@@ -103,7 +103,7 @@ def new_chart(size: int, words: int, max_span: int) -> Chart:
 class RuleCache(NamedTuple):
     """The prepared rules of the source sides met so far."""
 
-    source_sides: Array  # hash table by trie node; node 0 marks a free slot
+    source_sides: Array  # hash table by a side's first rule in the grammar; key 0 is free
     rules: Array
     ranking: Array
     used: Record

@@ -47,9 +47,7 @@ def child(grammar: RuleTrie, node: int, symbol: int) -> int:
 
 
 @inline
-def _checked_target(
-    grammar: RuleTrie, config: SearchConfig, rule: int, gaps: int
-) -> tuple[int, int]:
+def _checked_target(grammar: RuleTrie, rule: int, gaps: int) -> tuple[int, int]:
     start, end = grammar.target_offsets[rule], grammar.target_offsets[rule + 1]
     if not 0 <= start <= end <= len(grammar.targets):
         raise DamagedGrammarError
@@ -57,7 +55,7 @@ def _checked_target(
     for symbol in grammar.targets[start:end]:
         first += symbol == FIRST_GAP
         second += symbol == SECOND_GAP
-        if not SECOND_GAP <= symbol < config.vocabulary_size:
+        if not SECOND_GAP <= symbol < grammar.word_limit:
             raise DamagedGrammarError
     if first != (gaps > 0) or second != (gaps > 1):
         raise DamagedGrammarError
@@ -135,7 +133,7 @@ def _shortlist(
     for rule in range(first, first + count):
         score = 0.0
         if count > config.rule_limit:
-            start, end = _checked_target(grammar, config, rule, gaps)
+            start, end = _checked_target(grammar, rule, gaps)
             target = grammar.targets[start:end]
             score = _score_without_lm(grammar, config, lm, rule, target)
             for index in range(len(lm.ids)):
@@ -192,7 +190,7 @@ def _prepare(
     count = _shortlist(grammar, config, lm, cache.ranking, node, gaps)
     for place in range(count):
         rule, origin = cache.rules[drafts + place], cache.ranking[place].index
-        start, end = _checked_target(grammar, config, origin, gaps)
+        start, end = _checked_target(grammar, origin, gaps)
         target = grammar.targets[start:end]
         rule.origin, rule.label = origin, grammar.labels[origin]
         rule.score = _score_without_lm(grammar, config, lm, origin, target)
@@ -212,14 +210,14 @@ def rules_at(
     """The best prepared rule of a trie node, or NONE. The others follow it in the cache."""
     if grammar.rule_counts[node] == 0:
         return NONE
-    table = cache.source_sides
-    slot = slot_of(mix(0, 4 * node + gaps), len(table))
-    while table[slot].node != 4 * node + gaps:
-        if table[slot].node == 0:
+    table, key = cache.source_sides, 4 * grammar.first_rules[node] + gaps + 1
+    slot = slot_of(mix(0, key), len(table))
+    while table[slot].key != key:
+        if table[slot].key == 0:
             if 2 * cache.used.source_sides > len(table):
                 raise CacheFullError
             table[slot].first_rule = _prepare(grammar, config, lm, cache, node, gaps)
-            table[slot].node = 4 * node + gaps
+            table[slot].key = key
             cache.used.source_sides += 1
         else:
             slot = (slot + 1) & (len(table) - 1)

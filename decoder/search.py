@@ -25,6 +25,7 @@ _LISTS_SIZE = 1 << 12
 class Request(NamedTuple):
     """A sentence as the caller gives it. It has at least one word."""
 
+    grammar: RuleTrie
     words: Sequence[int]
     # Per position: its translations that need no grammar rule, and the feature that they count.
     options: Sequence[Sequence[Sequence[int]]]
@@ -69,10 +70,8 @@ class Search:
     `lm_ids[m, w]` is model m's id of output word w, for the vocabulary and the two marks.
     """
 
-    def __init__(
-        self, grammar: RuleTrie, config: SearchConfig, models: Sequence[NativeModel], lm_ids: Array
-    ) -> None:
-        self._grammar, self._config, self._ids = grammar, config, lm_ids.copy()
+    def __init__(self, config: SearchConfig, models: Sequence[NativeModel], lm_ids: Array) -> None:
+        self._config, self._ids = config, lm_ids.copy()
         self._handles = np.array([native.handle for native in models], HANDLE)
         self._chart = memory.new_chart(_CHART_SIZE, 0, 0)
         self._lists = memory.new_lists(_LISTS_SIZE, 0)
@@ -84,6 +83,11 @@ class Search:
         self._lm = memory.new_language_models(
             size, self._handles, self._ids, begin_mark, np.empty(0, np.int32)
         )
+
+    def forget_rules(self) -> None:
+        """For a grammar that numbers its rules anew."""
+        self._cache.source_sides["key"] = self._cache.used["source_sides"] = 0
+        self._cache.used["rules"] = 0
 
     def _admit(self, new_words: Sequence[Sequence[int]]) -> None:
         first = self._config.vocabulary_size + inputs.FIRST_NEW_WORD
@@ -102,8 +106,9 @@ class Search:
         size = len(self._cache.rules)
         while True:
             try:
-                goal = self._parse(self._config, self._lm, self._cache, sentence)
-                return self._read(self._config, self._lm, self._cache, sentence, goal, count)
+                goal = self._parse(request.grammar, self._config, self._lm, self._cache, sentence)
+                model = request.grammar, self._config, self._lm
+                return self._read(*model, self._cache, sentence, goal, count)
             except memory.CacheFullError:
                 # Earlier sentences may have filled it: grow only if an empty one fails too.
                 self._empty_caches(size)
@@ -123,16 +128,17 @@ class Search:
             lm = memory.new_language_models(16, self._handles[:0], ids, int(marked[0]), marked)
             cache = memory.new_rule_cache(room)
             try:
-                goal = self._parse(config, lm, cache, sentence)
+                goal = self._parse(request.grammar, config, lm, cache, sentence)
             except memory.CacheFullError:
                 room *= 4
                 continue
             if goal == NONE:
                 return self._reach(marked.tolist(), len(request.words))
-            return self._read(config, lm, cache, sentence, goal, 1)
+            return self._read(request.grammar, config, lm, cache, sentence, goal, 1)
 
     def _parse(
         self,
+        grammar: RuleTrie,
         config: SearchConfig,
         lm: memory.LanguageModels,
         cache: memory.RuleCache,
@@ -143,12 +149,13 @@ class Search:
             if words > len(self._chart.spans) or size > len(self._chart.items):
                 self._chart = memory.new_chart(size, words, config.max_span)
             try:
-                return parse(self._grammar, config, lm, cache, self._chart, sentence)
+                return parse(grammar, config, lm, cache, self._chart, sentence)
             except memory.ChartFullError:
                 size *= 2
 
     def _read(
         self,
+        grammar: RuleTrie,
         config: SearchConfig,
         lm: memory.LanguageModels,
         cache: memory.RuleCache,
@@ -164,13 +171,13 @@ class Search:
                 self._lists = memory.new_lists(size, len(chart.items))
             forest = sentence, cache.rules, chart, self._lists, goal
             try:
-                found = find_kbest(self._grammar, *forest, count)
+                found = find_kbest(grammar, *forest, count)
             except memory.ListsFullError:
                 size *= 2
                 continue
             out = new_hypotheses(found, len(config.weights), found * room)
             try:
-                read_out(self._grammar, config, lm, *forest, out)
+                read_out(grammar, config, lm, *forest, out)
             except memory.ListsFullError:
                 room *= 2
                 continue

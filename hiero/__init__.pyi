@@ -5,11 +5,12 @@ from .errors import HieroError
 from .evaluate import Evaluation, evaluate_files
 from .explain.explanation import Explanation
 from .fronts.decoder import Decoder, tune_weights
+from .fronts.export import export_grammar
 from .fronts.model import Model, load
-from .grammar.export import export_grammar
 from .grammar.extraction import extract_grammar
 from .grammar.opening import import_grammar
-from .grammar.rule import Gap, Rule
+from .grammar.rule import Example, Gap, Rule
+from .lessons.lesson import Lesson
 from .lm.training import estimate_lm
 from .pipeline.experiment import run_experiment
 from .pipeline.training import train
@@ -38,10 +39,12 @@ __all__ = [
     "Decoder",
     "Derivation",
     "Evaluation",
+    "Example",
     "Explanation",
     "ExtractSettings",
     "Gap",
     "HieroError",
+    "Lesson",
     "Model",
     "PreorderSettings",
     "Reordered",

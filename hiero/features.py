@@ -17,7 +17,7 @@ class Feature:
     # What has a value of it: a grammar's rule, a rule that the search adds, or the whole output.
     scope: Literal["rule", "built-in rule", "output"] = "rule"
     switch: str | None = None  # the entry of a config's `features` that turns it on
-    needs: Literal["class_lm", "network", "source_trees", "target_trees"] | None = None
+    needs: Literal["class_lm", "lessons", "network", "source_trees", "target_trees"] | None = None
 
 
 # The search produces these itself, in the order of the columns in `decoder/inputs.py`.
@@ -79,7 +79,28 @@ NEURAL = Feature(
     needs="network",
 )
 
-FEATURES = (*SEARCH_FEATURES, NEURAL, *_RULE_FEATURES, *_SOFT_SYNTAX)
+# In the order of the columns that `index/rows.py` adds. All are 0 until a model has lessons.
+LESSON_RULE_FEATURES = (
+    Feature(
+        "LessonRule",
+        0.7,
+        "its share of its source side in the latest lessons, times log10 of how much more that is "
+        "than in the corpus",
+        needs="lessons",
+    ),
+    Feature(
+        "LessonWords",
+        2.0,
+        "log10 of how much likelier recent lessons make its target words",
+        needs="lessons",
+    ),
+)
+LESSON_NGRAMS = Feature(
+    "LessonNgrams", 0.17, "its n-grams of 2 to 4 words that a lesson has", "output", needs="lessons"
+)
+LESSON_FEATURES = (*LESSON_RULE_FEATURES, LESSON_NGRAMS)
+
+FEATURES = (*SEARCH_FEATURES, NEURAL, *_RULE_FEATURES, *_SOFT_SYNTAX, *LESSON_FEATURES)
 SWITCHES = tuple(dict.fromkeys(feature.switch for feature in FEATURES if feature.switch))
 
 

@@ -75,6 +75,16 @@ def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
         draft.replace(final)
 
 
+def sync_folder(folder: Path) -> None:
+    """Make a new or replaced file's name last through a power cut, where the system can."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
 @contextmanager
 def text_output(path: PathLike) -> Iterator[BinaryIO]:
     """An `atomic_file` that is compressed if its name ends in .gz, .bz2 or .xz."""
@@ -128,9 +138,8 @@ def owned_folder(path: PathLike, kind: str) -> Iterator[Path]:
     marker = folder / f".hiero-{kind}"
     if folder.exists() and not marker.exists():
         # A copy may have dropped hidden files; the manifest then tells.
-        ours = folder.is_dir() and (
-            (folder / "stages").is_dir() and (folder / f"{kind}.json").exists()
-        )
+        has_parts = (folder / "parts").is_dir() or (folder / "stages").is_dir()
+        ours = has_parts and (folder / f"{kind}.json").exists()
         if not ours and (not folder.is_dir() or any(folder.iterdir())):
             raise HieroError(
                 f"{folder} holds something other than a hiero {kind}; nothing was overwritten. "

@@ -1,18 +1,20 @@
 """A model as a web service, with LibreTranslate's routes."""
 
+import ipaddress
 import logging
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import flask
 from waitress.server import create_server
-from werkzeug.exceptions import BadRequest, HTTPException, RequestEntityTooLarge
+from werkzeug.exceptions import BadRequest, Forbidden, HTTPException, RequestEntityTooLarge
 
 from hiero.errors import HieroError, log
 from hiero.explain.explanation import explain
 from hiero.model_folder.manifest import read_manifest
-from hiero.model_folder.opening import open_translator
+from hiero.model_folder.opening import open_teacher, open_translator
 from hiero.pages import render
 from hiero.segments.glossary import Entries
 
@@ -53,12 +55,38 @@ def _texts(parameters: Mapping[str, Any], languages: tuple[str, str]) -> list[st
     return texts
 
 
+def _is_fixed_name(host: str) -> bool:
+    """Whether no other site can make this name point here."""
+    try:
+        return host == "localhost" or bool(ipaddress.ip_address(host))
+    except ValueError:
+        return False
+
+
+def _refuse_other_sites() -> None:
+    """Browsers tell which page sends a request. Other programs send no such header."""
+    headers = flask.request.headers
+    if "Origin" not in headers and "Sec-Fetch-Site" not in headers:
+        return
+    host = urlsplit(f"//{flask.request.host}").hostname or ""
+    is_own_page = headers.get("Origin", "").partition("://")[2] == flask.request.host
+    if not (is_own_page and _is_fixed_name(host)):
+        raise Forbidden(
+            "only this server's own page, opened by its address or as localhost, may teach it"
+        )
+
+
 def create_app(
-    folder: Path, max_bytes: int, glossary: Entries | None = None, fast: bool = False
+    folder: Path,
+    max_bytes: int,
+    glossary: Entries | None = None,
+    fast: bool = False,
+    learn: bool = False,
 ) -> flask.Flask:
     manifest = read_manifest(folder, fast)
     translator = open_translator(folder, manifest)
     translator.translate("(X a)")  # as text or as a tree, this compiles before the first request
+    teacher = open_teacher(folder, manifest, translator) if learn else None
     app = flask.Flask(__name__, static_folder=None)
     app.config.update(MAX_CONTENT_LENGTH=max_bytes, MAX_FORM_MEMORY_SIZE=max_bytes)
     source = manifest.text.source_language or UNDETERMINED
@@ -73,6 +101,18 @@ def create_app(
             for text in _texts(parameters, (source, target))
         ]
         return {"translatedText": outputs if isinstance(parameters["q"], list) else outputs[0]}
+
+    @app.post("/suggest")
+    def suggest() -> dict[str, Any]:
+        if teacher is None:
+            raise Forbidden("learning is off; start the server with --learn")
+        _refuse_other_sites()
+        parameters = _parameters()
+        _texts(parameters, (source, target))
+        text, correction = parameters["q"], parameters.get("s")
+        if not (isinstance(text, str) and isinstance(correction, str)):
+            raise BadRequest("q must be a source sentence, and s its translation")
+        return {"success": True, "lesson": teacher.teach(text, correction).number}
 
     @app.route("/languages", methods=["GET", "POST"])
     def languages() -> list[dict[str, Any]]:

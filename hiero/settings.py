@@ -59,6 +59,7 @@ class DataFiles(Options):
     alignment: str | None = option(None, "links to use instead of aligning; needs tokenized")
     lm: str | None = option(None, "language model to use instead of estimating one")
     monolingual: tuple[str, ...] = option((), "more target text for the language models")
+    dictionary: tuple[str, ...] = option((), "word and phrase pairs to train on, as in a glossary")
     source_trees: str | None = option(None, "trees of the source text")
     target_trees: str | None = option(None, "trees of the target text")
     dev_trees: str | None = option(None, "trees of the dev source, for preordering")
@@ -130,6 +131,13 @@ class ExtractSettings(Options):
             values |= limits if self.preset is None and source_words > size else {}
         given = {name: value for name, value in asdict(self).items() if value is not None}
         return replace(self, **values | given)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ModelSettings(Options):
+    rules: Literal["on-demand", "stored"] = option(
+        "on-demand", "keep the corpus and find rules when they are needed, or store them all"
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

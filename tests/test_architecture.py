@@ -12,8 +12,8 @@ from tests.helpers import ROOT, write
 
 LAYERS = [
     "__main__", "cli", "serve", "pipeline", "fronts", "model_folder", "report", "explain", "tune",
-    "translate", "neural", "preorder", "align", "lm", "grammar", "corpus", "evaluate",
-    "segments", "trees", "pages", "workers", "progress",
+    "translate", "neural", "preorder", "align", "lm", "index", "lessons", "grammar", "corpus",
+    "evaluate",    "segments", "trees", "pages", "workers", "progress",
     "settings", "features", "options", "files", "text", "arrays", "jit", "errors",
 ]  # fmt: skip
 SOURCES = [path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")]
@@ -89,7 +89,15 @@ def test_using_a_model_imports_nothing_from_training(demo):
     done = subprocess.run(
         [sys.executable, "-c", script, demo / "model"], capture_output=True, text=True
     )
-    training = ("pipeline", "tune", "align", "engines.extract", "lm.training", "lm.estimation")
+    training = (
+        "pipeline",
+        "tune",
+        "align",
+        "engines.extract.passes",
+        "index.building",
+        "lm.training",
+        "lm.estimation",
+    )
     modules = [name.removeprefix("hiero.") for name in done.stdout.split() if "hiero." in name]
     assert "translate.translator" in modules
     assert [name for name in modules if name.startswith(training) or "learning" in name] == []

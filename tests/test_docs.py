@@ -42,6 +42,7 @@ def test_readme_and_tutorial_run_as_written(tmp_path):
         make + "".join(blocks("README.md", "sh") + blocks("docs/tutorial.md", "sh")), tmp_path
     )
     assert "We have bought a new yacht." in printed
+    assert "a new Kanu." in printed and "a small canoe." in printed
     assert (tmp_path / "study/report.html").exists()
     (script,) = blocks("docs/tutorial.md", "python")
     assert shell('python -c "$SCRIPT"', tmp_path, SCRIPT=script).startswith(

@@ -23,3 +23,11 @@ def test_the_network_gives_the_same_scores():
     model = hiero.load(FIXTURES / "model")
     found = [model.decode(line)[0].features["neural"] for line in read(FIXTURES / "test.de")]
     assert found == pytest.approx(json.loads((FIXTURES / "neural.json").read_text()), abs=1e-3)
+
+
+def test_the_lessons_are_all_there():
+    lessons = hiero.load(FIXTURES / "model").lessons
+    assert [(lesson.number, lesson.target) for lesson in lessons] == [
+        (1, "He often barefoot gladly never his."),
+        (3, "It barefoot soon its."),
+    ]

@@ -26,7 +26,7 @@ def _extract(arguments: Arguments) -> None:
 
 
 def _export(arguments: Arguments) -> None:
-    """Print a grammar's rules as text."""
+    """Print the rules of a grammar, or of a model's folder, as text."""
     style = arguments.grammar_format
     lines = hiero.export_grammar(arguments.grammar, arguments.format, grammar_format=style)
     flags.write_lines(flags.answers(lines, "exporting"))

@@ -44,7 +44,7 @@ def _run_options(arguments: Arguments) -> dict[str, Any]:
 
 def _train(arguments: Arguments) -> None:
     """Train and tune a model from parallel text."""
-    from hiero.pipeline.training import SUMMARY
+    from hiero.model_folder.manifest import SUMMARY
 
     hiero.train(arguments.config or {}, arguments.output, **_run_options(arguments))
     flags.write_lines(Lines(Path(arguments.output, SUMMARY)))

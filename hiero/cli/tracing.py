@@ -1,5 +1,6 @@
 """Commands that show why a system translates as it does, and the one that serves it."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -46,12 +47,21 @@ def _system(arguments: Arguments) -> "hiero.Model | hiero.Decoder":
 
 def _rules(arguments: Arguments) -> None:
     """List the rules for a source phrase, best first. Write a gap as [X]."""
-    found = _system(arguments).rules(arguments.phrase)
+    from hiero.explain.terminal import example_lines
+
+    system = _system(arguments)
+    found = system.rules(arguments.phrase)
+    # A program that reads this gets one line for each rule, unless it asks for more.
+    examples = int(sys.stdout.isatty()) if arguments.examples is None else arguments.examples
+    if arguments.examples and not isinstance(system, hiero.Model):
+        raise HieroError("--examples needs a model; a grammar does not know its corpus")
     if not found:
         log.info("no rule has exactly this source side")
     for score, rule in found[: arguments.limit or None]:
         features = " ".join(f"{name}={value:.4g}" for name, value in rule.features.items() if value)
         flags.write_lines([f"{score:+.3f}  {rule} ||| {features}"])
+        for example in system.examples(rule, examples) if isinstance(system, hiero.Model) else ():
+            flags.write_lines(example_lines(example))
 
 
 def _force(arguments: Arguments) -> None:
@@ -89,7 +99,8 @@ def _serve(arguments: Arguments) -> None:
         ) from None
     if not 0 <= arguments.port < 1 << 16 or arguments.max_bytes < 1:
         raise HieroError("--port must be from 0 to 65535, and --max-bytes at least 1")
-    app = create_app(Path(arguments.model), arguments.max_bytes, arguments.glossary, arguments.fast)
+    options = arguments.max_bytes, arguments.glossary, arguments.fast, arguments.learn
+    app = create_app(Path(arguments.model), *options)
     serve(app, arguments.host, arguments.port, arguments.resources.thread_count + 2)
 
 
@@ -111,6 +122,12 @@ def register(commands: Any) -> None:
     _add_model_or_grammar(parser)
     parser.add_argument("phrase", metavar="PHRASE", help='such as "ein [X] mit"')
     parser.add_argument("--limit", type=int, default=20, metavar="N", help="0: all (default: 20)")
+    parser.add_argument(
+        "--examples",
+        type=int,
+        metavar="N",
+        help="corpus pairs to show for each rule (default: 1 on a terminal, else 0)",
+    )
 
     parser = flags.add_command(commands, "force", _force)
     _add_model_or_grammar(parser)
@@ -122,5 +139,6 @@ def register(commands: Any) -> None:
     parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this machine only")
     parser.add_argument("--port", type=int, default=5000, help="0: any free one (default: 5000)")
     parser.add_argument("--max-bytes", type=int, default=65536, metavar="N", help="per request")
+    parser.add_argument("--learn", action="store_true", help="let POST /suggest teach the model")
     parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
     flags.add_fast(parser)

@@ -1,6 +1,6 @@
 """One translation with its score taken apart, and its nearest rivals."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from hiero.errors import HieroError
@@ -15,6 +15,7 @@ from hiero.translate.translator import Translator
 
 _OF_THE_OUTPUT = [feature.name for feature in FEATURES if feature.scope == "output"]
 _SHOWN, _NOTICEABLE = 3, 0.005
+_EXAMPLES = 2  # for each rule
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,7 @@ class Explanation:
     alternatives: list[Alternative]
     # The network's log10 probability of each word, and of each sentence's end.
     neural_scores: list[tuple[str, float]] = field(default_factory=list)
+    lessons: list[int] = field(default_factory=list)  # those that gave whole sentences of it
 
     @cached_property
     def _size(self) -> float:
@@ -79,6 +81,7 @@ class Explanation:
 
     def __str__(self) -> str:
         lines = [terminal.isolated(self.source), terminal.isolated(self.text)]
+        lines += [f"As taught in lesson {number}." for number in self.lessons]
         for side in ("source", "target"):
             lines += ["", f"{side.title()} tree", *terminal.tree_lines(self.steps, side)]
         rows = [
@@ -95,6 +98,11 @@ class Explanation:
             *(f"{value:+9.3f} {self.share(value):4.0%}  {text}" for value, text in rows),
         ]
         lines += [f"{self.translation.score:+9.3f}       total"]
+        if sources := [step for step in self.steps if step.examples]:
+            lines += ["", "Where the rules come from"]
+        for step in sources:
+            lines.append(terminal.rule_line(step))
+            lines += [line for one in step.examples for line in terminal.example_lines(one)]
         if self.neural_scores:
             lines += ["", "The network's log10 probability of each word"]
             lines.append(f"{'':11}{terminal.word_scores(self.neural_scores)}")
@@ -109,6 +117,14 @@ class Explanation:
             if other.neural_scores:
                 lines.append(f"{'':11}{terminal.word_scores(other.neural_scores)}")
         return "\n".join(lines)
+
+
+def _with_examples(step: Step, translator: Translator) -> Step:
+    if "RuleCount" not in step.node.rule.features:  # glue, a term or a copied word
+        return step
+    return replace(
+        step, examples=tuple(translator.system.rules.examples(step.node.rule, _EXAMPLES))
+    )
 
 
 def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) -> Explanation:
@@ -128,5 +144,7 @@ def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) 
         alternatives.append(Alternative(texts[rank], loss, differences, found.neural_scores(rank)))
     whole = {name: weights.get(name, 0) * best.features.get(name, 0) for name in _OF_THE_OUTPUT}
     whole = {name: value for name, value in whole.items() if value}
-    steps = numbered_steps(best.derivation, weights)
-    return Explanation(source, texts[0], best, steps, whole, alternatives, found.neural_scores(0))
+    steps = [_with_examples(step, translator) for step in numbered_steps(best.derivation, weights)]
+    lessons = [one.lesson for one in found.segment.sentences if one.lesson is not None]
+    scores = found.neural_scores(0)
+    return Explanation(source, texts[0], best, steps, whole, alternatives, scores, lessons)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from hiero.grammar.rule import Gap, Rule
+from hiero.grammar.rule import Example, Gap, Rule
 from hiero.translate.derivation import Derivation
 
 
@@ -13,6 +13,7 @@ class Step:
     node: Derivation
     children: tuple[int, ...]  # the steps that fill its gaps
     contributions: dict[str, float]  # weight times value, where that is not 0
+    examples: tuple[Example, ...] = ()  # pairs that its rule comes from
 
     @property
     def name(self) -> str:

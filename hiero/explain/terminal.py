@@ -1,10 +1,11 @@
 """The two trees as text. A number names the same rule in both."""
 
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 
 from hiero.explain.picture import direction
 from hiero.explain.steps import Step
-from hiero.grammar.rule import Gap
+from hiero.grammar.rule import Example, Gap
 
 
 def isolated(text: str) -> str:
@@ -27,6 +28,20 @@ def _side(step: Step, side: str) -> str:
 
 def rule_line(step: Step) -> str:
     return f"{step.name}  {_side(step, 'source')} → {_side(step, 'target')}"
+
+
+def _marked(words: Sequence[str], match: Sequence[int]) -> str:
+    runs = groupby(enumerate(words), key=lambda placed: placed[0] in match)
+    texts = ((is_match, " ".join(word for _, word in run)) for is_match, run in runs)
+    return isolated(" ".join(f"⟦{text}⟧" if is_match else text for is_match, text in texts))
+
+
+def example_lines(example: Example) -> list[str]:
+    head = f"    {example.origin}: "
+    return [
+        head + _marked(example.source, example.source_match),
+        " " * len(head) + _marked(example.target, example.target_match),
+    ]
 
 
 def word_scores(scores: Sequence[tuple[str, float]]) -> str:

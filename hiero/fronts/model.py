@@ -4,15 +4,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
-from hiero.grammar.rule import Rule
+from hiero.grammar.rule import Example, Rule
+from hiero.lessons.lesson import Lesson
 from hiero.model_folder.manifest import Manifest, read_manifest
-from hiero.model_folder.opening import open_translator
+from hiero.model_folder.opening import open_teacher, open_translator
 from hiero.segments.glossary import Entries
 from hiero.settings import Resources
-from hiero.text import PathLike
+from hiero.text import PathLike, require_same_length
 from hiero.translate.forcing import Unreachable
 from hiero.translate.results import Translation
 from hiero.translate.system import System
+from hiero.translate.teaching import Teacher
 
 if TYPE_CHECKING:
     from hiero.explain.explanation import Explanation
@@ -22,7 +24,8 @@ class Model:
     """A trained translator, from `hiero.load` or `hiero.train`. Safe to share between threads."""
 
     def __init__(self, folder: Path, manifest: Manifest, system: System | None = None) -> None:
-        self._manifest, self._translator = manifest, open_translator(folder, manifest, system)
+        self._folder, self._manifest = folder, manifest
+        self._translator = open_translator(folder, manifest, system)
 
     @property
     def languages(self) -> tuple[str | None, str | None]:
@@ -86,6 +89,42 @@ class Model:
     def rules(self, phrase: str) -> list[tuple[float, Rule]]:
         """The rules whose source side is the tokens of `phrase`, with their scores, best first."""
         return self._translator.rules(phrase)
+
+    def examples(self, rule: Rule, limit: int = 3) -> list[Example]:
+        """Sentence pairs that a rule comes from. A model with a stored grammar knows none."""
+        return self._translator.system.rules.examples(rule, limit)
+
+    def _teacher(self) -> Teacher:
+        return open_teacher(self._folder, self._manifest, self._translator)
+
+    @overload
+    def learn(self, source: str, target: str) -> Lesson: ...  # type: ignore[overload-overlap]
+    @overload
+    def learn(self, source: Iterable[str], target: Iterable[str]) -> list[Lesson]: ...
+    def learn(
+        self, source: str | Iterable[str], target: str | Iterable[str]
+    ) -> Lesson | list[Lesson]:
+        """Teach a sentence pair, or each of several. They are on disk when this returns.
+
+        Of several, those with an empty side or too many words are skipped with a warning.
+        """
+        if isinstance(source, str) and isinstance(target, str):
+            return self._teacher().teach(source, target)
+        if isinstance(source, str) or isinstance(target, str):
+            raise TypeError("expected two strings, or two lists of them")
+        sources, targets = list(source), list(target)
+        require_same_length({"the source": len(sources), "the target": len(targets)})
+        return self._teacher().teach_all(zip(sources, targets, strict=True), "the pairs")
+
+    @property
+    def lessons(self) -> list[Lesson]:
+        """What it has been taught, by any process, oldest first."""
+        learner = self._translator.system.learner
+        return [entry.lesson for entry in learner.taught().lessons] if learner else []
+
+    def forget(self, *numbers: int) -> None:
+        """Take lessons back. An earlier lesson with the same source then counts again."""
+        self._teacher().journal.forget(numbers)
 
 
 def load(path: PathLike, *, fast: bool = False) -> Model:

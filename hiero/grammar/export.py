@@ -9,13 +9,11 @@ import numpy as np
 from hiero.corpus.links import format_links
 from hiero.errors import HieroError, log
 from hiero.grammar.escaping import RULE_SIDES
-from hiero.grammar.opening import open_grammar
 from hiero.grammar.reading import MOSES_SCORES
 from hiero.grammar.rule import Gap, Rule
 from hiero.grammar.store import StoredGrammar
 from hiero.jit import Array
 from hiero.settings import GrammarFormat
-from hiero.text import Paths
 
 _BLOCK = 1 << 14
 
@@ -77,14 +75,7 @@ def _line(rule: Rule, scores: str, moses: bool, escapes: Sequence[Callable[[str]
     return " ".join([*fields, "|||", format_links(links)] if links else fields).rstrip(" ")
 
 
-def export_grammar(
-    paths: Paths,
-    output_format: GrammarFormat = "cdec",
-    *,
-    grammar_format: GrammarFormat | None = None,
-) -> Iterator[str]:
-    """The rules of stored or text grammars as lines of text, grouped by source side."""
-    grammar = open_grammar(paths, grammar_format)
+def rule_lines(grammar: StoredGrammar, output_format: GrammarFormat) -> Iterator[str]:
     escapes = [cache(escape) for escape in RULE_SIDES[output_format]]
     for rule, scores in zip(grammar.rules(), _scores(grammar, output_format), strict=True):
         yield _line(rule, scores, output_format == "moses", escapes)

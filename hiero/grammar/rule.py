@@ -31,6 +31,17 @@ class Rule:
         return f"[{self.label}] ||| {source} ||| {target}"
 
 
+@dataclass(frozen=True)
+class Example:
+    """A sentence pair that a rule comes from, in tokens, and the positions of the rule's words."""
+
+    origin: str  # such as "corpus, line 12" or "lesson 3"
+    source: tuple[str, ...]
+    target: tuple[str, ...]
+    source_match: tuple[int, ...]
+    target_match: tuple[int, ...]
+
+
 def parse_source_side(phrase: str) -> tuple[str | Gap, ...]:
     """Words and gaps, written as in a native rule or as plain [X]."""
     side: list[str | Gap] = []

@@ -1,20 +1,36 @@
-"""What the translator asks of a source of rules. A stored grammar is one."""
+"""What the translator asks of a source of rules: a stored grammar, or an indexed corpus."""
 
 from collections.abc import Sequence
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 from hiero.engines.decoder import inputs
 from hiero.errors import HieroError
-from hiero.grammar.rule import Gap, Rule
+from hiero.grammar.rule import Example, Gap, Rule
+from hiero.jit import Array
+
+
+class SentenceRules(NamedTuple):
+    """At least the rules that match one sentence, as the search reads them."""
+
+    trie: inputs.RuleTrie
+    words: list[int]  # the sentence
+    new_words: dict[str, int]  # target words of the rules that `RuleSource.target_ids` lacks
+    numbering: object  # while this stays the same object, a rule keeps its number
+
+
+class RuleFinder(Protocol):
+    """One thread's way to the rules."""
+
+    def find(self, words: Sequence[str | None], max_span: int) -> SentenceRules:
+        """No rule matches a word that is None."""
+
+    def keep(self, numbers: Array) -> Any:
+        """What `RuleSource.rule` needs to show these rules later, in any process."""
 
 
 class RuleSource(Protocol):
-    features: list[str]  # the names of the columns of `trie.features`
+    features: list[str]  # the names of the columns of `RuleTrie.features`
     max_unary: int  # the longest chain of unary rules over one span
-    trie: inputs.RuleTrie  # the rules as the search reads them
-
-    @property
-    def source_ids(self) -> dict[str, int]: ...
 
     @property
     def target_words(self) -> list[str]: ...
@@ -22,11 +38,19 @@ class RuleSource(Protocol):
     @property
     def target_ids(self) -> dict[str, int]: ...
 
-    def find(self, source: Sequence[str | Gap]) -> range:
-        """The numbers of the rules with exactly this source side."""
+    def new_finder(self) -> RuleFinder: ...
 
-    def rule(self, index: int, source: tuple[str | Gap, ...]) -> Rule:
-        """Rule number `index`, whose source side the caller has followed to it."""
+    def has_rule(self, word: str) -> bool:
+        """Whether the word can be translated by itself."""
+
+    def rules_of(self, source: tuple[str | Gap, ...]) -> list[Rule]:
+        """The rules with exactly this source side."""
+
+    def rule(self, number: int, source: tuple[str | Gap, ...], kept: Any) -> Rule:
+        """A rule that the search used for that source side. `kept` is from `RuleFinder.keep`."""
+
+    def examples(self, rule: Rule, limit: int) -> list[Example]:
+        """Sentence pairs that the rule comes from, if they are known."""
 
     def damaged(self) -> HieroError:
-        """What to tell the user when the search finds `trie` broken."""
+        """What to tell the user when the search finds a trie broken."""

@@ -5,7 +5,7 @@ import mmap
 import os
 import zlib
 from collections.abc import Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import IO
 
 import numpy as np
@@ -13,12 +13,15 @@ import numpy as np
 from hiero.engines.decoder import inputs
 from hiero.errors import HieroError
 from hiero.grammar import layout
-from hiero.grammar.rule import Gap, Rule
+from hiero.grammar.rule import Example, Gap, Rule
+from hiero.grammar.source import SentenceRules
+from hiero.jit import Array
 
 
 class StoredGrammar:
     def __init__(self, file: IO[bytes], name: str) -> None:
         self.name = name
+        self._has_rule = lru_cache(maxsize=1 << 16)(lambda word: bool(self._numbers_of([word])))
         size = os.fstat(file.fileno()).st_size
         if size < layout.PRELUDE.size:
             raise self.damaged("cut short")
@@ -57,7 +60,11 @@ class StoredGrammar:
         sizes |= {"first_rules": nodes, "rule_counts": nodes}
         if not nodes or any(len(stored[name]) != size for name, size in sizes.items()):
             raise ValueError
-        self.trie = inputs.RuleTrie(*(stored[name] for name in inputs.RuleTrie._fields))
+
+    @cached_property
+    def trie(self) -> inputs.RuleTrie:
+        arrays = {name: self._stored[name] for name in inputs.RuleTrie._fields[:-1]}
+        return inputs.RuleTrie(**arrays, word_limit=len(self.target_words))
 
     def damaged(self, how: str = "damaged") -> HieroError:
         mend = "copy it again, or rebuild it with `hiero extract`"
@@ -97,12 +104,31 @@ class StoredGrammar:
         if zlib.crc32(memoryview(self._data)[layout.ALIGNMENT : self._end]) != self._checksum:
             raise self.damaged()
 
-    def _rules_of(self, node: int) -> range:
+    def _numbers_at(self, node: int) -> range:
         first = int(self.trie.first_rules[node])
         return range(first, first + int(self.trie.rule_counts[node]))
 
-    def find(self, source: Sequence[str | Gap]) -> range:
-        """The rules with exactly this source side."""
+    def new_finder(self) -> "StoredGrammar":
+        """All threads and sentences share the one trie."""
+        return self
+
+    def find(self, words: Sequence[str | None], max_span: int) -> SentenceRules:
+        ids = [self.source_ids.get(word or "", inputs.UNKNOWN_WORD) for word in words]
+        return SentenceRules(self.trie, ids, {}, self)
+
+    def keep(self, numbers: Array) -> None:
+        """A number is enough to find a rule again."""
+
+    def examples(self, rule: Rule, limit: int) -> list[Example]:
+        return []
+
+    def has_rule(self, word: str) -> bool:
+        return self._has_rule(word)
+
+    def rules_of(self, source: tuple[str | Gap, ...]) -> list[Rule]:
+        return [self.rule(number, source) for number in self._numbers_of(source)]
+
+    def _numbers_of(self, source: Sequence[str | Gap]) -> range:
         node = 0
         for item in source:
             if isinstance(item, str):
@@ -117,7 +143,7 @@ class StoredGrammar:
             node = first + int(self.trie.symbols[first:end].searchsorted(np.int32(symbol)))
             if node == end or self.trie.symbols[node] != symbol:
                 return range(0)
-        return self._rules_of(node)
+        return self._numbers_at(node)
 
     def source_sides(self) -> Iterator[tuple[tuple[str | Gap, ...], range]]:
         """Every source side with its rules, in the stored order."""
@@ -125,7 +151,7 @@ class StoredGrammar:
         stack: list[tuple[int, tuple[str | Gap, ...], int]] = [(0, (), 0)]
         while stack:
             node, source, gaps = stack.pop()
-            if rules := self._rules_of(node):
+            if rules := self._numbers_at(node):
                 yield source, rules
             for child in reversed(range(*self.trie.children[node : node + 2].tolist())):
                 symbol = int(self.trie.symbols[child])
@@ -135,7 +161,7 @@ class StoredGrammar:
                     gap = Gap(gaps + 1, self.label_names[-1 - symbol])
                     stack.append((child, (*source, gap), gaps + 1))
 
-    def rule(self, index: int, source: tuple[str | Gap, ...]) -> Rule:
+    def rule(self, index: int, source: tuple[str | Gap, ...], kept: None = None) -> Rule:
         """Rule number `index`, whose source side the caller has followed to it."""
         stored, gaps = self._stored, [item for item in source if isinstance(item, Gap)]
         try:

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from hiero.errors import HieroError
+from hiero.lessons.journal import JOURNAL
 from hiero.settings import DecodeSettings, PreorderSettings, RescoreSettings, TextSettings
 from hiero.text import Lines
 from hiero.translate.system import SystemFiles
 from hiero.translate.weights import checked_weights
 
-MANIFEST = "model.json"
+MANIFEST, SUMMARY = "model.json", "summary.txt"
 FORMAT = 2
 COUNTS, NETWORK = "source.counts", "network"
 STYLES = ("source.style", "target.style")
@@ -28,6 +29,7 @@ class Manifest:
     # With a network: its settings, and the weights for the search and for translating without it.
     rescore: RescoreSettings | None = None
     fast_weights: dict[str, float] | None = None
+    facts: dict[str, Any] | None = None  # of its training, for people: see `info.py`
     format: int = FORMAT
     capitalized: bool = False  # format 1 only: whether target sentences begin with a capital
 
@@ -46,7 +48,11 @@ class Manifest:
         paths = {role: str(folder / name) for role, name in self.files.items()}
         class_lm = (paths["class_lm"], paths["classes"]) if "class_lm" in paths else None
         return SystemFiles(
-            (paths["grammar"],), lm=paths["lm"], class_lm=class_lm, network=paths.get(NETWORK)
+            (paths["grammar"],),
+            lm=paths["lm"],
+            class_lm=class_lm,
+            network=paths.get(NETWORK),
+            journal=str(folder / JOURNAL),
         )
 
     def missing_file(self, folder: Path) -> str | None:
@@ -74,6 +80,7 @@ def _from_fields(fields: dict[str, Any]) -> Manifest:
         weights=checked_weights(fields["weights"]),
         rescore=RescoreSettings(**fields["rescore"]) if has_network else None,
         fast_weights=checked_weights(fields["fast_weights"]) if has_network else None,
+        facts=dict(fields["facts"]) if "facts" in fields else None,
         format=fields["format"],
         capitalized=fields["format"] == 1 and bool(fields["capitalized"]),
     )
@@ -83,7 +90,7 @@ def read_manifest(folder: Path, fast: bool = False) -> Manifest:
     """With `fast`, as if the model had no network."""
     path, mend = folder / MANIFEST, "train it again with `hiero train`"
     if not path.is_file():
-        is_begun = (folder / "stages").is_dir()
+        is_begun = (folder / ".hiero-model").exists()
         kind = "has not finished training" if is_begun else "is not a model folder"
         raise HieroError(
             f"{folder} {kind}: it has no {MANIFEST}; run `hiero train --output {folder}`"

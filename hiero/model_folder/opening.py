@@ -15,6 +15,7 @@ from hiero.settings import TextSettings
 from hiero.translate.neural_rescorer import Rescoring
 from hiero.translate.reader import KnownWords, Reader
 from hiero.translate.system import System
+from hiero.translate.teaching import Teacher
 from hiero.translate.translator import Translator
 from hiero.translate.weights import unknown_weights
 
@@ -51,9 +52,20 @@ def open_translator(folder: Path, manifest: Manifest, system: System | None = No
         raise HieroError(f"{folder / MANIFEST}: {fault}")
     splitting = manifest.text.split_compounds
     compounds = None if splitting == "never" else CompoundSplitter(read_counts(files[COUNTS]))
-    known_words = KnownWords(system.rules, compounds, splitting == "always")
+    known_words = KnownWords(system, compounds, splitting == "always")
     reader = Reader(_codec(files, manifest), known_words, _reorderer(files, manifest))
     rescoring = (
         Rescoring(manifest.rescore, tuple(fast_weights.items())) if manifest.rescore else None
     )
     return Translator(system, manifest.weights, manifest.decode, reader, rescoring)
+
+
+def open_teacher(folder: Path, manifest: Manifest, translator: Translator) -> Teacher:
+    if translator.system.learner is None:
+        kind = "is a model of format 1" if manifest.format == 1 else "has a stored grammar"
+        mend = "to upgrade it, run its `hiero train` command again"
+        setting = "" if manifest.format == 1 else ', with model.rules = "on-demand"'
+        raise HieroError(
+            f"{folder} {kind}, which keeps no corpus and cannot learn; {mend}{setting}"
+        )
+    return Teacher(translator, manifest.text.max_length)

@@ -17,18 +17,18 @@ STOP = -1  # among the ids of a sentence's words: its end
 FLOOR = -5.0
 
 
-def closed(sentences: Runs) -> Runs:
-    """With a STOP after each."""
-    offsets, words = sentences
-    return Runs(offsets + np.arange(len(offsets)), np.insert(words, offsets[1:], STOP))
-
-
 class NeuralScorer:
     """Safe to share between threads. A score depends on nothing but its source and its target."""
 
     def __init__(self, path: Path) -> None:
         self._source, self._target, matrices = read_network(path)
         self._network = Network({name: Parameter(matrix) for name, matrix in matrices.items()})
+
+    @staticmethod
+    def closed(sentences: Runs) -> Runs:
+        """With a STOP after each."""
+        offsets, words = sentences
+        return Runs(offsets + np.arange(len(offsets)), np.insert(words, offsets[1:], STOP))
 
     def read(self, source: Sequence[str]) -> Memory:
         return self._network.encode(Tape(), Runs.of([self._source.of_sentence(source)]))
@@ -46,5 +46,5 @@ class NeuralScorer:
 
     def explain(self, source: Sequence[str], target: Sequence[str]) -> list[float]:
         """The same for one pair: a score for each word, and one for the sentence's end."""
-        places = closed(Runs.of([range(len(target))]))
+        places = self.closed(Runs.of([range(len(target))]))
         return self.word_scores(self.read(source), places, target.__getitem__).tolist()  # type: ignore[no-any-return]

@@ -116,8 +116,8 @@ def train_network(
     plan: TrainingPlan,
     checkpoint: Path,
     threads: int,
-) -> tuple[StoredNetwork, float]:
-    """Both texts are a source and a target. Returns the dev loss too, in nats a subword."""
+) -> StoredNetwork:
+    """Both texts are a source and a target. The dev loss is logged in nats a subword."""
     source, target = (
         learn_subwords(Counter(word for words in _sentences(path) for word in words), plan.subwords)
         for path in corpus
@@ -128,4 +128,4 @@ def train_network(
     for epoch in _descend(learner, pairs, plan, checkpoint, threads):
         loss = _dev_loss(learner, dev_pairs)
         log.info("network, epoch %d of %d: dev loss %.3f", epoch, plan.epochs, loss)
-    return StoredNetwork(source, target, learner.matrices), loss
+    return StoredNetwork(source, target, learner.matrices)

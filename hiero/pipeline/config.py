@@ -10,6 +10,7 @@ from hiero.settings import (
     DecodeSettings,
     ExtractSettings,
     LmSettings,
+    ModelSettings,
     NeuralSettings,
     PreorderSettings,
     RescoreSettings,
@@ -35,6 +36,7 @@ class SystemConfig:
     preorder: PreorderSettings = field(default_factory=PreorderSettings)
     lm: LmSettings = field(default_factory=LmSettings)
     extract: ExtractSettings = field(default_factory=ExtractSettings)
+    model: ModelSettings = field(default_factory=ModelSettings)
     decode: DecodeSettings = field(default_factory=DecodeSettings)
     neural: NeuralSettings = field(default_factory=NeuralSettings)
     rescore: RescoreSettings = field(default_factory=RescoreSettings)

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from hiero.evaluate import evaluate_files
 from hiero.files import owned_folder, scratch_path, write_lines
-from hiero.pipeline.training import SUMMARY, train
+from hiero.model_folder.manifest import SUMMARY
+from hiero.pipeline.training import train
 from hiero.settings import Resources
 from hiero.text import Lines
 

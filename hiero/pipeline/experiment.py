@@ -13,6 +13,7 @@ from hiero.corpus.dev_set import read_dev_set
 from hiero.errors import HieroError, log
 from hiero.evaluate import Scorer
 from hiero.files import owned_folder, write_lines
+from hiero.fronts.model import Model
 from hiero.pipeline.checks import check
 from hiero.pipeline.config import Config, TestSet
 from hiero.pipeline.config_file import ConfigLike, read_config
@@ -39,7 +40,8 @@ class _Test:
     def run(self, trained: Trained, resources: Resources) -> Run:
         def make(out: Path) -> dict[str, Any]:
             trees = self._trees if trained.chosen.manifest.preorder.method != "none" else None
-            lines = list(trained.model.translate_all(self.source, trees=trees, resources=resources))
+            model = Model(self._recipe.folder, trained.chosen.manifest, trained.system)
+            lines = list(model.translate_all(self.source, trees=trees, resources=resources))
             write_lines(out / "output", lines)
             statistics = {metric: self.scorer.statistics(metric, lines) for metric in METRICS}
             self.scorer.explain_zero(self.name, statistics["bleu"])

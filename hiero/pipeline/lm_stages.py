@@ -4,7 +4,7 @@ from pathlib import Path
 
 from hiero.files import write_lines
 from hiero.lm.loading import copy_lm
-from hiero.lm.training import estimate_class_lm, estimate_lm
+from hiero.lm.training import estimate_class_lm, estimate_word_lm
 from hiero.model_folder.manifest import STYLES
 from hiero.model_folder.opening import open_codec
 from hiero.pipeline.config import SystemConfig
@@ -38,7 +38,7 @@ def language_models(stages: Stages, config: SystemConfig, corpus: Stage) -> dict
         words = stages.run(
             "lm",
             (stages.digests(*texts), settings.order),
-            lambda out: estimate_lm(texts, binary=out / "lm", order=settings.order),
+            lambda out: estimate_word_lm(texts, out / "lm", settings),
         )
     if not settings.classes:
         return {"lm": words.folder / "lm"}

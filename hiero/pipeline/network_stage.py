@@ -1,7 +1,6 @@
 """The stage that trains a system's network."""
 
 from collections.abc import Callable
-from itertools import chain
 from pathlib import Path
 
 from hiero.corpus.dev_set import DevFiles
@@ -11,7 +10,6 @@ from hiero.neural.plan import MIN_WORDS, plan_for
 from hiero.neural.storage import write_network
 from hiero.neural.training import train_network
 from hiero.pipeline.stages import Stage, Stages
-from hiero.segments.glossary import NO_TERMS
 from hiero.settings import NeuralSettings, Resources
 from hiero.text import Lines, split_tokens
 from hiero.translate.translator import Translator
@@ -22,8 +20,7 @@ def _as_searched(
 ) -> tuple[list[list[str]], list[list[str]]]:
     """The dev set's words as the network will meet them, with its first reference."""
     dev = files.read()
-    segments = translator.reader.read(dev.source, dev.name, NO_TERMS, dev.trees, len(dev.source))
-    sources = [[token.word for token in one.tokens] for one in chain.from_iterable(segments)]
+    sources = [[token.word for token in one.tokens] for one in translator.reader.read_dev(dev)]
     return sources, list(map(translator.codec.target_words, dev.references[0]))
 
 
@@ -47,10 +44,9 @@ def network_stage(
     inputs = stages.digests(*corpus, *dev.paths), plan
     checkpoint = stages.checkpoint(NETWORK, inputs)
 
-    def make(out: Path) -> dict[str, float]:
+    def make(out: Path) -> None:
         dev_words = _as_searched(translator(), dev)
-        network, loss = train_network(corpus, dev_words, plan, checkpoint, resources.thread_count)
+        network = train_network(corpus, dev_words, plan, checkpoint, resources.thread_count)
         write_network(out / NETWORK, network)
-        return {"dev_loss": loss}
 
     return stages.run(NETWORK, inputs, make)

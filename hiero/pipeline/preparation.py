@@ -8,18 +8,19 @@ from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
-from hiero.corpus.anchors import Placed, find_anchors
+from hiero.corpus.anchors import Placed, find_anchors, with_anchors
 from hiero.corpus.links import Link, format_links, read_links
 from hiero.corpus.parallel import Parallel, read_parallel
 from hiero.corpus.splitting_learning import learn_splittings
 from hiero.corpus.style_learning import learn_style
-from hiero.errors import HieroError
+from hiero.errors import HieroError, log
 from hiero.files import write_lines
 from hiero.model_folder.manifest import COUNTS, STYLES
 from hiero.pipeline.cleaning import hold_out, usable_pairs
 from hiero.progress import progress
 from hiero.segments.codec import TextCodec
 from hiero.segments.compounds import CompoundSplitter, write_counts
+from hiero.segments.glossary import glossary_entries
 from hiero.segments.parsed import typed_trees, use_tokens
 from hiero.segments.raw_text import RawText
 from hiero.segments.segment import MAX_LINE_WORDS, UNMATCHED, Segment
@@ -28,6 +29,8 @@ from hiero.settings import DataFiles, TextSettings
 from hiero.text import split_tokens
 from hiero.trees.tree import Tree
 from hiero.trees.treebank import read_treebank
+
+_LONGEST_ENTRY = 5  # source words; a longer one is aligned like a sentence
 
 
 @dataclass
@@ -38,6 +41,11 @@ class _Side:
     verbatim: list[list[Placed]] = field(default_factory=list)
     trees: list[Tree | None] = field(default_factory=list)  # empty if none were given
     held_out_trees: list[str] = field(default_factory=list)
+
+    def add(self, segment: Segment) -> None:
+        tokens = segment.tokens
+        self.words.append([sys.intern(token.word) for token in tokens])  # this saves most memory
+        self.verbatim.append([placed for placed in enumerate(tokens) if placed[1].verbatim])
 
 
 def _brackets(tree: Tree | None) -> str:
@@ -92,9 +100,7 @@ def _read_side(
             if tree is not None:
                 use_tokens(codec, one, tree)
     for one in segments:
-        tokens = one.tokens
-        side.words.append([sys.intern(token.word) for token in tokens])  # this saves most memory
-        side.verbatim.append([placed for placed in enumerate(tokens) if placed[1].verbatim])
+        side.add(one)
     return side
 
 
@@ -106,6 +112,35 @@ def _anchors(source: _Side, target: _Side) -> list[list[Link]]:
             for position in {placed[0] for placed in verbatim} - {link[end] for link in found}:
                 words[position] = UNMATCHED
     return anchors
+
+
+def _add_entries(side: _Side, segments: Iterable[Segment]) -> None:
+    for segment in segments:
+        side.add(segment)
+        side.trees += [None] * bool(side.trees)
+
+
+def _whole_entry(source: list[str], target: list[str], anchors: list[Link]) -> list[Link]:
+    """Links that make a short entry of a dictionary one rule, however rare its words are."""
+    if len(source) > _LONGEST_ENTRY:
+        return anchors
+    every = [(i, j) for i in range(len(source)) for j in range(len(target))]
+    return with_anchors(every, anchors)
+
+
+def _read_dictionary(
+    paths: Sequence[str], codec: TextCodec, limit: int
+) -> list[tuple[Segment, Segment]]:
+    entries = []
+    for path in paths:
+        found = [(codec.segment(f), codec.target_segment(e)) for f, e in glossary_entries(path)]
+        usable = [pair for pair in found if all(0 < _length(side) <= limit for side in pair)]
+        if skipped := len(found) - len(usable):
+            log.warning(
+                "%s: %d entries without a word, or over %d words, are dropped", path, skipped, limit
+            )
+        entries += usable
+    return entries
 
 
 def _split_compounds(side: _Side, splitter: CompoundSplitter, links: list[list[Link]]) -> None:
@@ -167,17 +202,29 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
     source = _read_side(codec, codec.segment, (name, corpus.source), data.source_trees, chosen)
     target_text = corpus.target_name, corpus.target
     target = _read_side(codec, codec.target_segment, target_text, data.target_trees, chosen)
-    if codec.is_raw:  # then no links were given
-        links = _anchors(source, target)
+    entries = _read_dictionary(data.dictionary, codec, settings.max_length)
+    _add_entries(source, (entry[0] for entry in entries))
+    _add_entries(target, (entry[1] for entry in entries))
+    if codec.is_raw or entries:
+        anchors = _anchors(source, target)
+        added = (column[len(kept) :] for column in (source.words, target.words, anchors))
+        links = [*(links or anchors[: len(kept)]), *map(_whole_entry, *added)]
     counts = Counter(chain.from_iterable(source.words))
     if settings.split_compounds == "always":
         _split_compounds(source, CompoundSplitter(counts), links)
 
     write_counts(folder / COUNTS, counts)
+    write_lines(folder / "lines", [*(str(index + 1) for index in kept), *"0" * len(entries)])
     _write_side(folder, "source", source)
     _write_side(folder, "target", target)
     if links:
-        write_lines(folder / ("anchors" if codec.is_raw else "links"), map(format_links, links))
+        write_lines(folder / ("links" if data.alignment else "anchors"), map(format_links, links))
     if held_out:
         _write_dev_set(folder, corpus, held_out, source.held_out_trees)
-    return {"pairs": len(kept), "dropped": len(lengths) - len(usable), "words": counts.total()}
+    return {
+        "pairs": len(kept),
+        "dropped": len(lengths) - len(usable),
+        "dictionary_entries": len(entries),
+        "source_words": counts.total(),
+        "target_words": sum(map(len, target.words)),
+    }

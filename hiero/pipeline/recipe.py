@@ -5,11 +5,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from hiero.corpus.dev_set import DevFiles, read_dev_set
 from hiero.errors import log
 from hiero.features import NEURAL, starting_weights
-from hiero.fronts.model import Model
-from hiero.grammar.extraction import extract_grammar
+from hiero.grammar.aligned import read_aligned
+from hiero.grammar.extraction import write_grammar
+from hiero.index.building import index_corpus
 from hiero.model_folder.manifest import COUNTS, NETWORK, STYLES, Manifest
 from hiero.model_folder.opening import open_translator
 from hiero.pipeline.alignment_stages import Aligned, aligned_source
@@ -20,9 +23,10 @@ from hiero.pipeline.preparation import prepare_corpus
 from hiero.pipeline.stages import Stage, Stages
 from hiero.segments.languages import language_of_file
 from hiero.settings import DataFiles, Resources, TuneSettings
-from hiero.text import input_encoding
+from hiero.text import Lines, input_encoding
 from hiero.translate.system import System
 from hiero.translate.translator import Translator
+from hiero.tune.lesson_weights import lesson_weights, tune_strength
 from hiero.tune.loop import Tuned, tune
 
 # The lists hardly change with the weights that rescore them, so few rounds are needed.
@@ -36,11 +40,12 @@ class Tuning(NamedTuple):
 
 
 class Trained(NamedTuple):
-    model: Model
+    system: System  # of the chosen tuning
     chosen: Tuning  # one of the next two
     plain: Tuning  # without a network
     rescored: Tuning | None  # with one, if one was trained
     facts: dict[str, Any]
+    dev: DevFiles
 
     @property
     def curve(self) -> list[float]:
@@ -91,11 +96,11 @@ class Recipe:
             if NEURAL.switch in config.features:
                 text = aligned.source, corpus.folder / "target"
                 rescored = self._with_network(config, text, dev, plain.manifest)
-        chosen = (
-            rescored if rescored and _helps(rescored.tuned, plain.tuned, config.tune) else plain
+            helps = rescored and _helps(rescored.tuned, plain.tuned, config.tune)
+            chosen = rescored if rescored and helps else plain
+        return Trained(
+            self._open(chosen.manifest), chosen, plain, rescored, corpus.facts | grammar.facts, dev
         )
-        model = Model(self.folder, chosen.manifest, self._open(chosen.manifest))
-        return Trained(model, chosen, plain, rescored, corpus.facts | grammar.facts)
 
     def _resolved(self, config: SystemConfig) -> SystemConfig:
         """With copies in place of pipes, and the languages that the files' names give."""
@@ -115,26 +120,24 @@ class Recipe:
         if text.split_compounds == "unknown":  # that leaves the corpus as it is
             text = replace(text, split_compounds="never")
         files = data.source, data.target, data.alignment, data.source_trees, data.target_trees
-        inputs = self.stages.digests(*files), text, data.dev_source is None
+        inputs = self.stages.digests(*files, *data.dictionary), text, data.dev_source is None
         return self.stages.run("prepare", inputs, lambda out: prepare_corpus(out, data, text))
 
     def _extract(self, config: SystemConfig, corpus: Stage, aligned: Aligned) -> Stage:
         text = aligned.source, corpus.folder / "target", aligned.links
         target_trees = corpus.optional("target.trees")
 
-        def make(out: Path) -> dict[str, int]:
-            count = extract_grammar(
-                *text,
-                out / "grammar",
-                settings=config.extract,
-                source_trees=aligned.trees,
-                target_trees=target_trees,
-                resources=self._resources,
-            )
-            return {"rules": count}
+        lines = corpus.folder / "lines"
 
-        inputs = self.stages.digests(*text, aligned.trees, target_trees), config.extract
-        return self.stages.run("extract", inputs, make)
+        def make(out: Path) -> dict[str, int]:
+            read = read_aligned(text, (aligned.trees, target_trees), config.extract)
+            if config.model.rules == "stored":
+                return {"rules": write_grammar(read, out / "grammar", self._resources)}
+            numbers = np.array(list(Lines(lines)), np.uint32)
+            return {"rules": index_corpus(read, numbers, out / "grammar", self._resources)}
+
+        files = self.stages.digests(*text, aligned.trees, target_trees, lines)
+        return self.stages.run("extract", (files, config.extract, config.model), make)
 
     def _name(self, path: Path) -> str:
         return path.relative_to(self.folder).as_posix()
@@ -167,6 +170,31 @@ class Recipe:
         stage = self.stages.run(name, (start, self.stages.digests(*dev.paths), settings), make)
         tuned = Tuned(**stage.facts)
         return Tuning(replace(start, weights=tuned.weights), tuned, stage.folder.name)
+
+    def with_lesson_weights(self, config: SystemConfig, trained: Trained) -> Manifest:
+        """For a model that can learn. The other weights stay as they are."""
+        manifest, dev = trained.chosen.manifest, trained.dev
+        if config.model.rules == "stored":
+            return manifest
+
+        def tuned(start: Manifest, name: str) -> dict[str, float]:
+            start = replace(start, weights=start.weights | lesson_weights(start.weights, 1.0))
+            if config.tune.iterations == 0:
+                return start.weights
+
+            def make(_: Path) -> dict[str, float]:
+                threads = self._resources.thread_count
+                return {"strength": tune_strength(self._translator(start), dev.read(), threads)}
+
+            stage = self.stages.run(name, (start, self.stages.digests(*dev.paths)), make)
+            return start.weights | lesson_weights(start.weights, stage.facts["strength"])
+
+        with input_encoding(config.text.encoding):
+            plain = tuned(manifest.without_network(), "lessons")
+            if manifest.fast_weights is None:
+                return replace(manifest, weights=plain)
+            manifest = replace(manifest, fast_weights=plain)
+            return replace(manifest, weights=tuned(manifest, "relessons"))
 
     def _with_network(
         self, config: SystemConfig, text: tuple[Path, Path], dev: DevFiles, plain: Manifest

@@ -123,10 +123,13 @@ class Stages:
                 message = message.replace(copy, name_of(path))
             raise HieroError(message) from None
 
+    def holds_input(self, path: Path) -> bool:
+        """Whether this run has read that file, or one in that folder."""
+        return any(Path(read).resolve().is_relative_to(path.resolve()) for read in self._digests)
+
     def remove_unused(self) -> None:
         """Stages stay if this run used them, or was given one of their files as an input."""
-        inputs = {Path(path).resolve().parent for path in self._digests}
         for path in self.root.iterdir():
             is_ours = re.fullmatch(r"[a-z]+-[0-9a-f]{16}(\.checkpoint)?|pipe-\d+", path.name)
-            if is_ours and path not in self.timings and path.resolve() not in inputs:
+            if is_ours and path not in self.timings and not self.holds_input(path):
                 remove(path)

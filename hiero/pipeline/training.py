@@ -1,6 +1,7 @@
 """`hiero train`: one system into one model folder."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -8,15 +9,16 @@ from hiero.errors import log
 from hiero.features import NEURAL
 from hiero.files import owned_folder, write_lines
 from hiero.fronts.model import Model
-from hiero.model_folder.manifest import MANIFEST
+from hiero.lessons.journal import JOURNAL, Journal
+from hiero.model_folder import cache
+from hiero.model_folder.manifest import SUMMARY, read_manifest
 from hiero.pipeline.checks import check
 from hiero.pipeline.config import SystemConfig
 from hiero.pipeline.config_file import ConfigLike, read_config
+from hiero.pipeline.publishing import publish
 from hiero.pipeline.recipe import Recipe, Trained
 from hiero.settings import Resources
 from hiero.text import PathLike
-
-SUMMARY = "summary.txt"
 
 
 def _network_line(trained: Trained) -> str:
@@ -28,22 +30,40 @@ def _network_line(trained: Trained) -> str:
     return f"with --fast  {trained.plain.tuned.score:.2f}, without the network"
 
 
+def _facts(trained: Trained, system: SystemConfig) -> dict[str, Any]:
+    return trained.facts | {
+        "dev_metric": "BLEU" if system.tune.objective == "bleu" else "(TER - BLEU) / 2",
+        "dev_score": trained.chosen.tuned.score,
+        "dev_fast_score": trained.plain.tuned.score,
+    }
+
+
 def _summary(folder: Path, recipe: Recipe, trained: Trained, system: SystemConfig) -> list[str]:
-    facts, tuned = trained.facts, trained.chosen.tuned
-    size = sum((folder / name).stat().st_size for name in trained.chosen.manifest.files.values())
-    metric = "BLEU" if system.tune.objective == "bleu" else "(TER - BLEU) / 2"
+    facts, tuned = _facts(trained, system), trained.chosen.tuned
+    size = sum(cache.size_of(folder / name) for name in read_manifest(folder).files.values())
+    entries = facts["dictionary_entries"]
     return [
-        f"corpus       {facts['pairs']:,} pairs, {facts['words']:,} source words, "
+        f"corpus       {facts['pairs']:,} pairs, {facts['source_words']:,} source words, "
         f"{facts['dropped']:,} pairs dropped",
+        *([f"dictionary   {entries:,} entries"] if entries else []),
         f"model        {facts['rules']:,} rules, {size / 1e6:,.1f} MB",
         *(
             f"{name:<12} {seconds:.1f} s{' (cached)' * cached}"
             for name, seconds, cached in recipe.stages.timings.values()
         ),
-        f"dev {metric}     {tuned.score:.2f}, from {trained.curve[0]:.2f} untuned",
+        f"dev {facts['dev_metric']}     {tuned.score:.2f}, from {trained.curve[0]:.2f} untuned",
         *([_network_line(trained)] if NEURAL.switch in system.features else []),
         f"signature    {tuned.signature}",
     ]
+
+
+def _note_lessons(folder: Path, system: SystemConfig) -> None:
+    if not (count := len(Journal(folder / JOURNAL).lessons())):
+        return
+    if system.model.rules == "stored":
+        log.warning("a model with stored rules cannot use the %d lessons in %s", count, folder)
+    else:
+        log.info("the model keeps its %d lessons; `hiero lessons` lists them", count)
 
 
 def train(
@@ -56,19 +76,26 @@ def train(
 ) -> Model:
     """Train and tune a model from a TOML file, or from a mapping of the same shape.
 
-    `overrides` has that shape too. Stages that `output` already holds are not run again, and
-    the model that was there stays usable until the new one is whole.
+    `overrides` has that shape too. Finished stages are kept beside `output`, and are not run
+    again. The model that was there stays usable until the new one is whole, and its lessons stay.
     """
     system = read_config(config, overrides, data_dir).base
     check(system)
     if system.data.dev_trees and system.preorder.method == "none":
         log.warning("dev_trees are left unused, since there is no preordering")
-    with owned_folder(output, "model") as folder:
-        recipe = Recipe(folder, resources or Resources())
+    with (
+        owned_folder(output, "model") as folder,
+        owned_folder(cache.cache_of(folder), cache.KIND) as stage_folder,
+    ):
+        _note_lessons(folder, system)
+        recipe = Recipe(stage_folder, resources or Resources())
         trained = recipe.train(system)
-        summary = _summary(folder, recipe, trained, system)
-        write_lines(folder / MANIFEST, [trained.chosen.manifest.to_json()])
-        write_lines(folder / SUMMARY, summary)
+        manifest = replace(
+            recipe.with_lesson_weights(system, trained), facts=_facts(trained, system)
+        )
+        model = Model(folder, publish(manifest, recipe.stages, folder))
+        write_lines(folder / SUMMARY, _summary(folder, recipe, trained, system))
         recipe.stages.remove_unused()
     log.info("the model is in %s", output)
-    return trained.model
+    log.info("its stages are cached in %s; `hiero clean %s` removes them", stage_folder, output)
+    return model

@@ -137,6 +137,9 @@ class _TypedGaps:
 def _sentence_cells(
     line: str, sentence: Sentence, words: Sequence[OutputWord], gaps: list[str], style: Style
 ) -> Iterator[_Cell]:
+    if sentence.lesson is not None:
+        yield _Cell(gaps[0], "".join(_spelled(words, style)))
+        return
     typed = _TypedGaps(line, sentence, style)
     for place, (left, right) in enumerate(pairwise(words), 1):
         gap = "" if _is_in_same_term(left, right) else typed.between(left, right)

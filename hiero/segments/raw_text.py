@@ -56,7 +56,12 @@ class RawText(TextCodec):
 
     def respellings(self, token: Token) -> Iterator[Sequence[Token]]:
         word, casing = token.word, self.source.style.casing
-        for form in casing.forms(word):
+        # The last two are for words that only a lesson or a dictionary has.
+        for form in (
+            *casing.forms(word),
+            casing.lower(word),
+            casing.capitalized(casing.lower(word)),
+        ):
             yield [token._replace(word=form)]
         if len(word) != token.end - token.start or len(word) > _LONGEST_RESPELLED:
             return

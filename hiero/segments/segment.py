@@ -72,6 +72,7 @@ class Sentence:
     end: int = 0
     tags: Sequence[TagPair] = ()  # outer pairs before inner ones
     case: Literal["capitals", "capitalized", "lower"] = "capitalized"
+    lesson: int | None = None  # the lesson that taught it; it is then one term, written as listed
 
 
 class AccessKey(NamedTuple):
@@ -87,6 +88,14 @@ class Segment:
     sentences: list[Sentence]
     access_key: AccessKey | None = None
     too_long: bool = False  # over MAX_LINE_WORDS; it then has no sentences
+
+    @property
+    def typed(self) -> str:
+        """The text with its access key."""
+        if self.access_key is None:
+            return self.text
+        marker, place = self.access_key
+        return self.text[:place] + marker + self.text[place:]
 
     @property
     def tokens(self) -> list[Token]:

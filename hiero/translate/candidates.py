@@ -1,6 +1,6 @@
 """The translations that one search found, as the engine's arrays."""
 
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -16,6 +16,7 @@ class Candidates(NamedTuple):
     tokens: list[Token]
     new_words: list[str]  # the output words that no rule has; their ids follow the others'
     hypotheses: readout.Hypotheses
+    kept_rules: Any = None  # see `RuleFinder.keep`
 
     @property
     def size(self) -> int:

@@ -91,7 +91,7 @@ def build_derivation(
             source: list[str | Gap] = list(words[start - offset : end - offset])
             for number, child in reversed(list(enumerate(children, 1))):
                 source[child.start - start : child.end - start] = [Gap(number, child.rule.label)]
-            rule = rules.rule(origin, tuple(source))
+            rule = rules.rule(origin, tuple(source), candidates.kept_rules)
         elif -1 - origin < inputs.FIRST_WORD_RULE:
             rule = _glue_rule(-1 - origin, children)
         else:

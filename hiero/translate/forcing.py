@@ -8,9 +8,10 @@ import numpy as np
 
 from hiero.engines.decoder import inputs, search
 from hiero.errors import HieroError
-from hiero.features import NEURAL
+from hiero.features import LESSON_NGRAMS, NEURAL
 from hiero.segments.segment import Segment, Sentence, Token
 from hiero.translate.candidates import Candidates
+from hiero.translate.lesson_ngrams import taught_ngrams
 from hiero.translate.results import KBest, Translation
 from hiero.translate.searcher import MAX_TOKENS, Searcher
 
@@ -74,13 +75,17 @@ def force(
     tokens = segment.tokens
     if segment.too_long or max(len(tokens), len(reference)) > MAX_TOKENS:
         raise TooLongError(f"forced decoding takes at most {MAX_TOKENS} words on either side")
-    system, new_words = searcher.system, dict[str, int]()
-    ids = [system.output_id(word, new_words) for word in reference]
+    system = searcher.system
     if not tokens:
-        empty = _unreachable(tokens, reference, ids, search.Reach([], (0, 0)))
+        empty = _unreachable(tokens, reference, [0] * len(reference), search.Reach([], (0, 0)))
         return empty if reference else KBest(system, segment, [], 1)[0]
-    with searcher.borrow_search() as scratch:
-        found = scratch.force(system.request(tokens, new_words), ids)
+    with searcher.borrow_workspace() as scratch:
+        rules = scratch.rules_for(tokens)
+        ids = [system.output_id(word, rules.new_words) for word in reference]
+        found = scratch.search.force(system.request(tokens, rules), ids)
+        kept = (
+            None if isinstance(found, search.Reach) else scratch.finder.keep(found.steps["origin"])
+        )
     if isinstance(found, search.Reach):
         return _unreachable(tokens, reference, ids, found)
     # Every derivation of one string has the same LM scores, so the search left them out.
@@ -89,7 +94,9 @@ def force(
         features[inputs.LM + index] += model.score(reference)
     if system.models:
         features[inputs.LM_OOV] += sum(system.models[0].id(word) == 0 for word in reference)
-    candidates = Candidates(tokens, list(new_words), found)
+    candidates = Candidates(tokens, list(rules.new_words), found, kept)
+    if system.learner:
+        features[system.features.index(LESSON_NGRAMS.name)] = taught_ngrams(system, candidates)[0]
     if system.network:
         scores = system.network.explain(candidates.source_words, reference)
         features[system.features.index(NEURAL.name)] = sum(scores)

@@ -9,7 +9,6 @@ import numpy as np
 from hiero.arrays import Runs
 from hiero.features import NEURAL
 from hiero.jit import Array
-from hiero.neural.scorer import closed
 from hiero.segments.segment import Token
 from hiero.settings import RescoreSettings
 from hiero.translate.candidates import Candidates
@@ -52,7 +51,7 @@ class NeuralRescorer:
     def rescore(self, candidates: Candidates) -> Candidates:
         found, listed = candidates.hypotheses, candidates.head(self._settings.candidates)
         own = shortlist_scores(
-            closed(listed.words),
+            self._network.closed(listed.words),
             self._word_scorer(listed),
             self._weighted(listed.hypotheses.features),
             self._weights[self._column],
@@ -71,7 +70,7 @@ class NeuralRescorer:
             return candidates
         score_words = self._word_scorer(candidates)
         for batch in np.split(ranks, range(_BATCH, len(ranks), _BATCH)):
-            words = closed(candidates.words.select(batch))
+            words = self._network.closed(candidates.words.select(batch))
             found.features[batch, self._column] = Runs(words.offsets, score_words(words)).sums()
         found.scores[ranks] = self._weighted(found.features[ranks])
         return candidates.select(np.append(0, 1 + np.argsort(-found.scores[1:], kind="stable")))

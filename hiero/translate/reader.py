@@ -1,52 +1,55 @@
 """The way in: lines or parse trees as segments that are ready for the search."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from dataclasses import dataclass, replace
 from itertools import chain
 
+from hiero.corpus.dev_set import DevSet
 from hiero.errors import HieroError, log
-from hiero.grammar.source import RuleSource
 from hiero.preorder.reordering import Reorderer
 from hiero.segments.codec import TextCodec
 from hiero.segments.compounds import CompoundSplitter
-from hiero.segments.glossary import Glossary
+from hiero.segments.glossary import NO_TERMS, Glossary
 from hiero.segments.parsed import typed_trees, use_tokens
 from hiero.segments.segment import Segment, Token
 from hiero.text import PathLike, batches, blocks_of
+from hiero.translate.memory import with_memory
+from hiero.translate.system import System
 from hiero.trees.streaming import complete_trees
 from hiero.trees.treebank import Treebank, read_treebank
 
 
+@dataclass(frozen=True)
 class KnownWords:
     """Reads a word that has no rule as words that have, if it can.
 
     With `always_split`, as in the corpus, compounds are split whether or not they have a rule.
     """
 
-    def __init__(
-        self, rules: RuleSource, compounds: CompoundSplitter | None, always_split: bool
-    ) -> None:
-        self._compounds, self._always_split = compounds, always_split
-        self._has_rule = lru_cache(maxsize=1 << 16)(lambda word: bool(rules.find([word])))
+    system: System
+    compounds: CompoundSplitter | None
+    always_split: bool
 
     def _known(self, token: Token, codec: TextCodec) -> Sequence[Token]:
-        if self._has_rule(token.word):
+        has_rule = self.system.rules.has_rule
+        if token.term or token.verbatim or has_rule(token.word):
             return [token]
         for tokens in codec.respellings(token):
-            if all(self._has_rule(part.word) for part in tokens):
+            if all(has_rule(part.word) for part in tokens):
                 return tokens
-        if self._compounds is None:
+        if self.compounds is None:
             return [token]
-        words = self._compounds.split_known(token.word, self._has_rule)
-        return [token._replace(word=word) for word in words]
+        return [
+            token._replace(word=word) for word in self.compounds.split_known(token.word, has_rule)
+        ]
+
+    def as_in_corpus(self, token: Token) -> Sequence[Token]:
+        if token.term or token.verbatim or not (self.compounds and self.always_split):
+            return [token]
+        return [token._replace(word=word) for word in self.compounds.split(token.word)]
 
     def read(self, token: Token, codec: TextCodec) -> Sequence[Token]:
-        if token.term or token.verbatim:
-            return [token]
-        if not (self._compounds and self._always_split):
-            return self._known(token, codec)
-        parts = [token._replace(word=word) for word in self._compounds.split(token.word)]
-        return [known for part in parts for known in self._known(part, codec)]
+        return [known for part in self.as_in_corpus(token) for known in self._known(part, codec)]
 
 
 class Reader:
@@ -60,11 +63,18 @@ class Reader:
         self.takes_trees = reorderer is not None
         self._has_warned = False
 
-    def _with_known_words(self, segment: Segment) -> Segment:
-        if self._known_words:
-            for sentence in segment.sentences:
-                groups = (self._known_words.read(token, self.codec) for token in sentence.tokens)
-                sentence.tokens = list(chain.from_iterable(groups))
+    def for_system(self, system: System) -> "Reader":
+        known_words = self._known_words and replace(self._known_words, system=system)
+        return Reader(self.codec, known_words, self._reorderer)
+
+    def _for_search(self, segment: Segment, remember: bool = True) -> Segment:
+        if not self._known_words:
+            return segment
+        if remember and (learner := self._known_words.system.learner):
+            segment = with_memory(segment, learner.taught(), self.codec)
+        for sentence in segment.sentences:
+            groups = (self._known_words.read(token, self.codec) for token in sentence.tokens)
+            sentence.tokens = list(chain.from_iterable(groups))
         return segment
 
     def _reorder(self, segments: Sequence[Segment], bank: Treebank, strict: bool) -> None:
@@ -118,11 +128,27 @@ class Reader:
                 "leave out the trees"
             )
         for batch in self._segments(lines, name, glossary, trees, size):
-            yield list(map(self._with_known_words, batch))
+            yield list(map(self._for_search, batch))
 
-    def read_one(self, text: str, glossary: Glossary) -> Segment:
-        """One line, or one tree of any number of lines."""
+    def read_dev(self, dev: DevSet) -> list[Segment]:
+        found = self.read(dev.source, dev.name, NO_TERMS, dev.trees, len(dev.source))
+        return list(chain.from_iterable(found))
+
+    def _one_segment(self, text: str, glossary: Glossary) -> Segment:
         if not self.takes_trees:
-            return self._with_known_words(self.codec.segment(text, glossary))
-        found = self.read(text.split("\n"), "the input", glossary, None, 1)
+            return self.codec.segment(text, glossary)
+        found = self._from_trees(text.split("\n"), "the input", glossary)
         return next(chain.from_iterable(found), Segment("", []))
+
+    def read_one(self, text: str, glossary: Glossary, remember: bool = True) -> Segment:
+        """One line, or one tree of any number of lines. Without `remember`, as if never taught."""
+        return self._for_search(self._one_segment(text, glossary), remember)
+
+    def read_as_corpus(self, text: str) -> Segment:
+        """The same in the tokens that training would have made of it."""
+        segment, known_words = self._one_segment(text, NO_TERMS), self._known_words
+        if known_words:
+            for sentence in segment.sentences:
+                groups = map(known_words.as_in_corpus, sentence.tokens)
+                sentence.tokens = list(chain.from_iterable(groups))
+        return segment

@@ -6,12 +6,13 @@ A new rescorer is a class like `Consensus`, and one more line in `rescorers_for`
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-from hiero.features import SEARCH_FEATURES
+from hiero.features import LESSON_NGRAMS, SEARCH_FEATURES
 from hiero.segments.segment import Token
 from hiero.settings import DecodeSettings
 from hiero.translate.argument_order import ArgumentOrder
 from hiero.translate.candidates import Candidates
 from hiero.translate.consensus import Consensus
+from hiero.translate.lesson_ngrams import LessonNgrams
 from hiero.translate.system import System
 
 
@@ -30,4 +31,6 @@ def rescorers_for(
     lm_features = SEARCH_FEATURES[: len(system.models)]
     lm_weight = sum(weights.get(feature.name, 0.0) for feature in lm_features)
     # Consensus adds nothing to the network's choice, so it serves only where there is none.
-    return [neural or Consensus(settings.mbr, lm_weight), ArgumentOrder(system.rules)]
+    chooser = neural or Consensus(settings.mbr, lm_weight)
+    lessons = LessonNgrams(system, weights.get(LESSON_NGRAMS.name, 0.0))
+    return [lessons, chooser, ArgumentOrder(system.rules)]

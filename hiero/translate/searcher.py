@@ -12,6 +12,7 @@ import numpy as np
 
 from hiero.engines.decoder import inputs, search
 from hiero.errors import HieroError
+from hiero.grammar.source import RuleFinder, SentenceRules
 from hiero.segments.segment import Token
 from hiero.settings import DecodeSettings
 from hiero.translate.candidates import Candidates
@@ -25,6 +26,22 @@ DEFAULT_SPAN = 10
 
 # Tokens to translate in one search, and how many candidates to keep.
 Query = tuple[list[Token], int]
+
+
+class Workspace:
+    """What one thread needs to itself for a search."""
+
+    def __init__(self, finder: RuleFinder, engine: search.Search, max_span: int) -> None:
+        self.finder, self.search, self._max_span = finder, engine, max_span
+        self._numbering: object = None
+
+    def rules_for(self, tokens: Sequence[Token]) -> SentenceRules:
+        words = [None if token.term else token.word for token in tokens]
+        rules = self.finder.find(words, self._max_span)
+        if self._numbering not in (None, rules.numbering):
+            self.search.forget_rules()
+        self._numbering = rules.numbering
+        return rules
 
 
 class Searcher:
@@ -55,23 +72,24 @@ class Searcher:
         )
         self._neural = rescoring and NeuralRescorer(system, weights, rescoring.settings)
         self._rescorers = rescorers_for(system, weights, settings, self._neural)
-        self._idle: deque[tuple[int, search.Search]] = deque()
+        self._idle: deque[tuple[int, Workspace]] = deque()
         self._lock = threading.Lock()
 
-    def _idle_search(self, thread: int) -> search.Search:
+    def _idle_workspace(self, thread: int) -> Workspace:
         with self._lock:
             mine = [entry for entry in self._idle if entry[0] == thread] or list(self._idle)
             if mine:
                 self._idle.remove(mine[0])
                 return mine[0][1]
         natives = [model.native for model in self.system.models]
-        return search.Search(self.system.rules.trie, self._config, natives, self.system.lm_ids)
+        engine = search.Search(self._config, natives, self.system.lm_ids)
+        return Workspace(self.system.rules.new_finder(), engine, self._config.max_span)
 
     @contextmanager
-    def borrow_search(self) -> Iterator[search.Search]:
+    def borrow_workspace(self) -> Iterator[Workspace]:
         """Scratch memory that no other thread is using, if possible the one it had before."""
         thread = threading.get_ident()
-        scratch = self._idle_search(thread)
+        scratch = self._idle_workspace(thread)
         try:
             yield scratch
         except inputs.DamagedGrammarError:
@@ -82,18 +100,19 @@ class Searcher:
         with self._lock:
             self._idle.append((thread, scratch))
 
-    def _answer(self, scratch: search.Search, tokens: list[Token], count: int) -> Candidates:
+    def _answer(self, scratch: Workspace, tokens: list[Token], count: int) -> Candidates:
         sizes = [rescorer.list_size(tokens) for rescorer in self._rescorers]
-        new_words: dict[str, int] = {}
-        found = scratch.decode(self.system.request(tokens, new_words), max(count, *sizes))
-        candidates = Candidates(tokens, list(new_words), found)
+        rules = scratch.rules_for(tokens)
+        found = scratch.search.decode(self.system.request(tokens, rules), max(count, *sizes))
+        kept = scratch.finder.keep(found.steps["origin"])
+        candidates = Candidates(tokens, list(rules.new_words), found, kept)
         for rescorer, size in zip(self._rescorers, sizes, strict=True):
             candidates = rescorer.rescore(candidates) if size else candidates
         candidates = candidates.head(count)
         return self._neural.complete(candidates) if self._neural else candidates
 
     def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
-        with self.borrow_search() as scratch:
+        with self.borrow_workspace() as scratch:
             return [self._answer(scratch, *query) for query in queries]
 
     def for_workers(self, workers: Workers) -> Callable[[Sequence[Query]], list[Candidates]]:

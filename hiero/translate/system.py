@@ -1,24 +1,29 @@
 """Rules with their language models and network, loaded once for all weights and threads."""
 
+import copy
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 
 from hiero.engines.decoder import inputs, search
-from hiero.features import NEURAL, SEARCH_FEATURES
+from hiero.features import LESSON_NGRAMS, NEURAL, SEARCH_FEATURES
 from hiero.grammar.opening import open_grammar
-from hiero.grammar.source import RuleSource
+from hiero.grammar.source import RuleSource, SentenceRules
+from hiero.index.source import OnDemandRules
+from hiero.index.storage import is_index
 from hiero.jit import Array
 from hiero.lm.loading import LanguageModel
-from hiero.neural.scorer import NeuralScorer
 from hiero.segments.segment import Token
 from hiero.settings import GrammarFormat
 from hiero.translate.candidates import Candidates
+
+if TYPE_CHECKING:
+    from hiero.neural.scorer import NeuralScorer
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,7 @@ class SystemFiles:
     lm: str | None = None
     class_lm: tuple[str, str] | None = None  # the model, and the words' classes
     network: str | None = None
+    journal: str | None = None  # of the lessons; it need not exist
 
     @property
     def paths(self) -> list[str]:
@@ -45,11 +51,20 @@ class SystemFiles:
             lm=self.lm and full(self.lm),
             class_lm=self.class_lm and (full(self.class_lm[0]), full(self.class_lm[1])),
             network=self.network and full(self.network),
+            journal=self.journal and full(self.journal),
         )
 
     def open_rules(self) -> RuleSource:
         """The one place that decides where rules come from."""
+        if len(self.grammars) == 1 and is_index(self.grammars[0]):
+            return OnDemandRules(self.grammars[0], self.journal)
         return open_grammar(self.grammars, self.grammar_format, self.weighted)
+
+
+def _open_network(path: str) -> "NeuralScorer":
+    from hiero.neural.scorer import NeuralScorer  # it takes time, and many systems have none
+
+    return NeuralScorer(Path(path))
 
 
 class System:
@@ -60,9 +75,10 @@ class System:
         self.models = [] if files.lm is None else [LanguageModel(files.lm)]
         self.models += [LanguageModel(*files.class_lm)] if files.class_lm and files.lm else []
         self.rules = files.open_rules()
-        self.network = NeuralScorer(Path(files.network)) if files.network else None
+        self.network = _open_network(files.network) if files.network else None
         own = [feature.name for feature in SEARCH_FEATURES]
         own += [NEURAL.name] if self.network else []
+        own += [LESSON_NGRAMS.name] if self.learner else []
         self.features = list(dict.fromkeys([*own, *self.rules.features]))
         words = self.rules.target_words
         self._words = np.array([*words, ""], object)
@@ -70,6 +86,22 @@ class System:
         ids = [model.vocabulary_ids(words) for model in self.models]
         self.lm_ids = np.array(ids, np.int32).reshape(len(ids), self.first_new_word)
         self._lm_ids_of = lru_cache(maxsize=1 << 15)(partial(_lm_ids, self.models))
+
+    @property
+    def learner(self) -> OnDemandRules | None:
+        """The rules, if they are of the kind that takes lessons."""
+        rules = self.rules
+        return rules if isinstance(rules, OnDemandRules) and rules.journal else None
+
+    def with_journal(self, path: str) -> Self:
+        """The same system with other lessons."""
+        assert self.learner
+        other = copy.copy(self)
+        other.files, other.rules = (
+            replace(self.files, journal=path),
+            self.learner.with_journal(path),
+        )
+        return other
 
     def weight_vector(self, weights: Mapping[str, float]) -> Array:
         return np.array([weights.get(name, 0.0) for name in self.features], float)
@@ -85,21 +117,15 @@ class System:
             return known
         return new_words.setdefault(word, self.first_new_word + len(new_words))
 
-    def request(self, tokens: list[Token], new_words: dict[str, int]) -> search.Request:
-        words, options, features = [], [], []
-        source_ids = self.rules.source_ids
+    def request(self, tokens: list[Token], rules: SentenceRules) -> search.Request:
+        """The words of the tokens that no rule has are added to `rules.new_words`."""
+        options, features, new_words = [], [], rules.new_words
         for token in tokens:
-            if token.term:
-                words.append(inputs.UNKNOWN_WORD)
-                targets = token.term.targets
-                options.append([[self.output_id(word, new_words) for word in t] for t in targets])
-                features.append(inputs.NO_FEATURE)
-            else:
-                words.append(source_ids.get(token.word, inputs.UNKNOWN_WORD))
-                options.append([[self.output_id(token.word, new_words)]])
-                features.append(inputs.PASS_THROUGH)
+            targets = token.term.targets if token.term else [token.words]
+            options.append([[self.output_id(word, new_words) for word in one] for one in targets])
+            features.append(inputs.NO_FEATURE if token.term else inputs.PASS_THROUGH)
         lm_ids = list(map(self._lm_ids_of, new_words))
-        return search.Request(words, options, features, lm_ids)
+        return search.Request(rules.trie, rules.words, options, features, lm_ids)
 
     def spell(self, candidates: Candidates) -> list[list[str]]:
         """The words of each candidate."""

@@ -78,6 +78,12 @@ class Translator:
             self.system, weights, self.settings, self.reader, self._searcher.rescoring
         )
 
+    def with_journal(self, path: str) -> "Translator":
+        """The same translator with other lessons."""
+        system = self.system.with_journal(path)
+        reader, rescoring = self.reader.for_system(system), self._searcher.rescoring
+        return Translator(system, self.weights, self.settings, reader, rescoring)
+
     def decode(self, text: str, count: int = 1, glossary: Glossary = NO_TERMS) -> KBest:
         """Up to `count` translations of one line, in this thread."""
         segment = self.reader.read_one(text, glossary)
@@ -128,13 +134,12 @@ class Translator:
         return self.finish(self.decode(text, 1, glossary))
 
     def force(self, text: str, reference: str) -> Translation | forcing.Unreachable:
-        segment = self.reader.read_one(text, NO_TERMS)
+        segment = self.reader.read_one(text, NO_TERMS, remember=False)
         return forcing.force(self._searcher, segment, self.codec.target_words(reference))
 
     def rules(self, phrase: str) -> list[tuple[float, Rule]]:
         """The usable rules with this source side, and their weighted scores, best first."""
-        source, rules = parse_source_side(phrase), self.system.rules
-        found = [rules.rule(index, source) for index in rules.find(source)]
+        found = self.system.rules.rules_of(parse_source_side(phrase))
         scored = [
             (sum(self.weights.get(name, 0) * value for name, value in rule.features.items()), rule)
             for rule in found

@@ -32,7 +32,7 @@ class MergedLists:
         if len(kbest.searches) != 1:
             words = self._ids(word for words in kbest.word_lists for word in words)
             return words, np.cumsum([0, *map(len, kbest.word_lists)])
-        _, new_words, found = kbest.searches[0]
+        new_words, found = kbest.searches[0].new_words, kbest.searches[0].hypotheses
         is_new, words = found.words >= self._known, found.words.copy()
         words[is_new] = self._ids(["", "", *new_words])[words[is_new] - self._known]
         return words, found.word_offsets

@@ -12,7 +12,6 @@ from hiero.evaluate import Scorer
 from hiero.features import switched_weights
 from hiero.jit import Array
 from hiero.progress import progress
-from hiero.segments.glossary import NO_TERMS
 from hiero.segments.segment import Segment
 from hiero.settings import Resources, TuneSettings
 from hiero.text import batches
@@ -71,8 +70,7 @@ class _DevRuns:
     ) -> None:
         self._translator, self._names, self._workers = translator, names, workers
         self._with_ter, codec = with_ter, translator.codec
-        read = translator.reader.read(dev.source, dev.name, NO_TERMS, dev.trees, len(dev.source))
-        self._segments = [segment for batch in read for segment in batch]
+        self._segments = translator.reader.read_dev(dev)
         self.scorer = Scorer(dev.references, None if codec.is_raw else "none")
         references = [
             list(map(codec.target_words, row)) for row in zip(*dev.references, strict=True)

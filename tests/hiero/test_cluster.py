@@ -1,6 +1,7 @@
 """A real Dask scheduler with two worker processes, on loopback."""
 
 import os
+import shutil
 import signal
 
 import pytest
@@ -8,7 +9,7 @@ from distributed import Client, LocalCluster, SchedulerPlugin
 
 import hiero
 from hiero.translate.system import System
-from tests.helpers import read, run, write
+from tests.helpers import ROOT, read, run, write
 
 
 class Saboteur(SchedulerPlugin):
@@ -46,7 +47,7 @@ def sabotaged(cluster):
 
 def test_extraction_survives_a_killed_worker(demo, tmp_path, sabotaged):
     (text,), (links,) = (
-        (demo / "model/stages").glob(name) for name in ("prepare-*", "align-*/links")
+        (demo / "model.cache/stages").glob(name) for name in ("prepare-*", "align-*/links")
     )
     command = [
         "extract",
@@ -102,3 +103,19 @@ def test_a_bad_address_is_a_clear_error(tmp_path, refusal):
     assert "no Dask scheduler" in refusal(
         "decode", "--grammar", grammar, "--scheduler", "nonsense://127.0.0.1:1"
     )
+
+
+def test_a_model_with_a_network_and_lessons_translates_as_on_one_machine(tmp_path, cluster):
+    fixtures = ROOT / "tests/fixtures/format-2"
+    model, lines = (
+        hiero.load(shutil.copytree(fixtures / "model", tmp_path / "m")),
+        read(fixtures / "test.de"),
+    )
+    assert "neural" in model.weights and model.lessons
+    resources = hiero.Resources(scheduler=cluster.scheduler_address)
+    for word in ("zebra", "okapi"):  # the workers must see each lesson
+        model.learn("Streifentier", word)
+        asked = [*lines, f"{lines[0]} Streifentier"]
+        found = list(model.translate_all(asked, resources=resources))
+        assert found == model.translate(asked)
+        assert word in found[-1].lower()

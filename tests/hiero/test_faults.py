@@ -13,7 +13,7 @@ import pytest
 import hiero
 from tests.helpers import COMMAND, ROOT, extract, read, run, write, write_corpus
 
-STAGES = ["prepare", "lm", "classes", "align", "extract", "tune"]
+STAGES = ["prepare", "lm", "classes", "align", "extract", "tune", "lessons"]
 # Runs the command, but waits for ever when one stage has written its files and is not yet stored.
 STALLING = """
 import sys, time
@@ -91,7 +91,7 @@ def test_ctrl_c_stops_compiled_work(demo, tmp_path):
             for word in ["the", "a", "is", "we", "to", "I", "in", "for"]
         ),
     )
-    (lm,) = (demo / "model/stages").glob("lm-*/lm")
+    (lm,) = (demo / "model/parts").glob("lm-*")
     command = [
         *COMMAND,
         "decode",

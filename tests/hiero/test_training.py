@@ -21,7 +21,7 @@ from tests.helpers import COMMAND, ROOT, read, run, write
 
 
 def stages(folder):
-    return {path.name for path in (folder / "stages").iterdir()}
+    return {path.name for path in (folder.with_suffix(".cache") / "stages").iterdir()}
 
 
 def test_raw_text_in_readable_text_out(model):
@@ -59,10 +59,13 @@ def test_a_rerun_redoes_only_what_changed(small, tmp_path):
     assert run("train", small, "--output", tmp_path / "m").stdout.count("(cached)") == len(first)
     hiero.train(small, tmp_path / "m", overrides={"lm": {"order": 2}})
     second = stages(tmp_path / "m")
-    assert {name.partition("-")[0] for name in first ^ second} == {"lm", "tune"}
+    assert {name.partition("-")[0] for name in first ^ second} == {"lm", "tune", "lessons"}
     write(tmp_path / "dev.en", *read(tmp_path / "dev.en")[:-1], "Changed.")
     hiero.train(small, tmp_path / "m", overrides={"lm": {"order": 2}})
-    assert {name.partition("-")[0] for name in second ^ stages(tmp_path / "m")} == {"tune"}
+    assert {name.partition("-")[0] for name in second ^ stages(tmp_path / "m")} == {
+        "tune",
+        "lessons",
+    }
 
 
 def test_threads_change_no_weight(small, tmp_path):
@@ -129,7 +132,7 @@ def test_trees_follow_casing_cleaning_and_compound_splitting(tmp_path):
         {"data": data, "text": {"split_compounds": "always"}, "features": ["binary"]},
         tmp_path / "m",
     )
-    (prepared,) = (tmp_path / "m/stages").glob("prepare-*")
+    (prepared,) = (tmp_path / "m.cache/stages").glob("prepare-*")
     assert [" ".join(tree.words()) for tree in read_treebank(prepared / "source.trees")] == read(
         prepared / "source"
     )
@@ -283,7 +286,7 @@ def test_shipped_configs_name_the_real_data(shared, path):
 
 def test_retraining_spares_a_loaded_model_and_inputs_from_earlier_stages(small, tmp_path):
     loaded = hiero.train(small, tmp_path / "m")
-    (lm,) = (tmp_path / "m/stages").glob("lm-*/lm")
+    (lm,) = (tmp_path / "m.cache/stages").glob("lm-*/lm")
     hiero.train(small, tmp_path / "m", overrides={"text": {"max_length": 9}, "data": {"lm": lm}})
     assert lm.exists()
     assert loaded.translate("Xyzzy") == loaded.force("Xyzzy", "Xyzzy").text == "Xyzzy"
@@ -322,7 +325,7 @@ def test_no_held_out_source_stays_in_training(small, tmp_path):
     hiero.train(
         {"data": {"source": source, "target": target}, "tune": {"iterations": 0}}, tmp_path / "m"
     )
-    (prepared,) = (tmp_path / "m/stages").glob("prepare-*")
+    (prepared,) = (tmp_path / "m.cache/stages").glob("prepare-*")
     held_out, trained = (
         [line.lower().replace(" ", "") for line in read(prepared / name)]
         for name in ("dev.source", "source")

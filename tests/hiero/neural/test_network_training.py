@@ -27,7 +27,7 @@ def trained(rescored, folder, threads=2, **neural):
 
 
 def stored(folder):
-    (path,) = folder.glob("stages/network-*/network")
+    (path,) = folder.glob("parts/network-*")
     return {name: array.tobytes() for name, array in read_arrays(path).items()}
 
 
@@ -48,7 +48,7 @@ def test_newly_compiled_code_trains_the_same_network_as_cached_code(rescored, tm
         corpus, out = map(Path, sys.argv[1:])
         text, dev = (corpus / "train.de", corpus / "train.en"), ([["Er"]], [["He"]])
         short = plan.plan_for(3000, NeuralSettings(width=64, epochs=4))
-        network, _ = training.train_network(text, dev, short, out.with_suffix(".checkpoint"), 2)
+        network = training.train_network(text, dev, short, out.with_suffix(".checkpoint"), 2)
         storage.write_arrays(out, network.matrices)
     """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
@@ -73,7 +73,7 @@ def test_training_goes_on_after_a_kill(rescored, tmp_path, monkeypatch, is_damag
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(training, "_CHECKPOINT_SECONDS", 0)
         trained(rescored, tmp_path / "m")
-    (checkpoint,) = (tmp_path / "m/stages").glob("*.checkpoint")
+    (checkpoint,) = (tmp_path / "m.cache/stages").glob("*.checkpoint")
     if is_damaged:
         checkpoint.write_bytes(checkpoint.read_bytes()[:-100])
     taken.clear()
@@ -109,7 +109,7 @@ def test_a_small_corpus_gets_no_network_unless_it_asks(small, tmp_path):
     model = hiero.train(small, tmp_path / "m", overrides={"features": ["neural"]})
     assert "neural" not in model.weights
     assert "no network   the corpus is too small for one" in read(tmp_path / "m/summary.txt")
-    assert not list(tmp_path.glob("m/stages/network-*"))
+    assert not list(tmp_path.glob("m.cache/stages/network-*"))
 
 
 def test_a_larger_corpus_gets_a_wider_network_and_fewer_epochs():

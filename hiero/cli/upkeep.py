@@ -1,0 +1,137 @@
+"""Commands that teach a trained model, and that tell what is in its folder."""
+
+import json
+import textwrap
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from hiero.cli import flags
+from hiero.cli.flags import Arguments
+from hiero.errors import HieroError, log
+from hiero.progress import progress
+
+
+def _learn(arguments: Arguments) -> None:
+    """Teach a model sentence pairs. They count from the next sentence on."""
+    from hiero.corpus.parallel import read_parallel
+    from hiero.model_folder.manifest import read_manifest
+    from hiero.model_folder.opening import open_teacher, open_translator
+
+    if len(arguments.source) != len(arguments.target) or not (arguments.source or arguments.corpus):
+        raise HieroError("give --source and --target, or --corpus with a file of both sides")
+    folder = Path(arguments.model)
+    manifest = read_manifest(folder, fast=True)
+    teacher = open_teacher(folder, manifest, open_translator(folder, manifest))
+    corpora = [
+        *map(read_parallel, arguments.source, arguments.target),
+        *(read_parallel(path, None) for path in arguments.corpus),
+    ]
+    for corpus in corpora:
+        if not corpus.source:
+            raise HieroError(f"{corpus.source_name} is empty, so there is nothing to learn")
+    for corpus in corpora:
+        pairs = progress(
+            zip(corpus.source, corpus.target, strict=True), "learning", len(corpus.source)
+        )
+        first, *later = (lesson.number for lesson in teacher.teach_all(pairs, corpus.source_name))
+        what = f"{1 + len(later):,} lessons, {first} to {later[-1]}" if later else f"lesson {first}"
+        log.info("%s: learnt %s", corpus.source_name, what)
+
+
+def _journal(model: str) -> Any:
+    from hiero.lessons.journal import JOURNAL, Journal
+    from hiero.model_folder.manifest import read_manifest
+
+    read_manifest(Path(model))
+    return Journal(Path(model, JOURNAL))
+
+
+def _lessons(arguments: Arguments) -> None:
+    """List a model's lessons, oldest first: number, time, source and target, between tabs."""
+    for entry in _journal(arguments.model).lessons():
+        number, source, target, time = vars(entry.lesson).values()
+        texts = (" ".join(text.split("\t")) for text in (source, target))
+        flags.write_lines(["\t".join([str(number), time, *texts])])
+
+
+def _forget(arguments: Arguments) -> None:
+    """Take lessons back. An earlier lesson with the same source then counts again."""
+    _journal(arguments.model).forget(arguments.number)
+    log.info(
+        "forgot lesson%s %s",
+        "s" * (len(arguments.number) > 1),
+        ", ".join(map(str, arguments.number)),
+    )
+
+
+def _size(count: int) -> str:
+    return f"{count / 1e6:,.1f} MB" if count >= 100_000 else f"{count / 1e3:,.1f} kB"
+
+
+def _described(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    pair = " to ".join(info[f"{side}_language"] or "unknown" for side in ("source", "target"))
+    yield "languages", f"{pair}, {'tokenised' if info['tokenized'] else 'raw'} text"
+    counts = [
+        f"{count:,} {name.replace('_', ' ')}" for name, count in info["corpus"].items() if count
+    ]
+    yield "corpus", ", ".join(counts) or "not recorded"
+    kind, count = info["rules"].values()
+    yield (
+        "rules",
+        f"{f'{count:,}, ' if count else ''}{'stored' if kind == 'stored' else 'found on demand'}",
+    )
+    yield "features", f"\n{'':13}".join(textwrap.wrap(", ".join(info["features"]), 80))
+    metric, score, fast = info["dev"].values()
+    without = f"; {fast:.2f} with --fast" if fast is not None and fast != score else ""
+    yield "dev score", "not recorded" if score is None else f"{metric} {score:.2f}{without}"
+    yield "lessons", f"{info['lessons']:,}"
+    yield "format", str(info["format"])
+    *parts, (_, total) = info["bytes"].items()
+    yield "size", _size(total)
+    yield from (("", f"{_size(size):>10}  {role}") for role, size in parts if size)
+    if cache := info["cache"]:
+        yield "cache", f"{_size(cache['bytes'])} in {cache['path']}; `hiero clean` removes it"
+
+
+def _info(arguments: Arguments) -> None:
+    """Show a model's languages, corpus, features, dev score, lessons, format and sizes."""
+    from hiero.model_folder.info import model_info
+
+    info = model_info(Path(arguments.model))
+    if arguments.json:
+        flags.write_lines([json.dumps(info, indent=2, ensure_ascii=False)])
+    else:
+        flags.write_lines(f"{name:<12} {text}" for name, text in _described(info))
+
+
+def _clean(arguments: Arguments) -> None:
+    """Remove the cached stages of a model's training. The model and its lessons stay."""
+    from hiero.model_folder.cache import cache_of, clear_cache
+
+    cache = cache_of(Path(arguments.model))
+    if not cache.exists():
+        log.info("there is no cache at %s", cache)
+    else:
+        log.info("removed %s, which took %s", cache, _size(clear_cache(Path(arguments.model))))
+
+
+def register(commands: Any) -> None:
+    commands_here = {
+        "learn": _learn,
+        "lessons": _lessons,
+        "forget": _forget,
+        "info": _info,
+        "clean": _clean,
+    }
+    parsers = {name: flags.add_command(commands, name, run) for name, run in commands_here.items()}
+    for parser in parsers.values():
+        parser.add_argument("model", metavar="MODEL")
+    for flag, metavar, text in (
+        ("--source", "F", "source sentences, one a line"),
+        ("--target", "E", "their translations"),
+        ("--corpus", "FILE", "both sides in one file: TSV, or `source ||| target`"),
+    ):
+        parsers["learn"].add_argument(flag, action="append", default=[], metavar=metavar, help=text)
+    parsers["forget"].add_argument("number", nargs="+", type=int, metavar="NUMBER")
+    parsers["info"].add_argument("--json", action="store_true", help="print it as JSON")

@@ -1,0 +1,98 @@
+"""Aligned text as the `extract` engine takes it, with the limits that settings give for it."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hiero.corpus.links import read_links
+from hiero.corpus.parallel import read_parallel
+from hiero.corpus.vocabulary import Vocabulary
+from hiero.engines.extract import corpus as indexed
+from hiero.engines.extract import occurrences, scoring, selection, smoothing, syntax
+from hiero.errors import HieroError, warn_lines
+from hiero.jit import Array
+from hiero.settings import ExtractSettings
+from hiero.text import PathLike
+from hiero.trees.constituents import constituents
+from hiero.trees.treebank import read_treebank
+
+
+class AlignedCorpus(NamedTuple):
+    """All that decides a grammar."""
+
+    corpus: indexed.Corpus
+    words: tuple[Vocabulary, Vocabulary]
+    limits: occurrences.Limits
+    pruning: selection.Pruning
+    smoothing: smoothing.Method
+    log_syntax: bool
+
+
+def rule_features(corpus: indexed.Corpus) -> list[str]:
+    """The names of the engine's columns for the rules of this corpus."""
+    sides: Iterable[tuple[str, indexed.Side]] = zip(("Source", "Target"), corpus, strict=True)
+    parsed = [name for name, side in sides if len(side.distances)]
+    return [
+        *scoring.FEATURES,
+        *(f"{name}Syntax{kind}" for name in parsed for kind in syntax.VARIANTS),
+    ]
+
+
+def _subset(text: indexed.Text, wanted: Array) -> indexed.Text:
+    """The text with the sentences that are not wanted made empty."""
+    lengths = np.diff(text.offsets)
+    offsets = np.concatenate([[0], np.cumsum(lengths * wanted)])
+    return indexed.Text(text.words[np.repeat(wanted, lengths)], offsets)
+
+
+def _read_corpus(
+    paths: tuple[PathLike, PathLike | None, PathLike],
+    trees: Sequence[PathLike | None],
+    vocabularies: Sequence[Vocabulary],
+    settings: ExtractSettings,
+) -> indexed.Corpus:
+    corpus, links = read_parallel(*paths[:2]), read_links(paths[2])
+    name, sides = corpus.source_name, (corpus.source, corpus.target)
+    source, target = (words.encode(side) for words, side in zip(vocabularies, sides, strict=True))
+    links = links.checked(name, np.diff(source.offsets), np.diff(target.offsets))
+    usable = np.bincount(links.sentences, minlength=links.size) > 0
+    if not usable.any():
+        raise HieroError(f"{links.name} holds no links, so there is nothing to extract")
+    skipped = (np.flatnonzero(~usable) + 1).tolist()
+    warn_lines(name, skipped, "pairs with an empty side or no links are skipped")
+    source_nodes, target_nodes = (
+        None if path is None else constituents(read_treebank(path, (name, len(side))), side)
+        for path, side in zip(trees, sides, strict=True)
+    )
+    del corpus, sides
+    source, target = _subset(source, usable), _subset(target, usable)
+    if max(len(source.words), len(target.words)) >= 2**32:
+        raise HieroError(f"{name} has over 4 billion words, which is more than can be extracted")
+    keys = (source.offsets[links.sentences] + links.sources).astype(np.uint64) << np.uint64(32)
+    keys |= (target.offsets[links.sentences] + links.targets).astype(np.uint64)
+    del links
+    keys.sort()
+    keys = keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
+    positions = (keys >> np.uint64(32)).astype(np.uint32), keys.astype(np.uint32)
+    del keys
+    max_phrase = settings.resolved(len(source.words)).max_phrase or 0
+    return indexed.build_corpus(source, target, positions, (source_nodes, target_nodes), max_phrase)
+
+
+def read_aligned(
+    paths: tuple[PathLike, PathLike | None, PathLike],
+    trees: tuple[PathLike | None, PathLike | None],
+    settings: ExtractSettings,
+) -> AlignedCorpus:
+    """`paths` are the source, the target and the links."""
+    words = Vocabulary(), Vocabulary()
+    corpus = _read_corpus(paths, trees, words, settings)
+    chosen = vars(settings.resolved(len(corpus.source.tokens)))
+    limits = occurrences.Limits(*(chosen[name] for name in occurrences.Limits._fields))
+    limits = limits._replace(max_symbols=min(limits.max_symbols, limits.max_phrase))
+    pruning = selection.Pruning(
+        chosen["min_count"], chosen["min_gapped_seen"], chosen["max_rules"] or 2**31
+    )
+    log_syntax = settings.syntax_scale == "log"
+    return AlignedCorpus(corpus, words, limits, pruning, chosen["smoothing"], log_syntax)

@@ -1,0 +1,1 @@
+"""Rules on demand: an indexed corpus and its lessons as a source of rules."""

@@ -1,0 +1,139 @@
+"""The rules that one thread has found so far, and a trie of those that a sentence needs."""
+
+import numpy as np
+
+from hiero.arrays import Runs
+from hiero.engines.decoder import inputs
+from hiero.engines.extract import corpus, index, on_demand, patterns, tables
+from hiero.index.rows import RuleRows, rows_of
+from hiero.jit import Array
+from hiero.lessons.taught import Taught
+
+_NOT_LOOKED_FOR = -1
+_MATCHES_PER_PATTERN = 16
+
+
+def _appended(array: Array, used: int, added: Array) -> Array:
+    """The array, or a larger copy, with `added` after its first `used` rows."""
+    if used + len(added) > len(array):
+        larger = np.empty((2 * (used + len(added)), *added.shape[1:]), array.dtype)
+        larger[:used], array = array[:used], larger
+    array[used : used + len(added)] = added
+    return array
+
+
+def _appended_runs(runs: Runs, used: int, added: Runs) -> Runs:
+    end = runs.offsets[used]
+    offsets = _appended(runs.offsets, used + 1, added.offsets[1:] + end)
+    return Runs(offsets, _appended(runs.values, end, added.values))
+
+
+def empty_rows(room: int, columns: int) -> RuleRows:
+    """Room costs nothing until it is used."""
+    return RuleRows(
+        Runs(np.zeros(room, np.int64), np.empty(5 * room, np.int32)),
+        Runs(np.zeros(room, np.int64), np.empty(5 * room, np.uint16)),
+        np.empty((room, columns), np.float32),
+    )
+
+
+def _all_x(count: int) -> Array:
+    assert inputs.X == 0  # the system hands out zeros without writing them
+    return np.zeros(count, np.int32)
+
+
+class RulePool:
+    """For one state of the lessons. A pattern's rules are found once, and keep their numbers."""
+
+    def __init__(
+        self,
+        rules: index.RuleIndex,
+        taught: Taught,
+        word_gains: Array | None,
+        rows: RuleRows,
+        size: int,
+    ) -> None:
+        """It writes over `rows`, which may be those of an earlier pool."""
+        self.taught, self.size, self.used = taught, size, 0
+        self._index, self._word_gains = rules, word_gains
+        self._texts = rules.suffixes, taught.suffixes
+        self._patterns = patterns.new_patterns(size, _MATCHES_PER_PATTERN * size, rules.limits)
+        self._first_rules = np.full(size, _NOT_LOOKED_FOR)
+        self._rule_counts = np.zeros(size, np.int32)
+        self.rows = rows  # the arrays have room to spare after the rules in use
+        self.new_words: dict[str, int] = {}  # the lessons' own, with their ids in the search
+
+    def _use_search_ids(self, targets: Array) -> None:
+        """To the search, a word that only lessons have is like a sentence's own new word."""
+        ids, known = self.taught.target_ids, len(self.taught.target_ids.known)
+        places = np.flatnonzero(targets >= known)
+        first, new_words = known + inputs.FIRST_NEW_WORD, self.new_words
+        targets[places] = [
+            new_words.setdefault(ids.new_words[word - known], first + len(new_words))
+            for word in targets[places].tolist()
+        ]
+
+    def _find_rules(self, numbers: Array) -> None:
+        """Of those patterns that have none yet."""
+        if not len(numbers := numbers[self._first_rules[numbers] == _NOT_LOOKED_FOR]):
+            return
+        parts = on_demand.rules_of_patterns(
+            self._index, self.taught.corpus, self._patterns, numbers
+        )
+        sides = np.concatenate([np.repeat(one.patterns, one.block.rule_counts) for one in parts])
+        rows, *taught = (rows_of(one, self._word_gains) for one in parts)
+        if taught:
+            order = np.argsort(sides, kind="stable")
+            rows, sides = RuleRows.joined([rows, *taught]).select(order), sides[order]
+            self._use_search_ids(rows.targets.values)
+        starts = np.flatnonzero(np.diff(sides, prepend=-1))
+        self._first_rules[numbers] = 0
+        self._first_rules[sides[starts]] = self.used + starts
+        self._rule_counts[sides[starts]] = np.diff(starts, append=len(sides))
+        self.rows = RuleRows(
+            _appended_runs(self.rows.targets, self.used, rows.targets),
+            _appended_runs(self.rows.links, self.used, rows.links),
+            _appended(self.rows.features, self.used, rows.features),
+        )
+        self.used += len(sides)
+
+    def _trie_nodes(self, numbers: Array) -> Array:
+        """The patterns that lead to a rule, level by level, and within a level sorted."""
+        entries, nodes = self._patterns.entries, [np.array([patterns.ROOT])]
+        nodes.append(numbers[self._rule_counts[numbers] > 0])
+        while nodes[-1].any():
+            nodes.append(entries["parent"][nodes[-1]])
+        found = np.unique(np.concatenate(nodes))
+        rows = np.column_stack([entries["length"][found], self._patterns.rows[found]])
+        return found[np.argsort(tables.row_keys(rows))]
+
+    def trie_for(self, words: Array, max_span: int) -> inputs.RuleTrie:
+        """Raises `PatternsFullError`, after which the pool is of no use."""
+        numbers = patterns.patterns_in(
+            self._texts, self._index.limits, self._patterns, words, max_span
+        )
+        self._find_rules(numbers)
+        nodes, entries = self._trie_nodes(numbers), self._patterns.entries
+        by_number = np.argsort(nodes)
+        parents = by_number[np.searchsorted(nodes[by_number], entries["parent"][nodes[1:]])]
+        arrays = {
+            "symbols": entries["symbol"][nodes],
+            "children": 1 + np.searchsorted(parents, np.arange(len(nodes) + 1)),
+            "first_rules": self._first_rules[nodes],
+            "rule_counts": self._rule_counts[nodes],
+            "labels": _all_x(self.used),
+            "target_offsets": self.rows.targets.offsets,
+            "targets": self.rows.targets.values,
+            "features": self.rows.features,
+        }
+        limit = len(self.taught.target_ids.known) + inputs.FIRST_NEW_WORD + len(self.new_words)
+        arrays = {name: corpus.read_only(array) for name, array in arrays.items()}
+        return inputs.RuleTrie(**arrays, word_limit=limit)
+
+    def rules_of(self, side: Array) -> range:
+        """The numbers of one source side's rules. Raises as `trie_for` does."""
+        number = patterns.pattern_of(self._texts, self._index.limits, self._patterns, side)
+        self._find_rules(np.array([number]))
+        return range(
+            self._first_rules[number], self._first_rules[number] + self._rule_counts[number]
+        )
