@@ -142,7 +142,7 @@ def test_a_full_disk_keeps_the_old_grammar_and_model(small, tmp_path):
     assert (tmp_path / "grammar").read_bytes() == old
     weights = hiero.train(small, tmp_path / "m").weights
     retrain = ["train", small, "--output", tmp_path / "m", "--set", "extract.max_rules=5"]
-    assert "nothing was overwritten" in run(*retrain, status=2, preexec_fn=disk_of(100_000)).stderr
+    assert "nothing was overwritten" in run(*retrain, status=2, preexec_fn=disk_of(10_000)).stderr
     assert hiero.load(tmp_path / "m").weights == weights
     assert not leftovers(tmp_path)
 

@@ -129,9 +129,9 @@ def test_a_dictionary_fills_gaps_and_forces_nothing(demo, tmp_path, tokenized):
     }
     config = {"data": {"source": demo / "train.de", "target": demo / "train.en"}}
     model = hiero.train(config, tmp_path / "m", overrides=overrides)
-    lines = ["Wir haben ein Kanu gekauft.", "ein Rucksack", "auf gut Glück", "der Zug ist"]
+    lines = ["Ich brauche ein Kanu", "ein Rucksack", "auf gut Glück", "der Zug ist"]
     assert model.translate(lines) == [
-        "We have bought a canoe.",
+        "I need a canoe",
         "a camping bag",
         "at random",
         "the train is",

@@ -178,7 +178,7 @@ def test_cut_foreign_and_newer_models(demo, tmp_path, refusal):
     whole = style.read_text()
     for text in (whole[:100], whole.replace('"capitalizes": true', '"capitalizes": []'), "{}"):
         write(style, text)
-        assert "target.style is cut short or damaged" in refusal("translate", folder)
+        assert f"{style} is cut short or damaged" in refusal("translate", folder)
     (folder / manifest["files"]["lm"]).unlink()
     assert "lacks its file" in refusal("translate", folder)
     for text, message in (

@@ -15,14 +15,14 @@ from tests.hiero.test_faults import disk_of
 # Teaches and forgets in one child after another. Child n is killed at the n-th line that the
 # journal and the files' helpers run. Each prints what has been confirmed to it.
 KILLED_AT_EACH_LINE = """
-import itertools, os, signal, sys
+import collections, itertools, os, signal, sys
 import hiero
 
 model = hiero.load(sys.argv[1])
 model.learn("Kai", "quay")
 
 def work(fatal):
-    lines = itertools.count()
+    lines, visits = itertools.count(), collections.Counter()
 
     def trace(frame, event, _):
         is_writing = frame.f_code.co_name in (
@@ -30,7 +30,9 @@ def work(fatal):
         )
         if not (is_writing and frame.f_code.co_filename.endswith(("journal.py", "files.py"))):
             return None
-        if next(lines) == fatal:
+        # A loop over the lessons gets longer with each child, so only its first turns count.
+        visits[frame.f_code, frame.f_lineno] += 1
+        if visits[frame.f_code, frame.f_lineno] <= 3 and next(lines) == fatal:
             os.kill(os.getpid(), signal.SIGKILL)
         return trace
 

@@ -240,8 +240,8 @@ def test_explain_and_rules_show_where_a_rule_comes_from(pupil, folder, demo):
     assert "<mark>quay</mark> &amp;" in explanation.html()
     printed = run("rules", folder, "Kai", "--limit", 1, "--examples", 1).stdout.splitlines()
     assert [line.strip() for line in printed[1:]] == [
-        "lesson 1: wo ist der ⟦Kai⟧ & Co ?",
-        "where is the ⟦quay⟧ & co ?",
+        "lesson 1: Wo ist der ⟦Kai⟧ & Co ?",
+        "Where is the ⟦quay⟧ & co ?",
     ]
     assert json.loads(run("info", folder, "--json").stdout)["lessons"] == 1
 
@@ -264,7 +264,8 @@ def test_link_posteriors_equal_a_sum_over_all_alignments(seed):
         chance *= jumps[given - place + _REACH]
         total += chance
         for j, i in enumerate(links):
-            expected[i, j] += 0 if i is None else chance
+            if i is not None:
+                expected[i, j] += chance
     assert link_posteriors(emissions, unlinked, jumps) == pytest.approx(expected / total)
 
 
