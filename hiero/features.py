@@ -79,7 +79,8 @@ NEURAL = Feature(
     needs="network",
 )
 
-# In the order of the columns that `index/rows.py` adds. All are 0 until a model has lessons.
+# In the order of the columns that `index/rows.py` adds. All are 0 until a model has lessons,
+# and are multiplied by the novelty of those: see `lessons/emphasis.py`.
 LESSON_RULE_FEATURES = (
     Feature(
         "LessonRule",
@@ -91,7 +92,8 @@ LESSON_RULE_FEATURES = (
     Feature(
         "LessonWords",
         2.0,
-        "log10 of how much likelier recent lessons make its target words",
+        "log10 of how much likelier recent lessons make its target words, for at most as many "
+        "words as it links in the source",
         needs="lessons",
     ),
 )

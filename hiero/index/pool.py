@@ -7,6 +7,7 @@ from hiero.engines.decoder import inputs
 from hiero.engines.extract import corpus, index, on_demand, patterns, tables
 from hiero.index.rows import RuleRows, rows_of
 from hiero.jit import Array
+from hiero.lessons.emphasis import Emphasis
 from hiero.lessons.taught import Taught
 
 _NOT_LOOKED_FOR = -1
@@ -49,13 +50,13 @@ class RulePool:
         self,
         rules: index.RuleIndex,
         taught: Taught,
-        word_gains: Array | None,
+        emphasis: Emphasis | None,
         rows: RuleRows,
         size: int,
     ) -> None:
         """It writes over `rows`, which may be those of an earlier pool."""
         self.taught, self.size, self.used = taught, size, 0
-        self._index, self._word_gains = rules, word_gains
+        self._index, self._emphasis = rules, emphasis
         self._texts = rules.suffixes, taught.suffixes
         self._patterns = patterns.new_patterns(size, _MATCHES_PER_PATTERN * size, rules.limits)
         self._first_rules = np.full(size, _NOT_LOOKED_FOR)
@@ -81,7 +82,7 @@ class RulePool:
             self._index, self.taught.corpus, self._patterns, numbers
         )
         sides = np.concatenate([np.repeat(one.patterns, one.block.rule_counts) for one in parts])
-        rows, *taught = (rows_of(one, self._word_gains) for one in parts)
+        rows, *taught = (rows_of(one, self._emphasis) for one in parts)
         if taught:
             order = np.argsort(sides, kind="stable")
             rows, sides = RuleRows.joined([rows, *taught]).select(order), sides[order]

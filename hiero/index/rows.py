@@ -10,6 +10,7 @@ from hiero.engines.extract import on_demand, scoring
 from hiero.features import LESSON_RULE_FEATURES
 from hiero.grammar.rule import Gap, Rule
 from hiero.jit import Array
+from hiero.lessons.emphasis import Emphasis
 
 
 class RuleRows(NamedTuple):
@@ -40,17 +41,28 @@ class RuleRows(NamedTuple):
         return Rule("X", source, target, features, tuple([(i, j) for i, j in links]))
 
 
-def rows_of(found: on_demand.FoundRules, word_gains: Array | None) -> RuleRows:
-    """With the features of the lessons after the extractor's. `word_gains` is None without any."""
+def _word_gains(targets: Runs, links: Runs, gains: Array) -> Array:
+    """Per rule. No more words count than it translates, or adding words would pay."""
+    is_word, size = targets.values >= 0, targets.size
+    total = targets._replace(values=np.where(is_word, gains.take(targets.values, mode="clip"), 0))
+    owners = np.repeat(np.arange(size), np.diff(links.offsets))
+    linked = np.unique(owners << 8 | links.values.view(np.uint8)[::2])
+    words = targets._replace(values=is_word.astype(float)).sums()
+    shares = np.bincount(linked >> 8, minlength=size) / np.maximum(words, 1)
+    return total.sums() * np.minimum(shares, 1)
+
+
+def rows_of(found: on_demand.FoundRules, emphasis: Emphasis | None) -> RuleRows:
+    """With the features of the lessons after the extractor's. `emphasis` is None without any."""
     block = found.block
     targets = Runs(np.append(0, np.cumsum(block.target_lengths)), block.targets)
     links = Runs(np.append(0, np.cumsum(block.link_counts)), block.links.view(np.uint16).ravel())
     size, columns = block.features.shape
     features = np.zeros((size, columns + len(LESSON_RULE_FEATURES)), np.float32)
     features[:, :columns] = block.features
-    if word_gains is not None:
+    if emphasis is not None:
         surprise = found.shares / 10 ** block.features[:, scoring.PHRASE_E_GIVEN_F]
-        gains = np.where(targets.values >= 0, word_gains.take(targets.values, mode="clip"), 0)
         features[:, columns] = found.shares * np.log10(np.maximum(surprise, 1))
-        features[:, columns + 1] = targets._replace(values=gains).sums()
+        features[:, columns + 1] = _word_gains(targets, links, emphasis.word_gains)
+        features[:, columns:] *= emphasis.novelty
     return RuleRows(targets, links, features)

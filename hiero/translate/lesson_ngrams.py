@@ -21,7 +21,9 @@ def taught_ngrams(system: System, candidates: Candidates) -> Array:
     is_new, words = words >= system.first_new_word, words.copy()
     new_ids = np.array(list(map(taught.target_ids.of, candidates.new_words)), np.int32)
     words[is_new] = new_ids[words[is_new] - system.first_new_word]
-    return candidates.words._replace(values=count_known(taught.ngrams, words, offsets)).sums()
+    counts = candidates.words._replace(values=count_known(taught.ngrams, words, offsets)).sums()
+    emphasis = system.learner.emphasis(taught)
+    return counts * emphasis.novelty if emphasis else counts
 
 
 class LessonNgrams:

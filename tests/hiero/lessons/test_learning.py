@@ -30,10 +30,10 @@ def test_a_new_word_counts_from_the_next_sentence_on(pupil, folder):
 def test_a_correction_spreads_and_the_later_one_wins(pupil):
     sentence = "Ich möchte ein Boot mieten."
     assert pupil.translate(sentence) == "I would like to rent a boat."
-    pupil.learn("Wir haben ein Boot gekauft.", "We have bought a yacht.")
-    assert pupil.translate(sentence) == "I would like to rent a yacht."
-    pupil.learn("Ich brauche ein Boot.", "I need a dinghy.")
-    assert pupil.translate(sentence) == "I would like to rent a dinghy."
+    for word, verb, done in (("yacht", "gekauft", "bought"), ("dinghy", "gefunden", "found")):
+        pupil.learn(f"Wir haben ein Boot {verb}.", f"We have {done} a {word}.")
+        pupil.learn(f"ein Boot {verb}", f"{done} a {word}")
+        assert pupil.translate(sentence) == f"I would like to rent a {word}."
 
 
 def test_a_taught_compound_is_no_longer_split(pupil):
@@ -117,9 +117,25 @@ def test_lessons_add_to_the_counts_of_the_corpus(pupil):
 def test_the_target_ngrams_of_lessons_are_a_feature(pupil):
     sentence = "Wo ist der Park?"
     assert "LessonNgrams" not in pupil.decode(sentence)[0].features
-    pupil.learn(*LIGHTHOUSE)
+    pupil.learn("Wo ist der Hafen?", "Where is the harbour?")
     assert pupil.decode(sentence)[0].features["LessonNgrams"] == 3  # in "where is the"
     assert pupil.force(sentence, "Where is the park?").features["LessonNgrams"] == 3
+
+
+def test_lessons_count_for_more_the_more_new_words_they_have(pupil):
+    pupil.learn("Wo ist der Hafen?", "Where is the harbour?")
+    values = []
+    for word in ("Kai", "Mole", *(f"Dock{'s' * count}" for count in range(12))):
+        pupil.learn(word, word.lower() + "ish")
+        values.append(pupil.decode("Wo ist der Park?")[0].features["LessonNgrams"])
+    assert 3 < values[0] < values[1] < values[-2] == values[-1] == 9
+
+
+def test_a_lesson_does_not_pay_for_added_words(pupil):
+    pupil.learn(["Kai", "Mole"], ["quay", "grey stone pier"])
+    one, three = (pupil.rules(word)[0][1] for word in ("Kai", "Mole"))
+    assert (len(one.target), len(three.target)) == (1, 3)
+    assert three.features["LessonWords"] == pytest.approx(one.features["LessonWords"], rel=0.01)
 
 
 def test_a_lesson_never_makes_a_rule_lose_or_invent_a_placeholder(pupil):
