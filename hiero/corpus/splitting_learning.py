@@ -55,7 +55,8 @@ def _abbreviations(uses: Counter[tuple[str, str, str]]) -> frozenset[str]:
 
 def _splitting(name: str, lines: Sequence[str], marker: str) -> Splitting:
     text = "\n".join(lines)
-    escaped = "&apos;" in text
+    # A text about markup may name the escape, but then it has plain apostrophes too.
+    escaped = text.count("&apos;") > text.count("'") + text.count('"')
     if escaped:
         log.warning(
             "%s has escapes such as &apos;, as Moses' tokeniser writes them; they are read as the "
