@@ -52,8 +52,12 @@ class Resources(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class DataFiles(Options):
-    source: str | None = option(None, "source text, or one file of `source ||| target` or TSV")
-    target: str | None = option(None, "target text")
+    corpus: tuple[str, ...] = option(
+        (), "a file of both sides, or a folder of such: TMX, XLIFF, PO, MO, CSV, TSV or xlsx"
+    )
+    source: tuple[str, ...] = option((), "source text, one sentence a line; there may be several")
+    target: tuple[str, ...] = option((), "the target text of each")
+    dev_corpus: tuple[str, ...] = option((), "a dev set in any form that a corpus may have")
     dev_source: str | None = option(None, "dev source (default: held out from the corpus)")
     dev_target: tuple[str, ...] = option((), "dev reference; there may be several")
     alignment: str | None = option(None, "links to use instead of aligning; needs tokenized")
@@ -64,19 +68,33 @@ class DataFiles(Options):
     target_trees: str | None = option(None, "trees of the target text")
     dev_trees: str | None = option(None, "trees of the dev source, for preordering")
 
+    @property
+    def has_dev_set(self) -> bool:
+        return bool(self.dev_source or self.dev_corpus)
+
+    @property
+    def counts_lines(self) -> bool:
+        """Whether another file has an entry for each line of the corpus."""
+        return bool(self.alignment or self.source_trees or self.target_trees)
+
 
 @dataclass(frozen=True, kw_only=True)
 class TextSettings(Options):
     tokenized: bool = option(False, "take tokens and case as they are given")
-    source_language: str | None = option(None, "code such as de (default: from the file's name)")
-    target_language: str | None = option(None, "code such as en (default: from the file's name)")
+    source_language: str | None = option(None, "code such as de (default: from the files)")
+    target_language: str | None = option(None, "code such as en (default: from the files)")
     encoding: str | None = option(None, "encoding of files that are not UTF-8")
+    columns: str | None = option(None, "a table's source and target columns, as in B,C")
     max_length: int = option(100, "drop training pairs with more words on a side", 1, 200)
     max_ratio: float = option(9.0, "drop training pairs with one side this many times longer", 1)
     split_compounds: Literal["never", "unknown", "always"] = option(
         "unknown", "split source compounds: only those that have no rule, or in training too"
     )
     keep_numbers: bool = option(True, "raw text: the output has exactly the numbers of the input")
+
+    @property
+    def languages(self) -> tuple[str | None, str | None]:
+        return self.source_language, self.target_language
 
 
 _CHIANG: dict[str, Any] = {

@@ -9,12 +9,13 @@ import os
 import re
 import zlib
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from contextvars import ContextVar
 from itertools import chain
 from typing import Any, TypeVar
 
 from hiero.errors import HieroError, error_at
+from hiero.foreign_formats import BinaryFileError, refuse_foreign_format
 
 PathLike = str | os.PathLike[str]
 Paths = PathLike | Sequence[PathLike]
@@ -29,17 +30,16 @@ _COMPRESSIONS: dict[re.Pattern[bytes], Any] = {
 }
 READ_FAULTS = (EOFError, zlib.error, lzma.LZMAError, OSError)
 _MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
 }
+_SAMPLE = 1 << 16  # bytes
+BARS = re.compile(r"(?<![^ \t])\|\|\|(?![^ \t])")  # as in `source ||| target`
 _TOKEN = re.compile(r"[^ \t\n\r\f\v]+")
 _fallback: ContextVar[str | None] = ContextVar("encoding", default=None)
-
-
-class BinaryFileError(HieroError):
-    """The file is not text at all."""
 
 
 class _NulError(UnicodeError):
@@ -73,11 +73,22 @@ def name_of(path: PathLike) -> str:
     return "standard input" if os.fspath(path) == "-" else os.fspath(path)
 
 
+def with_line_ends(text: str) -> list[str]:
+    """The lines of a whole text. As in `Lines`, CR ends one only where there is no LF."""
+    return re.findall(r"[^\n]*\n|[^\n]+" if "\n" in text else r"[^\r]*\r|[^\r]+", text)
+
+
+def _mark_of(start: bytes) -> bytes:
+    return next(filter(start.startswith, _MARKS), b"")
+
+
 class Lines:
     """The lines of a file, or of standard input for `-`, without their line ends."""
 
     def __init__(self, path: PathLike) -> None:
         self.name, self._path, self._fallback = name_of(path), os.fspath(path), _fallback.get()
+        self._begun: tuple[bytes, Iterator[bytes]] | None = None  # the first block, and the rest
+        self._mark, self._encoding = b"", "utf-8"  # in which to write a changed copy
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(self.blocks())
@@ -85,33 +96,43 @@ class Lines:
     def blocks(self) -> Iterator[list[str]]:
         """The lines in lists of those that have arrived, so a pipe is never kept waiting."""
         pending: list[str] = []
-        count = 0
-        try:
-            for text in self._decoded():
-                pending.append(text)
-                if "\n" in text:
-                    *lines, rest = "".join(pending).replace("\r\n", "\n").split("\n")
-                    pending, count = [rest], count + len(lines)
-                    yield lines
-        except UnicodeError as error:
-            if isinstance(error, _NulError) and not count:
-                cause = "this is binary data, not text; if it is UTF-16, give --encoding utf-16-le"
-                raise BinaryFileError(f"{self.name}, line 1: {cause}") from None
-            line = (count or "".join(pending).count("\r")) + 1
-            encoding = getattr(error, "encoding", "utf-8").upper()
-            mend = "name its encoding with --encoding, such as --encoding latin-1"
-            raise error_at(self.name, line, f"this is not {encoding} text; {mend}") from None
-        except READ_FAULTS as error:
-            if getattr(error, "strerror", None):
-                raise HieroError(f"cannot read {self.name}: {error.strerror}") from None  # type: ignore[union-attr]
-            cause = "the compressed file is cut short or damaged; copy or make it again"
-            raise error_at(self.name, count + 1, cause) from None
+        has_newline = False
+        for text in self.texts():
+            pending.append(text)
+            if "\n" in text:
+                *lines, rest = "".join(pending).replace("\r\n", "\n").split("\n")
+                pending, has_newline = [rest], True
+                yield lines
         if rest := "".join(pending):
             rest = rest.removesuffix("\r")
-            yield [rest] if count else rest.split("\r")
+            yield [rest] if has_newline else rest.split("\r")
 
-    def raw_blocks(self) -> Iterator[bytes]:
-        """The bytes, decompressed. Raises what the file and the decompressor raise."""
+    def texts(self) -> Iterator[str]:
+        """The text as it arrives, with its line ends."""
+        newlines = returns = 0
+        try:
+            for text in self._decoded():
+                newlines += text.count("\n")
+                returns += 0 if newlines else text.count("\r")
+                yield text
+        except UnicodeError as error:
+            if isinstance(error, _NulError) and not newlines:
+                cause = "this is binary data, not text; if it is UTF-16, give --encoding utf-16-le"
+                raise BinaryFileError(f"{self.name}, line 1: {cause}") from None
+            encoding = getattr(error, "encoding", "utf-8").upper()
+            mend = "name its encoding with --encoding, such as --encoding latin-1"
+            line = (newlines or returns) + 1
+            raise error_at(self.name, line, f"this is not {encoding} text; {mend}") from None
+        except READ_FAULTS as error:
+            raise self._unreadable(error, newlines + 1) from None
+
+    def _unreadable(self, error: Exception, line: int) -> HieroError:
+        if isinstance(error, OSError) and error.strerror:
+            return HieroError(f"cannot read {self.name}: {error.strerror}")
+        cause = "the compressed file is cut short or damaged; copy or make it again"
+        return error_at(self.name, line, cause)
+
+    def _read_blocks(self) -> Iterator[bytes]:
         with ExitStack() as stack:
             source = 0 if self._path == "-" else self._path
             stream: io.BufferedReader = stack.enter_context(open(source, "rb", closefd=source != 0))
@@ -122,22 +143,64 @@ class Lines:
             while block := stream.read1(_BLOCK):
                 yield block
 
+    def raw_blocks(self) -> Iterator[bytes]:
+        """The bytes, decompressed. Raises what the file and the decompressor raise."""
+        begun, self._begun = self._begun, None
+        return chain([begun[0]], begun[1]) if begun else self._read_blocks()
+
+    def all_bytes(self) -> bytes:
+        try:
+            return b"".join(self.raw_blocks())
+        except READ_FAULTS as error:
+            raise self._unreadable(error, 1) from None
+
+    def start(self) -> bytes:
+        """The first bytes, which tell the format. Even a pipe's can still be read afterwards."""
+        if self._begun is None:
+            blocks = self._read_blocks()
+            try:
+                self._begun = next(blocks, b""), blocks
+            except READ_FAULTS as error:
+                raise self._unreadable(error, 1) from None
+        return self._begun[0]
+
+    def sample(self) -> str:
+        """The `start` as text. Only its ASCII can be trusted."""
+        mark = _mark_of(start := self.start())
+        text = start[len(mark) : _SAMPLE].decode(_MARKS.get(mark, "utf-8"), "replace")
+        return text.replace("\0", "")
+
+    def declare(self, encoding: str) -> None:
+        """The encoding that the file names. Editors forget to change that, so UTF-8 comes first."""
+        with suppress(LookupError, ValueError):
+            if "a<".encode(encoding) == b"a<":
+                self._encoding = codecs.lookup(encoding).name
+                if self._encoding not in ("utf-8", "ascii"):
+                    self._fallback = encoding
+
+    def encoded(self, text: str) -> bytes:
+        """A changed copy of what was read. Markup gives letters its encoding lacks by number."""
+        return self._mark + text.encode(self._encoding, "xmlcharrefreplace")
+
     def _decoded(self) -> Iterator[str]:
         blocks = self.raw_blocks()
         first = next(blocks, b"")
-        encoding = next((name for mark, name in _MARKS.items() if first.startswith(mark)), None)
-        fallback = None if encoding else self._fallback
+        refuse_foreign_format(self.name, first)
+        self._mark = _mark_of(first)
+        encoding = _MARKS.get(self._mark)
+        fallback, self._encoding = None if encoding else self._fallback, encoding or self._encoding
         if fallback and first.isascii() and _looks_like_ascii(fallback):
             encoding, fallback = fallback, "utf-8"
         decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
-        for block in chain([first.removeprefix(codecs.BOM_UTF8)], blocks, [None]):
+        for block in chain([first[len(self._mark) :]], blocks, [None]):
             text, fault = _decode(decoder, block)
             if fault and fallback:
-                held = decoder.getstate()[0]
-                decoder, fallback = codecs.getincrementaldecoder(fallback)(), None
+                held, encoding, fallback = decoder.getstate()[0], fallback, None
+                decoder = codecs.getincrementaldecoder(encoding)()
                 text, fault = _decode(decoder, held + block if block is not None else held)
             if not text.isascii():
-                fallback = None  # the file has shown that it is UTF-8
+                fallback = None  # the file has shown its encoding
+                self._encoding = self._encoding if encoding else "utf-8"
             yield text
             if fault:
                 raise fault

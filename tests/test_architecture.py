@@ -11,10 +11,11 @@ import hiero
 from tests.helpers import ROOT, write
 
 LAYERS = [
-    "__main__", "cli", "serve", "pipeline", "fronts", "model_folder", "report", "explain", "tune",
-    "translate", "neural", "preorder", "align", "lm", "index", "lessons", "grammar", "corpus",
-    "evaluate",    "segments", "trees", "pages", "workers", "progress",
-    "settings", "features", "options", "files", "text", "arrays", "jit", "errors",
+    "__main__", "cli", "serve", "pipeline", "fronts", "model_folder", "documents", "report",
+    "explain", "tune", "translate", "neural", "preorder", "align", "lm", "index", "lessons",
+    "grammar", "corpus", "evaluate", "segments", "exchange", "trees", "pages", "workers",
+    "progress", "settings", "features", "options", "files", "text", "foreign_formats",
+    "languages", "arrays", "jit", "errors",
 ]  # fmt: skip
 SOURCES = [path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")]
 

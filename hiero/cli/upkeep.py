@@ -10,11 +10,13 @@ from hiero.cli import flags
 from hiero.cli.flags import Arguments
 from hiero.errors import HieroError, log
 from hiero.progress import progress
+from hiero.settings import TextSettings
 
 
 def _learn(arguments: Arguments) -> None:
     """Teach a model sentence pairs. They count from the next sentence on."""
-    from hiero.corpus.parallel import read_parallel
+    from hiero.corpus.collection import read_collection
+    from hiero.exchange.contents import Reading
     from hiero.model_folder.manifest import read_manifest
     from hiero.model_folder.opening import open_teacher, open_translator
 
@@ -23,20 +25,15 @@ def _learn(arguments: Arguments) -> None:
     folder = Path(arguments.model)
     manifest = read_manifest(folder, fast=True)
     teacher = open_teacher(folder, manifest, open_translator(folder, manifest))
-    corpora = [
-        *map(read_parallel, arguments.source, arguments.target),
-        *(read_parallel(path, None) for path in arguments.corpus),
-    ]
-    for corpus in corpora:
-        if not corpus.source:
-            raise HieroError(f"{corpus.source_name} is empty, so there is nothing to learn")
-    for corpus in corpora:
-        pairs = progress(
-            zip(corpus.source, corpus.target, strict=True), "learning", len(corpus.source)
-        )
-        first, *later = (lesson.number for lesson in teacher.teach_all(pairs, corpus.source_name))
-        what = f"{1 + len(later):,} lessons, {first} to {later[-1]}" if later else f"lesson {first}"
-        log.info("%s: learnt %s", corpus.source_name, what)
+    reading = Reading(manifest.text.languages, arguments.columns)
+    corpus = read_collection(arguments.corpus, arguments.source, arguments.target, reading)
+    sources, targets, name, _ = corpus.text
+    if not sources:
+        raise HieroError(f"{name} has no pairs, so there is nothing to learn")
+    pairs = progress(zip(sources, targets, strict=True), "learning", len(sources))
+    first, *later = (lesson.number for lesson in teacher.teach_all(pairs, corpus.place_of))
+    what = f"{1 + len(later):,} lessons, {first} to {later[-1]}" if later else f"lesson {first}"
+    log.info("%s: learnt %s", name, what)
 
 
 def _journal(model: str) -> Any:
@@ -130,8 +127,9 @@ def register(commands: Any) -> None:
     for flag, metavar, text in (
         ("--source", "F", "source sentences, one a line"),
         ("--target", "E", "their translations"),
-        ("--corpus", "FILE", "both sides in one file: TSV, or `source ||| target`"),
+        ("--corpus", "FILE", "a file of both sides, or a folder of such, as for `train`"),
     ):
         parsers["learn"].add_argument(flag, action="append", default=[], metavar=metavar, help=text)
+    flags.add_options(parsers["learn"], TextSettings, ["columns"])
     parsers["forget"].add_argument("number", nargs="+", type=int, metavar="NUMBER")
     parsers["info"].add_argument("--json", action="store_true", help="print it as JSON")

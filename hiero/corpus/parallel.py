@@ -4,9 +4,9 @@ import re
 from typing import NamedTuple
 
 from hiero.errors import error_at
-from hiero.text import Lines, PathLike, require_same_length
+from hiero.text import BARS, Lines, PathLike, require_same_length
 
-_SEPARATORS = {"' ||| '": re.compile(r"(?<![^ \t])\|\|\|(?![^ \t])"), "tab": re.compile("\t")}
+_SEPARATORS = {"' ||| '": BARS, "tab": re.compile("\t")}
 
 
 class Parallel(NamedTuple):

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 from hiero.errors import HieroError
 from hiero.files import atomic_file, compressed_start, first_bytes, refuse_to_overwrite
+from hiero.foreign_formats import BinaryFileError
 from hiero.grammar import layout
 from hiero.grammar.store import StoredGrammar
 from hiero.settings import GrammarFormat
-from hiero.text import BinaryFileError, Lines, PathLike, Paths, as_list, name_of
+from hiero.text import Lines, PathLike, Paths, as_list, name_of
 
 if TYPE_CHECKING:
     from hiero.grammar.table import RuleTable

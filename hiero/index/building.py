@@ -10,6 +10,7 @@ from hiero.corpus.vocabulary import Vocabulary
 from hiero.engines.extract import passes, smoothing, suffixes
 from hiero.grammar.aligned import AlignedCorpus, rule_features
 from hiero.grammar.extraction import THINNED_BYTES_PER_OCCURRENCE, planned_job, write_grammar
+from hiero.index.origins import Origins
 from hiero.index.storage import IndexFile, read_index, write_index
 from hiero.jit import Array
 from hiero.segments.segment import UNMATCHED
@@ -25,8 +26,10 @@ def _as_bytes(words: Iterable[str]) -> Array:
     return np.frombuffer("\n".join([*words, ""]).encode(), np.uint8)
 
 
-def index_corpus(aligned: AlignedCorpus, lines: Array, output: Path, resources: Resources) -> int:
-    """Returns how many rules the index stands for. See `IndexFile` for `lines`."""
+def index_corpus(
+    aligned: AlignedCorpus, origins: Origins, output: Path, resources: Resources
+) -> int:
+    """Returns how many rules the index stands for."""
     tokens, depth = aligned.corpus.source.tokens, aligned.limits.max_symbols
     array = suffixes.build_suffix_array(tokens, depth, _FREQUENT_RUN)
     with planned_job(aligned, output, THINNED_BYTES_PER_OCCURRENCE, resources) as (job, run, _):
@@ -35,7 +38,7 @@ def index_corpus(aligned: AlignedCorpus, lines: Array, output: Path, resources: 
     # A lesson may bring the word that no rule may write, and the search needs its id beforehand.
     words = _as_bytes(source_words), _as_bytes({**target_words, UNMATCHED: 0})
     features = rule_features(aligned.corpus)
-    write_index(output, IndexFile(index, features, aligned.smoothing, *words, lines))
+    write_index(output, IndexFile(index, features, aligned.smoothing, *words, origins))
     return rules
 
 

@@ -22,6 +22,7 @@ from hiero.index.rows import RuleRows
 from hiero.index.storage import damaged_index, read_index
 from hiero.jit import Array
 from hiero.lessons.aligner import PairAligner
+from hiero.lessons.emphasis import Emphasis, emphasis_of
 from hiero.lessons.journal import Journal
 from hiero.lessons.taught import UNKNOWN, Taught, WordIds, no_lessons
 
@@ -29,9 +30,6 @@ Result = TypeVar("Result")
 
 _FIRST_POOL, _LARGEST_POOL = 1 << 15, 1 << 19  # patterns; one sentence may need more
 _MOST_RULES = 1 << 20  # in a pool
-# `LessonWords` mixes the lessons' word frequencies into the corpus's with this weight. The first
-# few lessons count as part of a text of at least some words.
-_MIXTURE, _LEAST_WORDS = 0.2, 200
 
 
 class KeptRules(NamedTuple):
@@ -94,7 +92,7 @@ class OnDemandRules:
 
     def __init__(self, path: str, journal: str | None) -> None:
         self.name, content = path, read_index(path)
-        self._index, self._lines = content.rules, content.lines
+        self._index, self._origins = content.rules, content.origins
         self.features = [*content.features, *(feature.name for feature in LESSON_RULE_FEATURES)]
         self._source_words, self.target_words = (
             data.tobytes().decode().split("\n")[:-1]
@@ -123,16 +121,11 @@ class OnDemandRules:
                 self._taught = self._taught.updated(lessons)
             return self._taught
 
-    def _word_gains(self, taught: Taught) -> Array:
-        """Per target word: log10 of how much likelier the lessons make it, or 0."""
-        recent, counts = taught.recent_target_counts, self.aligner.target_counts
-        usual = (counts.take(np.arange(len(recent)), mode="clip") + 0.5) / counts.sum()
-        ratios = recent / (recent.sum() + _LEAST_WORDS) / usual
-        return np.log10(np.maximum(1 - _MIXTURE + _MIXTURE * ratios, 1))  # type: ignore[no-any-return]
+    def emphasis(self, taught: Taught) -> Emphasis | None:
+        return emphasis_of(taught, self.aligner.target_counts) if taught.lessons else None
 
     def new_pool(self, taught: Taught, rows: RuleRows, size: int) -> RulePool:
-        gains = self._word_gains(taught) if taught.lessons else None
-        return RulePool(self._index, taught, gains, rows, size)
+        return RulePool(self._index, taught, self.emphasis(taught), rows, size)
 
     def new_finder(self) -> OnDemandFinder:
         return OnDemandFinder(self)
@@ -184,7 +177,7 @@ class OnDemandRules:
             if in_lessons:
                 origin = f"lesson {taught.lessons[pair].lesson.number}"
             else:
-                origin = f"corpus, line {self._lines[pair]}" if self._lines[pair] else "dictionary"
+                origin = self._origins.of(pair)
             words = (source_words[at] for at in sources), (target_words[at] for at in targets)
             yield Example(origin, tuple(words[0]), tuple(words[1]), source_match, target_match)
             shown = pair

@@ -14,6 +14,7 @@ from hiero.engines.extract import index
 from hiero.errors import HieroError
 from hiero.files import atomic_file, first_bytes
 from hiero.grammar.layout import ALIGNMENT, PRELUDE
+from hiero.index.origins import Origins
 from hiero.jit import Array
 from hiero.text import PathLike
 
@@ -29,7 +30,7 @@ class IndexFile(NamedTuple):
     smoothing: str
     source_words: Array  # UTF-8, a newline after each
     target_words: Array
-    lines: Array  # per pair: its line in the user's corpus; 0 for an entry of a dictionary
+    origins: Origins
 
 
 def is_index(path: PathLike) -> bool:

@@ -13,10 +13,11 @@ import kenlm
 from hiero.engines.decoder import kenlm_native
 from hiero.errors import HieroError, error_at
 from hiero.files import compressed_start, first_bytes
+from hiero.foreign_formats import BinaryFileError
 from hiero.grammar.escaping import escape_for_lm
 from hiero.lm.packed import PACKED_MAGIC, read_packed
 from hiero.lm.probing import write_probing
-from hiero.text import BinaryFileError, Lines, PathLike, name_of, split_tokens
+from hiero.text import Lines, PathLike, name_of, split_tokens
 
 BINARY_MAGIC = b"mmap lm http://kheafield.com/code"
 _MEND = "rebuild it with `hiero lm`, or with KenLM's lmplz and build_binary"

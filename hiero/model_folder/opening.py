@@ -22,7 +22,7 @@ from hiero.translate.weights import unknown_weights
 
 def open_codec(files: Mapping[str, Path], text: TextSettings) -> TextCodec:
     if text.tokenized:
-        return TextCodec()
+        return TextCodec(text.languages)
     source, target = (read_style(files[role]) for role in STYLES)
     return RawText(source, target, text)
 

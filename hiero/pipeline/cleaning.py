@@ -3,14 +3,15 @@
 import random
 from collections.abc import Callable, Sequence
 
-from hiero.errors import log, warn_lines
+from hiero.corpus.collection import Collection
+from hiero.errors import log
 from hiero.settings import TextSettings
 
 _HELD_OUT_SHARE, _HELD_OUT_MOST = 10, 1000  # one source in ten, up to this many
 
 
 def usable_pairs(
-    name: str, lengths: Sequence[tuple[int, int]], settings: TextSettings
+    corpus: Collection, lengths: Sequence[tuple[int, int]], settings: TextSettings
 ) -> list[int]:
     """The pairs to keep, given the lengths of their sides."""
     reasons: dict[str, Callable[[int, int], bool]] = {
@@ -25,7 +26,7 @@ def usable_pairs(
     sizes = list(map(sorted, lengths))
     kept = list(range(len(sizes)))
     for reason, is_bad in reasons.items():
-        warn_lines(name, [index + 1 for index in kept if is_bad(*sizes[index])], reason)
+        corpus.warn((index for index in kept if is_bad(*sizes[index])), reason)
         kept = [index for index in kept if not is_bad(*sizes[index])]
     return kept
 

@@ -3,24 +3,27 @@
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
 from hiero.corpus.anchors import Placed, find_anchors, with_anchors
+from hiero.corpus.collection import Collection, read_collection, read_line_by_line
 from hiero.corpus.links import Link, format_links, read_links
-from hiero.corpus.parallel import Parallel, read_parallel
+from hiero.corpus.parallel import Parallel
 from hiero.corpus.splitting_learning import learn_splittings
 from hiero.corpus.style_learning import learn_style
 from hiero.errors import HieroError, log
+from hiero.exchange.contents import Reading
+from hiero.exchange.terms import read_terms
 from hiero.files import write_lines
+from hiero.index.origins import write_origins
 from hiero.model_folder.manifest import COUNTS, STYLES
 from hiero.pipeline.cleaning import hold_out, usable_pairs
 from hiero.progress import progress
 from hiero.segments.codec import TextCodec
 from hiero.segments.compounds import CompoundSplitter, write_counts
-from hiero.segments.glossary import glossary_entries
 from hiero.segments.parsed import typed_trees, use_tokens
 from hiero.segments.raw_text import RawText
 from hiero.segments.segment import MAX_LINE_WORDS, UNMATCHED, Segment
@@ -129,11 +132,12 @@ def _whole_entry(source: list[str], target: list[str], anchors: list[Link]) -> l
 
 
 def _read_dictionary(
-    paths: Sequence[str], codec: TextCodec, limit: int
+    paths: Sequence[str], codec: TextCodec, settings: TextSettings
 ) -> list[tuple[Segment, Segment]]:
-    entries = []
+    entries, limit = [], settings.max_length
     for path in paths:
-        found = [(codec.segment(f), codec.target_segment(e)) for f, e in glossary_entries(path)]
+        terms = read_terms([path], settings.languages, settings.columns)
+        found = [(codec.segment(f), codec.target_segment(e)) for f, e in terms]
         usable = [pair for pair in found if all(0 < _length(side) <= limit for side in pair)]
         if skipped := len(found) - len(usable):
             log.warning(
@@ -182,19 +186,28 @@ def _given_links(
     return [found for index, found in enumerate(links.by_sentence()) if index in wanted]
 
 
+def _read(data: DataFiles, settings: TextSettings) -> Collection:
+    reading = Reading(settings.languages, settings.columns)
+    if data.counts_lines:
+        (source,), target = data.source or data.corpus, next(iter(data.target), None)
+        return read_line_by_line(source, target, reading)
+    return read_collection(data.corpus, data.source, data.target, reading)
+
+
 def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dict[str, Any]:
-    assert data.source is not None
-    corpus = read_parallel(data.source, data.target)
+    files = _read(data, settings)
+    corpus, (source_language, target_language) = files.text, files.languages
+    settings = replace(settings, source_language=source_language, target_language=target_language)
     name, first_pass = corpus.source_name, None
     if not settings.tokenized:
         source_style, target_style = map(Style, learn_splittings(corpus))
         first_pass = RawText(source_style, target_style, settings)
     lengths = _lengths(corpus, first_pass)
-    usable = usable_pairs(name, lengths, settings)
-    if len(usable) < (1 if data.dev_source else 2):
+    usable = usable_pairs(files, lengths, settings)
+    if len(usable) < (1 if data.has_dev_set else 2):
         raise HieroError(f"{name} has {len(usable)} usable sentence pairs, too few to train on")
     chosen = kept, held_out = (
-        (usable, []) if data.dev_source else hold_out(name, corpus.source, usable)
+        (usable, []) if data.has_dev_set else hold_out(name, corpus.source, usable)
     )
     links = _given_links(data.alignment, name, lengths, kept) if data.alignment else []
 
@@ -202,7 +215,7 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
     source = _read_side(codec, codec.segment, (name, corpus.source), data.source_trees, chosen)
     target_text = corpus.target_name, corpus.target
     target = _read_side(codec, codec.target_segment, target_text, data.target_trees, chosen)
-    entries = _read_dictionary(data.dictionary, codec, settings.max_length)
+    entries = _read_dictionary(data.dictionary, codec, settings)
     _add_entries(source, (entry[0] for entry in entries))
     _add_entries(target, (entry[1] for entry in entries))
     if codec.is_raw or entries:
@@ -214,7 +227,7 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
         _split_compounds(source, CompoundSplitter(counts), links)
 
     write_counts(folder / COUNTS, counts)
-    write_lines(folder / "lines", [*(str(index + 1) for index in kept), *"0" * len(entries)])
+    write_origins(folder / "origins", files.names, [files.places[at] for at in kept], len(entries))
     _write_side(folder, "source", source)
     _write_side(folder, "target", target)
     if links:
@@ -222,6 +235,7 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
     if held_out:
         _write_dev_set(folder, corpus, held_out, source.held_out_trees)
     return {
+        "languages": files.languages,
         "pairs": len(kept),
         "dropped": len(lengths) - len(usable),
         "dictionary_entries": len(entries),

@@ -5,25 +5,26 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from hiero.corpus.dev_set import DevFiles, read_dev_set
 from hiero.errors import log
+from hiero.exchange.bitexts import corpus_files
 from hiero.features import NEURAL, starting_weights
 from hiero.grammar.aligned import read_aligned
 from hiero.grammar.extraction import write_grammar
 from hiero.index.building import index_corpus
+from hiero.index.origins import read_origins, short_names
+from hiero.languages import LanguagePair, language_of_file
 from hiero.model_folder.manifest import COUNTS, NETWORK, STYLES, Manifest
 from hiero.model_folder.opening import open_translator
 from hiero.pipeline.alignment_stages import Aligned, aligned_source
 from hiero.pipeline.config import SystemConfig
+from hiero.pipeline.dev_stage import dev_files
 from hiero.pipeline.lm_stages import language_models
 from hiero.pipeline.network_stage import network_stage
 from hiero.pipeline.preparation import prepare_corpus
 from hiero.pipeline.stages import Stage, Stages
-from hiero.segments.languages import language_of_file
 from hiero.settings import DataFiles, Resources, TuneSettings
-from hiero.text import Lines, input_encoding
+from hiero.text import input_encoding
 from hiero.translate.system import System
 from hiero.translate.translator import Translator
 from hiero.tune.lesson_weights import lesson_weights, tune_strength
@@ -54,12 +55,9 @@ class Trained(NamedTuple):
         return self.plain.tuned.curve + later
 
 
-def _dev_files(config: SystemConfig, corpus: Stage) -> DevFiles:
-    data, has_trees = config.data, config.preorder.method != "none"
-    if data.dev_source:
-        return DevFiles(data.dev_source, data.dev_target, data.dev_trees if has_trees else None)
-    trees = corpus.optional("dev.trees") if has_trees else None
-    return DevFiles(corpus.folder / "dev.source", [corpus.folder / "dev.target"], trees)
+def _with_languages(config: SystemConfig, languages: LanguagePair) -> SystemConfig:
+    text = replace(config.text, source_language=languages[0], target_language=languages[1])
+    return replace(config, text=text)
 
 
 def _helps(rescored: Tuned, plain: Tuned, settings: TuneSettings) -> bool:
@@ -81,9 +79,14 @@ class Recipe:
     def train(self, config: SystemConfig) -> Trained:
         config = self._resolved(config)
         with input_encoding(config.text.encoding), self.stages.naming_pipes():
-            if config.data.dev_source:  # its faults should show before the long stages
-                read_dev_set(config.data.dev_source, config.data.dev_target)
+            if config.data.dev_target:  # its faults should show before the long stages
+                read_dev_set(config.data.dev_source or "", config.data.dev_target)
             corpus = self._prepare(config)
+            config = _with_languages(config, corpus.facts["languages"])
+            if any(languages := config.text.languages) and not all(languages):
+                side = "target" if languages[0] else "source"
+                log.info("the files name no %s language; --%s-language can name it", side, side)
+            dev = dev_files(self.stages, config, corpus)
             files = language_models(self.stages, config, corpus)
             aligned = aligned_source(self.stages, config, corpus, self._resources)
             grammar = self._extract(config, corpus, aligned)
@@ -91,7 +94,6 @@ class Recipe:
             files |= {role: path for role in (COUNTS, *STYLES) if (path := corpus.optional(role))}
             if aligned.rules:
                 files["rules"] = aligned.rules
-            dev = _dev_files(config, corpus)
             plain, rescored = self._tune(self._untuned(config, files), dev, config.tune), None
             if NEURAL.switch in config.features:
                 text = aligned.source, corpus.folder / "target"
@@ -103,40 +105,43 @@ class Recipe:
         )
 
     def _resolved(self, config: SystemConfig) -> SystemConfig:
-        """With copies in place of pipes, and the languages that the files' names give."""
+        """With folders' files, copies in place of pipes, and the languages that names give."""
         data, text, copy = config.data, config.text, self.stages.rereadable
-        files: dict[str, Any] = {
-            key: copy(value) if isinstance(value, str) else tuple(map(copy, value))
-            for key, value in vars(data).items()
-            if value
-        }
-        source = text.source_language or (language_of_file(data.source) if data.target else None)
-        target = text.target_language or language_of_file(data.target)
-        text = replace(text, source_language=source, target_language=target)
-        return replace(config, data=DataFiles(**files), text=text)
+        files: dict[str, Any] = {key: value for key, value in vars(data).items() if value}
+        for key in files.keys() & {"corpus", "dev_corpus", "dictionary"}:
+            files[key] = corpus_files(files[key])
+        for key, value in files.items():
+            files[key] = copy(value) if isinstance(value, str) else tuple(map(copy, value))
+        source, target = (
+            next(filter(None, map(language_of_file, paths if data.target else ())), None)
+            for paths in (data.source, data.target)
+        )
+        languages = text.source_language or source, text.target_language or target
+        return _with_languages(replace(config, data=DataFiles(**files)), languages)
 
     def _prepare(self, config: SystemConfig) -> Stage:
         data, text = config.data, config.text
         if text.split_compounds == "unknown":  # that leaves the corpus as it is
             text = replace(text, split_compounds="never")
-        files = data.source, data.target, data.alignment, data.source_trees, data.target_trees
-        inputs = self.stages.digests(*files, *data.dictionary), text, data.dev_source is None
+        others = data.alignment, data.source_trees, data.target_trees
+        groups = data.corpus, data.source, data.target, data.dictionary, others
+        digests = [self.stages.digests(*group) for group in groups]
+        inputs = digests, short_names([*data.source, *data.corpus]), text, data.has_dev_set
         return self.stages.run("prepare", inputs, lambda out: prepare_corpus(out, data, text))
 
     def _extract(self, config: SystemConfig, corpus: Stage, aligned: Aligned) -> Stage:
         text = aligned.source, corpus.folder / "target", aligned.links
         target_trees = corpus.optional("target.trees")
-
-        lines = corpus.folder / "lines"
+        origins = corpus.folder / "origins"
 
         def make(out: Path) -> dict[str, int]:
             read = read_aligned(text, (aligned.trees, target_trees), config.extract)
             if config.model.rules == "stored":
                 return {"rules": write_grammar(read, out / "grammar", self._resources)}
-            numbers = np.array(list(Lines(lines)), np.uint32)
-            return {"rules": index_corpus(read, numbers, out / "grammar", self._resources)}
+            count = index_corpus(read, read_origins(origins), out / "grammar", self._resources)
+            return {"rules": count}
 
-        files = self.stages.digests(*text, aligned.trees, target_trees, lines)
+        files = self.stages.digests(*text, aligned.trees, target_trees, origins)
         return self.stages.run("extract", (files, config.extract, config.model), make)
 
     def _name(self, path: Path) -> str:

@@ -31,7 +31,8 @@ def _network_line(trained: Trained) -> str:
 
 
 def _facts(trained: Trained, system: SystemConfig) -> dict[str, Any]:
-    return trained.facts | {
+    counts = {name: value for name, value in trained.facts.items() if name != "languages"}
+    return counts | {
         "dev_metric": "BLEU" if system.tune.objective == "bleu" else "(TER - BLEU) / 2",
         "dev_score": trained.chosen.tuned.score,
         "dev_fast_score": trained.plain.tuned.score,
@@ -42,7 +43,9 @@ def _summary(folder: Path, recipe: Recipe, trained: Trained, system: SystemConfi
     facts, tuned = _facts(trained, system), trained.chosen.tuned
     size = sum(cache.size_of(folder / name) for name in read_manifest(folder).files.values())
     entries = facts["dictionary_entries"]
+    pair = " to ".join(code or "unknown" for code in trained.chosen.manifest.text.languages)
     return [
+        f"languages    {pair}",
         f"corpus       {facts['pairs']:,} pairs, {facts['source_words']:,} source words, "
         f"{facts['dropped']:,} pairs dropped",
         *([f"dictionary   {entries:,} entries"] if entries else []),

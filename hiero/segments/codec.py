@@ -1,8 +1,10 @@
 """What a kind of text must offer to be translated, and the simplest kind: tokenised text."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from hiero.errors import log
+from hiero.languages import LanguagePair
 from hiero.segments.glossary import NO_TERMS, Entries, Glossary, glossary_entries
 from hiero.segments.scripts import looks_unsegmented
 from hiero.segments.segment import MAX_LINE_WORDS, OutputWord, Segment, Sentence, Token
@@ -28,6 +30,9 @@ class TextCodec:
     is_raw = False
     banned_word: str | None = None  # rules that write it are not used
 
+    def __init__(self, languages: LanguagePair = (None, None)) -> None:
+        self.languages = languages
+
     def segment(self, line: str, glossary: Glossary = NO_TERMS) -> Segment:
         return one_sentence(line, split_tokens(line), glossary)
 
@@ -41,7 +46,7 @@ class TextCodec:
     def glossary(self, entries: Entries | None) -> Glossary:
         return Glossary(
             (split_tokens(source), split_tokens(target), target)
-            for source, target in glossary_entries(entries)
+            for source, target in glossary_entries(entries, self.languages)
         )
 
     def respellings(self, token: Token) -> Iterable[Sequence[Token]]:
@@ -62,6 +67,18 @@ class TextCodec:
     def join(self, segment: Segment, outputs: Sequence[Sequence[OutputWord]]) -> str:
         """The finished line, given the output words of each sentence."""
         return " ".join([word.word for words in outputs for word in words])
+
+    def join_with_spans(
+        self, segment: Segment, outputs: Sequence[Sequence[OutputWord]]
+    ) -> tuple[str, list[tuple[int, int] | None]]:
+        """The same, and for each word its start and end in the line, if it is written there."""
+        line, done = self.join(segment, outputs), 0
+        spans: list[tuple[int, int] | None] = []
+        for word in (word for words in outputs for word in words):
+            found = re.compile(re.escape(word.word), re.IGNORECASE).search(line, done)
+            spans.append(found.span() if found else None)
+            done = found.end() if found else done
+        return line, spans
 
     def check_sample(self, name: str, lines: Sequence[str]) -> None:
         """Warn of text that is not of the kind that this takes."""

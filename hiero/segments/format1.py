@@ -55,7 +55,7 @@ class Format1Side:
     """One language, with the counts of its words where their case says something."""
 
     def __init__(self, language: str | None, counts: Mapping[str, int]) -> None:
-        self._language, self._counts = language or "en", counts
+        self.code, self._language, self._counts = language, language or "en", counts
         self._usual = {word.lower(): word for word in sorted(counts, key=counts.__getitem__)}
 
     @cached_property
@@ -122,6 +122,7 @@ class Format1Text(TextCodec):
     is_raw = True
 
     def __init__(self, source: Format1Side, target: Format1Side, capitalized: bool) -> None:
+        super().__init__((source.code, target.code))
         self._source, self._target, self._capitalized = source, target, capitalized
 
     def segment(self, line: str, glossary: Glossary = NO_TERMS) -> Segment:
@@ -152,7 +153,7 @@ class Format1Text(TextCodec):
     def glossary(self, entries: Entries | None) -> Glossary:
         listed = [
             (*form, entry[1])
-            for entry in glossary_entries(entries)
+            for entry in glossary_entries(entries, self.languages)
             for form in self._entries(*entry)
         ]
         return Glossary(listed, str.lower)

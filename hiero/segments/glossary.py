@@ -1,23 +1,19 @@
 """Terms that must be translated as listed."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
-from hiero.errors import HieroError, error_at
+from hiero.errors import HieroError
+from hiero.languages import LanguagePair
 from hiero.segments.segment import Term, Token, Words
-from hiero.text import Lines, PathLike, split_tokens
+from hiero.text import PathLike, split_tokens
 
 Entries = PathLike | Mapping[str, str | Sequence[str]]
 
 
-def _unquoted(cell: str) -> str:
-    """A cell without the quoting that spreadsheets add."""
-    quoted = re.fullmatch(r'"((?:[^"]|"")+)"', cell)
-    return quoted[1].replace('""', '"') if quoted and split_tokens(quoted[1]) else cell
-
-
-def glossary_entries(glossary: Entries | None) -> list[tuple[str, str]]:
-    """Source and target terms, from a mapping or from a file of two tab-separated columns."""
+def glossary_entries(
+    glossary: Entries | None, languages: LanguagePair = (None, None)
+) -> list[tuple[str, str]]:
+    """Source and target terms, from a mapping or from a file."""
     if glossary is None:
         return []
     if isinstance(glossary, Mapping):
@@ -29,15 +25,9 @@ def glossary_entries(glossary: Entries | None) -> list[tuple[str, str]]:
         if not all(split_tokens(side) for entry in entries for side in entry):
             raise HieroError("a glossary term is empty; each needs a source and a target")
         return entries
-    lines, entries = Lines(glossary), []
-    for number, line in enumerate(lines, 1):
-        fields = [_unquoted(field) for field in line.split("\t") if split_tokens(field)]
-        if len(fields) == 2:
-            entries.append((fields[0], fields[1]))
-        elif fields and not line.startswith("#"):
-            cause = "expected a source term, a tab and a target term; give each target its own line"
-            raise error_at(lines.name, number, cause)
-    return entries
+    from hiero.exchange.terms import read_terms  # its libraries take time to load
+
+    return read_terms([glossary], languages)
 
 
 class Glossary:

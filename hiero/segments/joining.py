@@ -219,10 +219,16 @@ def _add_access_key(segment: Segment, cells: Sequence[_Cell]) -> None:
         cell.text = cell.text[:offset] + marker + cell.text[offset:]
 
 
-def join(segment: Segment, outputs: Sequence[Sequence[OutputWord]], style: Style) -> str:
-    """`outputs` has the words of each sentence. `style` is the target side's."""
+def join(
+    segment: Segment, outputs: Sequence[Sequence[OutputWord]], style: Style
+) -> tuple[str, list[tuple[int, int] | None]]:
+    """As `TextCodec.join_with_spans`. `style` is the target side's."""
     cells = _cells(segment, list(map(_without_stray_spaces, outputs)), style)
     _keep_verbatim_apart(cells)
     if segment.access_key:
         _add_access_key(segment, cells)
-    return _text(cells)
+    ends = accumulate(len(cell.gap) + len(cell.text) for cell in cells)
+    spans = {
+        id(cell.word): (end - len(cell.text), end) for cell, end in zip(cells, ends, strict=True)
+    }
+    return _text(cells), [spans.get(id(word)) for words in outputs for word in words]

@@ -5,10 +5,10 @@ from itertools import accumulate
 
 import regex
 
+from hiero.languages import language_of_code
 from hiero.segments import joining
 from hiero.segments.codec import TextCodec
 from hiero.segments.glossary import NO_TERMS, Entries, Glossary, glossary_entries
-from hiero.segments.languages import language_of_code
 from hiero.segments.scripts import is_unspaced
 from hiero.segments.segment import SPACE, UNMATCHED, OutputWord, Segment, Token
 from hiero.segments.segmenter import Segmenter
@@ -32,6 +32,7 @@ class RawText(TextCodec):
     banned_word = UNMATCHED
 
     def __init__(self, source: Style, target: Style, settings: TextSettings) -> None:
+        super().__init__(settings.languages)
         keep = settings.keep_numbers
         self.source = Segmenter(source, keep, language_of_code(settings.source_language))
         self.target = Segmenter(target, keep, language_of_code(settings.target_language))
@@ -45,7 +46,7 @@ class RawText(TextCodec):
     def glossary(self, entries: Entries | None) -> Glossary:
         """Terms match whatever their case."""
         listed = []
-        for source, target in glossary_entries(entries):
+        for source, target in glossary_entries(entries, self.languages):
             words = [token.spelling for token in self.source.tokens(source)]
             targets = [token.word for token in self.target.tokens(target) if token.word != SPACE]
             text = " ".join(split_tokens(target))
@@ -88,6 +89,11 @@ class RawText(TextCodec):
         yield from ((text, []) for text in segment.text[done:].split())
 
     def join(self, segment: Segment, outputs: Sequence[Sequence[OutputWord]]) -> str:
+        return self.join_with_spans(segment, outputs)[0]
+
+    def join_with_spans(
+        self, segment: Segment, outputs: Sequence[Sequence[OutputWord]]
+    ) -> tuple[str, list[tuple[int, int] | None]]:
         return joining.join(segment, outputs, self.target.style)
 
     def check_sample(self, name: str, lines: Sequence[str]) -> None:

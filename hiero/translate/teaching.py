@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import islice
@@ -94,19 +94,25 @@ class Teacher:
             raise HieroError(f"a pair with {error} cannot be learnt") from None
         return self._store([pair])[0]
 
-    def teach_all(self, pairs: Iterable[tuple[str, str]], name: str) -> list[Lesson]:
-        """Pairs that cannot be learnt are skipped with a warning, unless there are no others."""
-        faults: dict[str, list[int]] = defaultdict(list)
+    def teach_all(
+        self, pairs: Iterable[tuple[str, str]], place_of: Callable[[int], tuple[str, int]]
+    ) -> list[Lesson]:
+        """Pairs that cannot be learnt are skipped with a warning, unless there are no others.
+
+        `place_of` gives the file and the line of a pair, by its index.
+        """
+        faults: dict[tuple[str, str], list[int]] = defaultdict(list)
 
         def usable() -> Iterator[_Pair]:
-            for line, (source, target) in enumerate(pairs, 1):
+            for index, (source, target) in enumerate(pairs):
                 try:
                     yield self._read(source, target)
                 except _UnfitPairError as error:
-                    faults[str(error)].append(line)
+                    name, line = place_of(index)
+                    faults[name, str(error)].append(line)
 
         lessons = self._store_all(usable())
-        for fault, lines in faults.items():
+        for (name, fault), lines in faults.items():
             if not lessons:
                 raise HieroError(f"{name}, line {lines[0]}: a pair with {fault} cannot be learnt")
             warn_lines(name, lines, f"pairs with {fault} are skipped")

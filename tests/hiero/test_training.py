@@ -245,7 +245,7 @@ def test_downloads_are_checked_and_a_local_folder_replaces_them(tmp_path, monkey
             }
             return read_config(
                 {"data": {"source": "corpus"}, "download": [entry]}, **options
-            ).base.data.source
+            ).base.data.source[0]
 
         assert read(source("served", hashlib.sha256(served.read_bytes()).hexdigest())) == [
             "a ||| b"

@@ -1,0 +1,5 @@
+"""The files that translators exchange: memories, catalogues, term bases and tables.
+
+`bitexts.py` reads any of them as pairs of lines. A new format is one reader that returns
+`Contents`, one row in that file's table, and its signs in `formats.py`.
+"""

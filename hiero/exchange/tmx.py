@@ -1,0 +1,32 @@
+"""Translation memories in TMX, of any version."""
+
+from hiero.exchange.contents import Contents, Reading
+from hiero.exchange.inline import Code, Marked
+from hiero.exchange.xml_files import XML, child, line_of, local_name, marked_text, stream_xml
+from hiero.languages import normal_code, same_language
+from hiero.text import Lines
+
+
+def _detached(marked: Marked) -> Marked:
+    """Without the elements, which would keep their part of the tree in memory."""
+    if isinstance(marked, str):
+        return marked
+    return [piece._replace(original=None) if isinstance(piece, Code) else piece for piece in marked]
+
+
+def read_tmx(file: Lines, reading: Reading) -> list[Contents]:
+    contents = Contents(file.name)
+    for unit in stream_xml(file, ("tmx",), ("header", "tu")):
+        if local_name(unit) == "header":
+            contents.source = normal_code(unit.get("srclang"))
+            continue
+        texts: dict[str, Marked] = {}
+        for variant in unit.iterchildren("{*}tuv"):
+            code = normal_code(variant.get(XML + "lang") or variant.get("lang"))
+            segment = child(variant, "seg")
+            if code and code not in texts and segment is not None:
+                # A memory may have dozens of languages; the others are only listed.
+                is_needed = any(not one or same_language(one, code) for one in reading.languages)
+                texts[code] = _detached(marked_text(segment)) if is_needed else ""
+        contents.add(line_of(unit), texts)
+    return [contents]
