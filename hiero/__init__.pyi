@@ -1,6 +1,7 @@
 """The public API. `__init__.py` reads these imports, and runs each on first use."""
 
 from .align.aligner import align_corpus
+from .documents.filling import DraftedFile
 from .errors import HieroError
 from .evaluate import Evaluation, evaluate_files
 from .explain.explanation import Explanation
@@ -27,6 +28,7 @@ from .settings import (
 )
 from .text import input_encoding
 from .translate.derivation import Derivation
+from .translate.drafts import Draft
 from .translate.forcing import Unreachable
 from .translate.results import Translation
 from .tune.loop import Tuned
@@ -38,6 +40,8 @@ __all__ = [
     "DecodeSettings",
     "Decoder",
     "Derivation",
+    "Draft",
+    "DraftedFile",
     "Evaluation",
     "Example",
     "Explanation",

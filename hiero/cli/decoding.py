@@ -66,7 +66,7 @@ def _decode(arguments: Arguments) -> None:
     decoder, writer = open_decoder(arguments), None
     count = 1 if arguments.kbest is None else arguments.kbest
     results = decoder.decode_all(
-        Lines("-"), count, glossary=arguments.glossary, resources=arguments.resources
+        Lines("-"), count, glossary=flags.glossary(arguments), resources=arguments.resources
     )
     for number, kbest in enumerate(flags.answers(cast(Iterable["KBest"], results), "decoding")):
         if arguments.kbest is None:
@@ -86,7 +86,7 @@ def register(commands: Any) -> None:
     add_system(parser)
     parser.add_argument("--kbest", type=int, metavar="N", help="list N distinct translations")
     parser.add_argument("--kbest-format", choices=["cdec", "moses"], default="cdec")
-    parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
+    flags.add_glossary(parser)
     parser.add_argument("--show-alignment", action="store_true", help="append the word links")
     parser.add_argument("--show-derivation", action="store_true", help="append the derivation")
     flags.add_options(parser, Resources, ["scheduler"])

@@ -8,7 +8,7 @@ from typing import Any, NoReturn, TypeVar, get_args
 from hiero.errors import HieroError
 from hiero.options import OptionError, options_of
 from hiero.progress import progress
-from hiero.settings import GrammarFormat
+from hiero.settings import DataFiles, GrammarFormat, TextSettings
 
 Settings = TypeVar("Settings")
 Item = TypeVar("Item")
@@ -32,6 +32,15 @@ class Parser(argparse.ArgumentParser):
         raise HieroError(f"{message}; see `{self.prog} --help`")
 
 
+class _Once(argparse.Action):
+    """For a file, which would otherwise be dropped without a word if the flag came again."""
+
+    def __call__(self, parser: Any, given: Arguments, value: Any, flag: str | None = None) -> None:
+        if getattr(given, self.dest) is not None:
+            raise HieroError(f"{flag} is given twice, but takes one file; join the files first")
+        setattr(given, self.dest, value)
+
+
 def add_command(commands: Any, name: str, run: Callable[[Arguments], None]) -> Parser:
     """The docstring of `run` is the command's help."""
     text = run.__doc__ or ""
@@ -47,6 +56,7 @@ def add_command(commands: Any, name: str, run: Callable[[Arguments], None]) -> P
 
 
 def add_options(parser: Parser, settings: type, only: Sequence[str] | None = None) -> None:
+    single = _Once if settings is DataFiles else "store"
     for declared in options_of(settings):
         if only is not None and declared.name not in only:
             continue
@@ -55,7 +65,7 @@ def add_options(parser: Parser, settings: type, only: Sequence[str] | None = Non
             details["action"] = argparse.BooleanOptionalAction
         else:
             details |= {"type": declared.kind, "choices": declared.choices or None}
-            details["action"] = "append" if declared.repeated else "store"
+            details["action"] = "append" if declared.repeated else single
             details["metavar"] = "N" if declared.kind in (int, float) else None
             if declared.default not in (None, ()):
                 details["help"] += f" (default: {declared.default})"
@@ -75,12 +85,36 @@ def settings_from(arguments: Arguments, settings: type[Settings]) -> Settings:
 
 
 def add_corpus(parser: Parser) -> None:
-    parser.add_argument("--source", required=True, metavar="F", help="tokenised source text")
-    parser.add_argument("--target", metavar="E", help="leave out if F holds both sides")
+    parser.add_argument(
+        "--source", required=True, action=_Once, metavar="F", help="tokenised source text"
+    )
+    parser.add_argument(
+        "--target", action=_Once, metavar="E", help="leave out if F holds both sides"
+    )
 
 
 def add_grammar_format(parser: Parser) -> None:
     parser.add_argument("--grammar-format", choices=FORMATS, help="of text grammars, if unclear")
+
+
+def add_glossary(parser: Parser) -> None:
+    text = "terms to translate as listed: TSV, CSV, xlsx or TBX; there may be several"
+    parser.add_argument("--glossary", action="append", default=[], metavar="FILE", help=text)
+    add_options(parser, TextSettings, ["columns"])
+
+
+def glossary(
+    arguments: Arguments, languages: tuple[str | None, str | None] = (None, None)
+) -> dict[str, list[str]]:
+    entries: dict[str, list[str]] = {}
+    if arguments.glossary:
+        from hiero.exchange.terms import read_terms
+
+        for source, target in read_terms(arguments.glossary, languages, arguments.columns):
+            entries.setdefault(source, []).append(target)
+    elif arguments.columns:
+        raise HieroError("--columns picks the columns of a --glossary, and there is none")
+    return entries
 
 
 def add_fast(parser: Parser) -> None:

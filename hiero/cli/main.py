@@ -12,7 +12,17 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from hiero import __version__
-from hiero.cli import decoding, grammars, models, preordering, scoring, stages, tracing, upkeep
+from hiero.cli import (
+    decoding,
+    grammars,
+    models,
+    preordering,
+    scoring,
+    stages,
+    tracing,
+    translating,
+    upkeep,
+)
 from hiero.cli.flags import Arguments, Parser, settings_from
 from hiero.errors import HieroError, log
 from hiero.files import remove_unfinished
@@ -26,7 +36,17 @@ def build_parser() -> Parser:
     parser = Parser(prog="hiero", description="Hierarchical phrase-based translation.")
     parser.add_argument("--version", action="version", version=f"hiero-mt {__version__}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    for group in (models, upkeep, tracing, grammars, decoding, scoring, stages, preordering):
+    for group in (
+        models,
+        translating,
+        upkeep,
+        tracing,
+        grammars,
+        decoding,
+        scoring,
+        stages,
+        preordering,
+    ):
         group.register(commands)
     return parser
 

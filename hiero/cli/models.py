@@ -1,4 +1,4 @@
-"""Commands that train a model and translate with it."""
+"""Commands that train models."""
 
 import re
 from pathlib import Path
@@ -50,30 +50,6 @@ def _train(arguments: Arguments) -> None:
     flags.write_lines(Lines(Path(arguments.output, SUMMARY)))
 
 
-def _translate(arguments: Arguments) -> None:
-    """Translate standard input with a model, one line out per line in."""
-    from hiero.model_folder.manifest import read_manifest
-    from hiero.model_folder.opening import open_translator
-    from hiero.translate.kbest_text import KBestWriter
-
-    folder = Path(arguments.model)
-    translator = open_translator(folder, read_manifest(folder, arguments.fast))
-    writer = KBestWriter(translator.system.features, list(translator.weights), "cdec")
-    results = translator.decode_all(
-        Lines("-"),
-        1 if arguments.kbest is None else arguments.kbest,
-        translator.codec.glossary(arguments.glossary),
-        arguments.trees,
-        arguments.resources,
-    )
-    for number, kbest in enumerate(flags.answers(results, "translating")):
-        texts = [translator.finish(kbest, rank) for rank in range(len(kbest))]
-        if arguments.kbest is None:
-            flags.write(texts[0] + "\n")
-        else:
-            flags.write(writer.lines(number, kbest, texts))
-
-
 def _experiment(arguments: Arguments) -> None:
     """Train, test and compare the systems of a config."""
     from hiero.pipeline.experiment import SIGNATURES
@@ -107,21 +83,16 @@ def register(commands: Any) -> None:
     flags.add_options(
         parser,
         TextSettings,
-        ["tokenized", "source_language", "target_language", "split_compounds", "keep_numbers"],
+        [
+            "tokenized",
+            "source_language",
+            "target_language",
+            "columns",
+            "split_compounds",
+            "keep_numbers",
+        ],
     )
     _add_run_options(parser)
-
-    parser = flags.add_command(commands, "translate", _translate)
-    parser.add_argument("model", metavar="MODEL")
-    parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
-    parser.add_argument(
-        "--trees", metavar="T", help="the input's trees, for a model with preordering"
-    )
-    parser.add_argument(
-        "--kbest", type=int, metavar="N", help="list N translations with their features"
-    )
-    flags.add_fast(parser)
-    flags.add_options(parser, Resources, ["scheduler"])
 
     parser = flags.add_command(commands, "experiment", _experiment)
     parser.add_argument("config", metavar="CONFIG.toml")

@@ -25,8 +25,9 @@ def _explain(arguments: Arguments) -> None:
     )
     if len(sentences) != 1 and (arguments.html or not sentences):
         raise HieroError(f"give one sentence to explain, not {len(sentences)}")
+    glossary = flags.glossary(arguments, model.languages)
     for sentence in sentences:
-        explanation = model.explain(sentence, arguments.alternatives, glossary=arguments.glossary)
+        explanation = model.explain(sentence, arguments.alternatives, glossary=glossary)
         if arguments.html in (None, "-"):
             flags.write_lines([explanation.html() if arguments.html else str(explanation)])
         else:
@@ -90,7 +91,9 @@ def _force(arguments: Arguments) -> None:
 
 
 def _serve(arguments: Arguments) -> None:
-    """Serve a model over HTTP, with LibreTranslate's routes and a page to try it."""
+    """Serve a model over HTTP, with LibreTranslate's routes and a page to work in."""
+    from hiero.model_folder.manifest import read_manifest
+
     try:
         from hiero.serve import create_app, serve
     except ImportError:
@@ -99,8 +102,9 @@ def _serve(arguments: Arguments) -> None:
         ) from None
     if not 0 <= arguments.port < 1 << 16 or arguments.max_bytes < 1:
         raise HieroError("--port must be from 0 to 65535, and --max-bytes at least 1")
-    options = arguments.max_bytes, arguments.glossary, arguments.fast, arguments.learn
-    app = create_app(Path(arguments.model), *options)
+    folder = Path(arguments.model)
+    glossary = flags.glossary(arguments, read_manifest(folder).text.languages)
+    app = create_app(folder, arguments.max_bytes, glossary, arguments.fast, arguments.learn)
     serve(app, arguments.host, arguments.port, arguments.resources.thread_count + 2)
 
 
@@ -115,7 +119,7 @@ def register(commands: Any) -> None:
     parser.add_argument("sentence", nargs="*", metavar="SENTENCE", help="default: standard input")
     parser.add_argument("--html", nargs="?", const="-", metavar="FILE", help="write a page instead")
     parser.add_argument("--alternatives", type=int, default=5, metavar="N", help="default: 5")
-    parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
+    flags.add_glossary(parser)
     flags.add_fast(parser)
 
     parser = flags.add_command(commands, "rules", _rules)
@@ -140,5 +144,5 @@ def register(commands: Any) -> None:
     parser.add_argument("--port", type=int, default=5000, help="0: any free one (default: 5000)")
     parser.add_argument("--max-bytes", type=int, default=65536, metavar="N", help="per request")
     parser.add_argument("--learn", action="store_true", help="let POST /suggest teach the model")
-    parser.add_argument("--glossary", metavar="TSV", help="terms to translate as listed")
+    flags.add_glossary(parser)
     flags.add_fast(parser)

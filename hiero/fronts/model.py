@@ -10,13 +10,15 @@ from hiero.model_folder.manifest import Manifest, read_manifest
 from hiero.model_folder.opening import open_teacher, open_translator
 from hiero.segments.glossary import Entries
 from hiero.settings import Resources
-from hiero.text import PathLike, require_same_length
+from hiero.text import Lines, PathLike, require_same_length
+from hiero.translate.drafts import Draft, draft_text
 from hiero.translate.forcing import Unreachable
 from hiero.translate.results import Translation
 from hiero.translate.system import System
 from hiero.translate.teaching import Teacher
 
 if TYPE_CHECKING:
+    from hiero.documents.filling import DraftedFile
     from hiero.explain.explanation import Explanation
 
 
@@ -30,7 +32,7 @@ class Model:
     @property
     def languages(self) -> tuple[str | None, str | None]:
         """The source's and the target's code, where known."""
-        return self._manifest.text.source_language, self._manifest.text.target_language
+        return self._manifest.text.languages
 
     @property
     def weights(self) -> dict[str, float]:
@@ -66,6 +68,29 @@ class Model:
         terms = translator.codec.glossary(glossary)
         for kbest in translator.decode_all(lines, 1, terms, trees, resources):
             yield translator.finish(kbest)
+
+    def draft(self, text: str, *, glossary: Entries | None = None) -> Draft:
+        """A translation with its confidence, its unknown words and its doubtful ones."""
+        return draft_text(self._translator, text, self._translator.codec.glossary(glossary))
+
+    def translate_file(
+        self,
+        path: PathLike,
+        output: PathLike,
+        *,
+        glossary: Entries | None = None,
+        overwrite: bool = False,
+        resources: Resources | None = None,
+    ) -> "DraftedFile":
+        """Fill in a PO, POT or XLIFF file, or translate an HTML or plain text file."""
+        from hiero.documents.filling import fill
+        from hiero.documents.output import require_free_output, write_output
+
+        require_free_output(output, overwrite)
+        terms = self._translator.codec.glossary(glossary)
+        data, drafted = fill(Lines(path), self._translator, terms, resources or Resources())
+        write_output(output, [data], overwrite)
+        return drafted
 
     def decode(
         self, sentence: str, kbest: int = 1, *, glossary: Entries | None = None
@@ -114,7 +139,8 @@ class Model:
             raise TypeError("expected two strings, or two lists of them")
         sources, targets = list(source), list(target)
         require_same_length({"the source": len(sources), "the target": len(targets)})
-        return self._teacher().teach_all(zip(sources, targets, strict=True), "the pairs")
+        pairs = zip(sources, targets, strict=True)
+        return self._teacher().teach_all(pairs, lambda index: ("the pairs", index + 1))
 
     @property
     def lessons(self) -> list[Lesson]:

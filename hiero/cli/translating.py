@@ -1,0 +1,96 @@
+"""The command that translates lines and documents with a model."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hiero.cli import flags
+from hiero.cli.flags import Arguments
+from hiero.errors import HieroError, log
+from hiero.settings import Resources
+from hiero.text import Lines
+
+if TYPE_CHECKING:
+    from hiero.segments.glossary import Glossary
+    from hiero.translate.translator import Translator
+
+
+def _is_document(arguments: Arguments, file: Lines, translator: "Translator") -> bool:
+    """Whether to fill it in as a whole, rather than answer line by line."""
+    from hiero.exchange.formats import format_by_content, format_of
+
+    by_lines = arguments.kbest is not None or arguments.trees or translator.reader.takes_trees
+    if arguments.file == "-" and not arguments.output:
+        if (kind := format_by_content(file)) in (None, "HTML"):
+            return False
+        if kind in ("PO", "XLIFF"):
+            raise HieroError(
+                f"standard input is in the format {kind}, not lines of text; "
+                f"run `hiero translate {arguments.model} FILE --output NEW_FILE`"
+            )
+    elif (kind := format_of(file)) == "text":
+        return bool(arguments.output) and not by_lines
+    if arguments.kbest is not None or arguments.trees:
+        raise HieroError(f"--kbest and --trees are for plain text, and {file.name} is {kind}")
+    return True
+
+
+def _answers(
+    arguments: Arguments, file: Lines, translator: "Translator", glossary: "Glossary"
+) -> Iterator[str]:
+    from hiero.translate.kbest_text import KBestWriter
+
+    writer = KBestWriter(translator.system.features, list(translator.weights), "cdec")
+    count = 1 if arguments.kbest is None else arguments.kbest
+    results = translator.decode_all(file, count, glossary, arguments.trees, arguments.resources)
+    for number, kbest in enumerate(flags.answers(results, "translating")):
+        texts = [translator.finish(kbest, rank) for rank in range(len(kbest))]
+        yield texts[0] + "\n" if arguments.kbest is None else writer.lines(number, kbest, texts)
+
+
+def _translate(arguments: Arguments) -> None:
+    """Translate lines of text, or fill in a PO, XLIFF or HTML file, with a model."""
+    from hiero.documents.output import require_free_output, write_output
+    from hiero.model_folder.manifest import read_manifest
+    from hiero.model_folder.opening import open_translator
+
+    folder, file = Path(arguments.model), Lines(arguments.file)
+    if output := None if arguments.output == "-" else arguments.output:
+        require_free_output(output, arguments.overwrite)
+    translator = open_translator(folder, read_manifest(folder, arguments.fast))
+    glossary = translator.codec.glossary(flags.glossary(arguments, translator.codec.languages))
+    if _is_document(arguments, file, translator):
+        from hiero.documents.filling import fill
+
+        data, drafted = fill(file, translator, glossary, arguments.resources)
+        if output:
+            write_output(output, [data], arguments.overwrite)
+        else:
+            sys.stdout.buffer.write(data)
+        log.info("%s: %s", output or file.name, drafted)
+    elif output:
+        answers = _answers(arguments, file, translator, glossary)
+        write_output(output, map(str.encode, answers), arguments.overwrite)
+    else:
+        for answer in _answers(arguments, file, translator, glossary):
+            flags.write(answer)
+
+
+def register(commands: Any) -> None:
+    parser = flags.add_command(commands, "translate", _translate)
+    parser.add_argument("model", metavar="MODEL")
+    parser.add_argument(
+        "file", nargs="?", default="-", metavar="FILE", help="default: standard input"
+    )
+    parser.add_argument("--output", metavar="FILE", help="default: standard output")
+    parser.add_argument("--overwrite", action="store_true", help="replace an output that exists")
+    flags.add_glossary(parser)
+    parser.add_argument(
+        "--trees", metavar="T", help="the input's trees, for a model with preordering"
+    )
+    parser.add_argument(
+        "--kbest", type=int, metavar="N", help="list N translations with their features"
+    )
+    flags.add_fast(parser)
+    flags.add_options(parser, Resources, ["scheduler"])

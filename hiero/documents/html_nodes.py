@@ -1,0 +1,114 @@
+"""An HTML text as a flat list of tags and texts, each with the letters that it was typed in."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from html.parser import HTMLParser
+from itertools import accumulate
+from typing import Literal
+
+# What stands within a sentence. Any other element that HTML defines ends one.
+INLINE = frozenset(
+    """a abbr acronym b bdi bdo big cite code data del dfn em font i img input ins kbd label mark
+    math nobr output picture q rp rt ruby s samp small source span strike strong sub sup svg time
+    tt u var wbr""".split()  # noqa: SIM905
+)
+VOID = frozenset("area base br col embed hr img input link meta source track wbr".split())  # noqa: SIM905
+_LEFT_ALONE = frozenset("code kbd math pre samp script style svg textarea var".split())  # noqa: SIM905
+# The open elements that a start tag ends, since their end tags may be left out.
+_ENDS = {
+    "li": ("li",),
+    "dt": ("dt", "dd"),
+    "dd": ("dt", "dd"),
+    "td": ("td", "th"),
+    "th": ("td", "th"),
+    "tr": ("td", "th", "tr"),
+    "option": ("option",),
+}
+
+
+@dataclass
+class HtmlNode:
+    kind: Literal["text", "start", "end", "other"]
+    line: int
+    start: int  # its place in the document
+    name: str = ""
+    text: str = ""  # of a text, with its references resolved
+    attributes: dict[str, str | None] = field(default_factory=dict)
+    typed: str = ""
+    is_left_alone: bool = False
+    depth: int = 0  # of a tag: the elements around its own
+
+    @property
+    def is_inline(self) -> bool:
+        return self.name in INLINE or "-" in self.name or ":" in self.name
+
+
+class _Scanner(HTMLParser):
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        self.nodes: list[HtmlNode] = []
+        self._line_starts = [0, *accumulate(len(line) + 1 for line in text.split("\n"))]
+        self._open: list[HtmlNode] = []
+        self._open_names: Counter[str] = Counter()
+
+    def _add(self, kind: Literal["text", "start", "end", "other"], name: str = "") -> HtmlNode:
+        line, column = self.getpos()
+        node = HtmlNode(kind, line, self._line_starts[line - 1] + column, name)
+        node.depth = len(self._open)
+        node.is_left_alone = bool(self._open) and self._open[-1].is_left_alone
+        self.nodes.append(node)
+        return node
+
+    def _close(self) -> HtmlNode:
+        self._open_names[self._open[-1].name] -= 1
+        return self._open.pop()
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        is_block = tag not in INLINE and tag != "br" and "-" not in tag
+        while self._open and self._open[-1].name in (*_ENDS.get(tag, ()), "p" * is_block):
+            self._close()
+        node = self._add("start", tag)
+        node.attributes = dict(reversed(attrs))
+        wish = (node.attributes.get("translate") or "").lower()
+        is_marked = wish == "no" or "notranslate" in (node.attributes.get("class") or "").split()
+        if tag in _LEFT_ALONE or is_marked:
+            node.is_left_alone = True
+        elif wish == "yes":
+            node.is_left_alone = False
+        if tag not in VOID:
+            self._open.append(node)
+            self._open_names[tag] += 1
+
+    def handle_startendtag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        self.handle_starttag(tag, attrs)
+        if tag not in VOID:
+            self._close()
+
+    def handle_endtag(self, tag: str) -> None:
+        node = self._add("end", tag)
+        while self._open_names[tag]:
+            if (opener := self._close()).name == tag:
+                node.is_left_alone, node.depth = opener.is_left_alone, opener.depth
+                break
+
+    def handle_data(self, data: str) -> None:
+        self._add("text").text = data
+
+    def handle_comment(self, data: str) -> None:
+        self._add("other")
+
+    handle_decl = handle_pi = unknown_decl = handle_comment  # type: ignore[assignment]
+
+
+def html_nodes(text: str) -> list[HtmlNode]:
+    """Their `typed` parts add up to the text."""
+    scanner = _Scanner(text)
+    scanner.nodes.append(HtmlNode("other", 1, 0))
+    # Some versions of the parser give up at an unknown marked section; browsers see a comment.
+    scanner.feed(re.sub(r"<!\[(?!CDATA\[)", "<!-", text))
+    scanner.close()
+    ends = [*(node.start for node in scanner.nodes[1:]), len(text)]
+    for node, end in zip(scanner.nodes, ends, strict=True):
+        node.typed = text[node.start : end]
+    return scanner.nodes
