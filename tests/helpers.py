@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from contextlib import contextmanager
 from pathlib import Path
 
 import hiero
@@ -59,3 +60,16 @@ def rules_of(path, **options):
         tuple(" ".join(map(str, side)) for side in (rule.source, rule.target)): rule
         for rule in open_grammar(path, **options).rules()
     }
+
+
+@contextmanager
+def serving(folder, *flags):
+    """The address of a real server on a free port."""
+    command = [*COMMAND, "serve", folder, "--port", "0", *flags]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        try:
+            line = next(line for line in process.stderr if "serving" in line)
+            assert "http://127.0.0.1:" in line
+            yield line.split("//")[1].strip()
+        finally:
+            process.terminate()

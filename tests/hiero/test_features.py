@@ -7,7 +7,11 @@ from tests.helpers import ROOT
 
 def test_the_declared_rule_features_are_those_that_the_extractor_makes():
     soft = [f"{side}Syntax{kind}" for side in ("Source", "Target") for kind in syntax.VARIANTS]
-    declared = [feature.name for feature in FEATURES if feature.scope == "rule" and feature.needs != "lessons"]
+    declared = [
+        feature.name
+        for feature in FEATURES
+        if feature.scope == "rule" and feature.needs != "lessons"
+    ]
     assert sorted(declared) == sorted([*scoring.FEATURES, *soft])
 
 

@@ -8,7 +8,7 @@ import random
 import pytest
 import regex
 
-from hiero.segments.languages import language_of_code, language_of_file
+from hiero.languages import language_of_code, language_of_file
 from hiero.segments.segmenter import Segmenter
 from hiero.segments.style import Style
 
