@@ -50,6 +50,13 @@ def test_readme_and_tutorial_run_as_written(tmp_path):
     )
 
 
+def test_the_translators_page_runs_as_written(demo, tmp_path):
+    (tmp_path / "demo").symlink_to(demo)
+    printed = shell("".join(blocks("docs/translators.md", "sh")), tmp_path)
+    assert 'msgstr "Where is the port?"' in printed and "; unknown words: Kanu\n#, fuzzy" in printed
+    assert "I need a canoe." in printed
+
+
 def test_readme_shows_what_the_three_commands_print_on_multi30k(shared, tmp_path):
     (session,) = blocks("README.md", "console")
     lines = session.replace("\\\n", "").splitlines()
@@ -101,4 +108,4 @@ def test_links_lead_somewhere(page):
         assert path.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [re.sub("[',]", "", one).lower().replace(" ", "-") for one in headings]
