@@ -6,6 +6,7 @@ from hiero.settings import NeuralSettings
 
 # Fewer target words are not worth the time, so they get a network only if a config asks.
 MIN_WORDS = 20_000
+_MOST_SEEN = 15_000_000  # words in all epochs together: about half an hour on two cores
 _LARGE = 1_500_000  # words; so many are seen too few times to be learnt by heart
 
 
@@ -35,11 +36,12 @@ def plan_for(words: int, settings: NeuralSettings) -> TrainingPlan | None:
     # Weight decay is set by how long it takes to forget: about three epochs.
     memory = max(3 * words / batch_size, 400)
     dropout = 0.05 if is_large else 0.25
+    # Ten times the text takes under three times as long.
+    epochs = min(18 * (400_000 / words) ** 0.62, _MOST_SEEN / words)
     return TrainingPlan(
         width=width,
         subwords=settings.subwords or _within(1000, words / 48, 16_000),
-        # Ten times the text takes under three times as long.
-        epochs=settings.epochs or _within(1, 18 * (400_000 / words) ** 0.62, 24),
+        epochs=settings.epochs or _within(1, epochs, 24),
         minutes=settings.minutes,
         batch_size=batch_size,
         peak_rate=peak_rate,
