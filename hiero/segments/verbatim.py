@@ -3,6 +3,7 @@
 Each pattern starts only at the edge of a word, or is bounded, so a scan takes linear time.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import regex
@@ -21,7 +22,8 @@ _TAG = r"""<!--.{0,1000}?-->
 _CONVERSION = r"""[-+0\#']{0,3}(?:\d{1,3}|\*)?(?:\.(?:\d{1,3}|\*))?
     (?:<PRI\w{1,12}>|(?:hh|ll|[hlLjzt])[diouxXcsfeg]|[A-Za-z@])"""
 _POSITIONAL = rf"(?!(?<=\d)%[a-z]{{2}})%{_CONVERSION} | \{{(?:[:!][^{{}}\s]{{1,20}})?\}}"
-_PLACEHOLDER = rf"""%% | %(?:\d{{1,2}}\$|\([\w.]{{1,64}}\)){_CONVERSION} | {_POSITIONAL}
+_PLACEHOLDER = rf"""%% | %\#@\w{{1,64}}@
+    | %(?:\d{{1,2}}\$|\([\w.]{{1,64}}\)){_CONVERSION} | {_POSITIONAL}
     | (?<!\d)%[1-9](?![.,]?\d) | (?<=%\d)%[1-9]
     | \{{\{{[^{{}}]{{1,100}}\}}\}} | \{{%[^{{}}]{{1,200}}%\}}
     | [$%]?\{{[\w.\[\]-]{{1,64}}(?:[:!,][^{{}}]{{0,40}})?\}}
@@ -60,7 +62,15 @@ _KINDS = {
     NUMBER: _NUMBER,
 }
 _FLAGS = regex.VERBOSE | regex.VERSION1
-_ANY = regex.compile("|".join(f"((?:{pattern})\\p{{M}}*+)" for pattern in _KINDS.values()), _FLAGS)
+# In a message of ICU, such as {n, plural, one {a file} other {# files}}, each choice is a text.
+_CHOICE = r"\s*+[=\w-]{1,40}+\s*+\{"
+_FIRST_CHOICE = rf"""\{{\s*+[\w.]{{1,64}}+\s*+,\s*+(?:plural|select|selectordinal)\s*+,
+    (?:\s*+offset:\d++)?{_CHOICE}"""
+_KINDS_IN_MESSAGE = _KINDS | {
+    BREAK: rf"{_FIRST_CHOICE} | \}}{_CHOICE} | \}}\s*+\}} | {_KINDS[BREAK]}",
+    PLACEHOLDER: rf"{_PLACEHOLDER} | \#",
+}
+_IS_MESSAGE = regex.compile(_FIRST_CHOICE, _FLAGS)
 _KIND_OF_GROUP = dict(enumerate(_KINDS, 1))
 # Most lines have nothing that any pattern needs, and this finds that out much faster.
 _TELLTALE = regex.compile(r"[^\p{L}\p{M} ,.;:!?'\"()\u2018-\u201f-]|\.\w|(?<!\w)-|   ")
@@ -74,12 +84,17 @@ class Span(NamedTuple):
     kind: str  # BREAK, or the symbol for its kind
 
 
+@cache
+def _any_kind(in_message: bool) -> regex.Pattern[str]:
+    patterns = (_KINDS_IN_MESSAGE if in_message else _KINDS).values()
+    return regex.compile("|".join(f"((?:{pattern})\\p{{M}}*+)" for pattern in patterns), _FLAGS)
+
+
 def find_verbatim(text: str) -> list[Span]:
     if not _TELLTALE.search(text):
         return []
-    return [
-        Span(*match.span(), _KIND_OF_GROUP[match.lastindex or 0]) for match in _ANY.finditer(text)
-    ]
+    matches = _any_kind("{" in text and bool(_IS_MESSAGE.search(text))).finditer(text)
+    return [Span(*match.span(), _KIND_OF_GROUP[match.lastindex or 0]) for match in matches]
 
 
 def is_positional(text: str) -> bool:
