@@ -8,7 +8,7 @@ from itertools import groupby
 from hiero.documents.html_nodes import VOID, HtmlNode, html_nodes
 from hiero.documents.passages import Drafter, Filled, Passage, Pieces, has_words
 from hiero.exchange.inline import Code, text_of
-from hiero.languages import LanguagePair, is_right_to_left, normal_code
+from hiero.languages import LanguagePair, is_right_to_left, normal_code, same_language
 from hiero.text import Lines
 from hiero.translate.drafts import Draft
 
@@ -24,11 +24,13 @@ Run = list[HtmlNode]
 
 def _worded_attributes(node: HtmlNode) -> Iterator[str]:
     names, values = list(_WORDED_ATTRIBUTES), node.attributes
-    if node.name == "meta" and values.get("name") == "description":
+    if node.name == "meta" and (values.get("name") or "").lower() == "description":
         names.append("content")
-    if node.name == "input" and values.get("type") in ("submit", "reset", "button"):
+    if node.name == "input" and (values.get("type") or "").lower() in ("submit", "reset", "button"):
         names += [] if "name" in values else ["value"]  # a named button's value is sent
-    return (name for name in names if not node.is_left_alone and has_words(values.get(name) or ""))
+    for name in names if node.has_own_words or not node.is_left_alone else ():
+        if has_words(value := values.get(name) or "") and "<?" not in value:
+            yield name
 
 
 def _set_attribute(node: HtmlNode, name: str, value: str) -> None:
@@ -128,17 +130,23 @@ def _replace(block: list[Run], pieces: Pieces) -> None:
     block[0][0].typed = text
 
 
-def _set_language(root: HtmlNode, language: str) -> None:
-    for name in ("lang", "xml:lang"):
-        if name in root.attributes:
-            _set_attribute(root, name, language)
-    direction = "rtl" if is_right_to_left(language) else "ltr"
-    if (root.attributes.get("dir") or "ltr").lower() not in (direction, "auto"):
-        _set_attribute(root, "dir", direction)
+def _set_language(nodes: Sequence[HtmlNode], languages: LanguagePair) -> None:
+    """Of the page, and of each element that names the source language."""
+    source, target = languages[0], normal_code(languages[1])
+    if target is None:
+        return
+    direction = "rtl" if is_right_to_left(target) else "ltr"
+    for node in (node for node in nodes if node.kind == "start" and not node.is_left_alone):
+        for name in node.attributes.keys() & {"lang", "xml:lang"}:
+            if node.name == "html" or same_language(node.attributes[name], source):
+                _set_attribute(node, name, target)
+        own = (node.attributes.get("dir") or "ltr").lower()
+        if node.name == "html" and own not in (direction, "auto"):
+            _set_attribute(node, "dir", direction)
 
 
 def translate_html(
-    text: str, drafter: Drafter, language: str | None
+    text: str, drafter: Drafter, languages: LanguagePair
 ) -> tuple[str, list[tuple[int, Draft]], str | None]:
     """The new text, its drafts with their lines, and the language that the old one named."""
     nodes = html_nodes(text)
@@ -154,16 +162,15 @@ def translate_html(
     for block, translated in zip(blocks, results[len(slots) :], strict=True):
         _replace(block, translated.pieces)
     root = next((node for node in nodes if node.name == "html" and node.kind == "start"), None)
-    if root and language and not root.is_left_alone:
-        _set_language(root, language)
+    _set_language(nodes, languages)
     drafts = sorted(((one.line, one.draft) for one in results), key=lambda pair: pair[0])
     named = normal_code(root.attributes.get("lang")) if root else None
     return "".join(node.typed for node in nodes), drafts, named
 
 
 def fill_html(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled:
-    if declared := _CHARSET.search(file.sample()):
+    if declared := _CHARSET.search(re.sub("<!--.*?(-->|$)", "", file.sample(), flags=re.S)):
         # Browsers read Latin-1 as Windows' variant of it.
         file.declare(re.sub("(?i)^(iso-?8859-1|latin-?1)$", "cp1252", declared[1]))
-    text, drafts, named = translate_html("".join(file.texts()), drafter, normal_code(languages[1]))
+    text, drafts, named = translate_html("".join(file.texts()), drafter, languages)
     return Filled(file.encoded(text), drafts, 0, (named, None))

@@ -15,6 +15,8 @@ INLINE = frozenset(
 )
 VOID = frozenset("area base br col embed hr img input link meta source track wbr".split())  # noqa: SIM905
 _LEFT_ALONE = frozenset("code kbd math pre samp script style svg textarea var".split())  # noqa: SIM905
+# In an icon font, a word is the name of a picture.
+_CLASSES = re.compile(r"(?<!\S)(notranslate(?!\S)|material-(icons|symbols))")
 # The open elements that a start tag ends, since their end tags may be left out.
 _ENDS = {
     "li": ("li",),
@@ -37,6 +39,7 @@ class HtmlNode:
     attributes: dict[str, str | None] = field(default_factory=dict)
     typed: str = ""
     is_left_alone: bool = False
+    has_own_words: bool = False  # whether its attributes are translated although it is left alone
     depth: int = 0  # of a tag: the elements around its own
 
     @property
@@ -71,7 +74,8 @@ class _Scanner(HTMLParser):
         node = self._add("start", tag)
         node.attributes = dict(reversed(attrs))
         wish = (node.attributes.get("translate") or "").lower()
-        is_marked = wish == "no" or "notranslate" in (node.attributes.get("class") or "").split()
+        is_marked = wish == "no" or bool(_CLASSES.search(node.attributes.get("class") or ""))
+        node.has_own_words = not (is_marked or node.is_left_alone) and tag == "textarea"
         if tag in _LEFT_ALONE or is_marked:
             node.is_left_alone = True
         elif wish == "yes":
@@ -101,12 +105,21 @@ class _Scanner(HTMLParser):
     handle_decl = handle_pi = unknown_decl = handle_comment  # type: ignore[assignment]
 
 
+def _blanked(match: re.Match[str]) -> str:
+    return re.sub("[<>\"']", " ", match[0])
+
+
 def html_nodes(text: str) -> list[HtmlNode]:
     """Their `typed` parts add up to the text."""
     scanner = _Scanner(text)
     scanner.nodes.append(HtmlNode("other", 1, 0))
     # Some versions of the parser give up at an unknown marked section; browsers see a comment.
-    scanner.feed(re.sub(r"<!\[(?!CDATA\[)", "<!-", text))
+    masked = re.sub(r"<!\[(?!CDATA\[)", "<!-", text)
+    # It would end PHP at its first `>`, and fail at a reference with thousands of digits.
+    masked = re.sub(r"(?<=<\?)[^?]*+(?:\?(?!>)[^?]*+){0,99}(?=\?>)", _blanked, masked)
+    scanner.feed(
+        re.sub(r"(?<=&#)\d{20,}", lambda digits: "9" * 19 + " " * (len(digits[0]) - 19), masked)
+    )
     scanner.close()
     ends = [*(node.start for node in scanner.nodes[1:]), len(text)]
     for node, end in zip(scanner.nodes, ends, strict=True):

@@ -85,7 +85,7 @@ class _Editor:
             place -= 1
         start = place - 1 if place and self._stripped[place - 1].startswith("msgctxt") else start
         first = start
-        while first and re.match("#(?!~)", self._stripped[first - 1]):
+        while first and re.match("#(?!~)|$", self._stripped[first - 1]):
             first -= 1
         return first, start
 
@@ -187,7 +187,8 @@ def fill_po(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled:
         editor.set_targets(message, texts, max([len(_sources(message, forms)), *kept]))
         editor.mark_for_review(message, review_note([one.draft for one in own]))
         drafts.append((message.line, min((one.draft for one in own), key=lambda d: d.confidence)))
-    encoding, charset = _encoding(catalogue, editor.text)
+    header_texts = catalogue.header.targets if catalogue.header else []
+    encoding, charset = _encoding(catalogue, editor.text + "".join(header_texts))
     if work:
         _update_header(editor, catalogue, list(_header_fields(catalogue, language, rule, charset)))
     kept_count = len(catalogue.messages) - len(work)

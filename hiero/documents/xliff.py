@@ -11,6 +11,7 @@ from hiero.errors import error_at
 from hiero.exchange.inline import text_of
 from hiero.exchange.xliff import UNREVIEWED, XliffSegment, segment_marks, xliff_segments
 from hiero.exchange.xml_files import (
+    XML,
     Element,
     child,
     children,
@@ -19,7 +20,7 @@ from hiero.exchange.xml_files import (
     local_name,
     parse_xml,
 )
-from hiero.languages import LanguagePair
+from hiero.languages import LanguagePair, same_language
 from hiero.text import Lines
 
 _AUTHOR = "hiero-mt"
@@ -82,16 +83,16 @@ def _target_of(segment: XliffSegment) -> Element:
     segmented, target = child(unit, "seg-source"), child(unit, "target")
     if target is None:
         target = _insert(_new(source, "target"), source if segmented is None else segmented)
-    if local_name(source) != "mrk" or segmented is None:
+    if segment.mark is None or segmented is None:
         return target
     if not segment_marks(target):  # it takes the marks of the source, and what lies between them
         target.text, target[:] = segmented.text, list(copy.deepcopy(segmented))
         for mark in segment_marks(target).values():
             _clear(mark)
-    if source.get("mid") not in segment_marks(target):
-        target.append(mark := copy.deepcopy(source))
-        mark.tail = None
-    return segment_marks(target)[source.get("mid")]
+    if (found := segment_marks(target).get(segment.mark)) is None:
+        target.append(found := copy.deepcopy(source))
+        found.tail = None
+    return found
 
 
 def _mark_for_review(segment: XliffSegment) -> None:
@@ -123,13 +124,16 @@ def _add_note(segment: XliffSegment, text: str) -> None:
     note.text = _NOT_XML.sub("", text)
 
 
+def _has_content(element: Element | None) -> bool:
+    return element is not None and bool((element.text or "").strip() or len(element))
+
+
 def _is_missing(segment: XliffSegment) -> bool:
     """Many programs fill a new entry's target with a copy of its source."""
-    source, target = (
-        text_of(segment.text(one)).strip() for one in (segment.source, segment.target)
-    )
+    source, target = (text_of(segment.text(one)) for one in (segment.source, segment.target))
     is_copy = source == target and segment.state in ("new", "needs-translation", "initial")
-    return bool(source) and segment.is_translatable and (is_copy or not target)
+    is_open = segment.is_translatable and not segment.is_locked and _has_content(segment.source)
+    return is_open and (is_copy or not _has_content(segment.target))
 
 
 def _name_language(name: str, segment: XliffSegment, language: str | None) -> None:
@@ -156,9 +160,7 @@ def fill_xliff(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled
     root = parse_xml(file.name, original, "xliff")
     segments = list(xliff_segments(file.name, root))
     work = list(filter(_is_missing, segments))
-    kept = sum(
-        bool(text_of(one.text(one.target)).strip()) for one in segments if not _is_missing(one)
-    )
+    kept = sum(_has_content(one.target) and not _is_missing(one) for one in segments)
     for segment in work:
         _name_language(file.name, segment, languages[1])
     passages = [Passage(line_of(one.source), one.text(one.source)) for one in work]
@@ -166,7 +168,9 @@ def fill_xliff(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled
     for _, group in groupby(zip(work, results, strict=True), key=lambda pair: pair[0].unit):
         own = list(group)
         for segment, translated in own:
-            _write(_target_of(segment), translated.pieces)
+            _write(target := _target_of(segment), translated.pieces)
+            if same_language(target.get(XML + "lang"), segment.languages[0]):  # it was a copy
+                del target.attrib[XML + "lang"]
             _mark_for_review(segment)
         _add_note(own[0][0], review_note([translated.draft for _, translated in own]))
     named = segments[0].languages if segments else (None, None)

@@ -15,6 +15,7 @@ from hiero.exchange.language_choice import (
     OtherLanguagesError,
     choose_languages,
     is_other_variant,
+    merge_variants,
     settle_languages,
 )
 from hiero.exchange.tables import read_spreadsheet, read_text_table
@@ -123,9 +124,12 @@ def _bitext(contents: Contents, keys: tuple[str, str]) -> Bitext:
 
 def read_bitexts(paths: Sequence[PathLike], reading: Reading) -> tuple[list[Bitext], LanguagePair]:
     """Files in other languages are left out with a warning, unless there are no others."""
-    if reading.columns is not None and len(set(reading.columns.casefold().split(","))) != 2:
+    names = [name.strip().casefold() for name in (reading.columns or "A,B").split(",")]
+    if len(names) != 2 or names[0] == names[1]:
         raise HieroError("--columns takes the source's and the target's, as in --columns B,C")
     files = [contents for path in corpus_files(paths) for contents in _read(path, reading)]
+    for contents in files:
+        merge_variants(contents, reading.languages)
     languages = settle_languages(files, reading.languages)
     chosen, faults = [], []
     for contents in files:

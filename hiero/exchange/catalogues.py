@@ -5,6 +5,7 @@ import re
 import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from hiero.errors import HieroError, error_at
@@ -16,6 +17,7 @@ ESCAPES = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v"
 _ESCAPE = re.compile(rb"\\(?:([0-7]{1,3})|x([0-9a-fA-F]{1,2})|(.))")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
 _KEYWORD = re.compile(r"(?:msgctxt|msgid_plural|msgid|msgstr(?:\[\d{1,2}\])?)?\s*")
+_LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
 _MOST_FORMS = 12
 
 
@@ -98,7 +100,9 @@ def _unquoted(strings: Iterable[str]) -> str:
     text = "".join(string[1:-1] for string in strings)
     if "\\" not in text:
         return text
-    return _ESCAPE.sub(_unescaped_byte, text.encode()).decode(errors="replace").replace("\0", "")
+    data = _ESCAPE.sub(_unescaped_byte, text.encode()).replace(b"\0", b"")
+    # Numbered bytes that are no UTF-8 are taken for Latin-1.
+    return data.decode(errors="surrogateescape").translate(_LATIN_1)
 
 
 def _broken(name: str, line: int, how: str) -> HieroError:
@@ -106,21 +110,38 @@ def _broken(name: str, line: int, how: str) -> HieroError:
 
 
 def _statements(name: str, lines: list[str]) -> Iterator[str]:
-    """The lines as the toolkit can take them: it would misread or overlook the faults here."""
+    """The lines without comments. The toolkit would misread or overlook the faults found here."""
+    last, last_line = "msgstr", 0
     for number, line in enumerate(map(str.strip, lines), 1):
         if line.startswith("#") or not line:
-            yield f"{line}\n" if line.startswith(("#,", "#=")) else "#\n" if line else "\n"
+            yield "\n"
             continue
         keyword = _KEYWORD.match(line)
         assert keyword
         if not (strings := _STRING.findall(line)) or _STRING.sub("", line[keyword.end() :]).strip():
             raise _broken(name, number, "expected a keyword or one whole string in quotes")
+        if (last, keyword[0].strip()) == ("msgid_plural", "msgstr"):
+            raise _broken(name, number, "an entry with a plural needs msgstr[0]")
+        last, last_line = (keyword[0].strip(), number) if keyword[0] else (last, last_line)
         yield f'{keyword[0]}"{"".join(string[1:-1] for string in strings)}"\n'
+    if not last.startswith("msgstr"):
+        raise _broken(name, last_line, "this entry has no msgstr")
 
 
 def declare_charset(file: Lines) -> None:
     if declared := re.search(r'"Content-Type[^"]*charset= *([\w.:-]+)', file.sample()):
         file.declare(declared[1])
+
+
+def _entry_starts(lines: list[str]) -> Iterator[tuple[int, frozenset[str] | None]]:
+    """The line of each msgid, with its entry's flags; or with None, if that is obsolete."""
+    flags: list[str] = []
+    for number, line in enumerate(map(str.strip, lines), 1):
+        if line.startswith(("#,", "#=")):
+            flags += re.findall(r"[\w+-]+", line)
+        elif start := re.match(r'(#~\s*)?msgid\s*"', line):
+            yield number, None if start[1] else frozenset(flags)
+            flags = []
 
 
 def parse_po(name: str, lines: list[str]) -> Catalogue:
@@ -135,23 +156,16 @@ def parse_po(name: str, lines: list[str]) -> Catalogue:
             int(place[1]) - 2 if place else 1,
             "this is out of place, or a msgstr before it is missing",
         ) from None
-    catalogue = Catalogue(name)
-    numbered = list(enumerate(map(str.strip, lines), 1))
-    catalogue.obsolete = [at for at, line in numbered if re.match(r'#~\s*msgid\s*"', line)]
-    starts = (at for at, line in numbered if re.match(r'msgid\s*"', line))
-    for unit in units:
-        if not (unit.msgid or unit.msgidcomments):
-            continue
-        line, forms = next(starts), unit.msgstr
-        if not forms:
+    starts = list(_entry_starts(lines))
+    catalogue = Catalogue(name, obsolete=[line for line, flags in starts if flags is None])
+    live = ((line, flags) for line, flags in starts if flags is not None)
+    for (line, flags), unit in zip_longest(live, units):
+        if unit is None or not (forms := unit.msgstr):
             raise _broken(name, line, "this entry has no msgstr")
         forms = [forms.get(at, []) for at in range(max(forms) + 1)] if unit.hasplural() else [forms]
         plural = _unquoted(unit.msgid_plural) if unit.msgid_plural else None
-        flags = frozenset(re.findall(r"[\w-]+", " ".join(unit.typecomments)))
         message = Message(line, _unquoted(unit.msgid), plural, list(map(_unquoted, forms)), flags)
         catalogue.add(message, bool(unit.msgctxt or unit.msgidcomments))
-    if line := next(starts, 0):
-        raise _broken(name, line, "this entry has no msgstr")
     return catalogue
 
 

@@ -31,6 +31,7 @@ _ENDINGS: dict[str, Format] = {
     ".htm": "HTML",
     ".xhtml": "HTML",
 }
+_STRUCTURED = (".json", ".arb", ".yml", ".yaml", ".strings", ".properties", ".resx", ".xml")
 _ROOTS: dict[str, Format] = {
     "tmx": "TMX",
     "xliff": "XLIFF",
@@ -68,7 +69,7 @@ def format_by_content(file: Lines) -> Format | None:
 
 
 def format_of(file: Lines) -> Format:
-    """XML of another kind is refused, since no one means it to be read as lines."""
+    """Other structured text is refused, since no one means it to be read as lines."""
     if found := format_by_content(file):
         return found
     named, text = format_by_name(file.name), file.sample()
@@ -76,5 +77,10 @@ def format_of(file: Lines) -> Format:
         raise HieroError(
             f"{file.name} is XML with the root <{root[1][:40]}>, which is not supported; "
             "convert it to XLIFF, TMX or PO"
+        )
+    if (ending := ending_of(file.name)) in _STRUCTURED:
+        raise HieroError(
+            f"{file.name} is a {ending} file, which is not supported, and whose keys would be "
+            "taken for text; convert it to XLIFF or PO"
         )
     return named

@@ -39,35 +39,48 @@ def _find(contents: Contents, asked: LanguagePair, side: int) -> str | None:
     return like[0] if like else None
 
 
+def merge_variants(contents: Contents, asked: LanguagePair) -> None:
+    """A memory that several tools have filled may call one language `de` here and `de-DE` there."""
+    for code in () if same_language(*asked) else filter(None, map(normal_code, asked)):
+        like = {
+            one
+            for one in contents.languages
+            if same_language(one, code) and (one == code or "-" not in one or "-" not in code)
+        }
+        if len(like) > 1 and all(len(like & entry.texts.keys()) < 2 for entry in contents.entries):
+            for entry in contents.entries:
+                for one in like & entry.texts.keys():
+                    entry.texts[code] = entry.texts.pop(one)
+            renamed = (code if one in like else one for one in contents.languages)
+            contents.languages = list(dict.fromkeys(renamed))
+            contents.source = code if contents.source in like else contents.source
+
+
+def _for_open_side(contents: Contents, asked: LanguagePair, side: int, taken: list[str]) -> str:
+    """For a side whose language was not asked for, or is not named in the file."""
+    free = [code for code in contents.languages if code not in taken]
+    if asked[side]:
+        # An unnamed source serves as the target only if the file's target is our source.
+        is_turned = any(same_language(code, asked[1 - side]) for code in taken)
+        roles = (SOURCE, TARGET) if is_turned else ((SOURCE, TARGET)[side],)
+        free = [code for code in free if code in roles]
+    elif side == 0 and contents.source in free:
+        return contents.source
+    elif len(contents.languages) > 2:
+        flags = [flag for flag, code in zip(_FLAGS, asked, strict=True) if not code]
+        raise _several(f"{contents.name} has", contents.languages, flags)
+    if not free:
+        lacking, has = asked[side] or "second language", _listed(contents.languages)
+        raise OtherLanguagesError(f"{contents.name} has no {lacking}, only {has or 'one text'}")
+    return free[0]
+
+
 def choose_languages(contents: Contents, asked: LanguagePair) -> tuple[str, str]:
     """The keys of the source's and of the target's texts."""
-    found = [_find(contents, asked, side) for side in (0, 1)]
-    found[1] = None if found[0] == found[1] else found[1]
-    free = [code for code in contents.languages if code not in found]
-    if contents.source in free:
-        free.insert(0, free.pop(free.index(contents.source)))
-    has_match = any(found)
-    for side in (0, 1):
-        if found[side]:
-            continue
-        if asked[side]:  # a text whose language is not named may be in any
-            roles = (SOURCE, TARGET) if has_match else ((SOURCE, TARGET)[side],)
-            fitting = [code for code in free if code in roles]
-        elif side == 0 and contents.source in free:
-            fitting = free[:1]
-        elif len(contents.languages) > 2:
-            flags = [flag for flag, code in zip(_FLAGS, asked, strict=True) if not code]
-            raise _several(f"{contents.name} has", contents.languages, flags)
-        else:
-            fitting = free
-        if not fitting:
-            lacking = asked[side] or "second language"
-            has = _listed(contents.languages) or "one text an entry"
-            raise OtherLanguagesError(f"{contents.name} has no {lacking}, only {has}")
-        found[side] = fitting[0]
-        free.remove(fitting[0])
-    assert found[0] and found[1]
-    return found[0], found[1]
+    source, target = _find(contents, asked, 0), _find(contents, asked, 1)
+    target = None if target == source else target
+    source = source or _for_open_side(contents, asked, 0, [target] if target else [])
+    return source, target or _for_open_side(contents, asked, 1, [source])
 
 
 def _agreed(codes: Sequence[str], flag: str) -> str | None:

@@ -95,11 +95,11 @@ def _regularity(sample: Sequence[str], separator: str) -> float:
     return max(widths.values(), default=0) / max(len(rows), 1) * (1 - spaced / 2)
 
 
-def _separator(name: str, lines: Sequence[str]) -> str:
+def _separator(name: str, lines: Sequence[str], terms: bool) -> str:
     sample = [line for line in lines[:_SAMPLE] if line.strip() and not line.startswith("#")]
     bars = sum(bool(BARS.search(line)) for line in sample)
     tabs = sum("\t" in line for line in sample)
-    if bars and bars >= tabs and 2 * bars >= len(sample):
+    if bars and (bars > tabs or (bars == tabs and not terms)) and 2 * bars >= len(sample):
         return "|||"
     if 2 * tabs > len(sample):
         return "\t"
@@ -115,7 +115,7 @@ def text_table(file: Lines, terms: bool) -> Table:
     if lines and re.fullmatch(r"sep=[;,|\t]", lines[0]):  # Excel's way to name it
         separator, lines[0] = lines[0][-1], ""
     else:
-        separator = _separator(file.name, lines)
+        separator = _separator(file.name, lines, terms)
     if separator == "|||":
         rows = [Row(number, BARS.split(line)) for number, line in enumerate(lines, 1)]
     elif separator == "\t":

@@ -14,10 +14,11 @@ from hiero.text import Lines
 MAX_UNPACKED = 500_000_000  # bytes
 # Excel writes a carriage return as _x000D_, and openpyxl leaves that in the text.
 _CONTROL = re.compile(r"_x00[01][0-9A-Fa-f]_")
+_FAILED = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!")  # of formulas
 
 
 def _text(value: object) -> str:
-    return "" if value is None else _CONTROL.sub("", str(value))
+    return "" if value is None or value in _FAILED else _CONTROL.sub("", str(value))
 
 
 def _rows(sheet: Any) -> Iterator[Row]:

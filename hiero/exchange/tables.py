@@ -3,17 +3,21 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import count
 from string import ascii_uppercase
+from typing import NamedTuple
 
 from hiero.errors import HieroError, error_at, log, quote, warn_lines
 from hiero.exchange.contents import SOURCE, TARGET, Contents, Reading
-from hiero.exchange.headers import find_header
+from hiero.exchange.headers import Header, find_header
+from hiero.exchange.language_choice import named
 from hiero.exchange.rows import Row, Table, text_table
 from hiero.exchange.spreadsheets import sheet_tables
 from hiero.text import Lines
 
 _ID = re.compile(r"[\d\W]+|[^\s\d]*+\d\S*+|\w+?(?:[._/:]\w+?)+?", re.ASCII)
 _SEPARATORS = {"\t": "tab", "|||": "' ||| '", ",": "comma", ";": "semicolon", "|": "'|'"}
+_OMEGAT = "# Glossary in tab-separated format"
 _SAMPLE = 1000  # rows that decide what a column holds
 
 
@@ -38,16 +42,27 @@ def _unclear(table: Table, cause: str) -> HieroError:
     )
 
 
-def _named_columns(table: Table, names: str) -> tuple[int, list[int]] | None:
-    """The place of the header that has these names, or -1 for numbers or letters; and which."""
+class _Layout(NamedTuple):
+    first_row: int  # the place of the first one with text
+    columns: dict[str, int]  # as in a `Header`
+
+
+def _asked_layout(table: Table, names: str, header: Header | None) -> _Layout | None:
+    """None if the table has no columns of these headings, letters or numbers."""
     wanted = [name.strip().casefold() for name in names.split(",")]
-    for place, row in enumerate(table.rows[:10]):
-        cells = [cell.strip().casefold() for cell in row.cells]
-        if set(wanted) <= set(cells) and any(len(name) > 1 for name in wanted):
-            return place, list(map(cells.index, wanted))
+    first_row = header.place + 1 if header else 0
     used = _used_columns(table.rows)
     known = {name: at for at in used for name in (str(at + 1), _letter(at).lower())}
-    return (-1, [known[name] for name in wanted]) if set(wanted) <= set(known) else None
+    for place, row in enumerate(table.rows[:10]):
+        headings = {cell.strip().casefold(): at for at, cell in enumerate(row.cells)}
+        if set(wanted) <= set(headings) and any(len(name) > 1 for name in wanted):
+            first_row, known = place + 1, headings
+    if not set(wanted) <= set(known):
+        return None
+    languages = {at: key for key, at in header.columns.items() if named(key)} if header else {}
+    source, target = (known[name] for name in wanted)
+    columns = {languages.get(source, SOURCE): source, languages.get(target, TARGET): target}
+    return _Layout(first_row, columns)
 
 
 def _holds_ids(cells: Sequence[str]) -> bool:
@@ -55,44 +70,39 @@ def _holds_ids(cells: Sequence[str]) -> bool:
     return bool(cells) and all(_ID.fullmatch(cell[:100]) for cell in cells[1:] or cells)
 
 
-def _guessed_columns(table: Table, terms: bool) -> tuple[int, list[int]]:
-    """Like `_named_columns`. The target is beside the source, even where that column is empty."""
+def _guessed_layout(table: Table, terms: bool) -> _Layout:
+    """The target is beside the source, even where that column is empty."""
     rows, used = table.rows[:_SAMPLE], _used_columns(table.rows)
     cells = {at: [cell for row in rows if (cell := row.cell(at).strip())] for at in used}
-    ids = [at for at in used if _holds_ids(cells[at])] if len(used) > 2 else []
+    ids = [at for at in used if _holds_ids(cells[at])]
     ids = ids if len(used) - len(ids) >= 2 else []
-    first = next((at for at in used if at not in ids and 2 * len(cells[at]) >= len(rows)), used[0])
-    columns = [first, next(at for at in range(first + 1, used[-1] + 2) if at not in ids)]
-    others = [at for at in used if at not in (*ids, *columns)]
-    if any(2 * len(cells[at]) > len(rows) for at in others) and not (terms and len(rows) == 1):
+    most = max(len(cells[at]) for at in used if at not in ids)
+    full = [at for at in used if at not in ids and 2 * len(cells[at]) > most] or used
+    source, target = full[0], next(at for at in count(full[0] + 1) if at not in ids)
+    if set(full) - {source, target} and not (terms and len(rows) == 1):
         raise _unclear(table, "it is unclear which columns hold the source and the target")
-    noted = [row.line for row in table.rows if any(row.cell(at).strip() for at in others)]
+    notes = [at for at in used if at not in (*ids, source, target)]
+    noted = [row.line for row in table.rows if any(row.cell(at).strip() for at in notes)]
     warn_lines(table.name, noted, "cells beside the source and the target are taken for notes")
-    heading = next((at for at, row in enumerate(rows) if row.filled > 1), 0)
-    has_heading = any(
-        rows[heading].cell(at) and not _ID.fullmatch(rows[heading].cell(at)) for at in ids
+    # A word above a column of numbers shows a header in words that we do not know.
+    place, first = next((one for one in enumerate(rows) if one[1].filled > 1), (0, rows[0]))
+    is_header = any(
+        cells[at][-1].isdigit() and not _ID.fullmatch(first.cell(at) or "0") for at in ids
     )
-    return heading if has_heading else -1, columns
+    return _Layout(place + 1 if is_header else 0, {SOURCE: source, TARGET: target})
 
 
-def _columns(table: Table, reading: Reading) -> tuple[int, dict[str, int]]:
-    """The place of the header, or -1; and the columns by their languages, the source's first."""
+def _layout(table: Table, reading: Reading) -> _Layout:
     header = find_header(table.rows, reading.languages)
-    named = _named_columns(table, reading.columns) if reading.columns else None
-    if reading.columns and not named and len(_used_columns(table.rows)) > 2:
-        raise _unclear(table, f"it has no columns {quote(reading.columns)}")
-    if header and not named:
-        return header
-    place, (source, target) = named or _guessed_columns(table, reading.terms)
-    place, codes = (
-        (header[0], {at: key for key, at in header[1].items()}) if header else (place, {})
-    )
-    keys = [codes.get(at, SOURCE) for at in (source, target)]
-    keys = [
-        role if key in (SOURCE, TARGET) else key
-        for key, role in zip(keys, (SOURCE, TARGET), strict=True)
-    ]
-    return place, {keys[0]: source, keys[1]: target}
+    if reading.columns:
+        if layout := _asked_layout(table, reading.columns, header):
+            return layout
+        if len(_used_columns(table.rows)) > 2:
+            raise _unclear(table, f"it has no columns {quote(reading.columns)}")
+        log.warning("%s has no columns %s, so its only two are read", table.name, reading.columns)
+    if header:
+        return _Layout(header.place + 1, header.columns)
+    return _guessed_layout(table, reading.terms)
 
 
 def _check_widths(table: Table, rows: Sequence[Row], header: Row | None) -> None:
@@ -118,27 +128,36 @@ def _contents(table: Table, reading: Reading) -> Contents:
         return Contents(table.name)
     if all(len(row.cells) < 2 for row in table.rows):
         _check_widths(table, table.rows, None)
-    place, columns = _columns(table, reading)
-    rows = table.rows[place + 1 :]
-    _check_widths(table, rows, table.rows[place] if place >= 0 else None)
+    first_row, columns = _layout(table, reading)
+    above, rows = table.rows[:first_row], table.rows[first_row:]
+    _check_widths(table, rows, above[-1] if above else None)
     contents = Contents(table.name, list(columns), keeps_empty=True)
     contents.source = contents.languages[0] if len(columns) == 2 else None
+    contents.skipped["rows above the header"] = [row.line for row in above[:-1] if row.filled > 1]
+    headings = above[-1].cells if above else ()
+    fuzzy = [at for at, heading in enumerate(headings) if heading.strip().lower() == "fuzzy"]
     for row in rows:
-        contents.add(row.line, {key: row.cell(at) for key, at in columns.items()})
+        if any(row.cell(at).lower() in ("true", "yes", "1") for at in fuzzy):
+            contents.skipped["fuzzy entries"].append(row.line)
+        else:
+            contents.add(row.line, {key: row.cell(at) for key, at in columns.items()})
     return contents
+
+
+def _is_comment(row: Row) -> bool:
+    is_heading = row.cell(0) == "#" and row.filled > 1  # of a column of numbers
+    return row.cell(0).startswith("#") and row.filled != 2 and not is_heading
 
 
 def _with_text(table: Table, terms: bool) -> Table:
     """Without empty rows, and without a glossary's comments."""
-    rows = [
-        row
-        for row in table.rows
-        if row.filled and not (terms and row.cells[0].startswith("#") and row.filled != 2)
-    ]
+    rows = [row for row in table.rows if row.filled and not (terms and _is_comment(row))]
     return table._replace(rows=rows)
 
 
 def read_text_table(file: Lines, reading: Reading) -> list[Contents]:
+    if file.sample().startswith(_OMEGAT):  # its third column is for comments
+        reading = reading._replace(columns="A,B")
     return [_contents(_with_text(text_table(file, reading.terms), reading.terms), reading)]
 
 

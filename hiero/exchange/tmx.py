@@ -1,10 +1,17 @@
 """Translation memories in TMX, of any version."""
 
+import re
+
 from hiero.exchange.contents import Contents, Reading
 from hiero.exchange.inline import Code, Marked
 from hiero.exchange.xml_files import XML, child, line_of, local_name, marked_text, stream_xml
 from hiero.languages import normal_code, same_language
 from hiero.text import Lines
+
+
+def _unindented(text: str) -> str:
+    """A line break with an indent after it only lays the file out."""
+    return re.sub(r"\n[ \t]+", " ", text) if "\n" in text else text
 
 
 def _detached(marked: Marked) -> Marked:
@@ -27,6 +34,6 @@ def read_tmx(file: Lines, reading: Reading) -> list[Contents]:
             if code and code not in texts and segment is not None:
                 # A memory may have dozens of languages; the others are only listed.
                 is_needed = any(not one or same_language(one, code) for one in reading.languages)
-                texts[code] = _detached(marked_text(segment)) if is_needed else ""
+                texts[code] = _detached(marked_text(segment, _unindented)) if is_needed else ""
         contents.add(line_of(unit), texts)
     return [contents]

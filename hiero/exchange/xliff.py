@@ -22,7 +22,7 @@ from hiero.languages import LanguagePair, normal_code
 from hiero.text import Lines
 
 UNREVIEWED = "hiero:needs-review"  # our subState in XLIFF 2, which has no such state of its own
-_LAYOUT = re.compile(r"[ \t\r]*+\n\s*+", re.ASCII)
+_LAYOUT = re.compile(r"(?<![ \t\r])[ \t\r]*+\n\s*+", re.ASCII)
 
 
 class XliffSegment(NamedTuple):
@@ -32,6 +32,7 @@ class XliffSegment(NamedTuple):
     source: Element
     target: Element | None
     languages: LanguagePair
+    mark: str | int | None = None  # the key of those among `segment_marks`
 
     def _inherited(self, attribute: str) -> str | None:
         elements = self.source, *self.source.iterancestors()
@@ -44,6 +45,17 @@ class XliffSegment(NamedTuple):
     @property
     def is_translatable(self) -> bool:
         return self._inherited("translate") != "no"
+
+    @property
+    def is_locked(self) -> bool:
+        """In the ways of memoQ and of Trados."""
+        mid = self.source.get("mid")
+        holders = [self.unit, *(one for one in self.unit.iter("{*}seg") if one.get("id") == mid)]
+        return any(
+            str(name).rpartition("}")[2] == "locked" and value in ("true", "locked")
+            for holder in holders
+            for name, value in holder.attrib.items()
+        )
 
     @property
     def holder_of_state(self) -> Element | None:
@@ -65,9 +77,11 @@ class XliffSegment(NamedTuple):
         return marked_text(element, lambda text: _LAYOUT.sub(" ", text) if "\n" in text else text)
 
 
-def segment_marks(element: Element | None) -> dict[str | None, Element]:
+def segment_marks(element: Element | None) -> dict[str | int, Element]:
+    """By their ids, or else by their places."""
     marks = () if element is None else element.iter("{*}mrk")
-    return {mark.get("mid"): mark for mark in marks if mark.get("mtype") == "seg"}
+    segments = (mark for mark in marks if mark.get("mtype") == "seg")
+    return {mark.get("mid") or place: mark for place, mark in enumerate(segments)}
 
 
 def _source_of(name: str, element: Element) -> Element:
@@ -84,7 +98,7 @@ def _of_version_1(name: str, unit: Element, languages: LanguagePair) -> Iterator
     sources, targets = segment_marks(child(unit, "seg-source")), segment_marks(target)
     if sources and (targets or target is None or not text_of(marked_text(target)).strip()):
         for key, mark in sources.items():
-            yield XliffSegment(unit, mark, targets.get(key), languages)
+            yield XliffSegment(unit, mark, targets.get(key), languages, key)
     else:
         yield XliffSegment(unit, source, target, languages)
 

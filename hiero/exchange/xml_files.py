@@ -23,6 +23,7 @@ _SAFE: dict[str, Any] = {
     "encoding": "utf-8",  # `Lines` has decoded it
 }
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
+_CONTROL = re.compile(r"&#x0*(?:[0-8BCEFbcef]|1[0-9A-Fa-f]);|[\x01-\x08\x0b\x0c\x0e-\x1f]")
 _AROUND_TEXT = frozenset(["g", "pc", "mrk", "hi"])
 _OPENERS, _CLOSERS = frozenset(["bpt", "bx", "sc", "sm"]), frozenset(["ept", "ex", "ec", "em"])
 
@@ -82,12 +83,22 @@ def parse_xml(name: str, text: str, root_name: str) -> Element:
     return root
 
 
+def _without_controls(texts: Iterator[str]) -> Iterator[str]:
+    """XML forbids them, but memories that were made from Word files often have some."""
+    rest = ""
+    for text in texts:
+        whole, sign, rest = (rest + text).rpartition("<")  # no reference is cut in two there
+        rest = sign + rest
+        yield _CONTROL.sub("", whole)
+    yield rest
+
+
 def stream_xml(file: Lines, roots: tuple[str, ...], names: tuple[str, ...]) -> Iterator[Element]:
     """The elements of these names, each freed once it has been used."""
     declare_encoding(file)
     parser: Any = etree.XMLPullParser(["end"], tag=["{*}" + name for name in names], **_SAFE)
     with _naming_faults(file.name):
-        for text in file.texts():
+        for text in _without_controls(file.texts()):
             parser.feed(text.encode())
             for _, element in parser.read_events():
                 yield element

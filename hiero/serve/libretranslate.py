@@ -37,7 +37,7 @@ def _of_text(
 
 def _of_html(translator: Translator, text: str, terms: Glossary) -> Draft:
     drafter = Drafter(translator, terms, Resources(threads=1))
-    output, drafts, _ = translate_html(text, drafter, translator.codec.languages[1])
+    output, drafts, _ = translate_html(text, drafter, translator.codec.languages)
     return combined(output, [draft for _, draft in drafts])
 
 

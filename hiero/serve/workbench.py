@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import flask
+from werkzeug.exceptions import RequestEntityTooLarge
 
 from hiero.errors import HieroError
 from hiero.explain.explanation import explain
@@ -65,14 +66,17 @@ def workbench_routes(translator: Translator, terms: Glossary, learns: bool) -> f
     @routes.route("/", methods=["GET", "POST"])
     def page() -> tuple[str, int]:
         """A link with ?q= shows that sentence's derivation at once."""
-        query, rows, explanation, error = flask.request.values.get("q", ""), [], "", ""
+        query, rows, explanation, error = "", [], "", ""
         try:
+            query = flask.request.values.get("q", "")
             parameters.texts({"q": query})
             if query.strip() and flask.request.method == "GET":
                 explanation = explained(query)
             rows = list(_rows(translator, query, terms))
         except HieroError as problem:
             error = str(problem)
+        except RequestEntityTooLarge:
+            error = "This text is too long. Go back and paste less, or use `hiero translate`."
         return render(
             "workbench.html",
             query=query,

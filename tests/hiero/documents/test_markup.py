@@ -59,6 +59,23 @@ def test_segmented_xliff_1(filled):
         assert f"{source}<target {MARKED}>{marks.format(first, 'the harbour')}</target>" in text
 
 
+def test_a_segment_of_tags_is_copied_and_a_locked_one_stays(filled):
+    marks = '<mrk mtype="seg" mid="1">{}</mrk><mrk mtype="seg" mid="2"><x id="a"/></mrk>'
+    source = f"<source>x</source><seg-source>{marks.format('der Zug')}</seg-source>"
+    text = filled("a.xlf", xliff_1(f"<trans-unit>{source}</trans-unit>"))
+    assert f"<target {MARKED}>{marks.format('the train')}</target>" in text
+    locked = xliff_1('<trans-unit xmlns:q="q" q:locked="locked"><source>Zug</source></trans-unit>')
+    assert filled("a.xlf", locked) == locked
+
+
+def test_only_the_choices_of_an_icu_message_are_translated(model):
+    message = (
+        "{{Zug, select, Zug {{{}}} other {{{{n, plural, =1 {{{}}} other {{# {}}}}}}}}} %#@Zug@"
+    )
+    output = model.translate(message.format("der Zug", "der Hafen", "Zimmer"))
+    assert output.lower() == message.format("the train", "the harbour", "room").lower()
+
+
 def test_xliff_2(filled, tmp_path):
     units = """<unit id="1">{}
   <originalData><data id="d">b</data></originalData>
@@ -89,6 +106,15 @@ def test_xliff_as_other_tools_wrote_it(shared, model, tmp_path):
 
 
 PAGES = [
+    ("<p>der Zug <?php echo $a->b; ?></p>", "<p>the train <?php echo $a->b; ?></p>"),
+    ('<i class="material-icons">Zug</i><img alt="<?= Zug ?>">',) * 2,
+    (
+        "<p lang=de><textarea placeholder=Zug>Zug</textarea><input type=Submit value=Zug>",
+        '<p lang="en"><textarea placeholder="Train">Zug</textarea>'
+        '<input type=Submit value="Train">',
+    ),
+    ("<!-- <meta charset=latin1> -->der Zug &ouml;", "<!-- <meta charset=latin1> -->the train ö"),
+    (f"der Zug &#{'9' * 5000}", "the train \ufffd"),
     (
         "<P CLASS=a>\n  Ich möchte ein\n  <B >Boot</B> mieten.\n</P>",
         "<P CLASS=a>\n  I would like to rent a <B >boat</B>.\n</P>",
@@ -119,7 +145,7 @@ PAGES = [
 ]
 
 
-@pytest.mark.parametrize(("before", "after"), PAGES)
+@pytest.mark.parametrize(("before", "after"), PAGES, ids=range(len(PAGES)))
 def test_html(filled, before, after):
     assert filled("a.html", before) == after
 
@@ -187,3 +213,4 @@ def test_a_plain_file_is_answered_like_standard_input(demo, tmp_path, refusal):
     assert "format TMX" in refusal("translate", folder, memory)
     other = put(tmp_path / "strings.xml", '<?xml version="1.0"?>\n<resources/>')
     assert "the root <resources>" in refusal("translate", folder, other)
+    assert "a .json file" in refusal("translate", folder, put(tmp_path / "a.json", '{"Zug": 1}'))

@@ -190,3 +190,15 @@ def test_a_file_for_another_language_gets_a_warning(model, tmp_path, caplog):
     path = put(tmp_path / "a.po", ORIGINAL.replace("Language: en", "Language: fr"))
     model.translate_file(path, tmp_path / "b.po")
     assert "its target language is fr, but the model's is en" in caplog.text
+
+
+def test_an_obsolete_entrys_flag_is_its_own(model, tmp_path):
+    text = f'{HEADER}\n#, fuzzy\n#~ msgid "a"\n#~ msgstr "b"\n\nmsgid "Zug"\nmsgstr ""\n'
+    model.translate_file(put(tmp_path / "a.po", text), tmp_path / "b.po")
+    assert read(tmp_path / "b.po")[-3:] == ["#, fuzzy", 'msgid "Zug"', 'msgstr "Train"']
+
+
+def test_numbered_bytes_in_a_header_of_latin_1(model, tmp_path):
+    header = HEADER.replace("UTF-8", "ISO-8859-1").replace("Language: en", r"X-Name: J\366rg")
+    model.translate_file(put(tmp_path / "a.po", po([("Zug", "")], header)), tmp_path / "b.po")
+    assert "X-Name: Jörg".encode("latin-1") in (tmp_path / "b.po").read_bytes()

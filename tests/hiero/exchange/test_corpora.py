@@ -78,6 +78,8 @@ def test_a_file_cut_anywhere_is_refused(tmp_path, name):
         ('#: a.c\nmsgid "a"', 7),
         ('msgid "a"', 6),
         ('msgstr "b"', 6),
+        ('msgctxt "a"', 6),
+        ('msgid "a"\nmsgid_plural "b"\nmsgstr ""', 8),
         ('msgid "a"\nmsgstr "b"\n<<<<<<< HEAD', 8),
     ],
 )
@@ -180,6 +182,14 @@ def test_languages_come_from_the_file_or_are_listed(tmp_path):
         pairs_of(catalogue, languages=(None, "fr"))
 
 
+def test_a_memory_that_several_tools_have_filled(tmp_path):
+    first = tmx([("das\n      Haus&#x1E;", "the\n      house")], escape=str)
+    second = tmx([("Hund", "dog")], ("de-DE", "en-US"))
+    text = first[: first.index("</body>")] + second[second.index("<tu>") :]
+    pairs = pairs_of(put(tmp_path / "a.tmx", text), languages=("de", "en"))
+    assert pairs == [("das Haus", "the house"), ("Hund", "dog")]
+
+
 def test_a_folder_gives_each_pair_once_and_in_one_direction(tmp_path, caplog):
     put(tmp_path / "1.tmx", tmx([("eins", "one")]))
     put(tmp_path / "2.tmx", tmx([("two", "zwei")], ("en-US", "de")))
@@ -275,7 +285,7 @@ def test_many_files_train_the_same_model_as_two_plain_ones(small, tmp_path, refu
 
 REFERENCES = {
     "glossary/sample.tbx": (1, ("alpha smoothing factor", "hu translation")),
-    "po/be.po": (958, ("Error", "Памылка")),
+    "po/be.po": (960, ("Error", "Памылка")),
     "po/fuzzyCtx-plural.po": (2, ("source", "source")),
     "po/multilines.po": (2, ("Long context in only one line.", "Placeholder target")),
     "tmx/ImportTest1A.tmx": (2, ("First segment with [\t\t   ]", "Premier segment avec [\t\t   ]")),

@@ -137,3 +137,53 @@ def test_glossaries_of_any_format_steer_a_translation(tmp_path, demo, model):
     done = run("translate", demo / "model", "--glossary", first, "--glossary", second, stdin=lines)
     assert done.stdout == "Where is the port?\nWhere is the garden?\n"
     assert model.translate("Wo ist der Park?", glossary=second) == "Where is the garden?"
+
+
+HOUSE = [("Haus", "house")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Source language,German\nTarget language,English\n\nGerman,English\nHaus,house",
+        "Languages,German,English,\nID,Note,German,English\n1,check it,Haus,house",
+        "source_lang,target_lang,source,target\nde,en,Haus,house",
+        "English [en-US],German [de-DE]\nhouse,Haus",
+        "English - United States;German*\nhouse;Haus",
+        "#,English,German\n1,house,Haus",
+        "No,German,English\n1,Haus,house",
+        "Translation,German\nhouse,Haus",
+        "source,target,fuzzy\nHaus,house,False\nHund,cat,True",
+        "1,Haus,house\n2,,\n3,,\n4,,",
+    ],
+)
+def test_headers_as_programs_write_them(tmp_path, text):
+    path = put(tmp_path / "a.csv", text)
+    assert pairs_of(path, languages=("de", None)) == read_terms([path], ("de", "en")) == HOUSE
+
+
+@pytest.mark.parametrize("pair", [("Original", "Translation"), ("Es", "It"), ("so", "su")])
+def test_a_later_row_is_not_taken_for_a_header(tmp_path, pair):
+    rows = [*HOUSE, pair, ("Hund", "dog")]
+    assert pairs_of(put(tmp_path / "a.csv", table(rows))) == rows
+
+
+def test_languages_in_every_row_are_no_header(tmp_path):
+    path = put(tmp_path / "a.csv", "German,English,Haus,house\n" * 2)
+    with pytest.raises(HieroError, match="--columns"):
+        pairs_of(path)
+    assert pairs_of(path, columns="C,D") == HOUSE * 2
+
+
+def test_columns_are_never_ignored_silently(tmp_path, caplog):
+    path = put(tmp_path / "a.xlsx", xlsx([*HOUSE, ("Hund", "#N/A")]))
+    assert pairs_of(path, columns="X,Y") == [*HOUSE, ("Hund", "")]
+    assert "has no columns X,Y" in caplog.text
+    for columns in ("A, a", "A,B,A", "A"):
+        with pytest.raises(HieroError, match="--columns takes"):
+            pairs_of(path, columns=columns)
+
+
+def test_omegats_glossary_has_a_column_of_comments(tmp_path):
+    lines = "# Glossary in tab-separated format -*- coding: utf-8 -*-", *["Haus\thouse\tnoun"] * 2
+    assert read_terms([write(tmp_path / "glossary.txt", *lines)], ("de", "en")) == HOUSE * 2
