@@ -112,6 +112,17 @@ def code_of_name(name: str, languages: Sequence[str | None]) -> str | None:
     return None
 
 
+@cache
+def _codes_by_own_name() -> dict[str, str]:
+    codes = (code for code in _names_in("en") if len(code) == 2)
+    return {_folded(name): code for code in codes if (name := _names_in(code).get(code))}
+
+
+def code_of_own_name(name: str) -> str | None:
+    """`fi` for Suomi. The first call is slow, since it loads the data of every language."""
+    return _codes_by_own_name().get(_folded(name.strip()))
+
+
 def is_right_to_left(code: str) -> bool:
     locale = _locale(code)
     return locale is not None and locale.text_direction == "rtl"

@@ -6,7 +6,14 @@ from typing import NamedTuple
 
 from hiero.exchange.contents import SOURCE, TARGET
 from hiero.exchange.rows import Row
-from hiero.languages import LanguagePair, code_of_name, is_known_code, normal_code, same_language
+from hiero.languages import (
+    LanguagePair,
+    code_of_name,
+    code_of_own_name,
+    is_known_code,
+    normal_code,
+    same_language,
+)
 
 _HIGHEST = 10  # rows; a header may have titles above it
 _ROLES = {
@@ -64,6 +71,15 @@ def _heading(cell: str, asked: LanguagePair) -> _Heading:
     return _Heading(normal_code(aside) if same_language(aside, language) else language, role)
 
 
+def _headings(row: Row, asked: LanguagePair) -> list[_Heading]:
+    """Beside one language's name, another may well be written in its own language."""
+    headings = [_heading(cell, asked) for cell in row.cells]
+    if all(asked) or sum(bool(one.language) and not one.is_weak for one in headings) != 1:
+        return headings
+    pairs = zip(headings, row.cells, strict=True)
+    return [one if any(one) else _Heading(code_of_own_name(cell)) for one, cell in pairs]
+
+
 def _by_roles(headings: Sequence[_Heading]) -> dict[str, int]:
     """The source's column and the target's. One of them may be named by its language alone."""
     ordered = sorted(enumerate(headings), key=lambda column: column[1].is_weak)
@@ -111,8 +127,7 @@ def find_header(rows: Sequence[Row], asked: LanguagePair) -> Header | None:
     for place, row in enumerate(rows[:_HIGHEST]):
         follows_gap = place > 0 and row.line > rows[place - 1].line + 1
         stands_out, widest = row.filled > widest or follows_gap, max(widest, row.filled)
-        if row.filled > 1 and (stands_out or not headers):
-            headings = [_heading(cell, asked) for cell in row.cells]
-            if columns := _columns(headings, asked, stands_out):
-                headers.append(Header(place, columns))
+        may_be_one = row.filled > 1 and (stands_out or not headers)
+        if may_be_one and (columns := _columns(_headings(row, asked), asked, stands_out)):
+            headers.append(Header(place, columns))
     return next((header for header in reversed(headers) if not _is_data(rows, header)), None)

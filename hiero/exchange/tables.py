@@ -29,12 +29,20 @@ def _used_columns(rows: Sequence[Row]) -> list[int]:
     return sorted({at for row in rows for at, cell in enumerate(row.cells) if cell.strip()})
 
 
+def _holds_ids(rows: Sequence[Row], column: int) -> bool:
+    """Titles do not count, and the first cell may be a heading."""
+    cells = [
+        cell for row in rows[:_SAMPLE] if row.filled > 1 and (cell := row.cell(column).strip())
+    ]
+    return bool(cells) and all(_ID.fullmatch(cell[:100]) for cell in cells[1:] or cells)
+
+
 def _unclear(table: Table, cause: str) -> HieroError:
     rows = [row for row in table.rows if row.filled > 1] or table.rows
     used = _used_columns(rows)
     firsts = {at: next(row.cell(at) for row in rows if row.cell(at).strip()) for at in used[:12]}
     listed = ", ".join(f"{_letter(at)} {quote(cell.strip(), 24)}" for at, cell in firsts.items())
-    example = ",".join(map(_letter, [*used, 1][:2]))
+    example = ",".join(map(_letter, [*sorted(used, key=lambda at: _holds_ids(rows, at)), 1][:2]))
     return error_at(
         table.name,
         rows[0].line,
@@ -65,16 +73,11 @@ def _asked_layout(table: Table, names: str, header: Header | None) -> _Layout | 
     return _Layout(first_row, columns)
 
 
-def _holds_ids(cells: Sequence[str]) -> bool:
-    """The first cell may be a heading."""
-    return bool(cells) and all(_ID.fullmatch(cell[:100]) for cell in cells[1:] or cells)
-
-
 def _guessed_layout(table: Table, terms: bool) -> _Layout:
     """The target is beside the source, even where that column is empty."""
     rows, used = table.rows[:_SAMPLE], _used_columns(table.rows)
     cells = {at: [cell for row in rows if (cell := row.cell(at).strip())] for at in used}
-    ids = [at for at in used if _holds_ids(cells[at])]
+    ids = [at for at in used if _holds_ids(rows, at)]
     ids = ids if len(used) - len(ids) >= 2 else []
     most = max(len(cells[at]) for at in used if at not in ids)
     full = [at for at in used if at not in ids and 2 * len(cells[at]) > most] or used

@@ -187,3 +187,8 @@ def test_columns_are_never_ignored_silently(tmp_path, caplog):
 def test_omegats_glossary_has_a_column_of_comments(tmp_path):
     lines = "# Glossary in tab-separated format -*- coding: utf-8 -*-", *["Haus\thouse\tnoun"] * 2
     assert read_terms([write(tmp_path / "glossary.txt", *lines)], ("de", "en")) == HOUSE * 2
+
+
+@pytest.mark.parametrize(("name", "code"), [("العربية", "ar"), ("Suomi", "fi"), ("Yoruba", "yo")])
+def test_a_language_may_have_its_own_name(tmp_path, name, code):
+    assert languages_of(write(tmp_path / "a.csv", f"No.,English,{name}", "1,a,b")) == ("en", code)
