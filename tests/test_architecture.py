@@ -12,6 +12,7 @@ from tests.helpers import ROOT, write
 
 LAYERS = [
     "__main__", "cli", "serve", "pipeline", "fronts", "model_folder", "documents", "report",
+    "peers",
     "explain", "tune", "translate", "neural", "preorder", "align", "lm", "index", "lessons",
     "grammar", "corpus", "evaluate", "segments", "exchange", "trees", "pages", "workers",
     "progress", "settings", "features", "options", "files", "text", "foreign_formats",

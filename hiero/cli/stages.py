@@ -51,7 +51,7 @@ def _lm(arguments: Arguments) -> None:
 
 def _tune(arguments: Arguments) -> None:
     """Tune weights on a tokenised dev set."""
-    from hiero.translate.weight_files import format_weights
+    from hiero.peers.weight_files import format_weights
 
     # A Joshua config has such lines too, but also settings.
     _check_output(arguments.output, "weights", lambda start: _WEIGHTS(start) and b"=" not in start)

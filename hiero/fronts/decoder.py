@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from hiero.errors import HieroError, log
 from hiero.features import starting_weights
 from hiero.grammar.rule import Rule
+from hiero.peers.entries import Weights
+from hiero.peers.weight_files import read_weights
 from hiero.segments.codec import TextCodec
 from hiero.segments.glossary import Entries
 from hiero.settings import DecodeSettings, GrammarFormat, Resources, TuneSettings
@@ -17,7 +19,6 @@ from hiero.translate.reader import Reader
 from hiero.translate.results import Translation
 from hiero.translate.system import System, SystemFiles
 from hiero.translate.translator import Translator
-from hiero.translate.weight_files import Weights, read_weights
 from hiero.translate.weights import checked_weights, unknown_weights
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ class Decoder:
     """Translates tokenised text with a grammar, weights and, if given, a KenLM model.
 
     `grammar` is one or more stored or text grammars. `weights` is a mapping, a weights file,
-    a `moses.ini` or a Joshua config; without it, the starting weights are used.
+    or a config of Moses, Joshua or cdec; without it, the starting weights are used.
     """
 
     def __init__(

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 
 def _stored(path: PathLike) -> StoredGrammar | None:
+    if all(os.path.isfile(os.path.join(path, name)) for name in ("vocabulary", "encoding")):
+        raise HieroError(f"{path} is a packed grammar of Joshua; give the text that was packed")
     start = first_bytes(path, len(layout.MAGIC))
     if not start or not layout.MAGIC.startswith(start):
         if compressed_start(path).startswith(layout.MAGIC):

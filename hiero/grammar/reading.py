@@ -158,6 +158,8 @@ class _Parser:
         return tuple(f"{prefix}_{index}" for index in range(count))
 
     def _features(self, field: str) -> Features:
+        if self._style == "cdec" and ";" in field:
+            field = " ".join(split_tokens(field.replace(";", " ")))
         tokens = _tokens(field)
         if self._style == "moses":
             if min(values := _numbers(tokens), default=0) < 0:
@@ -180,10 +182,11 @@ class _Parser:
                 "scores without names mean one thing to cdec and the opposite to Joshua; "
                 "say which with --grammar-format cdec or --grammar-format joshua"
             )
-        sign, unnamed = -1 if self._style == "joshua" else 1, iter(self._names(names.count("")))
-        values = [
-            value if name else sign * value for name, value in zip(names, values, strict=True)
-        ]
+        if self._style == "cdec":  # it numbers a score by its place among all, named ones too
+            by_place = zip(names, self._names(len(names)), strict=True)
+            return tuple([name or default for name, default in by_place]), values
+        unnamed = iter(self._names(names.count("")))
+        values = [value if name else -value for name, value in zip(names, values, strict=True)]
         return tuple([name or next(unnamed) for name in names]), values
 
     def _read_side(self, field: str, side: int) -> tuple[tuple[int, ...], _Shape]:

@@ -1,12 +1,13 @@
 """Opening a KenLM model for the compiled search."""
 
+import ctypes
 import os
 import re
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import IO, Any
+from typing import Any
 
 import kenlm
 
@@ -15,6 +16,7 @@ from hiero.errors import HieroError, error_at
 from hiero.files import compressed_start, first_bytes
 from hiero.foreign_formats import BinaryFileError
 from hiero.grammar.escaping import escape_for_lm
+from hiero.lm.foreign_arpa import write_clean_arpa
 from hiero.lm.packed import PACKED_MAGIC, read_packed
 from hiero.lm.probing import write_probing
 from hiero.text import Lines, PathLike, name_of, split_tokens
@@ -22,38 +24,31 @@ from hiero.text import Lines, PathLike, name_of, split_tokens
 BINARY_MAGIC = b"mmap lm http://kheafield.com/code"
 _MEND = "rebuild it with `hiero lm`, or with KenLM's lmplz and build_binary"
 _PLAIN_ARPA = re.compile(rb"\n*\\data\\\nngram 1=\d+\nngram 2=")
+_USUAL_ROOM, _MOST_ROOM = 1.5, 10_000  # buckets for each n-gram
 _NOT_A_WORD = "\\ not a word"
 
 
-def _clean_arpa(lines: Lines) -> Iterator[str]:
-    """The file with the same line numbers, as KenLM wants it. It needs bigrams, even if none."""
-    started, has_bigrams, length = False, False, 0
-    for line in lines:
-        text = " ".join(split_tokens(line))
-        if length and (fields := text.split(" "))[0][:1] not in ("", "\\"):
-            parts = fields[:1], fields[1 : 1 + length], fields[1 + length :]
-            text = "\t".join(" ".join(part) for part in parts if part)
-        elif heading := re.fullmatch(r"\\([1-9])-grams:", text):
-            length = int(heading[1])
-        if not started:
-            started = text == "\\data\\"
-            yield text if started else ""  # SRILM allows any text before the header
-            continue
-        has_bigrams |= text.startswith("ngram 2")
-        if text == "\\end\\" and not has_bigrams:
-            yield "\\2-grams:\n"
-        yield text
-    if not started:
-        raise BinaryFileError
-
-
-def _kenlm_model(path: str, name: str) -> Any:
+def _config(room: float) -> Any:
+    """`room` is KenLM's `probing_multiplier`, which its Python class holds but does not offer."""
     config = kenlm.Config()
     config.show_progress, config.arpa_complain = False, kenlm.ARPALoadComplain.NONE
+    if room != _USUAL_ROOM:
+        size = type(config).__basicsize__ // ctypes.sizeof(ctypes.c_float)
+        fields = (ctypes.c_float * size).from_address(id(config))
+        if len(places := [at for at in range(size) if fields[at] == _USUAL_ROOM]) != 1:
+            raise _foreign_build("its settings differ")
+        fields[places[0]] = room
+    return config
+
+
+def _kenlm_model(path: str, name: str, room: float = _USUAL_ROOM) -> Any:
     try:
-        return kenlm.Model(os.fsencode(path), config)
+        return kenlm.Model(os.fsencode(path), _config(room))
     except (OSError, UnicodeError) as error:
         detail = " ".join(str(error.__cause__ or error).split())
+        # KenLM adds the shorter n-grams that SRILM has pruned, and its tables may be too small.
+        if "probing_multiplier" in detail and room < _MOST_ROOM:
+            return _kenlm_model(path, name, 2 * room)
         detail = re.sub(r"^.* threw \w+( because `.*?')?\.\s*", "", detail)
         cause = f"this language model is cut short or damaged ({detail[:200]}); {_MEND}"
         if byte := re.search(r"Byte: (\d+)", detail):
@@ -102,21 +97,9 @@ def _load(path: PathLike) -> Any:
         with suppress(HieroError):  # a cleaned copy may yet load
             return _kenlm_model(os.fspath(path), name_of(path))
     with tempfile.NamedTemporaryFile() as copy:
-        _write_clean_arpa(path, copy)
+        write_clean_arpa(path, copy)
         copy.flush()
         return _kenlm_model(copy.name, name_of(path))
-
-
-def _write_clean_arpa(path: PathLike, file: IO[bytes]) -> None:
-    lines, header = _clean_arpa(Lines(path)), []
-    for line in lines:
-        header.append(line)
-        if line == "\\1-grams:":
-            break
-    counts = [index for index, line in enumerate(header) if line.startswith("ngram ")]
-    if len(counts) == 1:
-        header.insert(counts[0] + 1, "ngram 2=0")
-    file.writelines(f"{line}\n".encode() for part in (header, lines) for line in part)
 
 
 def copy_lm(path: PathLike, copy: PathLike) -> None:
@@ -126,7 +109,7 @@ def copy_lm(path: PathLike, copy: PathLike) -> None:
         shutil.copyfile(path, copy)
     else:
         with open(copy, "wb") as file:
-            _write_clean_arpa(path, file)
+            write_clean_arpa(path, file)
 
 
 def read_classes(path: PathLike) -> dict[str, str]:

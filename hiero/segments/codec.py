@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from hiero.errors import log
+from hiero.errors import error_at, log
 from hiero.languages import LanguagePair
 from hiero.segments.glossary import NO_TERMS, Entries, Glossary, glossary_entries
 from hiero.segments.scripts import looks_unsegmented
@@ -81,7 +81,11 @@ class TextCodec:
         return line, spans
 
     def check_sample(self, name: str, lines: Sequence[str]) -> None:
-        """Warn of text that is not of the kind that this takes."""
+        """Point out text that is not of the kind that this takes."""
+        for number, line in enumerate(lines[:_SAMPLE], 1):
+            if re.match(r"\s*<seg[ >]", line) and line.rstrip().endswith("</seg>"):
+                cause = "this is cdec's <seg> markup, which is not read; remove the tags, and give "
+                raise error_at(name, number, cause + "the rules of all sentences with --grammar")
         if looks_unsegmented("\n".join(line[:_SAMPLE] for line in lines[:_SAMPLE])):
             log.warning(
                 "%s looks unsegmented, but its words must have spaces between them here. "

@@ -1,7 +1,7 @@
 from hiero.engines.decoder import inputs
 from hiero.engines.extract import scoring, syntax
 from hiero.features import FEATURES, SEARCH_FEATURES, starting_weights
-from hiero.translate.weight_files import read_weights
+from hiero.peers.weight_files import read_weights
 from tests.helpers import ROOT
 
 

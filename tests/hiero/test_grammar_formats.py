@@ -7,8 +7,8 @@ import pytest
 
 import hiero
 from hiero.grammar.opening import open_grammar
+from hiero.peers.weight_files import read_weights
 from hiero.translate.kbest_text import _write_lines
-from hiero.translate.weight_files import read_weights
 from tests.helpers import AWKWARD_TOKENS, extract, read, rules_of, run, write
 
 FORMATS = ["cdec", "moses", "joshua"]
@@ -60,7 +60,7 @@ def test_each_format_has_its_own_conventions(tmp_path):
     assert rules_of(text, style="cdec")[key].features == {
         "PhraseModel_0": 0.5,
         "N": 2,
-        "PhraseModel_1": 1,
+        "PhraseModel_2": 1,
     }
     assert rules_of(text, style="joshua")[key].features == {"tm_pt_0": -0.5, "N": 2, "tm_pt_1": -1}
     assert list(hiero.export_grammar(text, "joshua", grammar_format="joshua")) == [

@@ -8,8 +8,8 @@ import pytest
 import hiero
 from hiero.grammar import layout
 from hiero.grammar.opening import open_grammar
+from hiero.peers.weight_files import read_weights
 from hiero.pipeline.config_file import read_config
-from hiero.translate.weight_files import read_weights
 from hiero.trees.constituents import constituents
 from hiero.trees.matching import matched_trees
 from hiero.trees.treebank import read_treebank

@@ -12,11 +12,11 @@ import hiero
 from hiero.corpus.links import read_links
 from hiero.corpus.parallel import read_parallel
 from hiero.lm.loading import LanguageModel
+from hiero.peers.weight_files import read_weights
 from hiero.pipeline.config_file import read_config
 from hiero.preorder.reordering import load_reorderer
 from hiero.segments.glossary import glossary_entries
 from hiero.text import Lines, split_tokens
-from hiero.translate.weight_files import read_weights
 from hiero.trees.treebank import read_treebank
 from hiero.workers import Workers
 from tests.helpers import extract, rules_of, run, write
