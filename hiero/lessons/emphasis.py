@@ -27,7 +27,7 @@ def _novelty(recent: Array, counts: Array) -> float:
     expected = max((counts == 1).sum() / counts.sum(), _LEAST_NEW_SHARE)
     new = recent[counts == 0].sum() + expected * _LEAST_WORDS
     ratio = new / (recent.sum() + _LEAST_WORDS) / expected
-    return float(np.clip(np.sqrt(ratio), 1, _MOST_NOVELTY))
+    return float(np.clip(ratio, 1, _MOST_NOVELTY))
 
 
 def emphasis_of(taught: Taught, corpus_counts: Array) -> Emphasis:

@@ -1,6 +1,6 @@
 """How much a model's lessons weigh.
 
-The more a translator's text differs from the corpus, the more they should. A dev set is like the
+This sets their weight in text like the corpus; in other text they get more. A dev set is like the
 corpus, so there they gain little; what it can show is where they begin to do harm. Some of its
 pairs are taught and others are translated, and lessons get the most weight that does no harm.
 """
@@ -23,7 +23,7 @@ from hiero.tune.lists import MergedLists
 from hiero.tune.optimizers import Pool, pool_objective
 from hiero.workers import Workers
 
-_STRENGTHS = (0.5, 0.7, 1.0, 1.4, 2.0)  # times the starting weights
+_STRENGTHS = (0.5, 0.7, 1.0)  # times the starting weights; `lessons/emphasis.py` may triple them
 _TOLERANCE = 0.002  # of BLEU in [0, 1]
 _WORDS = 3500  # to teach, and as many to translate
 _LEAST_WORDS = 1000  # of the dev set; fewer can tell nothing
