@@ -13,6 +13,7 @@ from hiero.engines.extract import corpus, passes, suffixes, tables
 from hiero.grammar.aligned import read_aligned
 from hiero.grammar.opening import open_grammar
 from hiero.index import building, source
+from hiero.index.origins import Origins
 from hiero.index.source import OnDemandRules
 from tests.extract.test_extraction import random_corpus, random_settings
 from tests.helpers import read, write, write_corpus
@@ -27,7 +28,8 @@ def both_kinds(folder, files, settings, trees=(None, None)):
     )
     aligned = read_aligned(files, trees, settings)
     lines = np.arange(1, len(aligned.corpus.source.offsets), dtype=np.uint32)
-    count = building.index_corpus(aligned, lines, folder / "index", hiero.Resources(threads=1))
+    origins = Origins(["corpus"], [0], lines)
+    count = building.index_corpus(aligned, origins, folder / "index", hiero.Resources(threads=1))
     stored = open_grammar(folder / "stored")
     assert count == len(stored)
     return stored, OnDemandRules(str(folder / "index"), None)
