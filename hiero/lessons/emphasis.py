@@ -12,6 +12,7 @@ from hiero.lessons.taught import Taught
 _MIXTURE, _LEAST_WORDS = 0.2, 200
 _MOST_NOVELTY = 3
 _LEAST_NEW_SHARE = 0.005  # of words, in any real text
+_CHANCE_NEW_WORDS = 3  # so few new words say little about a text
 
 
 class Emphasis(NamedTuple):
@@ -24,9 +25,8 @@ def _novelty(recent: Array, counts: Array) -> float:
 
     In more text of its kind, about as many words are new as it has words that occur once.
     """
-    expected = max((counts == 1).sum() / counts.sum(), _LEAST_NEW_SHARE)
-    new = recent[counts == 0].sum() + expected * _LEAST_WORDS
-    ratio = new / (recent.sum() + _LEAST_WORDS) / expected
+    expected = recent.sum() * max((counts == 1).sum() / counts.sum(), _LEAST_NEW_SHARE)
+    ratio = (recent[counts == 0].sum() + _CHANCE_NEW_WORDS) / (expected + _CHANCE_NEW_WORDS)
     return float(np.clip(ratio, 1, _MOST_NOVELTY))
 
 
