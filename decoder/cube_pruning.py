@@ -11,43 +11,39 @@ from .containers import heap_pop, heap_push, mix, slot_of
 from .inputs import LM, NONE, SearchConfig
 from .jit import Array, Record, helper, inline, wide
 from .lm_state import EMPTY, join
-from .memory import Chart, ChartFullError, LanguageModels
+from .memory import Chart, ChartFullError, LanguageModels, RuleCache
 
-_RULE_AXIS, _FIRST_AXIS, _SECOND_AXIS = range(3)
+_RULE_AXIS = -1  # the other axes are the gaps, from 0
+
+
+@inline
+def _new_candidate(chart: Chart, rule: int, dot: int, arity: int, axis: int) -> Record:
+    """The caller fills in its tails, and then queues it."""
+    used = chart.used
+    if used.candidates == len(chart.candidates) or used.tails + arity > len(chart.tails):
+        raise ChartFullError
+    candidate = chart.candidates[used.candidates]
+    candidate.rule, candidate.dot, candidate.axis = rule, dot, axis
+    candidate.tails = used.tails
+    used.tails += arity
+    return candidate
 
 
 @inline
 def _queue(
-    chart: Chart,
-    config: SearchConfig,
-    lm: LanguageModels,
-    rules: Array,
-    point: tuple[int, int, int],
-    axis: int,
+    chart: Chart, config: SearchConfig, lm: LanguageModels, cache: RuleCache, candidate: Record
 ) -> None:
-    """Score the rule and the two tail items at `point` with the LMs, and queue the result."""
-    if chart.used.candidates == len(chart.candidates):
-        raise ChartFullError
-    rule, first, second = rules[point[0]], point[1], point[2]
-    candidate = chart.candidates[chart.used.candidates]
-    candidate.rule, candidate.tails[0], candidate.tails[1] = point
-    candidate.axis = axis
-    if rule.swapped:
-        first, second = second, first
-    score = rule.score
-    gaps = (first != NONE) + (second != NONE)
-    for gap in range(gaps):
-        score += chart.items[second if gap else first].score
-    candidate.states[0] = candidate.states[1] = EMPTY
-    for index in range(len(lm.ids)):
-        state, total = rule.runs[index, 0], 0.0
-        for gap in range(gaps):
-            item = chart.items[second if gap else first]
-            state, before = join(lm, index, state, item.states[index])
-            state, after = join(lm, index, state, rule.runs[index, gap + 1])
-            total += before + after
-        candidate.states[index] = state
-        score += config.weights[LM + index] * total
+    """Score the new candidate's rule and tail items together with the LMs, and queue it."""
+    rule = cache.rules[candidate.rule]
+    score, states = rule.score + chart.dots[candidate.dot].score, candidate.states
+    states[0], states[1] = rule.opening[0], rule.opening[1]
+    for gap in cache.gaps[rule.first_gap : rule.first_gap + rule.arity]:
+        item = chart.items[chart.tails[candidate.tails + gap.tail]]
+        score += item.score
+        for index in range(len(lm.ids)):
+            state, before = join(lm, index, states[index], item.states[index])
+            states[index], after = join(lm, index, state, gap.following[index])
+            score += config.weights[LM + index] * (before + after)
     heap_push(chart.heap, chart.used.heap, score, chart.used.candidates)
     chart.used.heap += 1
     chart.used.candidates += 1
@@ -55,27 +51,38 @@ def _queue(
 
 @inline
 def add_cube(
-    chart: Chart,
-    config: SearchConfig,
-    lm: LanguageModels,
-    rules: Array,
-    corner: tuple[int, int, int],
+    chart: Chart, config: SearchConfig, lm: LanguageModels, cache: RuleCache, rule: int, dot: int
 ) -> None:
-    """Queue a cube, given its best rule (NONE: no cube) and the first item of each cell."""
-    if corner[0] != NONE:
-        _queue(chart, config, lm, rules, corner, _RULE_AXIS)
+    """Queue a cube, given its best rule and the dot that has matched the rule's source side."""
+    gaps = wide(chart.dots[dot].gaps)
+    candidate = _new_candidate(chart, rule, dot, gaps, _RULE_AXIS)
+    while gaps:
+        if chart.dots[dot].cell != NONE:
+            gaps -= 1
+            chart.tails[candidate.tails + gaps] = chart.dots[dot].cell
+        dot = wide(chart.dots[dot].previous)
+    _queue(chart, config, lm, cache, candidate)
 
 
 @inline
-def _neighbour(chart: Chart, rules: Array, popped: Record, axis: int) -> tuple[int, int, int]:
-    """The point one step along an axis; its rule is NONE at the edge of the cube."""
-    rule, first, second = wide(popped.rule), popped.tails[0], popped.tails[1]
-    tail = first if axis == _FIRST_AXIS else second
+def _is_at_edge(chart: Chart, rule: Record, popped: Record, axis: int) -> bool:
     if axis == _RULE_AXIS:
-        rule = NONE if rules[rule].last else rule + 1
-    elif tail == NONE or tail + 1 == chart.items[tail].cell_end:
-        rule = NONE
-    return rule, first + (axis == _FIRST_AXIS), second + (axis == _SECOND_AXIS)
+        return bool(rule.last)
+    tail = chart.tails[popped.tails + axis]
+    return bool(tail + 1 == chart.items[tail].cell_end)
+
+
+@inline
+def _neighbour(chart: Chart, popped: Record, arity: int, axis: int) -> Record:
+    """A new candidate, one step further along an axis."""
+    if axis == _RULE_AXIS:  # it shares the tails
+        new = _new_candidate(chart, popped.rule + 1, popped.dot, 0, axis)
+        new.tails = popped.tails
+        return new
+    new = _new_candidate(chart, popped.rule, popped.dot, arity, axis)
+    for gap in range(arity):
+        chart.tails[new.tails + gap] = chart.tails[popped.tails + gap] + (gap == axis)
+    return new
 
 
 @inline
@@ -101,9 +108,9 @@ def _add_edge(
     chart: Chart, item: Record, candidate: Record, score: float, span: tuple[int, int]
 ) -> None:
     edge = chart.edges[chart.used.edges]
-    edge.score, edge.rule, edge.sibling = score, candidate.rule, item.edge
-    edge.tails[0], edge.tails[1] = candidate.tails[0], candidate.tails[1]
+    edge.score, edge.rule, edge.dot, edge.sibling = score, candidate.rule, candidate.dot, item.edge
     edge.start, edge.end = span
+    edge.tails = candidate.tails
     item.edge, item.score = chart.used.edges, max(item.score, score)
     chart.used.edges += 1
 
@@ -121,32 +128,37 @@ def prune(
     chart: Chart,
     config: SearchConfig,
     lm: LanguageModels,
-    rules: Array,
+    cache: RuleCache,
     span: tuple[int, int],
+    pop_limit: int,
     is_goal: bool,
 ) -> None:
     """Empty the queue into new items at the end of `chart.items`, sorted into cells."""
-    first_item, slots = chart.used.items, chart.slots[: _slots_needed(chart, config.pop_limit)]
+    if chart.used.heap == 0:
+        return
+    first_item, slots = chart.used.items, chart.slots[: _slots_needed(chart, pop_limit)]
     slots[:] = NONE
     pops = 0
-    while chart.used.heap > 0 and pops < config.pop_limit:
+    while chart.used.heap > 0:
         score, index = heap_pop(chart.heap, chart.used.heap)
         chart.used.heap -= 1
         candidate = chart.candidates[index]
+        rule = cache.rules[candidate.rule]
         if score > -np.inf:  # else forced decoding has ruled it out, but not its neighbours
             if max(chart.used.edges, chart.used.items) + 1 >= len(chart.edges):
                 raise ChartFullError
             if is_goal:  # nothing follows, so all translations share one item
                 candidate.states[0] = candidate.states[1] = EMPTY
-            item = _recombine(chart, slots, candidate, rules[candidate.rule].label)
+            item = _recombine(chart, slots, candidate, rule.label)
             _add_edge(chart, item, candidate, score, span)
             pops += 1
+            if pops == pop_limit:
+                break
         # Never turning back to an earlier axis reaches each point by one path, so no record
         # of visited points is needed (Gesmundo and Henderson 2010).
-        for axis in range(candidate.axis, _SECOND_AXIS + 1):
-            point = _neighbour(chart, rules, candidate, axis)
-            if point[0] != NONE:
-                _queue(chart, config, lm, rules, point, axis)
+        for axis in range(candidate.axis, rule.arity):
+            if not _is_at_edge(chart, rule, candidate, axis):
+                _queue(chart, config, lm, cache, _neighbour(chart, candidate, rule.arity, axis))
     chart.used.heap = chart.used.candidates = 0
     sort_into_cells(chart.items, first_item, chart.used.items)
 

@@ -14,7 +14,8 @@ PER_WORD = -1 / np.log(10)
 
 NONE = -1  # no node, item, edge or derivation
 X = 0  # the label of plain Hiero rules
-FIRST_GAP, SECOND_GAP = -1, -2  # in a target side: the gaps, numbered in source order
+FIRST_GAP, SECOND_GAP = -1, -2  # in a target side: the gaps count down, in source order
+MAX_GAPS = 60  # in one rule; each takes a bit of an integer
 UNKNOWN_WORD = 2**31 - 1  # a source id that matches no rule
 
 
@@ -46,10 +47,12 @@ class SearchConfig(NamedTuple):
     weights: Array
     columns: Array  # per column of `RuleTrie.features`: its place in `weights`
     vocabulary_size: int  # of the grammar's target side
-    max_span: int
     pop_limit: int
     rule_limit: int
+    label_limit: int
+    dot_limit: int  # per span
     max_unary: int  # the longest chain of unary rules over one span
+    glued_labels: Array  # those that glue joins; if there are none, any
     glue2: bool
     inverted_glue: bool
     banned_word: int  # a rule that writes this word is never used; or NONE
@@ -59,7 +62,7 @@ class SearchConfig(NamedTuple):
 BEGIN_MARK, END_MARK, FIRST_NEW_WORD = range(3)
 
 # Rules that come with the sentence rather than from the grammar: these six, then those that
-# translate one position each (a copied word, or a glossary term).
+# translate one arc each (a copied word, or a glossary term).
 START_RULE, GLUE_RULE, FINAL_START_RULE, FINAL_GLUE_RULE, GLUE2_RULE, INVERTED_RULE = range(6)
 FIRST_WORD_RULE = 6
 
@@ -67,8 +70,8 @@ FIRST_WORD_RULE = 6
 class EncodedSentence(NamedTuple):
     """Source word ids, and the rules that come with them."""
 
-    words: Array
-    word_rules: Array  # per position, and one more: its first rule
+    words: Array  # per arc of its `WordGraph`
+    word_rules: Array  # per arc, and one more: its first rule
     target_offsets: Array  # per rule, and one more
     targets: Array
     features: Array  # per rule: the feature that it counts, or NO_FEATURE

@@ -42,61 +42,71 @@ def _without_top(nodes: Array, top: int) -> int:
 
 
 @inline
-def _push(lists: Lists, item: int, edge: int, tails: tuple[int, int], score: float) -> None:
+def _push(lists: Lists, item: int, edge: int, tails: int, score: float) -> None:
+    """`tails` is NONE for an edge's best derivation, until that reaches the top of the heap."""
     index = lists.used.derivations
     if index == len(lists.derivations):
         raise ListsFullError
     lists.used.derivations += 1
     new = lists.derivations[index]
     new.score, new.item, new.edge, new.following = score, item, edge, _PENDING
-    new.tails[0], new.tails[1] = tails
-    new.child = NONE
+    new.tails, new.child = tails, NONE
     lists.queues[item].heap = _meld(lists.derivations, lists.queues[item].heap, index)
+
+
+@inline
+def _new_tails(lists: Lists, arity: int) -> int:
+    if lists.used.tails + arity > len(lists.tails):
+        raise ListsFullError
+    lists.used.tails += arity
+    return int(lists.used.tails - arity)
 
 
 @inline
 def _push_successors(lists: Lists, popped: Record) -> int:
     """Queue the variants with the next best of one tail; or name an item to advance first."""
-    nodes = lists.derivations
-    first, second = wide(popped.tails[0]), wide(popped.tails[1])
-    # The first tail moves only while the second is at its best, so each pair arises once.
-    if second != NONE and lists.queues[nodes[second].item].best != second:
-        moving = NONE, second
-    else:
-        moving = first, second
-    for tail in moving:
-        if tail != NONE and nodes[tail].following == _PENDING:
+    nodes, tails = lists.derivations, lists.tails[popped.tails : popped.tails + popped.arity]
+    # A tail moves only while all later ones are at their best, so each combination arises once.
+    first = max(len(tails) - 1, 0)
+    while first and lists.queues[nodes[tails[first]].item].best == tails[first]:
+        first -= 1
+    for tail in tails[first:]:
+        if nodes[tail].following == _PENDING:
             return int(nodes[tail].item)
-    for side, tail in enumerate(moving):
-        if tail != NONE and nodes[tail].following != NONE:
-            following = wide(nodes[tail].following)
-            score = popped.score - nodes[tail].score + nodes[following].score
-            tails = (first, following) if side else (following, second)
-            _push(lists, popped.item, popped.edge, tails, score)
+    for moved in range(first, len(tails)):
+        old = nodes[tails[moved]]
+        if old.following != NONE:
+            new = _new_tails(lists, len(tails))
+            for gap, tail in enumerate(tails):
+                lists.tails[new + gap] = old.following if gap == moved else tail
+            score = popped.score - old.score + nodes[old.following].score
+            _push(lists, popped.item, popped.edge, new, score)
     return NONE
 
 
 @inline
-def _resolve_tails(lists: Lists, edge: Record, derivation: Record) -> int:
-    """Point a new derivation at its tails' best; or name an item to advance first."""
-    for side in range(2):
-        tail = edge.tails[side]
-        if tail != NONE and derivation.tails[side] == NONE:
-            if lists.queues[tail].best == _PENDING:
-                return int(tail)
-            derivation.tails[side] = lists.queues[tail].best
+def _resolve_tails(lists: Lists, items: Array, derivation: Record) -> int:
+    """Point a new derivation at the best of its tail items; or name one to advance first."""
+    derivation.arity = len(items)
+    if derivation.tails == NONE:
+        for item in items:
+            if lists.queues[item].best == _PENDING:
+                return int(item)
+        derivation.tails = _new_tails(lists, len(items))
+        for gap, item in enumerate(items):
+            lists.tails[derivation.tails + gap] = lists.queues[item].best
     return NONE
 
 
 @inline
-def _hash_words(nodes: Array, target: Array, derivation: Record) -> None:
+def _hash_words(lists: Lists, target: Array, derivation: Record) -> None:
     """A polynomial hash, which follows from the tails' without a look at their words."""
     hashed, power, length = 0, 1, 0
     for symbol in target:
         if symbol >= 0:
             hashed, power, length = hashed * _BASE + symbol + 1, power * _BASE, length + 1
         else:
-            tail = nodes[derivation.tails[-1 - symbol]]
+            tail = lists.derivations[lists.tails[derivation.tails - 1 - symbol]]
             hashed, power = hashed * tail.power + tail.hashed, power * tail.power
             length += tail.length
     derivation.hashed, derivation.power, derivation.length = hashed, power, length
@@ -111,7 +121,7 @@ def _spell(lists: Lists, target: Array, derivation: Record, start: int, write: b
             words[start] = symbol if write else words[start]
             difference, start = difference | (words[start] ^ symbol), start + 1
             continue
-        tail = lists.derivations[derivation.tails[-1 - symbol]]
+        tail = lists.derivations[lists.tails[derivation.tails - 1 - symbol]]
         source, place = words[tail.start : tail.start + tail.length], words[start:]
         for offset in range(len(source)):
             if write:
@@ -126,7 +136,7 @@ def _spell(lists: Lists, target: Array, derivation: Record, start: int, write: b
 def _is_new(lists: Lists, index: int, target: Array) -> bool:
     """Record a derivation and its words, unless its item already has one with the same."""
     new = lists.derivations[index]
-    _hash_words(lists.derivations, target, new)
+    _hash_words(lists, target, new)
     slot = slot_of(mix(new.hashed, new.item), len(lists.slots))
     while lists.slots[slot] != NONE:
         old = lists.derivations[lists.slots[slot]]
@@ -157,7 +167,7 @@ def _advance(
     if queue.heap == _PENDING:
         queue.heap, edge = NONE, chart.items[item].edge
         while edge != NONE:
-            _push(lists, item, edge, (NONE, NONE), chart.edges[edge].score)
+            _push(lists, item, edge, NONE, chart.edges[edge].score)
             edge = chart.edges[edge].sibling
     while True:
         if queue.popped != _PENDING:
@@ -168,12 +178,13 @@ def _advance(
         index = queue.heap
         if index == NONE:
             break
-        top = nodes[index]
-        needed = _resolve_tails(lists, chart.edges[top.edge], top)
+        used = chart.edges[nodes[index].edge]
+        rule = rules[used.rule]
+        needed = _resolve_tails(lists, chart.tails[used.tails :][: rule.arity], nodes[index])
         if needed != NONE:
             return needed
         queue.heap, queue.popped = _without_top(nodes, index), index
-        origin = rules[chart.edges[top.edge].rule].origin
+        origin = rule.origin
         if origin >= 0:
             offsets, targets = grammar.target_offsets, grammar.targets
         else:
@@ -200,7 +211,7 @@ def find_kbest(
     count: int,
 ) -> int:
     """List up to `count` derivations of the goal, from `queues[goal].best`. Returns how many."""
-    lists.used.derivations = lists.used.words = lists.used.slots = 0
+    lists.used.derivations = lists.used.tails = lists.used.words = lists.used.slots = 0
     lists.slots[:] = NONE
     for queue in lists.queues[: chart.used.items]:
         queue.heap = queue.best = queue.latest = queue.popped = _PENDING

@@ -17,7 +17,10 @@ from numba.extending import intrinsic
 from .jit import Array, kernel, wide
 
 HANDLE = np.dtype(
-    [(name, "i8") for name in ("model", "full_score", "begin_state", "state_size", "order")]
+    [
+        (name, "i8")
+        for name in ("model", "full_score", "begin_state", "state_size", "order", "flat_word")
+    ]
 )
 _FULL_SCORE_SLOT = 3
 _INDEX_SLOT = 4
@@ -43,9 +46,12 @@ def _pointer_at(address: int) -> int:
 
 
 class NativeModel:
-    """The addresses inside a loaded `kenlm.Model`, which this object keeps alive."""
+    """The addresses inside a loaded `kenlm.Model`, which this object keeps alive.
 
-    def __init__(self, model: Any) -> None:
+    With `flat_unknown`, the search gives an unknown word the same score in any context.
+    """
+
+    def __init__(self, model: Any, flat_unknown: bool = False) -> None:
         self._owner = model
         # The Python object holds the C++ pointer, the path and the vocabulary, and no more.
         if type(model).__basicsize__ != object.__basicsize__ + 3 * 8:
@@ -62,7 +68,15 @@ class NativeModel:
         if lengths != [1, 0]:
             raise LayoutError("the states differ")
         full_score = base.vtable[_FULL_SCORE_SLOT]
-        self.handle = (address, full_score, base.begin_state, base.state_size, base.order)
+        flat_word = 0 if flat_unknown else -1
+        self.handle = (
+            address,
+            full_score,
+            base.begin_state,
+            base.state_size,
+            base.order,
+            flat_word,
+        )
         self._vocabulary = base.vocabulary
         signature = ctypes.PYFUNCTYPE(ctypes.c_uint32, ctypes.c_size_t, ctypes.c_char_p)
         self._index = signature(_pointer_at(_pointer_at(base.vocabulary) + 8 * _INDEX_SLOT))

@@ -69,11 +69,15 @@ def _intern(lm: LanguageModels, row: int, owner: int) -> int:
 
 
 @inline
-def _step(lm: LanguageModels, model: int, context: int, word: int, out: int) -> tuple[float, int]:
+def _step(lm: LanguageModels, model: int, context: int, word: int, out: int) -> tuple[float, bool]:
     handle, base, stride = lm.handles[model], wide(lm.rows.ctypes.data), lm.rows.strides[0]
-    return full_score(
-        handle.full_score, handle.model, base + context * stride, word, base + out * stride
+    # Such a word stays in left states, or `join` would add the backoffs of what comes before it.
+    is_flat = word == handle.flat_word
+    state = base if is_flat else base + context * stride
+    score, independent = full_score(
+        handle.full_score, handle.model, state, word, base + out * stride
     )
+    return score, independent != 0 and not is_flat
 
 
 @inline

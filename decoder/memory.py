@@ -16,6 +16,10 @@ class ChartFullError(Exception):
     """The `Chart` is too small for this sentence."""
 
 
+class TooManyMatchesError(Exception):
+    """The rules match this sentence in more ways than any chart may hold."""
+
+
 class CacheFullError(Exception):
     """The `RuleCache` or the `LanguageModels` tables are full."""
 
@@ -32,32 +36,46 @@ def _counters(*names: str) -> Record:
     return np.zeros(1, _record(**dict.fromkeys(names, "i8")))[0]
 
 
-# A rule ready for the search. Its target words form up to three runs around the gaps; `runs`
-# holds their LM states, and `score` includes the LM's score of each run by itself.
+# A rule ready for the search. Its target words form runs around the gaps, and `score` includes
+# the LM's score of each run by itself.
 RULE = _record(
     score="f8",
-    runs=("i8", (MAX_MODELS, 3)),
+    opening=("i8", MAX_MODELS),  # the LM states of the run before the first gap
     origin="i8",  # index in the grammar, or -1 - index in the sentence's rules
     label="i4",
-    swapped="?",  # the second gap comes first in the target
+    first_gap="u4",  # in `RuleCache.gaps`, where they stand in target order
+    arity="i2",  # its number of gaps
     last="?",  # the worst rule of its source side
 )
+# A gap's place in source order, and the LM states of the run after it.
+GAP = _record(following=("i8", MAX_MODELS), tail="u4")
 SOURCE_SIDE = _record(key="i8", first_rule="i8")
 RANKED = _record(score="f8", index="i8")
 
 # Items are the nodes of the hypergraph: all derivations of one span that share a label and LM
 # states. A span's items of one label form a cell, best first, that ends before `cell_end`.
 ITEM = _record(score="f8", states=("i8", MAX_MODELS), label="i4", edge="i4", cell_end="i4")
-EDGE = _record(score="f8", rule="i4", tails=("i4", 2), sibling="i4", start="i2", end="i2")
-CANDIDATE = _record(states=("i8", MAX_MODELS), rule="i4", tails=("i4", 2), axis="i4")
-# A source side matched up to a trie node, with the cell (its first item) under each gap.
-DOT = _record(node="i8", cells=("i4", 2))
-SPAN = _record(first_item="i4", end_item="i4", first_dot="i4", end_dot="i4")
+# Indices that are never NONE are unsigned, which spares numba its test for negative ones.
+# `tails` is where the items under the gaps begin in `Chart.tails`, in source order.
+EDGE = _record(score="f8", rule="i4", dot="i4", tails="i4", sibling="i4", start="i2", end="i2")
+CANDIDATE = _record(states=("i8", MAX_MODELS), rule="u4", dot="u4", tails="u4", axis="i4")
+# A source side matched so far: an earlier dot, and one more arc or gap.
+DOT = _record(
+    node="i8",  # in the trie
+    score="f8",  # of all its arcs
+    previous="i4",
+    arc="i4",  # or NONE
+    cell="i4",  # the first item under the gap; or NONE
+    gaps="i2",
+    grows="?",  # some source side is longer
+)
+SPAN = _record(first_cell="i4", end_cell="i4", first_growing="i4", end_growing="i4")
 
 DERIVATION = _record(
     score="f8",
     edge="i4",
-    tails=("i4", 2),  # derivations of the edge's tails
+    tails="i4",  # where the derivations of the edge's tails begin in `Lists.tails`
+    arity="i4",
     following="i4",  # the next best of the same item
     item="i4",
     start="i4",  # its words in `Lists.words`
@@ -75,28 +93,34 @@ WORD = _record(state="i8", score="f8")
 class Chart(NamedTuple):
     """The hypergraph of one sentence, and the queue of the span being filled."""
 
-    spans: Array  # [start, length]
+    spans: Array  # [start, end]
     prefixes: Array  # [end]: the first S item over [0, end)
+    cells: Array  # their first items
     dots: Array
+    growing: Array  # the dots that can
     items: Array
     edges: Array
+    tails: Array
     candidates: Array
     heap: Array
     slots: Array  # hash table of the current span's items
     used: Record
 
 
-def new_chart(size: int, words: int, max_span: int) -> Chart:
+def new_chart(size: int, nodes: int) -> Chart:
     return Chart(
-        spans=np.empty((words, min(words, max_span) + 1), SPAN),
-        prefixes=np.empty(words + 1, np.int32),
+        spans=np.empty((nodes, nodes), SPAN),
+        prefixes=np.empty(nodes, np.int32),
+        cells=np.empty(size, np.int32),
         dots=np.empty(size, DOT),
+        growing=np.empty(size, np.uint32),
         items=np.empty(size, ITEM),
         edges=np.empty(size, EDGE),
+        tails=np.empty(4 * size, np.uint32),
         candidates=np.empty(size // 4, CANDIDATE),
         heap=np.empty(size // 4, RANKED),
         slots=np.empty(size, np.int32),
-        used=_counters("dots", "items", "edges", "candidates", "heap"),
+        used=_counters("cells", "dots", "growing", "items", "edges", "tails", "candidates", "heap"),
     )
 
 
@@ -105,6 +129,7 @@ class RuleCache(NamedTuple):
 
     source_sides: Array  # hash table by a side's first rule in the grammar; key 0 is free
     rules: Array
+    gaps: Array
     ranking: Array
     used: Record
 
@@ -113,8 +138,9 @@ def new_rule_cache(size: int) -> RuleCache:
     return RuleCache(
         source_sides=np.zeros(size // 2, SOURCE_SIDE),
         rules=np.empty(size, RULE),
+        gaps=np.empty(2 * size, GAP),
         ranking=np.empty(size, RANKED),
-        used=_counters("source_sides", "rules"),
+        used=_counters("source_sides", "rules", "gaps"),
     )
 
 
@@ -123,6 +149,7 @@ class Lists(NamedTuple):
 
     queues: Array  # per item
     derivations: Array
+    tails: Array
     words: Array
     slots: Array  # hash table of derivations by item and words
     stack: Array
@@ -133,10 +160,11 @@ def new_lists(size: int, items: int) -> Lists:
     return Lists(
         queues=np.empty(items, QUEUE),
         derivations=np.empty(size * 4, DERIVATION),
+        tails=np.empty(size * 8, np.int32),
         words=np.empty(size * 8, np.int32),
         slots=np.empty(size, np.int32),
         stack=np.empty(size, np.int32),
-        used=_counters("derivations", "words", "slots"),
+        used=_counters("derivations", "tails", "words", "slots"),
     )
 
 

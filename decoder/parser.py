@@ -1,11 +1,22 @@
 """CKY+ (Chappelier and Rajman 1998): which rules apply to each span, bottom up.
 
-A *dot* is a source side matched so far. Each span extends the dots of shorter spans by one word
-or one gap; the dots that complete rules become cubes, and cube pruning picks the span's items.
-Glue rules then chain spans from the start of the sentence, with no span limit.
+A span lies between two nodes of the word graph. Each span extends the dots of shorter spans by
+one arc or one gap; the dots that complete rules become cubes, and cube pruning picks the span's
+items. Glue rules then chain spans from the start of the sentence, with no span limit.
 """
 
+from .containers import heap_pop, heap_push
 from .cube_pruning import add_cube, prune, sort_into_cells
+from .dots import (
+    CROWDED,
+    ROOT_DOT,
+    add_dot,
+    add_root_dot,
+    extend_by_arc,
+    extend_by_gap,
+    list_growing,
+    thin_dots,
+)
 from .inputs import (
     FINAL_GLUE_RULE,
     FINAL_START_RULE,
@@ -14,62 +25,39 @@ from .inputs import (
     INVERTED_RULE,
     NONE,
     START_RULE,
-    DamagedGrammarError,
     EncodedSentence,
     RuleTrie,
     SearchConfig,
     X,
 )
-from .jit import helper, inline, kernel
+from .jit import helper, inline, kernel, wide
 from .memory import Chart, ChartFullError, LanguageModels, RuleCache
-from .rules import child, has_children, rules_at, sentence_rules
-
-_ROOT = 0
-
-
-@inline
-def _add_dot(chart: Chart, node: int, first_cell: int, second_cell: int) -> None:
-    if node != NONE:
-        if chart.used.dots == len(chart.dots):
-            raise ChartFullError
-        dot = chart.dots[chart.used.dots]
-        dot.node, dot.cells[0], dot.cells[1] = node, first_cell, second_cell
-        chart.used.dots += 1
+from .rules import rules_at, sentence_rules
+from .word_graph import WordGraph
 
 
-@inline
-def _add_gap_dots(
-    grammar: RuleTrie, chart: Chart, node: int, cells: tuple[int, int], items: tuple[int, int]
+@helper
+def _extend_dots(
+    grammar: RuleTrie,
+    chart: Chart,
+    graph: WordGraph,
+    sentence: EncodedSentence,
+    start: int,
+    end: int,
 ) -> None:
-    """Extend a dot by a gap, once for each cell among `items` whose label fits."""
-    cell = items[0]
-    while cell < items[1]:
-        extended = child(grammar, node, -1 - chart.items[cell].label)
-        if cells[0] == NONE:
-            _add_dot(chart, extended, cell, NONE)
-        elif cells[1] == NONE:
-            _add_dot(chart, extended, cells[0], cell)
-        elif extended != NONE:
-            raise DamagedGrammarError
-        cell = chart.items[cell].cell_end
+    """Add the dots over [start, end) that end in an arc, or in a gap over a shorter span."""
+    for split in range(start, end):
+        before, gap = chart.spans[start, split], chart.spans[split, end]
+        arcs = range(graph.first_arcs[split, end], graph.first_arcs[split, end + 1])
+        for dot in chart.growing[before.first_growing : before.end_growing]:
+            for arc in arcs:
+                extend_by_arc(grammar, chart, dot, arc, sentence.words[arc], graph.scores[arc])
+            for cell in chart.cells[gap.first_cell : gap.end_cell]:
+                extend_by_gap(grammar, chart, dot, cell, chart.items[cell].label)
 
 
 @helper
-def _extend_dots(grammar: RuleTrie, chart: Chart, word: int, start: int, end: int) -> None:
-    """Add the dots over [start, end) that end in its last word, or in a shorter gap."""
-    if end - start == 1:
-        _add_dot(chart, child(grammar, _ROOT, word), NONE, NONE)
-    for split in range(start + 1, end):
-        before, gap = chart.spans[start, split - start], chart.spans[split, end - split]
-        for dot in chart.dots[before.first_dot : before.end_dot]:
-            cells = dot.cells[0], dot.cells[1]
-            if split == end - 1:
-                _add_dot(chart, child(grammar, dot.node, word), cells[0], cells[1])
-            _add_gap_dots(grammar, chart, dot.node, cells, (gap.first_item, gap.end_item))
-
-
-@helper
-def _add_grammar_cubes(
+def add_grammar_cubes(
     grammar: RuleTrie,
     config: SearchConfig,
     lm: LanguageModels,
@@ -77,35 +65,37 @@ def _add_grammar_cubes(
     chart: Chart,
     first: int,
 ) -> None:
-    """Queue the rules that the dots from `first` on complete, and drop dots that cannot grow."""
-    kept = first
+    """Queue the rules that the dots from `first` on complete."""
     for index in range(first, chart.used.dots):
         dot = chart.dots[index]
-        gaps = (dot.cells[0] != NONE) + (dot.cells[1] != NONE)
-        rule = rules_at(grammar, config, lm, cache, dot.node, gaps)
-        add_cube(chart, config, lm, cache.rules, (rule, int(dot.cells[0]), int(dot.cells[1])))
-        if has_children(grammar, dot.node):
-            chart.dots[kept] = dot
-            kept += 1
-    chart.used.dots = kept
+        rule = rules_at(grammar, config, lm, cache, dot.node, dot.gaps)
+        if rule != NONE:
+            add_cube(chart, config, lm, cache, rule, index)
 
 
 @helper
 def _add_own_cube(
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    chart: Chart,
-    corner: tuple[int, int, int],
+    config: SearchConfig, lm: LanguageModels, cache: RuleCache, chart: Chart, rule: int, dot: int
 ) -> None:
-    add_cube(chart, config, lm, cache.rules, corner)
+    """For a rule that comes with the sentence. It may be NONE."""
+    if rule != NONE:
+        add_cube(chart, config, lm, cache, rule, dot)
+
+
+@inline
+def _glue_dot(chart: Chart, first_cell: int, last_cell: int) -> int:
+    """The first cell is NONE for a rule of one gap."""
+    dot = ROOT_DOT if first_cell == NONE else add_dot(chart, ROOT_DOT, NONE, first_cell, 0.0)
+    return add_dot(chart, dot, NONE, last_cell, 0.0)
 
 
 @inline
 def _x_cell(chart: Chart, start: int, end: int) -> int:
-    span = chart.spans[start, end - start]
-    found = span.first_item < span.end_item and chart.items[span.first_item].label == X
-    return int(span.first_item) if found else NONE
+    span = chart.spans[start, end]
+    for place in range(span.first_cell, span.end_cell):
+        if chart.items[chart.cells[place]].label == X:
+            return wide(chart.cells[place])
+    return NONE
 
 
 @helper
@@ -122,12 +112,16 @@ def _apply_unary_rules(
 
     A round builds only on the round before it, so the hypergraph has no cycle.
     """
-    first_dot, base_end, latest = chart.used.dots, chart.used.items, first_item
+    base_end, cell = chart.used.items, first_item
     for _ in range(config.max_unary):
-        _add_gap_dots(grammar, chart, _ROOT, (NONE, NONE), (latest, chart.used.items))
-        _add_grammar_cubes(grammar, config, lm, cache, chart, first_dot)
-        chart.used.dots, latest = first_dot, chart.used.items
-        prune(chart, config, lm, cache.rules, span, False)
+        first_dot = chart.used.dots
+        while cell < chart.used.items:
+            extend_by_gap(grammar, chart, ROOT_DOT, cell, chart.items[cell].label)
+            cell = wide(chart.items[cell].cell_end)
+        add_grammar_cubes(grammar, config, lm, cache, chart, first_dot)
+        for dot in chart.dots[first_dot : chart.used.dots]:
+            dot.grows = False  # the finished span starts the longer sides
+        prune(chart, config, lm, cache, span, config.pop_limit, False)
     end = chart.used.items
     if end == base_end:
         return first_item
@@ -141,6 +135,58 @@ def _apply_unary_rules(
     return int(end)
 
 
+@helper
+def list_cells(chart: Chart, first_item: int, label_limit: int) -> None:
+    """List the cells of the items from `first_item` on: all, or those with the best items."""
+    first, cell = chart.used.cells, first_item
+    while cell < chart.used.items:
+        chart.cells[chart.used.cells] = cell
+        chart.used.cells += 1
+        cell = wide(chart.items[cell].cell_end)
+    count = chart.used.cells - first
+    if count > label_limit:
+        if count > len(chart.heap):
+            raise ChartFullError
+        for place, cell in enumerate(chart.cells[first : first + count]):
+            heap_push(chart.heap, place, chart.items[cell].score, cell)
+        for place in range(label_limit):
+            chart.cells[first + place] = heap_pop(chart.heap, count - place)[1]
+        chart.used.cells = first + label_limit
+
+
+@inline
+def _add_items(
+    grammar: RuleTrie,
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    chart: Chart,
+    graph: WordGraph,
+    sentence: EncodedSentence,
+    span: tuple[int, int],
+    binary_glue: tuple[int, int],
+) -> None:
+    """Queue the sentence's own rules beside the grammar's, and make the span's cells."""
+    (start, end), first_item = span, chart.used.items
+    for arc in range(graph.first_arcs[start, end], graph.first_arcs[start, end + 1]):
+        first, last = sentence.word_rules[arc], sentence.word_rules[arc + 1]
+        rule = sentence_rules(config, lm, cache, sentence, first, last)
+        dot = add_dot(chart, ROOT_DOT, arc, NONE, graph.scores[arc])
+        _add_own_cube(config, lm, cache, chart, rule, dot)
+    for rule in binary_glue:
+        for split in range(start + 1, end if rule != NONE else 0):
+            left, right = _x_cell(chart, start, split), _x_cell(chart, split, end)
+            if left != NONE and right != NONE:
+                _add_own_cube(config, lm, cache, chart, rule, _glue_dot(chart, left, right))
+    # A lattice's best path is searched as its sentence would be, and the rest half as widely.
+    is_likely = graph.on_best_path[start] and graph.on_best_path[end]
+    pop_limit = config.pop_limit if is_likely else (config.pop_limit + 1) // 2
+    prune(chart, config, lm, cache, span, pop_limit, False)
+    if config.max_unary:
+        first_item = _apply_unary_rules(grammar, config, lm, cache, chart, span, first_item)
+    list_cells(chart, first_item, config.label_limit)
+
+
 @inline
 def _fill_span(
     grammar: RuleTrie,
@@ -148,30 +194,34 @@ def _fill_span(
     lm: LanguageModels,
     cache: RuleCache,
     chart: Chart,
+    graph: WordGraph,
     sentence: EncodedSentence,
     span: tuple[int, int],
     binary_glue: tuple[int, int],
 ) -> None:
     start, end = span
-    entry = chart.spans[start, end - start]
-    first_dot, first_item = chart.used.dots, chart.used.items
-    _extend_dots(grammar, chart, sentence.words[end - 1], start, end)
-    _add_grammar_cubes(grammar, config, lm, cache, chart, first_dot)
-    if end - start == 1:
-        first, last = sentence.word_rules[start], sentence.word_rules[end]
-        rule = sentence_rules(config, lm, cache, sentence, first, last)
-        _add_own_cube(config, lm, cache, chart, (rule, NONE, NONE))
-    for rule in binary_glue:
-        for split in range(start + 1, end if rule != NONE else 0):
-            left, right = _x_cell(chart, start, split), _x_cell(chart, split, end)
-            if left != NONE and right != NONE:
-                _add_own_cube(config, lm, cache, chart, (rule, left, right))
-    prune(chart, config, lm, cache.rules, span, False)
-    if config.max_unary:
-        first_item = _apply_unary_rules(grammar, config, lm, cache, chart, span, first_item)
-    _add_gap_dots(grammar, chart, _ROOT, (NONE, NONE), (first_item, chart.used.items))
-    entry.first_item, entry.end_item = first_item, chart.used.items
-    entry.first_dot, entry.end_dot = first_dot, chart.used.dots
+    entry, first_dot = chart.spans[start, end], chart.used.dots
+    entry.first_cell = entry.end_cell = chart.used.cells
+    _extend_dots(grammar, chart, graph, sentence, start, end)
+    if chart.used.dots - first_dot > min(max(CROWDED, config.pop_limit), config.dot_limit):
+        thin_dots(chart, first_dot, config.pop_limit, config.dot_limit)
+    # A span past the limit keeps its dots: a wider span may have a shorter path.
+    if graph.in_limit[start, end]:
+        add_grammar_cubes(grammar, config, lm, cache, chart, first_dot)
+        _add_items(grammar, config, lm, cache, chart, graph, sentence, span, binary_glue)
+    for cell in chart.cells[entry.first_cell : chart.used.cells]:
+        extend_by_gap(grammar, chart, ROOT_DOT, cell, chart.items[cell].label)
+    entry.first_growing = chart.used.growing
+    list_growing(chart, first_dot)
+    entry.end_cell, entry.end_growing = chart.used.cells, chart.used.growing
+
+
+@inline
+def _is_glued(config: SearchConfig, label: int) -> bool:
+    is_listed = len(config.glued_labels) == 0
+    for listed in config.glued_labels:
+        is_listed |= listed == label
+    return is_listed
 
 
 @inline
@@ -181,26 +231,32 @@ def _glue_prefix(
     cache: RuleCache,
     chart: Chart,
     sentence: EncodedSentence,
-    end: int,
+    splits: tuple[int, int],
+    is_goal: bool,
 ) -> None:
-    """Build the S items over [0, end), from a shorter S and a last piece of any label."""
-    is_goal = end == len(sentence.words)
+    """Build the S items up to the end of `splits`, from a shorter S and one more span."""
     index = FINAL_START_RULE if is_goal else START_RULE
     start_rule = sentence_rules(config, lm, cache, sentence, index, index + 1)
     index = FINAL_GLUE_RULE if is_goal else GLUE_RULE
     glue_rule = sentence_rules(config, lm, cache, sentence, index, index + 1)
-    for split in range(max(0, end - config.max_span), end):
-        piece = chart.spans[split, end - split]
-        cell = int(piece.first_item)
-        while cell < piece.end_item:
-            if split == 0:
-                _add_own_cube(config, lm, cache, chart, (start_rule, cell, NONE))
-            elif chart.prefixes[split] != NONE:
-                _add_own_cube(config, lm, cache, chart, (glue_rule, chart.prefixes[split], cell))
-            cell = chart.items[cell].cell_end
+    first_split, end = splits
+    for split in range(first_split, end):
+        last, prefix = chart.spans[split, end], wide(chart.prefixes[split])
+        for cell in chart.cells[last.first_cell : last.end_cell]:
+            if (split == 0 or prefix != NONE) and _is_glued(config, chart.items[cell].label):
+                rule = glue_rule if split else start_rule
+                _add_own_cube(config, lm, cache, chart, rule, _glue_dot(chart, prefix, cell))
     first_item = chart.used.items
-    prune(chart, config, lm, cache.rules, (0, end), is_goal)
+    prune(chart, config, lm, cache, (0, end), config.pop_limit, is_goal)
     chart.prefixes[end] = first_item if chart.used.items > first_item else NONE
+
+
+@inline
+def clear(chart: Chart) -> None:
+    used = chart.used
+    used.cells = used.items = used.edges = used.tails = 0
+    used.candidates = used.heap = 0
+    add_root_dot(chart)
 
 
 @kernel
@@ -210,19 +266,24 @@ def parse(
     lm: LanguageModels,
     cache: RuleCache,
     chart: Chart,
+    graph: WordGraph,
     sentence: EncodedSentence,
 ) -> int:
     """Build the hypergraph of a sentence. Returns its goal item, or NONE."""
-    used = chart.used
-    used.dots = used.items = used.edges = used.candidates = used.heap = 0
+    clear(chart)
     straight = inverted = NONE
     if config.glue2:
         straight = sentence_rules(config, lm, cache, sentence, GLUE2_RULE, GLUE2_RULE + 1)
     if config.inverted_glue:
         inverted = sentence_rules(config, lm, cache, sentence, INVERTED_RULE, INVERTED_RULE + 1)
-    for end in range(1, len(sentence.words) + 1):
-        for start in range(end - 1, max(0, end - config.max_span) - 1, -1):
-            span = start, end
-            _fill_span(grammar, config, lm, cache, chart, sentence, span, (straight, inverted))
-        _glue_prefix(config, lm, cache, chart, sentence, end)
-    return int(chart.prefixes[len(sentence.words)])
+    last_node, first_start, glue = len(graph.horizons) - 1, 0, (straight, inverted)
+    chart.prefixes[0] = NONE
+    for end in range(1, last_node + 1):
+        empty = chart.spans[end - 1, end - 1]
+        empty.first_growing, empty.end_growing = 0, 1  # the root dot
+        while graph.horizons[first_start] < end:
+            first_start += 1
+        for start in range(end - 1, first_start - 1, -1):
+            _fill_span(grammar, config, lm, cache, chart, graph, sentence, (start, end), glue)
+        _glue_prefix(config, lm, cache, chart, sentence, (first_start, end), end == last_node)
+    return int(chart.prefixes[last_node])

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .dots import ROOT_DOT
 from .inputs import (
     LM,
     LM_OOV,
@@ -15,13 +16,13 @@ from .inputs import (
     RuleTrie,
     SearchConfig,
 )
-from .jit import Array, inline, kernel
+from .jit import Array, inline, kernel, wide
 from .lm_state import EMPTY, append_word
 from .memory import Chart, LanguageModels, Lists, ListsFullError
 from .rules import is_mark, is_oov
 
-# One use of a rule over source positions [start, end). A derivation is its steps in preorder,
-# the first gap's before the second's.
+# One use of a rule between two nodes of the word graph. A derivation is its steps in preorder,
+# with the gaps in source order.
 STEP = np.dtype([("origin", "i8"), ("start", "i2"), ("end", "i2"), ("gaps", "i4")])
 
 
@@ -34,6 +35,8 @@ class Hypotheses(NamedTuple):
     words: Array
     step_offsets: Array
     steps: Array
+    arc_offsets: Array
+    arcs: Array  # of the path that each one translates, in no order
 
 
 def new_hypotheses(count: int, features: int, room: int) -> Hypotheses:
@@ -44,6 +47,8 @@ def new_hypotheses(count: int, features: int, room: int) -> Hypotheses:
         words=np.empty(room, np.int32),
         step_offsets=np.zeros(count + 1, np.int64),
         steps=np.empty(room, STEP),
+        arc_offsets=np.zeros(count + 1, np.int64),
+        arcs=np.empty(room, np.int32),
     )
 
 
@@ -66,11 +71,23 @@ def _read_words(lm: LanguageModels, marked: Array, out: Hypotheses, rank: int) -
 
 
 @inline
+def _read_arcs(chart: Chart, dot: int, out: Hypotheses, rank: int) -> None:
+    while dot != ROOT_DOT:
+        if chart.dots[dot].arc != NONE:
+            if out.arc_offsets[rank + 1] == len(out.arcs):
+                raise ListsFullError
+            out.arcs[out.arc_offsets[rank + 1]] = chart.dots[dot].arc
+            out.arc_offsets[rank + 1] += 1
+        dot = wide(chart.dots[dot].previous)
+
+
+@inline
 def _read_steps(
     rules: Array, chart: Chart, lists: Lists, root: int, out: Hypotheses, rank: int
 ) -> None:
     # The stack has room: it holds distinct derivations, and those fill at most half of `slots`.
     lists.stack[0], depth, end = root, 1, out.step_offsets[rank]
+    out.arc_offsets[rank + 1] = out.arc_offsets[rank]
     while depth:
         depth -= 1
         derivation = lists.derivations[lists.stack[depth]]
@@ -78,11 +95,10 @@ def _read_steps(
             raise ListsFullError
         edge, step, end = chart.edges[derivation.edge], out.steps[end], end + 1
         step.origin, step.start, step.end = rules[edge.rule].origin, edge.start, edge.end
-        step.gaps = 0
-        for side in (1, 0):
-            if derivation.tails[side] != NONE:
-                lists.stack[depth], depth = derivation.tails[side], depth + 1
-                step.gaps += 1
+        step.gaps = derivation.arity
+        _read_arcs(chart, edge.dot, out, rank)
+        for gap in range(derivation.arity - 1, -1, -1):
+            lists.stack[depth], depth = lists.tails[derivation.tails + gap], depth + 1
     out.step_offsets[rank + 1] = end
 
 

@@ -4,13 +4,12 @@ import numpy as np
 
 from .containers import heap_pop, heap_push, mix, slot_of
 from .inputs import (
-    FIRST_GAP,
     LM,
     LM_OOV,
+    MAX_GAPS,
     NO_FEATURE,
     NONE,
     PER_WORD,
-    SECOND_GAP,
     WORD_PENALTY,
     DamagedGrammarError,
     EncodedSentence,
@@ -18,7 +17,7 @@ from .inputs import (
     SearchConfig,
     X,
 )
-from .jit import Array, Record, helper, inline
+from .jit import Array, Record, helper, inline, wide
 from .lm_state import EMPTY, append_word, word_fragment
 from .memory import CacheFullError, LanguageModels, RuleCache
 
@@ -51,13 +50,13 @@ def _checked_target(grammar: RuleTrie, rule: int, gaps: int) -> tuple[int, int]:
     start, end = grammar.target_offsets[rule], grammar.target_offsets[rule + 1]
     if not 0 <= start <= end <= len(grammar.targets):
         raise DamagedGrammarError
-    first = second = 0
+    count = seen = 0  # of the gaps; a bit for each
     for symbol in grammar.targets[start:end]:
-        first += symbol == FIRST_GAP
-        second += symbol == SECOND_GAP
-        if not SECOND_GAP <= symbol < grammar.word_limit:
+        if not -gaps <= symbol < grammar.word_limit:
             raise DamagedGrammarError
-    if first != (gaps > 0) or second != (gaps > 1):
+        count += symbol < 0
+        seen |= wide(symbol < 0) << (~symbol & 63)
+    if count != gaps or seen != (1 << gaps) - 1:
         raise DamagedGrammarError
     return start, end
 
@@ -83,23 +82,28 @@ def _word_costs(config: SearchConfig, lm: LanguageModels, target: Array) -> floa
 
 
 @inline
-def _score_runs(config: SearchConfig, lm: LanguageModels, target: Array, rule: Record) -> None:
+def _score_runs(
+    config: SearchConfig, lm: LanguageModels, cache: RuleCache, target: Array, rule: Record
+) -> None:
     """Score the rule's inner n-grams once, so that the search only joins states."""
-    rule.swapped = False
+    rule.first_gap, rule.arity = cache.used.gaps, 0
+    rule.opening[0] = rule.opening[1] = EMPTY
     for symbol in target:
         if symbol < 0:
-            rule.swapped = symbol == SECOND_GAP
-            break
+            if cache.used.gaps == len(cache.gaps):
+                raise CacheFullError
+            cache.gaps[cache.used.gaps].tail = -1 - symbol
+            cache.used.gaps += 1
+            rule.arity += 1
     for index in range(len(lm.ids)):
-        run, state, total = 0, EMPTY, 0.0
+        run, gap, total = rule.opening, wide(rule.first_gap), 0.0
         for symbol in target:
             if symbol < 0:
-                rule.runs[index, run] = state
-                run, state = run + 1, EMPTY
+                run, gap = cache.gaps[gap].following, gap + 1
+                run[index] = EMPTY
             else:
-                state, score = append_word(lm, index, state, symbol)
+                run[index], score = append_word(lm, index, run[index], symbol)
                 total += score
-        rule.runs[index, run] = state
         rule.score += config.weights[LM + index] * total
 
 
@@ -194,7 +198,7 @@ def _prepare(
         target = grammar.targets[start:end]
         rule.origin, rule.label = origin, grammar.labels[origin]
         rule.score = _score_without_lm(grammar, config, lm, origin, target)
-        _score_runs(config, lm, target, rule)
+        _score_runs(config, lm, cache, target, rule)
     return _keep_sorted(cache, drafts, count)
 
 
@@ -210,7 +214,9 @@ def rules_at(
     """The best prepared rule of a trie node, or NONE. The others follow it in the cache."""
     if grammar.rule_counts[node] == 0:
         return NONE
-    table, key = cache.source_sides, 4 * grammar.first_rules[node] + gaps + 1
+    if gaps > MAX_GAPS:
+        raise DamagedGrammarError
+    table, key = cache.source_sides, (MAX_GAPS + 1) * grammar.first_rules[node] + gaps + 1
     slot = slot_of(mix(0, key), len(table))
     while table[slot].key != key:
         if table[slot].key == 0:
@@ -243,5 +249,5 @@ def sentence_rules(
         rule.score = _word_costs(config, lm, target)
         if sentence.features[index] != NO_FEATURE:
             rule.score += config.weights[sentence.features[index]]
-        _score_runs(config, lm, target, rule)
+        _score_runs(config, lm, cache, target, rule)
     return _keep_sorted(cache, drafts, end - first)

@@ -14,20 +14,26 @@ from .kenlm_native import HANDLE, NativeModel
 from .parser import parse
 from .readout import Hypotheses, new_hypotheses, read_out
 from .reference import substring_of
+from .word_graph import WordGraph
 
 UNLIMITED = 2**31 - 1
 _CHART_SIZE = 1 << 15
 _CACHE_SIZE = 1 << 19
 _FORCED_CACHE_SIZE = 1 << 12
 _LISTS_SIZE = 1 << 12
+# A lattice with more spans, or more splits of spans, shares what these many would get.
+_MOST_SPANS, _MOST_SPLITS = 5_000, 200_000
+_HOPELESS_SPLITS = 200_000_000  # more than any lattice of 1,000 nodes has
+_FEWEST = 5  # pops, and dots
 
 
 class Request(NamedTuple):
     """A sentence as the caller gives it. It has at least one word."""
 
     grammar: RuleTrie
-    words: Sequence[int]
-    # Per position: its translations that need no grammar rule, and the feature that they count.
+    graph: WordGraph
+    words: Sequence[int]  # per arc
+    # Per arc: its translations that need no grammar rule, and the feature that they count.
     options: Sequence[Sequence[Sequence[int]]]
     features: Sequence[int]
     # Per output word from FIRST_NEW_WORD on: its id in each language model.
@@ -64,6 +70,19 @@ def _sentence(request: Request, vocabulary_size: int) -> EncodedSentence:
     )
 
 
+def _for_graph(config: SearchConfig, graph: WordGraph) -> SearchConfig:
+    """The limits for a lattice, whose cost must not grow with its paths."""
+    if len(graph.ends) == graph.ends[-1]:
+        return config
+    widths = graph.horizons - np.arange(len(graph.horizons))
+    spans, splits = int(widths.sum()), int(widths @ widths) // 2 + 1
+    if splits > _HOPELESS_SPLITS:
+        raise memory.TooManyMatchesError
+    pops = min(config.pop_limit, max(config.pop_limit * _MOST_SPANS // spans, _FEWEST))
+    dots = max(config.pop_limit // 2 * min(_MOST_SPLITS, splits) // splits, _FEWEST)
+    return config._replace(pop_limit=pops, dot_limit=dots)
+
+
 class Search:
     """Decodes sentences one after another in its own memory. Not for two threads at once.
 
@@ -73,7 +92,7 @@ class Search:
     def __init__(self, config: SearchConfig, models: Sequence[NativeModel], lm_ids: Array) -> None:
         self._config, self._ids = config, lm_ids.copy()
         self._handles = np.array([native.handle for native in models], HANDLE)
-        self._chart = memory.new_chart(_CHART_SIZE, 0, 0)
+        self._chart = memory.new_chart(_CHART_SIZE, 0)
         self._lists = memory.new_lists(_LISTS_SIZE, 0)
         self._empty_caches(_CACHE_SIZE)
 
@@ -87,7 +106,7 @@ class Search:
     def forget_rules(self) -> None:
         """For a grammar that numbers its rules anew."""
         self._cache.source_sides["key"] = self._cache.used["source_sides"] = 0
-        self._cache.used["rules"] = 0
+        self._cache.used["rules"] = self._cache.used["gaps"] = 0
 
     def _admit(self, new_words: Sequence[Sequence[int]]) -> None:
         first = self._config.vocabulary_size + inputs.FIRST_NEW_WORD
@@ -100,14 +119,17 @@ class Search:
             self._lm.words["state"][:, first:end] = memory.UNSCORED
 
     def decode(self, request: Request, count: int) -> Hypotheses:
-        """Up to `count` distinct translations."""
+        """Up to `count` distinct translations. If need be, glue joins labels that it should not."""
         self._admit(request.new_words)
         sentence = _sentence(request, self._config.vocabulary_size)
-        size = len(self._cache.rules)
+        size, config = len(self._cache.rules), _for_graph(self._config, request.graph)
         while True:
             try:
-                goal = self._parse(request.grammar, self._config, self._lm, self._cache, sentence)
-                model = request.grammar, self._config, self._lm
+                goal = self._parse(request, config, self._lm, self._cache, sentence)
+                if goal == NONE and len(config.glued_labels):
+                    config = config._replace(glued_labels=config.glued_labels[:0])
+                    continue
+                model = request.grammar, config, self._lm
                 return self._read(*model, self._cache, sentence, goal, count)
             except memory.CacheFullError:
                 # Earlier sentences may have filled it: grow only if an empty one fails too.
@@ -121,35 +143,40 @@ class Search:
         marked = np.array([size + inputs.BEGIN_MARK, *reference, size + inputs.END_MARK], np.int32)
         weights = self._config.weights.copy()
         weights[inputs.LM] = 1.0
-        config = self._config._replace(weights=weights, pop_limit=UNLIMITED, rule_limit=UNLIMITED)
+        config = self._config._replace(
+            weights=weights, pop_limit=UNLIMITED, rule_limit=UNLIMITED, label_limit=UNLIMITED
+        )
         ids = np.zeros((1, size + inputs.FIRST_NEW_WORD + len(request.new_words)), np.int32)
         room = _FORCED_CACHE_SIZE
         while True:
             lm = memory.new_language_models(16, self._handles[:0], ids, int(marked[0]), marked)
             cache = memory.new_rule_cache(room)
             try:
-                goal = self._parse(request.grammar, config, lm, cache, sentence)
+                goal = self._parse(request, config, lm, cache, sentence)
             except memory.CacheFullError:
                 room *= 4
                 continue
             if goal == NONE:
-                return self._reach(marked.tolist(), len(request.words))
+                return self._reach(marked.tolist(), request.graph)
             return self._read(request.grammar, config, lm, cache, sentence, goal, 1)
 
     def _parse(
         self,
-        grammar: RuleTrie,
+        request: Request,
         config: SearchConfig,
         lm: memory.LanguageModels,
         cache: memory.RuleCache,
         sentence: EncodedSentence,
     ) -> int:
-        words, size = max(len(sentence.words), len(self._chart.spans)), len(self._chart.items)
+        nodes = max(len(request.graph.horizons), len(self._chart.spans))
+        size = len(self._chart.items)
         while True:
-            if words > len(self._chart.spans) or size > len(self._chart.items):
-                self._chart = memory.new_chart(size, words, config.max_span)
+            if nodes > len(self._chart.spans) or size > len(self._chart.items):
+                self._chart = memory.new_chart(size, nodes)
             try:
-                return parse(grammar, config, lm, cache, self._chart, sentence)
+                return parse(
+                    request.grammar, config, lm, cache, self._chart, request.graph, sentence
+                )
             except memory.ChartFullError:
                 size *= 2
 
@@ -165,7 +192,11 @@ class Search:
     ) -> Hypotheses:
         if goal == NONE:  # every word can be copied, so only scores that are not numbers do this
             raise FloatingPointError
-        chart, size, room = self._chart, len(self._lists.slots), 3 * len(sentence.words) + 8
+        chart, size, room = (
+            self._chart,
+            len(self._lists.slots),
+            3 * min(len(sentence.words), 200) + 8,
+        )
         while True:
             if size > len(self._lists.slots) or len(chart.items) > len(self._lists.queues):
                 self._lists = memory.new_lists(size, len(chart.items))
@@ -182,18 +213,23 @@ class Search:
                 room *= 2
                 continue
             return out._replace(
-                words=out.words[: out.word_offsets[-1]], steps=out.steps[: out.step_offsets[-1]]
+                words=out.words[: out.word_offsets[-1]],
+                steps=out.steps[: out.step_offsets[-1]],
+                arcs=out.arcs[: out.arc_offsets[-1]],
             )
 
-    def _reach(self, marked: list[int], length: int) -> Reach:
+    def _states(self, cell: int) -> list[int]:
+        items = self._chart.items
+        return items["states"][cell : items["cell_end"][cell], 0].tolist()
+
+    def _reach(self, marked: list[int], graph: WordGraph) -> Reach:
         chart, fragments, prefix = self._chart, [], (0, 0)
-        states = chart.items["states"][:, 0]
-        for end in range(1, length + 1):
-            for start in range(max(0, end - self._config.max_span), end):
-                span = chart.spans[start, end - start]
-                for state in states[span["first_item"] : span["end_item"]].tolist():
-                    fragments.append((start, end, tuple(marked[substring_of(state)])))
-            if (first := chart.prefixes[end]) != NONE:
-                for state in states[first : chart.items["cell_end"][first]].tolist():
-                    prefix = max(prefix, (substring_of(state).stop - 1, end))
+        for start, end in np.argwhere(graph.in_limit).tolist():
+            span = chart.spans[start, end]
+            for cell in chart.cells[span["first_cell"] : span["end_cell"]].tolist():
+                parts = (marked[substring_of(state)] for state in self._states(cell))
+                fragments += [(start, end, tuple(words)) for words in parts]
+        for end in range(1, len(graph.horizons)):
+            for state in self._states(chart.prefixes[end]) if chart.prefixes[end] != NONE else ():
+                prefix = max(prefix, (substring_of(state).stop - 1, end))
         return Reach(fragments, (prefix[1], prefix[0]))

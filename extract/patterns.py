@@ -38,6 +38,15 @@ _USED = np.dtype([(name, "i8") for name in ("patterns", "matches", "sentences", 
 Texts = tuple[SuffixArray, SuffixArray]
 
 
+class Arcs(NamedTuple):
+    """The words to translate, as a lattice. In a sentence, arc n leads from node n to the next."""
+
+    words: Array  # unknown ones are -1
+    ends: Array
+    firsts: Array  # per node: the first arc that leaves it or a later one
+    horizons: Array  # per node: no pattern from it ends later; they never fall
+
+
 class PatternsFullError(Exception):
     """The `Patterns` have no room for this sentence's."""
 
@@ -192,49 +201,45 @@ def _visit(patterns: Patterns, number: int) -> bool:
 
 @inline
 def _grow_from(
-    texts: Texts, limits: Limits, patterns: Patterns, words: Array, stack: Array
+    texts: Texts, limits: Limits, patterns: Patterns, arcs: Arcs, start: int, stack: Array
 ) -> None:
-    """Visit the patterns that match from the first of `words` on."""
-    stack[0, 0], stack[0, 1], depth = ROOT, 0, 1  # a pattern, and the words it has used up
+    """Visit the patterns that match from a node on. A gap may join any two nodes."""
+    stack[0, 0], stack[0, 1], depth = ROOT, start, 1  # a pattern, and the node that it has reached
+    horizon = arcs.horizons[start]
     while depth:
         depth -= 1
-        number, done = stack[depth, 0], stack[depth, 1]
+        number, node = stack[depth, 0], stack[depth, 1]
         entry = patterns.entries[number]
-        if entry.length == limits.max_symbols or done == len(words):
+        if entry.length == limits.max_symbols or node >= horizon:
             continue
         after_gap = entry.symbol == GAP
-        # A gap before the first word takes one word: wider ones give the same patterns.
-        for place in range(
-            done, len(words) if after_gap and entry.gaps < entry.length else done + 1
-        ):
-            if words[place] >= 0:
-                child = _grown(texts, limits, patterns, number, words[place])
-                stack[depth, 0], stack[depth, 1] = child, place + 1
+        # A gap before the first word takes one node: wider ones give the same patterns.
+        end = horizon if after_gap and entry.gaps < entry.length else node + 1
+        for arc in range(arcs.firsts[node], arcs.firsts[end]):
+            if arcs.words[arc] >= 0 and arcs.ends[arc] <= horizon:
+                child = _grown(texts, limits, patterns, number, arcs.words[arc])
+                stack[depth, 0], stack[depth, 1] = child, arcs.ends[arc]
                 depth += _visit(patterns, child)
         if entry.gaps < limits.max_gaps and (limits.adjacent_gaps or not after_gap):
             child = _grown(texts, limits, patterns, number, GAP)
-            stack[depth, 0], stack[depth, 1] = child, done + 1
+            stack[depth, 0], stack[depth, 1] = child, node + 1
             depth += _visit(patterns, child)
 
 
 @kernel
-def _grow_all(
-    texts: Texts, limits: Limits, patterns: Patterns, words: Array, max_span: int, stack: Array
-) -> None:
+def _grow_all(texts: Texts, limits: Limits, patterns: Patterns, arcs: Arcs, stack: Array) -> None:
     patterns.used.sentences += 1
     patterns.used.visited = 0
     _visit(patterns, ROOT)
     # From right to left, so that what follows a leading gap has been met by itself.
-    for start in range(len(words) - 1, -1, -1):
-        _grow_from(texts, limits, patterns, words[start : start + max_span], stack)
+    for start in range(len(arcs.horizons) - 2, -1, -1):
+        _grow_from(texts, limits, patterns, arcs, start, stack)
 
 
-def patterns_in(
-    texts: Texts, limits: Limits, patterns: Patterns, words: Array, max_span: int
-) -> Array:
-    """The numbers of the patterns over at most `max_span` of the words. Unknown words are -1."""
-    stack = np.empty(((limits.max_symbols + 1) * (min(max_span, len(words)) + 2), 2), np.int64)
-    _grow_all(texts, limits, patterns, words, max_span, stack)
+def patterns_in(texts: Texts, limits: Limits, patterns: Patterns, arcs: Arcs) -> Array:
+    """The numbers of at least those patterns that match within the horizons."""
+    stack = np.empty(((limits.max_symbols + 1) * (len(arcs.words) + 2), 2), np.int64)
+    _grow_all(texts, limits, patterns, arcs, stack)
     return patterns.visited[: patterns.used["visited"]].copy()
 
 

@@ -2,7 +2,8 @@
 
 import difflib
 import logging
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 log = logging.getLogger("hiero")
 
@@ -13,6 +14,18 @@ class HieroError(Exception):
 
 def error_at(name: object, line: int, cause: str) -> HieroError:
     return HieroError(f"{name}, line {line}: {cause}")
+
+
+class LineError(HieroError):
+    """A fault in one line of input, found where its file and number are not known."""
+
+
+@contextmanager
+def at_line(name: object, line: int) -> Iterator[None]:
+    try:
+        yield
+    except LineError as error:
+        raise error_at(name, line, str(error)) from None
 
 
 def quote(text: str, limit: int = 60) -> str:

@@ -102,6 +102,9 @@ LESSON_NGRAMS = Feature(
 )
 LESSON_FEATURES = (*LESSON_RULE_FEATURES, LESSON_NGRAMS)
 
+# A lattice's unnamed scores are these with _0, _1 and so on: as written, or their log10.
+LATTICE_COST, LATTICE_LOG = "LatticeCost", "LatticeLog"
+
 FEATURES = (*SEARCH_FEATURES, NEURAL, *_RULE_FEATURES, *_SOFT_SYNTAX, *LESSON_FEATURES)
 SWITCHES = tuple(dict.fromkeys(feature.switch for feature in FEATURES if feature.switch))
 

@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 from hiero.options import OptionError, Options, option
 
 GrammarFormat = Literal["cdec", "moses", "joshua"]
+InputFormat = Literal["text", "plf"]
 _DEFAULT_MEMORY_CAP = 2 << 30  # more would only replace the file cache
 
 
@@ -165,7 +166,13 @@ class DecodeSettings(Options):
         None, "source words that a rule may cover (default: 10, or as in imported weights)", 1
     )
     rule_limit: int = option(30, "rules to consider per source side; 0: no limit")
+    label_limit: int | None = option(
+        None, "labels to keep per span; 0: no limit (default: the same as rule_limit)"
+    )
     mbr: int = option(0, "choose among this many best by minimum Bayes risk; 0: the best score")
+    glue_label: tuple[str, ...] = option(
+        (), "a label that glue may join; there may be several (default: any, or as imported)"
+    )
     glue2: bool = option(False, "add the rule X -> <X1 X2, X1 X2>")
     inverted_glue: bool = option(False, "add the rule X -> <X1 X2, X2 X1>")
 

@@ -31,3 +31,11 @@ def test_the_lessons_are_all_there():
         (1, "He often barefoot gladly never his."),
         (3, "It barefoot soon its."),
     ]
+
+
+def test_a_stored_grammar_with_many_gaps_has_all_its_rules():
+    assert sorted(hiero.export_grammar(FIXTURES / "many-gaps")) == sorted(
+        read(FIXTURES / "many-gaps.txt")
+    )
+    decoder = hiero.Decoder(FIXTURES / "many-gaps", {"F": 1})
+    assert decoder.decode("c a x d b")[0].text == "aa bb cc y dd"

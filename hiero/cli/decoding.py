@@ -28,9 +28,13 @@ def add_system(parser: Parser, required: bool = True) -> None:
 
 
 def open_decoder(arguments: Arguments) -> "hiero.Decoder":
-    settings, style = flags.settings_from(arguments, DecodeSettings), arguments.grammar_format
     return hiero.Decoder(
-        arguments.grammar, arguments.weights, arguments.lm, settings=settings, grammar_format=style
+        arguments.grammar,
+        arguments.weights,
+        arguments.lm,
+        settings=flags.settings_from(arguments, DecodeSettings),
+        grammar_format=arguments.grammar_format,
+        input_format=arguments.input_format,
     )
 
 
@@ -56,6 +60,7 @@ def _extras(translation: "hiero.Translation", arguments: Arguments) -> str:
 
     fields = [format_links(translation.alignment)] if arguments.show_alignment else []
     fields += [brackets(translation.derivation)] if arguments.show_derivation else []
+    fields += [" ".join(translation.source)] if arguments.show_path else []
     return "".join(f" ||| {field}" for field in fields)
 
 
@@ -65,6 +70,7 @@ def _decode(arguments: Arguments) -> None:
 
     decoder, writer = open_decoder(arguments), None
     count = 1 if arguments.kbest is None else arguments.kbest
+    shows_more = arguments.show_alignment or arguments.show_derivation or arguments.show_path
     results = decoder.decode_all(
         Lines("-"), count, glossary=flags.glossary(arguments), resources=arguments.resources
     )
@@ -75,7 +81,7 @@ def _decode(arguments: Arguments) -> None:
             features, weighted = kbest.system.features, list(decoder.weights)
             writer = writer or KBestWriter(features, weighted, arguments.kbest_format)
             text = writer.lines(number, kbest)
-        if (arguments.show_alignment or arguments.show_derivation) and kbest.searches:
+        if shows_more and kbest.searches:
             lines = zip(text.split("\n"), kbest, strict=False)
             text = "".join(f"{line}{_extras(entry, arguments)}\n" for line, entry in lines)
         flags.write(text)
@@ -84,9 +90,11 @@ def _decode(arguments: Arguments) -> None:
 def register(commands: Any) -> None:
     parser = flags.add_command(commands, "decode", _decode)
     add_system(parser)
+    flags.add_input_format(parser)
     parser.add_argument("--kbest", type=int, metavar="N", help="list N distinct translations")
     parser.add_argument("--kbest-format", choices=["cdec", "moses"], default="cdec")
     flags.add_glossary(parser)
     parser.add_argument("--show-alignment", action="store_true", help="append the word links")
     parser.add_argument("--show-derivation", action="store_true", help="append the derivation")
+    parser.add_argument("--show-path", action="store_true", help="append a lattice's words taken")
     flags.add_options(parser, Resources, ["scheduler"])

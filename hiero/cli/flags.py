@@ -8,7 +8,7 @@ from typing import Any, NoReturn, TypeVar, get_args
 from hiero.errors import HieroError
 from hiero.options import OptionError, options_of
 from hiero.progress import progress
-from hiero.settings import DataFiles, GrammarFormat, TextSettings
+from hiero.settings import DataFiles, GrammarFormat, InputFormat, TextSettings
 
 Settings = TypeVar("Settings")
 Item = TypeVar("Item")
@@ -95,6 +95,11 @@ def add_corpus(parser: Parser) -> None:
 
 def add_grammar_format(parser: Parser) -> None:
     parser.add_argument("--grammar-format", choices=FORMATS, help="of text grammars, if unclear")
+
+
+def add_input_format(parser: Parser) -> None:
+    text = "plf: a line may be a lattice (default: text)"
+    parser.add_argument("--input-format", choices=get_args(InputFormat), default="text", help=text)
 
 
 def add_glossary(parser: Parser) -> None:

@@ -80,6 +80,7 @@ def register(commands: Any) -> None:
 
     parser = flags.add_command(commands, "tune", _tune)
     decoding.add_system(parser)
+    flags.add_input_format(parser)
     parser.add_argument("--source", required=True, metavar="F", help="the dev set's source side")
     parser.add_argument("--ref", action="append", required=True, help="may be repeated")
     parser.add_argument("--output", metavar="W", help="default: standard output")

@@ -7,7 +7,7 @@ from typing import Any
 import hiero
 from hiero.cli import decoding, flags
 from hiero.cli.flags import Arguments, Parser
-from hiero.errors import HieroError, log
+from hiero.errors import HieroError, at_line, log
 from hiero.files import refuse_to_overwrite, write_lines
 from hiero.settings import DecodeSettings
 from hiero.text import Lines, require_same_length
@@ -17,17 +17,19 @@ def _explain(arguments: Arguments) -> None:
     """Show the derivation of a sentence's translation, and what its rivals lost on."""
     if arguments.html not in (None, "-"):
         refuse_to_overwrite(arguments.html, "an explanation", lambda start: b".hiero {" in start)
-    model = hiero.load(arguments.model, fast=arguments.fast)
-    sentences = (
-        [" ".join(arguments.sentence)]
-        if arguments.sentence
-        else list(filter(str.strip, Lines("-")))
-    )
+    words = arguments.sentence
+    if arguments.grammar and arguments.model:  # there is no model, so it is the first word
+        words, arguments.model = [arguments.model, *words], None
+    system = _system(arguments)
+    lines = [" ".join(words)] if words else Lines("-")
+    sentences = [(number, line) for number, line in enumerate(lines, 1) if words or line.strip()]
     if len(sentences) != 1 and (arguments.html or not sentences):
         raise HieroError(f"give one sentence to explain, not {len(sentences)}")
-    glossary = flags.glossary(arguments, model.languages)
-    for sentence in sentences:
-        explanation = model.explain(sentence, arguments.alternatives, glossary=glossary)
+    languages = system.languages if isinstance(system, hiero.Model) else (None, None)
+    glossary = flags.glossary(arguments, languages)
+    for number, sentence in sentences:
+        with at_line(getattr(lines, "name", "the sentence"), number):
+            explanation = system.explain(sentence, arguments.alternatives, glossary=glossary)
         if arguments.html in (None, "-"):
             flags.write_lines([explanation.html() if arguments.html else str(explanation)])
         else:
@@ -43,7 +45,7 @@ def _system(arguments: Arguments) -> "hiero.Model | hiero.Decoder":
     if given := [*given, *flags.given_options(arguments, DecodeSettings)]:
         flag = "--" + given[0].replace("_", "-")
         raise HieroError(f"{flag} goes with --grammar; a model has its own in its model.json")
-    return hiero.load(arguments.model)
+    return hiero.load(arguments.model, fast=arguments.fast, input_format=arguments.input_format)
 
 
 def _rules(arguments: Arguments) -> None:
@@ -73,9 +75,11 @@ def _force(arguments: Arguments) -> None:
     sources, references = map(list, files)
     require_same_length({files[0].name: len(sources), files[1].name: len(references)})
     system, reached = _system(arguments), 0
-    for pair in flags.answers(zip(sources, references, strict=True), "forcing"):
+    pairs = flags.answers(zip(sources, references, strict=True), "forcing")
+    for number, pair in enumerate(pairs, 1):
         try:
-            found = system.force(*pair)
+            with at_line(files[0].name, number):
+                found = system.force(*pair)
         except TooLongError as error:
             flags.write(f"unreachable ||| {error}\n")
             continue
@@ -111,11 +115,13 @@ def _serve(arguments: Arguments) -> None:
 def _add_model_or_grammar(parser: Parser) -> None:
     parser.add_argument("model", nargs="?", metavar="MODEL", help="or give --grammar")
     decoding.add_system(parser, required=False)
+    parser.set_defaults(fast=False, input_format="text")
 
 
 def register(commands: Any) -> None:
     parser = flags.add_command(commands, "explain", _explain)
-    parser.add_argument("model", metavar="MODEL")
+    _add_model_or_grammar(parser)
+    flags.add_input_format(parser)
     parser.add_argument("sentence", nargs="*", metavar="SENTENCE", help="default: standard input")
     parser.add_argument("--html", nargs="?", const="-", metavar="FILE", help="write a page instead")
     parser.add_argument("--alternatives", type=int, default=5, metavar="N", help="default: 5")
@@ -135,6 +141,7 @@ def register(commands: Any) -> None:
 
     parser = flags.add_command(commands, "force", _force)
     _add_model_or_grammar(parser)
+    flags.add_input_format(parser)
     parser.add_argument("--source", default="-", metavar="F", help="default: standard input")
     parser.add_argument("--ref", required=True, help="one reference per line")
 

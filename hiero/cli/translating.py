@@ -20,6 +20,8 @@ def _is_document(arguments: Arguments, file: Lines, translator: "Translator") ->
     """Whether to fill it in as a whole, rather than answer line by line."""
     from hiero.exchange.formats import format_by_content, format_of
 
+    if translator.reader.takes_lattices:
+        return False
     by_lines = arguments.kbest is not None or arguments.trees or translator.reader.takes_trees
     if arguments.file == "-" and not arguments.output:
         if (kind := format_by_content(file)) in (None, "HTML"):
@@ -58,7 +60,9 @@ def _translate(arguments: Arguments) -> None:
     folder, file = Path(arguments.model), Lines(arguments.file)
     if output := None if arguments.output == "-" else arguments.output:
         require_free_output(output, arguments.overwrite)
-    translator = open_translator(folder, read_manifest(folder, arguments.fast))
+    translator = open_translator(
+        folder, read_manifest(folder, arguments.fast), None, arguments.input_format
+    )
     glossary = translator.codec.glossary(flags.glossary(arguments, translator.codec.languages))
     if _is_document(arguments, file, translator):
         from hiero.documents.filling import fill
@@ -92,5 +96,6 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--kbest", type=int, metavar="N", help="list N translations with their features"
     )
+    flags.add_input_format(parser)
     flags.add_fast(parser)
     flags.add_options(parser, Resources, ["scheduler"])

@@ -24,6 +24,7 @@ class Alternative:
     loss: float  # below 0 if it scores higher, but a rescorer did not choose it
     differences: dict[str, float]  # per feature: its contribution less the winner's
     neural_scores: list[tuple[str, float]] = field(default_factory=list)
+    path: str = ""  # the words that it takes of a lattice, if not the winner's
 
     @property
     def lost_on(self) -> list[tuple[str, float]]:
@@ -49,6 +50,7 @@ class Explanation:
     # The network's log10 probability of each word, and of each sentence's end.
     neural_scores: list[tuple[str, float]] = field(default_factory=list)
     lessons: list[int] = field(default_factory=list)  # those that gave whole sentences of it
+    from_lattice: bool = False  # `source` is then the path taken
 
     @cached_property
     def _size(self) -> float:
@@ -81,6 +83,8 @@ class Explanation:
 
     def __str__(self) -> str:
         lines = [terminal.isolated(self.source), terminal.isolated(self.text)]
+        if self.from_lattice:
+            lines[0] = f"Path taken: {lines[0]}"
         lines += [f"As taught in lesson {number}." for number in self.lessons]
         for side in ("source", "target"):
             lines += ["", f"{side.title()} tree", *terminal.tree_lines(self.steps, side)]
@@ -114,6 +118,8 @@ class Explanation:
                 f"{-other.loss:+9.3f}  {terminal.isolated(other.text)}",
                 f"{'':11}lost on {causes or 'nothing much'}",
             ]
+            if other.path:
+                lines.append(f"{'':11}by the path: {terminal.isolated(other.path)}")
             if other.neural_scores:
                 lines.append(f"{'':11}{terminal.word_scores(other.neural_scores)}")
         return "\n".join(lines)
@@ -130,8 +136,9 @@ def _with_examples(step: Step, translator: Translator) -> Step:
 def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) -> Explanation:
     found, weights = translator.decode(text, rivals + 1, glossary), translator.weights
     texts = [translator.finish(found, rank) for rank in range(len(found))]
-    source = found.segment.text if translator.reader.takes_trees else text
     best, *others = found
+    source = found.segment.text if translator.reader.takes_trees else text
+    source = " ".join(best.source) if found.segment.is_lattice else source
     if not best.source:
         raise HieroError("there is no sentence to explain")
     alternatives = []
@@ -141,10 +148,23 @@ def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) 
         }
         differences = {name: weights[name] * change for name, change in changes.items() if change}
         loss = best.score - other.score
-        alternatives.append(Alternative(texts[rank], loss, differences, found.neural_scores(rank)))
-    whole = {name: weights.get(name, 0) * best.features.get(name, 0) for name in _OF_THE_OUTPUT}
+        path = "" if other.source == best.source else " ".join(other.source)
+        scores = found.neural_scores(rank)
+        alternatives.append(Alternative(texts[rank], loss, differences, scores, path))
+    names = [*_OF_THE_OUTPUT, *translator.system.lattice_features]
+    whole = {name: weights.get(name, 0) * best.features.get(name, 0) for name in names}
     whole = {name: value for name, value in whole.items() if value}
     steps = [_with_examples(step, translator) for step in numbered_steps(best.derivation, weights)]
     lessons = [one.lesson for one in found.segment.sentences if one.lesson is not None]
     scores = found.neural_scores(0)
-    return Explanation(source, texts[0], best, steps, whole, alternatives, scores, lessons)
+    return Explanation(
+        source,
+        texts[0],
+        best,
+        steps,
+        whole,
+        alternatives,
+        scores,
+        lessons,
+        found.segment.is_lattice,
+    )

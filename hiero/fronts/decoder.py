@@ -12,9 +12,10 @@ from hiero.peers.entries import Weights
 from hiero.peers.weight_files import read_weights
 from hiero.segments.codec import TextCodec
 from hiero.segments.glossary import Entries
-from hiero.settings import DecodeSettings, GrammarFormat, Resources, TuneSettings
+from hiero.settings import DecodeSettings, GrammarFormat, InputFormat, Resources, TuneSettings
 from hiero.text import PathLike, Paths, as_list, name_of
 from hiero.translate.forcing import Unreachable
+from hiero.translate.lattice_reader import takes_lattices, with_lattice_weight
 from hiero.translate.reader import Reader
 from hiero.translate.results import Translation
 from hiero.translate.system import System, SystemFiles
@@ -22,6 +23,7 @@ from hiero.translate.translator import Translator
 from hiero.translate.weights import checked_weights, unknown_weights
 
 if TYPE_CHECKING:
+    from hiero.explain.explanation import Explanation
     from hiero.tune.loop import Tuned
 
 
@@ -38,6 +40,7 @@ class Decoder:
 
     `grammar` is one or more stored or text grammars. `weights` is a mapping, a weights file,
     or a config of Moses, Joshua or cdec; without it, the starting weights are used.
+    With `input_format="plf"`, a sentence may be a lattice wherever one is taken.
     """
 
     def __init__(
@@ -48,18 +51,37 @@ class Decoder:
         *,
         settings: DecodeSettings | None = None,
         grammar_format: GrammarFormat | None = None,
+        input_format: InputFormat = "text",
     ) -> None:
         settings = settings or DecodeSettings()
-        values, max_span = _weights(weights, settings)
+        values, max_span, glue_labels, berkeley_lm = _weights(weights, settings)
+        lattices = takes_lattices(input_format)
+        values = with_lattice_weight(values) if lattices else values
         grammars = tuple(os.fspath(path) for path in as_list(grammar))
+        lm_file = os.fspath(lm) if lm else None
         system = System(
-            SystemFiles(grammars, grammar_format, tuple(values), os.fspath(lm) if lm else None)
+            SystemFiles(
+                grammars,
+                grammar_format,
+                tuple(values),
+                lm_file,
+                berkeley_lm=berkeley_lm,
+                lattices=lattices,
+            )
         )
+        origin = "weights" if weights is None or isinstance(weights, Mapping) else name_of(weights)
         if weights is not None and (fault := unknown_weights(values, system.features)):
-            origin = "weights" if isinstance(weights, Mapping) else name_of(weights)
             log.warning("%s: %s", origin, fault)
-        settings = replace(settings, max_span=settings.max_span or max_span)
-        self._translator = Translator(system, values, settings, Reader(TextCodec()))
+        if lattices and weights is not None:
+            names = ", ".join(f"{name} {values[name]:g}" for name in system.lattice_features)
+            log.info("%s: only the lattices' edges can have %s", origin, names)
+        settings = replace(
+            settings,
+            max_span=settings.max_span or max_span,
+            glue_label=settings.glue_label or glue_labels,
+        )
+        reader = Reader(TextCodec(), lattice_features=system.features if lattices else None)
+        self._translator = Translator(system, values, settings, reader)
 
     @property
     def weights(self) -> dict[str, float]:
@@ -82,6 +104,15 @@ class Decoder:
         """`decode` for each sentence, on all cores, in order and as soon as each is ready."""
         terms = self._translator.codec.glossary(glossary)
         yield from self._translator.decode_all(sentences, kbest, terms, resources=resources)
+
+    def explain(
+        self, sentence: str, alternatives: int = 5, *, glossary: Entries | None = None
+    ) -> "Explanation":
+        """Why a sentence is translated as it is. Prints in a terminal, renders in a notebook."""
+        from hiero.explain.explanation import explain
+
+        terms = self._translator.codec.glossary(glossary)
+        return explain(self._translator, sentence, alternatives, terms)
 
     def force(self, sentence: str, reference: str) -> Translation | Unreachable:
         """The best derivation that yields exactly `reference`, or what cannot be reached."""

@@ -9,7 +9,7 @@ from hiero.lessons.lesson import Lesson
 from hiero.model_folder.manifest import Manifest, read_manifest
 from hiero.model_folder.opening import open_teacher, open_translator
 from hiero.segments.glossary import Entries
-from hiero.settings import Resources
+from hiero.settings import InputFormat, Resources
 from hiero.text import Lines, PathLike, require_same_length
 from hiero.translate.drafts import Draft, draft_text
 from hiero.translate.forcing import Unreachable
@@ -25,9 +25,15 @@ if TYPE_CHECKING:
 class Model:
     """A trained translator, from `hiero.load` or `hiero.train`. Safe to share between threads."""
 
-    def __init__(self, folder: Path, manifest: Manifest, system: System | None = None) -> None:
+    def __init__(
+        self,
+        folder: Path,
+        manifest: Manifest,
+        system: System | None = None,
+        input_format: InputFormat = "text",
+    ) -> None:
         self._folder, self._manifest = folder, manifest
-        self._translator = open_translator(folder, manifest, system)
+        self._translator = open_translator(folder, manifest, system, input_format)
 
     @property
     def languages(self) -> tuple[str | None, str | None]:
@@ -36,7 +42,7 @@ class Model:
 
     @property
     def weights(self) -> dict[str, float]:
-        return dict(self._manifest.weights)
+        return dict(self._translator.weights)
 
     @overload
     def translate(self, text: str, *, glossary: Entries | None = None) -> str: ...  # type: ignore[overload-overlap]
@@ -153,9 +159,10 @@ class Model:
         self._teacher().journal.forget(numbers)
 
 
-def load(path: PathLike, *, fast: bool = False) -> Model:
+def load(path: PathLike, *, fast: bool = False, input_format: InputFormat = "text") -> Model:
     """Open a model folder. Nothing in it is run or unpickled.
 
     With `fast` the model leaves out its network, and has the weights that were tuned for that.
+    With `input_format="plf"`, a line to translate may be a lattice.
     """
-    return Model(Path(path), read_manifest(Path(path), fast))
+    return Model(Path(path), read_manifest(Path(path), fast), None, input_format)

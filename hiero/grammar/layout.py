@@ -5,7 +5,8 @@ import struct
 import numpy as np
 
 MAGIC = b"hiero-mt grammar"
-VERSION = 1
+# Version 2 allows over two gaps in a rule. Other grammars stay 1, which older releases read.
+VERSION = 2
 # Magic, version, then the CRC-32, offset and length of the JSON index that ends the file.
 PRELUDE = struct.Struct("<16sIIQQ")
 ALIGNMENT = 64

@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from hiero.corpus.vocabulary import Vocabulary
+from hiero.engines.decoder import inputs
 from hiero.errors import HieroError, error_at, quote
 from hiero.grammar import layout
 from hiero.grammar.escaping import LABEL, unescape
@@ -198,10 +199,8 @@ class _Parser:
                 counted = len(gaps) + 1 if symbol.number is None and not side else symbol.number
                 gaps.append((position, counted))
                 symbols[position] = 0 if side else -1 - self._table.labels[symbol.label or "X"]
-        if len(gaps) > 2:
-            raise ValueError(
-                f"the rule {quote(field, 120)} has {len(gaps)} gaps; at most 2 are supported"
-            )
+        if len(gaps) > inputs.MAX_GAPS:
+            raise ValueError(f"the rule has {len(gaps)} gaps, and may have {inputs.MAX_GAPS}")
         if not symbols and not side:
             raise ValueError("the source side is empty")
         if len(symbols) > layout.MAX_SYMBOLS:

@@ -9,7 +9,7 @@ from hiero.text import split_tokens
 
 @dataclass(frozen=True)
 class Gap:
-    number: int  # 1 or 2, in source order
+    number: int  # from 1, in source order
     label: str = "X"
 
     def __str__(self) -> str:
@@ -46,7 +46,7 @@ def parse_source_side(phrase: str) -> tuple[str | Gap, ...]:
     """Words and gaps, written as in a native rule or as plain [X]."""
     side: list[str | Gap] = []
     for token in split_tokens(phrase):
-        if match := re.fullmatch(rf"\[({LABEL})(,\d)?\]", token):
+        if match := re.fullmatch(rf"\[({LABEL})(,\d+)?\]", token):
             side.append(Gap(1 + sum(isinstance(item, Gap) for item in side), match[1]))
         else:
             side.append(unescape(token))

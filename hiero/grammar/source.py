@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
-from hiero.engines.decoder import inputs
+from hiero.engines.decoder import inputs, word_graph
 from hiero.errors import HieroError
 from hiero.grammar.rule import Example, Gap, Rule
 from hiero.jit import Array
@@ -13,7 +13,7 @@ class SentenceRules(NamedTuple):
     """At least the rules that match one sentence, as the search reads them."""
 
     trie: inputs.RuleTrie
-    words: list[int]  # the sentence
+    words: list[int]  # per arc
     new_words: dict[str, int]  # target words of the rules that `RuleSource.target_ids` lacks
     numbering: object  # while this stays the same object, a rule keeps its number
 
@@ -21,8 +21,8 @@ class SentenceRules(NamedTuple):
 class RuleFinder(Protocol):
     """One thread's way to the rules."""
 
-    def find(self, words: Sequence[str | None], max_span: int) -> SentenceRules:
-        """No rule matches a word that is None."""
+    def find(self, words: Sequence[str | None], graph: word_graph.WordGraph) -> SentenceRules:
+        """There is a word for each arc. No rule matches one that is None."""
 
     def keep(self, numbers: Array) -> Any:
         """What `RuleSource.rule` needs to show these rules later, in any process."""
@@ -31,6 +31,9 @@ class RuleFinder(Protocol):
 class RuleSource(Protocol):
     features: list[str]  # the names of the columns of `RuleTrie.features`
     max_unary: int  # the longest chain of unary rules over one span
+
+    @property
+    def label_names(self) -> list[str]: ...
 
     @property
     def target_words(self) -> list[str]: ...

@@ -10,7 +10,7 @@ from typing import IO
 
 import numpy as np
 
-from hiero.engines.decoder import inputs
+from hiero.engines.decoder import inputs, word_graph
 from hiero.errors import HieroError
 from hiero.grammar import layout
 from hiero.grammar.rule import Example, Gap, Rule
@@ -112,7 +112,7 @@ class StoredGrammar:
         """All threads and sentences share the one trie."""
         return self
 
-    def find(self, words: Sequence[str | None], max_span: int) -> SentenceRules:
+    def find(self, words: Sequence[str | None], graph: word_graph.WordGraph) -> SentenceRules:
         ids = [self.source_ids.get(word or "", inputs.UNKNOWN_WORD) for word in words]
         return SentenceRules(self.trie, ids, {}, self)
 

@@ -35,6 +35,7 @@ class GrammarWriter(ExitStack):
         self._nodes: Counter[int] = Counter()  # by depth
         self._totals = {"target_offsets": 0, "link_offsets": 0}
         self._previous: list[int] = []
+        self._version = 1
         self.rules = 0
         file.write(bytes(layout.ALIGNMENT))
         for name in self._totals:
@@ -49,6 +50,8 @@ class GrammarWriter(ExitStack):
         self._write(block.features.astype(layout.ARRAYS["features"], copy=False).reshape(-1).data)
         self._spool("labels", np.zeros(count, np.int32) if labels is None else labels)
         self._spool("targets", block.targets)
+        if block.targets.min(initial=0) < -2:
+            self._version = layout.VERSION
         self._spool("links", block.links)
         for name, lengths in zip(
             self._totals, (block.target_lengths, block.link_counts), strict=True
@@ -132,6 +135,6 @@ class GrammarWriter(ExitStack):
         index, offset = json.dumps(fields | {"arrays": self._extents}).encode(), self._file.tell()
         self._file.write(index)
         self._file.seek(0)
-        prelude = layout.MAGIC, layout.VERSION, zlib.crc32(index), offset, len(index)
+        prelude = layout.MAGIC, self._version, zlib.crc32(index), offset, len(index)
         self._file.write(layout.PRELUDE.pack(*prelude))
         self._file.flush()

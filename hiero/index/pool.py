@@ -108,11 +108,9 @@ class RulePool:
         rows = np.column_stack([entries["length"][found], self._patterns.rows[found]])
         return found[np.argsort(tables.row_keys(rows))]
 
-    def trie_for(self, words: Array, max_span: int) -> inputs.RuleTrie:
+    def trie_for(self, arcs: patterns.Arcs) -> inputs.RuleTrie:
         """Raises `PatternsFullError`, after which the pool is of no use."""
-        numbers = patterns.patterns_in(
-            self._texts, self._index.limits, self._patterns, words, max_span
-        )
+        numbers = patterns.patterns_in(self._texts, self._index.limits, self._patterns, arcs)
         self._find_rules(numbers)
         nodes, entries = self._trie_nodes(numbers), self._patterns.entries
         by_number = np.argsort(nodes)

@@ -10,7 +10,7 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from hiero.engines.decoder import inputs
+from hiero.engines.decoder import inputs, word_graph
 from hiero.engines.extract import patterns, spelling
 from hiero.errors import HieroError
 from hiero.features import LESSON_RULE_FEATURES
@@ -59,10 +59,11 @@ class OnDemandFinder:
                 self.pool = self._source.new_pool(taught, self.pool.rows, size)
                 size *= 2
 
-    def find(self, words: Sequence[str | None], max_span: int) -> SentenceRules:
+    def find(self, words: Sequence[str | None], graph: word_graph.WordGraph) -> SentenceRules:
         def find_in(pool: RulePool) -> SentenceRules:
             ids = np.array(list(map(pool.taught.source_ids.of, words)))
-            trie = pool.trie_for(ids, max_span)
+            firsts = graph.first_arcs[:, 0].astype(np.int64)
+            trie = pool.trie_for(patterns.Arcs(ids, graph.ends, firsts, graph.horizons))
             ids[ids == UNKNOWN] = inputs.UNKNOWN_WORD
             return SentenceRules(trie, ids.tolist(), dict(pool.new_words), pool)
 
@@ -92,6 +93,7 @@ class OnDemandRules:
 
     def __init__(self, path: str, journal: str | None) -> None:
         self.name, content = path, read_index(path)
+        self.label_names = ["X"]
         self._index, self._origins = content.rules, content.origins
         self.features = [*content.features, *(feature.name for feature in LESSON_RULE_FEATURES)]
         self._source_words, self.target_words = (

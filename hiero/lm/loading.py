@@ -25,6 +25,7 @@ BINARY_MAGIC = b"mmap lm http://kheafield.com/code"
 _MEND = "rebuild it with `hiero lm`, or with KenLM's lmplz and build_binary"
 _PLAIN_ARPA = re.compile(rb"\n*\\data\\\nngram 1=\d+\nngram 2=")
 _USUAL_ROOM, _MOST_ROOM = 1.5, 10_000  # buckets for each n-gram
+_MISSING_UNKNOWN = -100.0
 _NOT_A_WORD = "\\ not a word"
 
 
@@ -123,17 +124,24 @@ def read_classes(path: PathLike) -> dict[str, str]:
 
 
 class LanguageModel:
-    """An ARPA file or any KenLM binary. With `classes`, it scores each word's class."""
+    """An ARPA file or any KenLM binary. With `classes`, it scores each word's class.
 
-    def __init__(self, path: PathLike, classes: PathLike | None = None) -> None:
+    If the file has no <unk>, BerkeleyLM gives an unknown word -100, while KenLM adds backoffs.
+    """
+
+    def __init__(
+        self, path: PathLike, classes: PathLike | None = None, as_berkeley: bool = False
+    ) -> None:
         self._classes = None if classes is None else read_classes(classes)
         try:
             self._model = _load(path)
         except BinaryFileError:
             cause = "is neither an ARPA file nor a KenLM binary"
             raise HieroError(f"{name_of(path)} {cause}; {_MEND}") from None
+        unknown = self._model.score("<unk>", bos=False, eos=False)
+        self._flat_unknown = as_berkeley and unknown == _MISSING_UNKNOWN
         try:
-            self.native = kenlm_native.NativeModel(self._model)
+            self.native = kenlm_native.NativeModel(self._model, self._flat_unknown)
         except kenlm_native.LayoutError as error:
             raise _foreign_build(str(error)) from None
 
@@ -149,14 +157,19 @@ class LanguageModel:
         """KenLM's ids of `words`, then of <s> and </s>. Checks the native calls on some."""
         ids = [*map(self.id, words), self.native.index(b"<s>"), self.native.index(b"</s>")]
         native = self.native.score([*ids[: min(len(words), 12)], ids[-1]])
-        if not abs(native - self.score(words[:12])) <= 1e-2:
+        if not abs(native - self._model.score(self._text(words[:12]))) <= 1e-2:
             raise _foreign_build("its scores differ")
         return ids
 
+    def _text(self, words: Iterable[str]) -> str:
+        return " ".join(self._spelling(word).replace(" ", "\\") for word in words)
+
     def score(self, words: Iterable[str]) -> float:
         """The log10 probability of a sentence, through KenLM's own Python API."""
-        spellings = [self._spelling(word).replace(" ", "\\") for word in words]
-        return float(self._model.score(" ".join(spellings)))
+        return sum(
+            _MISSING_UNKNOWN if is_unknown and self._flat_unknown else float(score)
+            for score, _, is_unknown in self._model.full_scores(self._text(words))
+        )
 
 
 def _foreign_build(detail: str) -> HieroError:

@@ -1,6 +1,7 @@
 """A model's files as a translator. All are read or mapped now, since retraining removes them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from hiero.errors import HieroError
@@ -11,7 +12,8 @@ from hiero.segments.compounds import CompoundSplitter, read_counts
 from hiero.segments.format1 import Format1Side, Format1Text
 from hiero.segments.raw_text import RawText
 from hiero.segments.style import read_style
-from hiero.settings import TextSettings
+from hiero.settings import InputFormat, TextSettings
+from hiero.translate.lattice_reader import takes_lattices, with_lattice_weight
 from hiero.translate.neural_rescorer import Rescoring
 from hiero.translate.reader import KnownWords, Reader
 from hiero.translate.system import System
@@ -43,21 +45,30 @@ def _reorderer(files: Mapping[str, Path], manifest: Manifest) -> Reorderer | Non
     return None if manifest.preorder.method == "none" else load_reorderer(files["rules"])
 
 
-def open_translator(folder: Path, manifest: Manifest, system: System | None = None) -> Translator:
+def open_translator(
+    folder: Path,
+    manifest: Manifest,
+    system: System | None = None,
+    input_format: InputFormat = "text",
+) -> Translator:
     """`system` saves opening the rules and the language models again."""
     files = {role: folder / name for role, name in manifest.files.items()}
-    system = system or System(manifest.system_files(folder))
-    fast_weights = manifest.fast_weights or {}
-    if fault := unknown_weights(manifest.weights | fast_weights, system.features):
+    weights, fast_weights = manifest.weights, manifest.fast_weights or {}
+    if lattices := takes_lattices(input_format):
+        weights, fast_weights = with_lattice_weight(weights), with_lattice_weight(fast_weights)
+    names = tuple(name for name in weights | fast_weights if name.startswith("Lattice"))
+    system = system or System(replace(manifest.system_files(folder), weighted=names))
+    if fault := unknown_weights(weights | fast_weights, system.features):
         raise HieroError(f"{folder / MANIFEST}: {fault}")
     splitting = manifest.text.split_compounds
     compounds = None if splitting == "never" else CompoundSplitter(read_counts(files[COUNTS]))
     known_words = KnownWords(system, compounds, splitting == "always")
-    reader = Reader(_codec(files, manifest), known_words, _reorderer(files, manifest))
+    features = system.features if lattices else None
+    reader = Reader(_codec(files, manifest), known_words, _reorderer(files, manifest), features)
     rescoring = (
         Rescoring(manifest.rescore, tuple(fast_weights.items())) if manifest.rescore else None
     )
-    return Translator(system, manifest.weights, manifest.decode, reader, rescoring)
+    return Translator(system, weights, manifest.decode, reader, rescoring)
 
 
 def open_teacher(folder: Path, manifest: Manifest, translator: Translator) -> Teacher:

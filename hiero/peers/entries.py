@@ -17,7 +17,10 @@ Numbered = list[tuple[int, str]]
 
 class Weights(NamedTuple):
     values: dict[str, float]
-    max_span: int | None = None  # as an imported system had it
+    # The rest is as an imported system had it.
+    max_span: int | None = None
+    glue_labels: tuple[str, ...] = ()
+    berkeley_lm: bool = False
 
 
 class WeightEntry(NamedTuple):
@@ -66,12 +69,16 @@ def numbered_lines(file: Lines) -> Numbered:
     return [(number, text) for number, text in enumerate(texts, 1) if text]
 
 
-def named_file(config: str, line: int, name: str) -> Lines:
+def find_file(config: str, name: str) -> Lines | None:
     """A file that a config names. Configs are often moved, so it is sought beside them too."""
     folder = Path(config).parent
-    for path in (Path(name), folder / name, folder / Path(name).name):
-        if path.is_file():
-            return Lines(path)
+    paths = Path(name), folder / name, folder / Path(name).name
+    return next((Lines(path) for path in paths if path.is_file()), None)
+
+
+def named_file(config: str, line: int, name: str) -> Lines:
+    if (found := find_file(config, name)) is not None:
+        return found
     cause = (
         f"there is no weights file {quote(name, 200)}; mend the path, or put it beside this file"
     )

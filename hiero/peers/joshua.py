@@ -1,15 +1,18 @@
-"""The weights and the span limit of a Joshua config."""
+"""The weights of a Joshua config, and the settings that they were tuned with."""
 
 import re
 from typing import NamedTuple
 
 from hiero.errors import HieroError, error_at, log
+from hiero.features import LATTICE_COST
+from hiero.grammar.escaping import LABEL
 from hiero.grammar.reading import moses_names
 from hiero.peers.entries import (
     LN10,
     UNKNOWN_WORD,
     Numbered,
     Weights,
+    find_file,
     named_file,
     numbered_lines,
     single_values,
@@ -17,7 +20,12 @@ from hiero.peers.entries import (
 )
 from hiero.text import split_tokens
 
-_RENAMED = {"lm_0": "LanguageModel", "lm_0_oov": "LanguageModel_OOV", "tm_glue_0": "Glue"}
+_RENAMED = {
+    "lm_0": "LanguageModel",
+    "lm_0_oov": "LanguageModel_OOV",
+    "tm_glue_0": "Glue",
+    "SourcePath": f"{LATTICE_COST}_0",
+}
 _UNLIMITED = 1_000_000
 
 
@@ -28,6 +36,7 @@ class _Table(NamedTuple):
     kind: str
     owner: str
     span: str
+    path: str
 
 
 def _settings(lines: Numbered, key: str) -> Numbered:
@@ -51,10 +60,12 @@ def _table(file: str, line: int, text: str) -> _Table:
     kind, *rest = split_tokens(text) or [""]
     flags = dict(zip(rest[::2], rest[1::2], strict=False))
     if "-owner" in flags:
-        return _Table(line, kind, flags["-owner"], flags.get("-maxspan", ""))
+        return _Table(
+            line, kind, flags["-owner"], flags.get("-maxspan", ""), flags.get("-path", "")
+        )
     if len(rest) < 2 or rest[0].startswith("-"):
         raise error_at(file, line, "expected tm = KIND -owner NAME -maxspan N -path FILE")
-    return _Table(line, kind, *rest[:2])
+    return _Table(line, kind, rest[0], rest[1], " ".join(rest[2:]))
 
 
 def _values(file: str, lines: Numbered) -> dict[str, float]:
@@ -99,14 +110,32 @@ def _span(file: str, tables: list[_Table]) -> int | None:
     return widest
 
 
+def _glue_labels(file: str, table: _Table) -> list[str]:
+    """The labels in rules such as [GOAL] ||| [GOAL,1] [S,2]."""
+    if (grammar := find_file(file, table.path)) is None:
+        cause = "%s, line %d: there is no such glue grammar, so glue joins phrases of any label"
+        log.warning(cause, file, table.line)
+        return []
+    rules = (re.match(rf"\s*\[({LABEL})\] +\|\|\|(.*?)\|\|\|", line) for line in grammar)
+    gaps = ((rule[1], re.findall(rf"\[({LABEL}),\d+\]", rule[2])) for rule in rules if rule)
+    return [label for goal, labels in gaps for label in labels if label != goal]
+
+
+def _has_berkeley_lm(lines: Numbered) -> bool:
+    texts = [text for key in ("lm", "featurefunction") for _, text in _settings(lines, key)]
+    return any(re.search(r"(^|-lm_type\s+)berkeleylm\b", text) for text in texts)
+
+
 def from_joshua(file: str, lines: Numbered) -> Weights:
     values = {_RENAMED.get(name, name): value for name, value in _values(file, lines).items()}
     values["PassThrough"] = values.pop("OOVPenalty", 0.0) * UNKNOWN_WORD
     tables = [_table(file, *line) for line in _settings(lines, "tm")]
+    glued = [label for one in tables if one.owner == "glue" for label in _glue_labels(file, one)]
     tables = [table for table in tables if table.owner != "glue"]
     for place, table in enumerate(tables, 1):
         if table.kind == "moses":
             _as_moses_weights(values, table.owner, place)
     # Grammars take their owners in the order of the weights, so that must be the config's.
     ordered = [name for table in tables for name in values if name.startswith(f"tm_{table.owner}_")]
-    return Weights({name: values[name] for name in [*ordered, *values]}, _span(file, tables))
+    values = {name: values[name] for name in [*ordered, *values]}
+    return Weights(values, _span(file, tables), tuple(glued), _has_berkeley_lm(lines))

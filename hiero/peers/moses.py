@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from hiero.errors import HieroError, error_at, log
+from hiero.features import LATTICE_LOG
 from hiero.grammar.reading import moses_names
 from hiero.peers.entries import (
     LN10,
@@ -73,6 +74,11 @@ def from_moses(file: str, lines: Numbered) -> Weights:
         elif kind in ("KENLM", "SRILM", "IRSTLM") and "LanguageModel" not in values:
             values["LanguageModel"] = weights[0] * LN10
             values |= {"LanguageModel_OOV": weights[1]} if len(weights) > 1 else {}
+        elif kind == "InputFeature":
+            if arguments.get("real-word-count", "0") != "0":
+                weights = weights[:-1]
+                log.warning("%s, line %d: the real word count is left out", file, line_number)
+            values |= {f"{LATTICE_LOG}_{at}": weight * LN10 for at, weight in enumerate(weights)}
         elif kind == "WordPenalty":
             values["WordPenalty"] = weights[0] * LN10
         elif kind == "PhrasePenalty":

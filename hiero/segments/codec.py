@@ -36,6 +36,10 @@ class TextCodec:
     def segment(self, line: str, glossary: Glossary = NO_TERMS) -> Segment:
         return one_sentence(line, split_tokens(line), glossary)
 
+    def edge_tokens(self, text: str, is_first: bool) -> list[Token]:
+        """Those of a lattice's edge, which may begin the sentence."""
+        return list(map(Token, split_tokens(text)))
+
     def target_segment(self, line: str) -> Segment:
         """A line of the target language, in the words that rules write."""
         return one_sentence(line, split_tokens(line), NO_TERMS)
@@ -86,6 +90,9 @@ class TextCodec:
             if re.match(r"\s*<seg[ >]", line) and line.rstrip().endswith("</seg>"):
                 cause = "this is cdec's <seg> markup, which is not read; remove the tags, and give "
                 raise error_at(name, number, cause + "the rules of all sentences with --grammar")
+        if lattice := next((at for at, line in enumerate(lines, 1) if line[:4] == "((('"), 0):
+            cause = "%s, line %d looks like a lattice, but is read as words; add --input-format plf"
+            log.warning(cause, name, lattice)
         if looks_unsegmented("\n".join(line[:_SAMPLE] for line in lines[:_SAMPLE])):
             log.warning(
                 "%s looks unsegmented, but its words must have spaces between them here. "

@@ -47,9 +47,12 @@ class Glossary:
             self._folded.setdefault(tuple(map(fold, source)), {}).setdefault(tuple(target), text)
         self._lengths = sorted({len(source) for source in self._exact} - {0}, reverse=True)
 
+    def __bool__(self) -> bool:
+        return bool(self._lengths)
+
     def mark(self, tokens: list[Token]) -> list[Token]:
         """The tokens with each term as one. Of overlapping terms the longest wins."""
-        if not self._lengths:
+        if not self:
             return tokens
         words = tuple(token.spelling for token in tokens)
         folded = tuple(map(self._fold, words))

@@ -10,7 +10,7 @@ from hiero.segments import joining
 from hiero.segments.codec import TextCodec
 from hiero.segments.glossary import NO_TERMS, Entries, Glossary, glossary_entries
 from hiero.segments.scripts import is_unspaced
-from hiero.segments.segment import SPACE, UNMATCHED, OutputWord, Segment, Token
+from hiero.segments.segment import SPACE, UNMATCHED, OutputWord, Segment, Sentence, Token
 from hiero.segments.segmenter import Segmenter
 from hiero.segments.spacing import Spacing
 from hiero.segments.style import Style
@@ -39,6 +39,12 @@ class RawText(TextCodec):
 
     def segment(self, line: str, glossary: Glossary = NO_TERMS) -> Segment:
         return self.source.segment(line, glossary)
+
+    def edge_tokens(self, text: str, is_first: bool) -> list[Token]:
+        sentence = Sentence(self.source.tokens(text))
+        if is_first and sentence.tokens:
+            self.source.style.casing.truecase(sentence)
+        return sentence.tokens
 
     def target_segment(self, line: str) -> Segment:
         return self.target.segment(line)

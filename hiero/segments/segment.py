@@ -63,6 +63,15 @@ class TagPair(NamedTuple):
     parent: int | None  # the pair around it, by its index in `Sentence.tags`
 
 
+class Arc(NamedTuple):
+    """An edge of a lattice. It leads from a node to one with a higher number."""
+
+    start: int
+    end: int
+    token: Token | None  # None if it is empty
+    features: Mapping[str, float]
+
+
 @dataclass
 class Sentence:
     """What one search translates. It stands for `Segment.text[start:end]`."""
@@ -73,6 +82,8 @@ class Sentence:
     tags: Sequence[TagPair] = ()  # outer pairs before inner ones
     case: Literal["capitals", "capitalized", "lower"] = "capitalized"
     lesson: int | None = None  # the lesson that taught it; it is then one term, written as listed
+    # Of a lattice, sorted, each on a path from node 0 to the last. `tokens` then has all of theirs.
+    arcs: Sequence[Arc] = ()
 
 
 class AccessKey(NamedTuple):
@@ -96,6 +107,11 @@ class Segment:
             return self.text
         marker, place = self.access_key
         return self.text[:place] + marker + self.text[place:]
+
+    @property
+    def is_lattice(self) -> bool:
+        """It then has just one sentence."""
+        return bool(self.sentences and self.sentences[0].arcs)
 
     @property
     def tokens(self) -> list[Token]:

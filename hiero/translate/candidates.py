@@ -11,9 +11,10 @@ from hiero.segments.segment import Token
 
 
 class Candidates(NamedTuple):
-    """Distinct translations of `tokens`. The first is the choice so far."""
+    """Distinct translations of a sentence or a lattice. The first is the choice so far."""
 
-    tokens: list[Token]
+    tokens: list[Token]  # per arc
+    arc_ends: Array
     new_words: list[str]  # the output words that no rule has; their ids follow the others'
     hypotheses: readout.Hypotheses
     kept_rules: Any = None  # see `RuleFinder.keep`
@@ -22,9 +23,20 @@ class Candidates(NamedTuple):
     def size(self) -> int:
         return len(self.hypotheses.scores)
 
+    def path(self, rank: int) -> list[int]:
+        """The arcs that a candidate translates, in order."""
+        found = self.hypotheses
+        return sorted(Runs(found.arc_offsets, found.arcs).run(rank).tolist())
+
+    def source(self, rank: int) -> list[Token]:
+        return [self.tokens[arc] for arc in self.path(rank)]
+
+    def source_words(self, rank: int) -> list[str]:
+        return [word for token in self.source(rank) for word in token.words]
+
     @property
-    def source_words(self) -> list[str]:
-        return [word for token in self.tokens for word in token.words]
+    def has_one_path(self) -> bool:
+        return bool(self.arc_ends[-1] == len(self.tokens))
 
     @property
     def words(self) -> Runs:
@@ -37,6 +49,7 @@ class Candidates(NamedTuple):
             found.features[ranks],
             *self.words.select(ranks),
             *Runs(found.step_offsets, found.steps).select(ranks),
+            *Runs(found.arc_offsets, found.arcs).select(ranks),
         )
         return self._replace(hypotheses=selected)
 

@@ -111,14 +111,14 @@ class Evidence(NamedTuple):
 
 def evidence_of(system: System, search: Candidates) -> Evidence:
     lists, root = system.spell(search), build_derivation(system.rules, search, 0)
-    words, tokens = lists[0], [token for token in search.tokens for _ in token.words]
+    words, tokens = lists[0], [token for token in search.source(0) for _ in token.words]
     leaves = list(root.target_leaves())
     copies = [
         tokens[node.start] if "PassThrough" in node.rule.features else None for node, _ in leaves
     ]
     unknown = [token for token in copies if token and _is_unknown(token, system)]
     of_words, in_context = _agreements(lists[:RIVALS])
-    scores = system.network.explain(search.source_words, words) if system.network else None
+    scores = system.network.explain(search.source_words(0), words) if system.network else None
     fluency = search.hypotheses.features[0, system.features.index("LanguageModel")]
     signs: list[Signs | None] = []
     for at, ((node, place), copy) in enumerate(zip(leaves, copies, strict=True)):

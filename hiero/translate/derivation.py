@@ -63,25 +63,28 @@ def _glue_rule(index: int, children: Sequence[Derivation]) -> Rule:
     return Rule("S", gaps, gaps, {"Glue": 1.0} if index in _GLUE_RULES else {}, ())
 
 
-def _word_rules(tokens: Sequence[Token]) -> Iterator[Rule]:
-    """The rules that come with a sentence: one to copy each word, and those of its terms."""
+def _word_rule(tokens: Sequence[Token], index: int) -> Rule:
+    """Of the rules that come with a sentence: one to copy each word, and those of its terms."""
     for token in tokens:
-        if token.term is None:
-            yield Rule("X", token.words, token.words, {"PassThrough": 1.0}, ((0, 0),))
-            continue
-        for target in token.term.targets:
-            links = tuple((i, j) for i in range(len(token.words)) for j in range(len(target)))
-            yield Rule("X", token.words, target, {}, links)
+        if index < (count := len(token.term.targets) if token.term else 1):
+            break
+        index -= count
+    if token.term is None:
+        return Rule("X", token.words, token.words, {"PassThrough": 1.0}, ((0, 0),))
+    target = list(token.term.targets)[index]
+    links = tuple((i, j) for i in range(len(token.words)) for j in range(len(target)))
+    return Rule("X", token.words, target, {}, links)
 
 
 def build_derivation(
     rules: RuleSource, candidates: Candidates, rank: int, offset: int = 0
 ) -> Derivation:
     """Its positions count words, of which a term has several, from `offset`."""
-    tokens, found = candidates.tokens, candidates.hypotheses
+    tokens, found = candidates.source(rank), candidates.hypotheses
     words = [word for token in tokens for word in token.words]
-    starts = list(accumulate((len(token.words) for token in tokens), initial=offset))
-    word_rules = list(_word_rules(tokens))
+    nodes = [0, *candidates.arc_ends[candidates.path(rank)].tolist()]
+    positions = accumulate((len(token.words) for token in tokens), initial=offset)
+    starts = dict(zip(nodes, positions, strict=True))
     steps = found.steps[found.step_offsets[rank] : found.step_offsets[rank + 1]].tolist()
     stack: list[Derivation] = []
     for origin, first, last, gaps in reversed(steps):
@@ -95,6 +98,6 @@ def build_derivation(
         elif -1 - origin < inputs.FIRST_WORD_RULE:
             rule = _glue_rule(-1 - origin, children)
         else:
-            rule = word_rules[-1 - origin - inputs.FIRST_WORD_RULE]
+            rule = _word_rule(candidates.tokens, -1 - origin - inputs.FIRST_WORD_RULE)
         stack.append(Derivation(rule, start, end, children))
     return stack[0]

@@ -6,14 +6,13 @@ from itertools import groupby
 
 import numpy as np
 
-from hiero.engines.decoder import inputs, search
+from hiero.engines.decoder import inputs, memory, search
 from hiero.errors import HieroError
 from hiero.features import LESSON_NGRAMS, NEURAL
 from hiero.segments.segment import Segment, Sentence, Token
-from hiero.translate.candidates import Candidates
 from hiero.translate.lesson_ngrams import taught_ngrams
 from hiero.translate.results import KBest, Translation
-from hiero.translate.searcher import MAX_TOKENS, Searcher
+from hiero.translate.searcher import MAX_TOKENS, Query, Searcher
 
 
 class TooLongError(HieroError):
@@ -53,16 +52,17 @@ def _gaps(covered: Sequence[bool]) -> list[tuple[int, int]]:
 def _unreachable(
     tokens: list[Token], reference: Sequence[str], ids: list[int], reach: search.Reach
 ) -> Unreachable:
+    """A lattice has no one source to point into, so it comes with no `tokens`."""
     groups = [token.words for token in tokens]
     starts = np.cumsum([0, *map(len, groups)]).tolist()
     used, built = np.zeros(starts[-1], bool), np.zeros(len(ids), bool)
-    for start, end, _ in reach.fragments:
+    for start, end, _ in reach.fragments if tokens else ():
         used[starts[start] : starts[end]] = True
     for words in {words for _, _, words in reach.fragments}:
         for start in range(len(ids)):
             built[start : start + len(words)] |= tuple(ids[start : start + len(words)]) == words
     source = tuple(word for group in groups for word in group)
-    prefix = starts[reach.prefix[0]], min(reach.prefix[1], len(ids))
+    prefix = starts[reach.prefix[0]] if tokens else 0, min(reach.prefix[1], len(ids))
     return Unreachable(
         source, tuple(reference), _gaps(used.tolist()), _gaps(built.tolist()), prefix
     )
@@ -73,32 +73,34 @@ def force(
 ) -> Translation | Unreachable:
     """The search is exhaustive, within the span limit. It takes the segment as one sentence."""
     tokens = segment.tokens
-    if segment.too_long or max(len(tokens), len(reference)) > MAX_TOKENS:
+    length = segment.sentences[0].arcs[-1].start if segment.is_lattice else len(tokens)
+    if segment.too_long or max(length, len(reference)) > MAX_TOKENS:
         raise TooLongError(f"forced decoding takes at most {MAX_TOKENS} words on either side")
     system = searcher.system
     if not tokens:
         empty = _unreachable(tokens, reference, [0] * len(reference), search.Reach([], (0, 0)))
         return empty if reference else KBest(system, segment, [], 1)[0]
+    sentence = segment.sentences[0] if segment.is_lattice else Sentence(tokens)
     with searcher.borrow_workspace() as scratch:
-        rules = scratch.rules_for(tokens)
+        rules = scratch.rules_for(source := searcher.input_of(Query(tokens, sentence.arcs, 1)))
         ids = [system.output_id(word, rules.new_words) for word in reference]
-        found = scratch.search.force(system.request(tokens, rules), ids)
-        kept = (
-            None if isinstance(found, search.Reach) else scratch.finder.keep(found.steps["origin"])
-        )
-    if isinstance(found, search.Reach):
-        return _unreachable(tokens, reference, ids, found)
+        try:
+            found = scratch.search.force(system.request(source, rules), ids)
+        except memory.TooManyMatchesError:
+            raise TooLongError("the rules match in too many ways; lower --max-span") from None
+        if isinstance(found, search.Reach):
+            return _unreachable([] if sentence.arcs else tokens, reference, ids, found)
+        candidates = scratch.candidates(source, rules, found)
     # Every derivation of one string has the same LM scores, so the search left them out.
     features = found.features[0]
     for index, model in enumerate(system.models):
         features[inputs.LM + index] += model.score(reference)
     if system.models:
         features[inputs.LM_OOV] += sum(system.models[0].id(word) == 0 for word in reference)
-    candidates = Candidates(tokens, list(rules.new_words), found, kept)
     if system.learner:
         features[system.features.index(LESSON_NGRAMS.name)] = taught_ngrams(system, candidates)[0]
     if system.network:
-        scores = system.network.explain(candidates.source_words, reference)
+        scores = system.network.explain(candidates.source_words(0), reference)
         features[system.features.index(NEURAL.name)] = sum(scores)
     found.scores[0] = features @ system.weight_vector(searcher.weights)
-    return KBest(system, Segment(segment.text, [Sentence(tokens)]), [candidates], 1)[0]
+    return KBest(system, Segment(segment.text, [sentence]), [candidates], 1)[0]

@@ -1,7 +1,8 @@
 """Choosing among a search's candidates with the network's score as one more feature."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from hiero.arrays import Runs
 from hiero.features import NEURAL
 from hiero.jit import Array
-from hiero.segments.segment import Token
+from hiero.segments.segment import Token, Words
 from hiero.settings import RescoreSettings
 from hiero.translate.candidates import Candidates
 from hiero.translate.shortlist import shortlist_scores
@@ -23,6 +24,16 @@ class Rescoring(NamedTuple):
 
     settings: RescoreSettings
     search_weights: tuple[tuple[str, float], ...]  # the search has no network, so it has its own
+
+
+def _by_source(candidates: Candidates, ranks: Array) -> dict[Words, Array]:
+    """The places in `ranks` of the candidates that translate each path."""
+    if candidates.has_one_path:
+        return {tuple(candidates.source_words(0)): np.arange(len(ranks))}
+    groups = defaultdict(list)
+    for place, rank in enumerate(ranks.tolist()):
+        groups[tuple(candidates.source_words(rank))].append(place)
+    return {source: np.array(places) for source, places in groups.items()}
 
 
 class NeuralRescorer:
@@ -39,10 +50,20 @@ class NeuralRescorer:
     def list_size(self, tokens: Sequence[Token]) -> int:
         return self._settings.candidates
 
-    def _word_scorer(self, candidates: Candidates) -> Callable[[Runs], Array]:
+    def _word_scorer(self, candidates: Candidates) -> Callable[[Array], Array]:
+        """What scores the words and ends of some candidates, each given its own source."""
         word_of = partial(self._system.word_of, new_words=candidates.new_words)
-        source = self._network.read(candidates.source_words)
-        return partial(self._network.word_scores, source, word_of=word_of)
+        read = cache(self._network.read)
+
+        def score(ranks: Array) -> Array:
+            words = self._network.closed(candidates.words.select(ranks))
+            scores = np.empty(len(words.values))
+            for source, places in _by_source(candidates, ranks).items():
+                own = self._network.word_scores(read(source), words.select(places), word_of)
+                scores[words.positions(places)] = own
+            return scores
+
+        return score
 
     def _weighted(self, features: Array) -> Array:
         """Not a matrix product, whose last digits would depend on the number of rows."""
@@ -71,6 +92,6 @@ class NeuralRescorer:
         score_words = self._word_scorer(candidates)
         for batch in np.split(ranks, range(_BATCH, len(ranks), _BATCH)):
             words = self._network.closed(candidates.words.select(batch))
-            found.features[batch, self._column] = Runs(words.offsets, score_words(words)).sums()
+            found.features[batch, self._column] = Runs(words.offsets, score_words(batch)).sums()
         found.scores[ranks] = self._weighted(found.features[ranks])
         return candidates.select(np.append(0, 1 + np.argsort(-found.scores[1:], kind="stable")))

@@ -1,18 +1,20 @@
-"""The way in: lines or parse trees as segments that are ready for the search."""
+"""The way in: lines, lattices or parse trees as segments that are ready for the search."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
 from hiero.corpus.dev_set import DevSet
-from hiero.errors import HieroError, log
+from hiero.errors import HieroError, LineError, at_line, log
 from hiero.preorder.reordering import Reorderer
 from hiero.segments.codec import TextCodec
 from hiero.segments.compounds import CompoundSplitter
 from hiero.segments.glossary import NO_TERMS, Glossary
 from hiero.segments.parsed import typed_trees, use_tokens
+from hiero.segments.plf import looks_like_plf
 from hiero.segments.segment import Segment, Token
 from hiero.text import PathLike, batches, blocks_of
+from hiero.translate.lattice_reader import LatticeReader
 from hiero.translate.memory import with_memory
 from hiero.translate.system import System
 from hiero.trees.streaming import complete_trees
@@ -58,17 +60,39 @@ class Reader:
         codec: TextCodec,
         known_words: KnownWords | None = None,
         reorderer: Reorderer | None = None,
+        lattice_features: Sequence[str] | None = None,
     ) -> None:
+        """With `lattice_features`, the ones that edges may have, a line may be a lattice."""
         self.codec, self._known_words, self._reorderer = codec, known_words, reorderer
-        self.takes_trees = reorderer is not None
+        self.takes_trees, self.takes_lattices = reorderer is not None, lattice_features is not None
+        if self.takes_trees and self.takes_lattices:
+            raise HieroError("this model reorders parse trees, so it cannot take lattices")
+        self._lattices = LatticeReader(lattice_features or (), self._edge_tokens)
         self._has_warned = False
 
     def for_system(self, system: System) -> "Reader":
         known_words = self._known_words and replace(self._known_words, system=system)
-        return Reader(self.codec, known_words, self._reorderer)
+        features = system.features if self.takes_lattices else None
+        return Reader(self.codec, known_words, self._reorderer, features)
+
+    def _edge_tokens(self, text: str, is_first: bool) -> list[Token]:
+        tokens = self.codec.edge_tokens(text, is_first)
+        if not self._known_words:
+            return tokens
+        return [known for token in tokens for known in self._known_words.read(token, self.codec)]
+
+    def _line(self, line: str, glossary: Glossary) -> Segment:
+        if not (self.takes_lattices and looks_like_plf(line)):
+            return self.codec.segment(line, glossary)
+        if glossary:
+            raise LineError("a glossary cannot be used on a lattice; leave it out")
+        try:
+            return self._lattices.read(line)
+        except ValueError as error:
+            raise LineError(str(error)) from None
 
     def _for_search(self, segment: Segment, remember: bool = True) -> Segment:
-        if not self._known_words:
+        if not self._known_words or segment.is_lattice:
             return segment
         if remember and (learner := self._known_words.system.learner):
             segment = with_memory(segment, learner.taught(), self.codec)
@@ -112,6 +136,11 @@ class Reader:
             segments = [self.codec.segment(line, glossary) for line in lines]
             self._reorder(segments, read_treebank(trees, (name, len(segments))), strict=True)
             yield from batches([segments], size)
+        elif self.takes_lattices:  # one by one, so that those before a faulty one are answered
+            for number, line in enumerate(chain.from_iterable(blocks_of(lines)), 1):
+                with at_line(name, number):
+                    segment = self._line(line, glossary)
+                yield [segment]
         else:
             for count, batch in enumerate(batches(blocks_of(lines), size)):
                 if count == 0:
@@ -136,7 +165,7 @@ class Reader:
 
     def _one_segment(self, text: str, glossary: Glossary) -> Segment:
         if not self.takes_trees:
-            return self.codec.segment(text, glossary)
+            return self._line(text, glossary)
         found = self._from_trees(text.split("\n"), "the input", glossary)
         return next(chain.from_iterable(found), Segment("", []))
 

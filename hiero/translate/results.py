@@ -30,7 +30,11 @@ class Translation:
 
     @cached_property
     def source(self) -> tuple[str, ...]:
-        tokens = self._origin[0].segment.tokens
+        """The words that it translates: of a lattice, those of the path taken."""
+        kbest, rank = self._origin
+        tokens = (
+            kbest.searches[0].source(rank) if kbest.segment.is_lattice else kbest.segment.tokens
+        )
         groups = (token.words if token.term else (token.spelling,) for token in tokens)
         return tuple(word for group in groups for word in group)
 
@@ -108,7 +112,7 @@ class KBest(Sequence[Translation]):
             while covered < len(sentence.tokens):
                 search, own_rank = next(chosen)
                 words += linked_words(self.system.rules, search, own_rank)
-                covered += len(search.tokens)
+                covered += len(sentence.tokens if sentence.arcs else search.tokens)
             outputs.append(in_argument_order(words))
         return outputs
 
@@ -119,7 +123,7 @@ class KBest(Sequence[Translation]):
         found: list[tuple[str, float]] = []
         for search, own_rank in zip(self.searches, self._ranks(rank), strict=True):
             words = linked_words(self.system.rules, search, own_rank)
-            scores = network.explain(search.source_words, [word.word for word in words])
+            scores = network.explain(search.source_words(own_rank), [word.word for word in words])
             found += zip([*(word.spelling for word in words), "</s>"], scores, strict=True)
         return found
 

@@ -7,41 +7,59 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from hiero.engines.decoder import inputs, search
-from hiero.errors import HieroError
+from hiero.arrays import Runs
+from hiero.engines.decoder import inputs, memory, readout, search
+from hiero.errors import HieroError, error_at
 from hiero.grammar.source import RuleFinder, SentenceRules
-from hiero.segments.segment import Token
+from hiero.segments.segment import Arc, Token
 from hiero.settings import DecodeSettings
 from hiero.translate.candidates import Candidates
 from hiero.translate.neural_rescorer import NeuralRescorer, Rescoring
 from hiero.translate.rescorers import rescorers_for
+from hiero.translate.search_input import SearchInput, lattice_input, sentence_input
 from hiero.translate.system import System, SystemFiles
 from hiero.workers import Workers
 
 MAX_TOKENS = 200  # in one search
 DEFAULT_SPAN = 10
 
-# Tokens to translate in one search, and how many candidates to keep.
-Query = tuple[list[Token], int]
+
+class Query(NamedTuple):
+    """What to translate in one search, and how many candidates to keep."""
+
+    tokens: list[Token]
+    arcs: Sequence[Arc]  # as in a `Sentence`
+    size: int
+    line: int = 1
 
 
 class Workspace:
     """What one thread needs to itself for a search."""
 
-    def __init__(self, finder: RuleFinder, engine: search.Search, max_span: int) -> None:
-        self.finder, self.search, self._max_span = finder, engine, max_span
+    def __init__(self, finder: RuleFinder, engine: search.Search) -> None:
+        self.finder, self.search = finder, engine
         self._numbering: object = None
 
-    def rules_for(self, tokens: Sequence[Token]) -> SentenceRules:
-        words = [None if token.term else token.word for token in tokens]
-        rules = self.finder.find(words, self._max_span)
+    def rules_for(self, source: SearchInput) -> SentenceRules:
+        words = [None if token.term else token.word for token in source.tokens]
+        rules = self.finder.find(words, source.graph)
         if self._numbering not in (None, rules.numbering):
             self.search.forget_rules()
         self._numbering = rules.numbering
         return rules
+
+    def candidates(
+        self, source: SearchInput, rules: SentenceRules, found: readout.Hypotheses
+    ) -> Candidates:
+        if source.features is not None:
+            paths = Runs(found.arc_offsets, source.features[found.arcs])
+            found.features[:] += np.add.reduceat(paths.values, paths.offsets[:-1])
+        kept = self.finder.keep(found.steps["origin"])
+        return Candidates(source.tokens, source.graph.ends, list(rules.new_words), found, kept)
 
 
 class Searcher:
@@ -58,14 +76,20 @@ class Searcher:
         self.system, self.weights, self.settings = system, dict(weights), settings
         self.banned_word, self.rescoring, rules = banned_word, rescoring, system.rules
         search_weights = dict(rescoring.search_weights) if rescoring else self.weights
+        self._max_span = min(settings.max_span or DEFAULT_SPAN, MAX_TOKENS)
+        label_limit = settings.rule_limit if settings.label_limit is None else settings.label_limit
         self._config = inputs.SearchConfig(
             weights=system.weight_vector(search_weights),
             columns=np.array([system.features.index(name) for name in rules.features], int),
             vocabulary_size=len(rules.target_words),
-            max_span=min(settings.max_span or DEFAULT_SPAN, MAX_TOKENS),
             pop_limit=settings.pop_limit,
             rule_limit=settings.rule_limit or search.UNLIMITED,
+            label_limit=label_limit or search.UNLIMITED,
+            dot_limit=search.UNLIMITED,
             max_unary=rules.max_unary,
+            glued_labels=np.flatnonzero(
+                [name in settings.glue_label for name in rules.label_names]
+            ),
             glue2=settings.glue2,
             inverted_glue=settings.inverted_glue,
             banned_word=rules.target_ids.get(banned_word or "", inputs.NONE),
@@ -83,7 +107,7 @@ class Searcher:
                 return mine[0][1]
         natives = [model.native for model in self.system.models]
         engine = search.Search(self._config, natives, self.system.lm_ids)
-        return Workspace(self.system.rules.new_finder(), engine, self._config.max_span)
+        return Workspace(self.system.rules.new_finder(), engine)
 
     @contextmanager
     def borrow_workspace(self) -> Iterator[Workspace]:
@@ -100,20 +124,30 @@ class Searcher:
         with self._lock:
             self._idle.append((thread, scratch))
 
-    def _answer(self, scratch: Workspace, tokens: list[Token], count: int) -> Candidates:
-        sizes = [rescorer.list_size(tokens) for rescorer in self._rescorers]
-        rules = scratch.rules_for(tokens)
-        found = scratch.search.decode(self.system.request(tokens, rules), max(count, *sizes))
-        kept = scratch.finder.keep(found.steps["origin"])
-        candidates = Candidates(tokens, list(rules.new_words), found, kept)
+    def input_of(self, query: Query) -> SearchInput:
+        if not query.arcs:
+            return sentence_input(query.tokens, self._max_span)
+        return lattice_input(query.arcs, self.system.features, self._config.weights, self._max_span)
+
+    def _answer(self, scratch: Workspace, query: Query) -> Candidates:
+        sizes = [rescorer.list_size(query.tokens) for rescorer in self._rescorers]
+        rules = scratch.rules_for(source := self.input_of(query))
+        try:
+            found = scratch.search.decode(
+                self.system.request(source, rules), max(query.size, *sizes)
+            )
+        except memory.TooManyMatchesError:
+            cause = "the rules could match it in too many ways; lower --max-span"
+            raise error_at("the input", query.line, cause) from None
+        candidates = scratch.candidates(source, rules, found)
         for rescorer, size in zip(self._rescorers, sizes, strict=True):
             candidates = rescorer.rescore(candidates) if size else candidates
-        candidates = candidates.head(count)
+        candidates = candidates.head(query.size)
         return self._neural.complete(candidates) if self._neural else candidates
 
     def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
         with self.borrow_workspace() as scratch:
-            return [self._answer(scratch, *query) for query in queries]
+            return [self._answer(scratch, query) for query in queries]
 
     def for_workers(self, workers: Workers) -> Callable[[Sequence[Query]], list[Candidates]]:
         """This searcher, or for a cluster, what opens its like there."""

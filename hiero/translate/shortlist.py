@@ -48,9 +48,12 @@ def guess_totals(ngrams: Array, count: int, offsets: Array, scores: Array) -> Ar
 
 
 def shortlist_scores(
-    candidates: Runs, score_words: Callable[[Runs], Array], others: Array, weight: float, size: int
+    candidates: Runs, score_words: Callable[[Array], Array], others: Array, weight: float, size: int
 ) -> Array:
-    """The scores of `size` candidates that promise most by `others + weight * score`; else NaN."""
+    """The scores of `size` candidates that promise most by `others + weight * score`; else NaN.
+
+    `score_words` gives the words' scores of the candidates with some ranks.
+    """
     offsets, words = candidates
     (ngrams, count), scores = ending_ngrams(candidates), np.full(len(words), np.nan)
     waiting = np.arange(candidates.size)  # at first in the order of the search
@@ -60,5 +63,5 @@ def shortlist_scores(
             waiting = waiting[np.argsort(-hopes[waiting], kind="stable")]
         chosen, waiting = np.split(waiting, [len(share)])
         if len(chosen):
-            scores[candidates.positions(chosen)] = score_words(candidates.select(chosen))
+            scores[candidates.positions(chosen)] = score_words(chosen)
     return Runs(offsets, scores).sums()

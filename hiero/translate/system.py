@@ -11,16 +11,16 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from hiero.engines.decoder import inputs, search
-from hiero.features import LESSON_NGRAMS, NEURAL, SEARCH_FEATURES
+from hiero.features import LATTICE_COST, LATTICE_LOG, LESSON_NGRAMS, NEURAL, SEARCH_FEATURES
 from hiero.grammar.opening import open_grammar
 from hiero.grammar.source import RuleSource, SentenceRules
 from hiero.index.source import OnDemandRules
 from hiero.index.storage import is_index
 from hiero.jit import Array
 from hiero.lm.loading import LanguageModel
-from hiero.segments.segment import Token
 from hiero.settings import GrammarFormat
 from hiero.translate.candidates import Candidates
+from hiero.translate.search_input import SearchInput
 
 if TYPE_CHECKING:
     from hiero.neural.scorer import NeuralScorer
@@ -37,6 +37,8 @@ class SystemFiles:
     class_lm: tuple[str, str] | None = None  # the model, and the words' classes
     network: str | None = None
     journal: str | None = None  # of the lessons; it need not exist
+    berkeley_lm: bool = False  # see `LanguageModel`
+    lattices: bool = False  # whether any other name in `weighted` may be a score of an edge
 
     @property
     def paths(self) -> list[str]:
@@ -72,7 +74,7 @@ class System:
 
     def __init__(self, files: SystemFiles) -> None:
         self.files = files
-        self.models = [] if files.lm is None else [LanguageModel(files.lm)]
+        self.models = [] if files.lm is None else [LanguageModel(files.lm, None, files.berkeley_lm)]
         self.models += [LanguageModel(*files.class_lm)] if files.class_lm and files.lm else []
         self.rules = files.open_rules()
         self.network = _open_network(files.network) if files.network else None
@@ -80,6 +82,13 @@ class System:
         own += [NEURAL.name] if self.network else []
         own += [LESSON_NGRAMS.name] if self.learner else []
         self.features = list(dict.fromkeys([*own, *self.rules.features]))
+        self.lattice_features = [
+            name
+            for name in files.weighted
+            if name not in self.features
+            and (files.lattices or name.startswith((LATTICE_COST, LATTICE_LOG)))
+        ]
+        self.features += self.lattice_features
         words = self.rules.target_words
         self._words = np.array([*words, ""], object)
         self.first_new_word = len(words) + inputs.FIRST_NEW_WORD
@@ -117,15 +126,15 @@ class System:
             return known
         return new_words.setdefault(word, self.first_new_word + len(new_words))
 
-    def request(self, tokens: list[Token], rules: SentenceRules) -> search.Request:
+    def request(self, source: SearchInput, rules: SentenceRules) -> search.Request:
         """The words of the tokens that no rule has are added to `rules.new_words`."""
         options, features, new_words = [], [], rules.new_words
-        for token in tokens:
+        for token in source.tokens:
             targets = token.term.targets if token.term else [token.words]
             options.append([[self.output_id(word, new_words) for word in one] for one in targets])
             features.append(inputs.NO_FEATURE if token.term else inputs.PASS_THROUGH)
         lm_ids = list(map(self._lm_ids_of, new_words))
-        return search.Request(rules.trie, rules.words, options, features, lm_ids)
+        return search.Request(rules.trie, source.graph, rules.words, options, features, lm_ids)
 
     def spell(self, candidates: Candidates) -> list[list[str]]:
         """The words of each candidate."""

@@ -50,12 +50,14 @@ def _queries(segment: Segment, count: int, line: int) -> list[Query]:
         log.warning(
             "line %d has over %d words; its translation is left empty", line, MAX_LINE_WORDS
         )
+    if segment.is_lattice:
+        return [Query(segment.tokens, segment.sentences[0].arcs, count, line)]
     parts = [part for sentence in segment.sentences for part in _parts(sentence.tokens)]
     if len(parts) > len(segment.sentences):
         cause = "line %d has over %d words in one sentence; that is translated in pieces"
         log.warning(cause, line, MAX_TOKENS)
         count = 1
-    return [(part, count) for part in parts]
+    return [Query(part, (), count, line) for part in parts]
 
 
 class Translator:

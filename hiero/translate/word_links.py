@@ -22,7 +22,7 @@ def _output_word(node: Derivation, place: int, tokens: Sequence[Token]) -> Outpu
 
 
 def linked_words(rules: RuleSource, candidates: Candidates, rank: int) -> list[OutputWord]:
-    by_position = [token for token in candidates.tokens for _ in token.words]
+    by_position = [token for token in candidates.source(rank) for _ in token.words]
     leaves = build_derivation(rules, candidates, rank).target_leaves()
     return [_output_word(node, place, by_position) for node, place in leaves]
 

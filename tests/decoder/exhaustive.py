@@ -2,20 +2,23 @@
 
 import math
 from functools import cache
-from itertools import product
+from itertools import combinations, count, product
 
 import kenlm
 
 import hiero
 from tests.helpers import write
 
+WIDE_SHAPES = ["w"] * 5 + ["ggg", "gwgg", "gggg", "ggggg", "ggwgg", "gg"]
 
-def random_grammar(rng, labels):
+
+def random_grammar(rng, labels, shapes=None, size=14):
     """Rules as (label, source, target, score). A gap is (label, number)."""
     rules = {}
-    shapes = ["w"] * 4 + ["ww", "wg", "gw", "wgw", "gwg", "wgg", "gg"] + ["g"] * (len(labels) > 1)
-    for _ in range(14):
-        numbers = iter((1, 2))
+    shapes = shapes or ["w"] * 4 + ["ww", "wg", "gw", "wgw", "gwg", "wgg", "gg"]
+    shapes = shapes + ["g"] * (len(labels) > 1)
+    for _ in range(size):
+        numbers = count(1)
         source = tuple(
             rng.choice("ab") if kind == "w" else (rng.choice(labels), next(numbers))
             for kind in rng.choice(shapes)
@@ -65,8 +68,8 @@ def keep_best(found, key, score):
     found[key] = max(score, found.get(key, -math.inf))
 
 
-def translations(words, rules, weights, lm, settings):
-    """Each output string with the score of its best derivation."""
+def translations(words, rules, weights, lm, settings, length=lambda start, end: end - start):
+    """Each output string with the score of its best derivation. `length` is that of a span."""
     one, two = ("X", 1), ("X", 2)
     rules = [(lhs, f, e, score * weights["F"]) for lhs, f, e, score in rules]
     rules += [("X", (word,), (word,), weights["PassThrough"]) for word in set(words)]
@@ -100,7 +103,7 @@ def translations(words, rules, weights, lm, settings):
     @cache
     def items(start, end):
         found = {}
-        for rule in rules if end - start <= settings.max_span else ():
+        for rule in rules if length(start, end) <= settings.max_span else ():
             for cells in matches(rule[1], start, end) if rule not in unary else ():
                 apply(found, rule, cells)
         for _ in {rule[1] for rule in unary}:  # one round per label that a unary rule takes
@@ -126,3 +129,51 @@ def translations(words, rules, weights, lm, settings):
         return score
 
     return {" ".join(text): score + output_score(text) for text, score in prefixes[-1].items()}
+
+
+def random_lattice(rng, nodes):
+    """Per node its edges, as PLF has them. Each node has one to the next."""
+    return tuple(
+        tuple(
+            (
+                rng.choice(["a", "a", "b", "b", "c", "*EPS*"]),
+                round(rng.uniform(-1, 0), 2),
+                round(rng.uniform(-1, 1), 2),
+                rng.randint(1, min(3, nodes - node)) if edge else 1,
+            )
+            for edge in range(rng.randint(1, 2 if nodes > 4 else 3))
+        )
+        for node in range(nodes)
+    )
+
+
+def paths(lattice, node=0):
+    """Each as its words, the node after each word, and the sums of its two scores."""
+    if node == len(lattice):
+        yield (), (), 0, 0
+        return
+    for word, first, second, distance in lattice[node]:
+        own = ((), ()) if word == "*EPS*" else ((word,), (node + distance,))
+        for words, ends, *sums in paths(lattice, node + distance):
+            yield own[0] + words, own[1] + ends, first + sums[0], second + sums[1]
+
+
+def lattice_translations(lattice, rules, weights, lm, settings):
+    """The same over all paths that have words. Empty edges go with the next word, or the last."""
+    taken = [
+        (words, (0, *ends[:-1], len(lattice)), sums)
+        for words, ends, *sums in paths(lattice)
+        if words
+    ]
+    shortest, found = {}, {}
+    for _, nodes, _ in taken:
+        for (i, start), (j, end) in combinations(enumerate(nodes), 2):
+            shortest[start, end] = min(j - i, shortest.get((start, end), j - i))
+    for words, nodes, sums in taken:
+        own = sums[0] * weights["LatticeCost_0"] + sums[1] * weights["LatticeCost_1"]
+        outputs = translations(
+            words, rules, weights, lm, settings, lambda i, j, at=nodes: shortest[at[i], at[j]]
+        )
+        for text, score in outputs.items():
+            keep_best(found, text, score + own)
+    return found

@@ -1,3 +1,4 @@
+import ast
 import random
 
 import kenlm
@@ -28,6 +29,35 @@ def random_case(tmp_path, seed, order, labels="X"):
     words = rng.choices("aaabbbc", k=rng.randint(1, 5 if labels == "X" else 3))
     expected = exhaustive.translations(words, rules, weights, lm, settings)
     return hiero.Decoder(grammar, weights, path, settings=settings), " ".join(words), expected, lm
+
+
+def wide_case(tmp_path, seed):
+    """Rules of up to five gaps, in a sentence that is long enough for them."""
+    rng, labels = random.Random(seed), "XY" if seed % 2 else "X"
+    rules = exhaustive.random_grammar(rng, labels, exhaustive.WIDE_SHAPES, 5)
+    rules += exhaustive.random_grammar(rng, "X", ["ggggg"], 1)[:1]
+    weights, (path, lm) = exhaustive.random_weights(rng), exhaustive.random_lm(rng, tmp_path, 3)
+    settings = hiero.DecodeSettings(pop_limit=10**8, rule_limit=0, max_span=10)
+    words = rng.choices("aabbc", k=5)
+    expected = exhaustive.translations(words, rules, weights, lm, settings)
+    grammar = exhaustive.write_grammar(tmp_path / "g", rules)
+    return hiero.Decoder(grammar, weights, path, settings=settings), " ".join(words), expected, lm
+
+
+def lattice_case(tmp_path, seed):
+    rng, labels = random.Random(seed), "X" if seed % 3 else "XY"
+    shapes, size = (exhaustive.WIDE_SHAPES, 5) if seed % 4 == 0 else (None, 7)
+    rules = exhaustive.random_grammar(rng, labels, shapes, size)
+    weights, (path, lm) = exhaustive.random_weights(rng), exhaustive.random_lm(rng, tmp_path, 3)
+    weights |= {"LatticeCost_0": 1.0, "LatticeCost_1": rng.uniform(-1, 1)}
+    settings = hiero.DecodeSettings(
+        pop_limit=10**8, rule_limit=0, max_span=rng.choice([1, 2, 3, 10]), glue2=seed % 5 == 0
+    )
+    lattice = exhaustive.random_lattice(rng, 5 if seed % 4 == 0 else rng.randint(2, 4))
+    expected = exhaustive.lattice_translations(lattice, rules, weights, lm, settings)
+    grammar = exhaustive.write_grammar(tmp_path / "g", rules)
+    decoder = hiero.Decoder(grammar, weights, path, settings=settings, input_format="plf")
+    return decoder, repr(lattice), expected or {"": 0.0}, lm if expected else None
 
 
 def check_entry(entry, weights, lm):
@@ -68,20 +98,43 @@ def test_labelled_kbest_equals_enumeration(tmp_path, seed):
     check_list(*random_case(tmp_path, seed, seed % 4, ["X", "NP+VP", "S/NP"]))
 
 
+@pytest.mark.parametrize("seed", range(24))
+def test_kbest_with_five_gaps_equals_enumeration(tmp_path, seed):
+    check_list(*wide_case(tmp_path, seed))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_kbest_of_a_lattice_equals_enumeration(tmp_path, seed):
+    decoder, lattice, expected, lm = lattice_case(tmp_path, seed)
+    check_list(decoder, lattice, expected, lm)
+    paths = list(exhaustive.paths(ast.literal_eval(lattice)))
+    for entry in decoder.decode(lattice, 20):
+        sums = [entry.features.get(f"LatticeCost_{index}", 0) for index in range(2)]
+        assert any(words == entry.source and own == pytest.approx(sums) for words, _, *own in paths)
+        assert entry.derivation.length == len(entry.source)
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_pools_that_overflow_change_nothing(tmp_path, monkeypatch, seed):
     for name in ("_CHART_SIZE", "_CACHE_SIZE", "_LISTS_SIZE"):
         monkeypatch.setattr(search, name, 16)
-    case = random_case(tmp_path, seed, 4)
-    check_list(*case)
-    check_list(*case)
+    for case in (
+        random_case(tmp_path, seed, 4),
+        wide_case(tmp_path, seed),
+        lattice_case(tmp_path, seed),
+    ):
+        check_list(*case)
+        check_list(*case)
 
 
+def narrow_case(tmp_path, seed):
+    return random_case(tmp_path, seed, seed % 4, "X" if seed % 2 else "XY")
+
+
+@pytest.mark.parametrize("case", [narrow_case, wide_case, lattice_case])
 @pytest.mark.parametrize("seed", range(20))
-def test_forced_decoding_equals_enumeration(tmp_path, seed):
-    decoder, sentence, expected, lm = random_case(
-        tmp_path, seed, seed % 4, "X" if seed % 2 else "XY"
-    )
+def test_forced_decoding_equals_enumeration(tmp_path, seed, case):
+    decoder, sentence, expected, lm = case(tmp_path, seed)
     rng = random.Random(seed)
     references = rng.sample(sorted(expected), min(8, len(expected)))
     references += [" ".join(rng.choices("xyzab", k=rng.randint(0, 5))) for _ in range(8)]
@@ -185,6 +238,30 @@ def test_thousands_of_labels_and_unary_cycles(tmp_path):
     settings = hiero.DecodeSettings(pop_limit=5000, rule_limit=0)
     decoder = hiero.Decoder(write(tmp_path / "g", *rules), {"F": 1, "Glue": -5}, settings=settings)
     assert decoder.decode("a a")[0].text == "w7 and w2999"
+
+
+def test_a_span_keeps_the_labels_with_the_best_items(tmp_path):
+    rules = [f"[L{n}] ||| a ||| w{n} ||| F={-n}" for n in (3, 1, 0, 2)]
+    rules += [f"[S] ||| [L{n},1] b ||| [1] ||| F=0" for n in range(4)]
+    grammar, weights = write(tmp_path / "g", *rules), {"F": 1, "PassThrough": -10}
+
+    def outputs(**settings):
+        decoder = hiero.Decoder(grammar, weights, settings=hiero.DecodeSettings(**settings))
+        return [entry.text for entry in decoder.decode("a b", 100) if len(entry.words) == 1]
+
+    assert outputs(label_limit=2) == ["w0", "w1"]
+    assert outputs(label_limit=0) == outputs() == ["w0", "w1", "w2", "w3"]
+
+
+def test_a_rule_with_many_gaps_side_by_side_finds_its_best_match(tmp_path):
+    gaps = [f"[X,{n}]" for n in range(1, 21)]
+    rules = [f"[X] ||| {' '.join('a' * n)} ||| {n} ||| F={-abs(n - 3)}" for n in range(1, 9)]
+    rules += [f"[S] ||| {' '.join(gaps)} ||| all {' '.join(gaps[::-1])} ||| F=1"]
+    settings = hiero.DecodeSettings(max_span=60, pop_limit=20)
+    decoder = hiero.Decoder(
+        write(tmp_path / "g", *rules), {"F": 1, "PassThrough": -9}, settings=settings
+    )
+    assert decoder.decode("a " * 60)[0].text == "all" + " 3" * 20  # one of 10**15 matches
 
 
 def test_derivation_gives_the_word_alignment(tmp_path):

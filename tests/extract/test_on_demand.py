@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 import hiero
+from hiero.engines.decoder import word_graph
 from hiero.engines.extract import corpus, passes, suffixes, tables
 from hiero.grammar.aligned import read_aligned
 from hiero.grammar.opening import open_grammar
@@ -43,7 +44,7 @@ def as_stored(rule):
 
 def rules_for(rules, finder, words, max_span):
     """All rules in the trie that a sentence gets, by source side."""
-    (trie, ids, *_), found = finder.find(words, max_span), {}
+    (trie, ids, *_), found = finder.find(words, word_graph.one_path(len(words), max_span)), {}
     names = dict(zip(ids, words, strict=True))
     kept, stack = finder.keep(np.arange(len(trie.labels))), [(0, ())]
     while stack:

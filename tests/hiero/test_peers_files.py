@@ -33,14 +33,14 @@ def test_a_cdec_ini_leads_to_its_weights(tmp_path, caplog):
     with pytest.raises(HieroError, match="line 4: there is no weights file 'old/w'"):
         read_weights(path)
     write(tmp_path / "w", "Glue 2")
-    assert read_weights(path) == ({"Glue": 2}, 15)
+    assert read_weights(path)[:2] == ({"Glue": 2}, 15)
     assert "line 5: RuleShape has no counterpart" in caplog.text
 
 
 def test_joshuas_weights_file_adds_up_and_yields_to_the_config(tmp_path):
     write(tmp_path / "w", "// tuned", "tm_pt_0 1", "tm_pt_0 2", "lm_0 1", "OOVPenalty 1")
     lines = "tm = thrax -path glued/g -maxspan 7 -owner pt", "Weights_File = w", "lm_0 5"
-    assert read_weights(write(tmp_path / "config", *lines)) == (
+    assert read_weights(write(tmp_path / "config", *lines))[:2] == (
         {"tm_pt_0": 3, "LanguageModel": 5, "PassThrough": -100},
         7,
     )
@@ -144,3 +144,37 @@ def test_a_tiny_positive_log_probability_and_too_high_an_order(tmp_path, caplog)
         LanguageModel(arpa(tmp_path / "lm", ngrams | {("<s>", "a"): (0.5, 0)}))
     with pytest.raises(HieroError, match="line 8: this language model has the order 7"):
         LanguageModel(arpa(tmp_path / "lm", ngrams | {("a",) * n: (-1, 0) for n in range(2, 8)}))
+
+
+def test_joshuas_glue_grammar_says_which_labels_are_joined(tmp_path, caplog):
+    grammar = write(tmp_path / "g", "[S] ||| a ||| s ||| 2", "[NP] ||| a ||| np ||| 1")
+    config = write(tmp_path / "config", "tm = thrax glue -1 old/glue", "tm_pt_0 1", "OOVPenalty 1")
+    assert hiero.Decoder(grammar, config).decode("a")[0].text == "np"
+    assert "line 1: there is no such glue grammar" in caplog.text
+    write(tmp_path / "glue", "[GOAL] ||| [GOAL,1] [S,2] ||| [GOAL,1] [S,2] ||| -1")
+    decoder = hiero.Decoder(grammar, config)
+    assert [decoder.decode(line)[0].text for line in ("a a", "a new")] == ["s s", "np new"]
+
+
+def test_berkeleylm_gives_an_unknown_word_no_backoff(tmp_path):
+    unigrams = "-1\t</s>", "-99\t<s>\t-0.5", "-1\tx\t-0.25"
+    head = "\\data\\", "ngram 1=3", "ngram 2=2", "ngram 3=1", "", "\\1-grams:"
+    longer = (
+        "",
+        "\\2-grams:",
+        "-0.5\t<s> x\t-2",
+        "-0.75\tx x\t-3",
+        "",
+        "\\3-grams:",
+        "-0.1\t<s> x x",
+    )
+    lm = write(tmp_path / "lm", *head, *unigrams, *longer, "", "\\end\\")
+    grammar = write(tmp_path / "g", "[X] ||| b [X,1] ||| [X,1] q ||| 0")
+    for kind, expected in (("berkeleylm", -202.6), ("kenlm", -206.1)):
+        config = write(
+            tmp_path / "config", f"lm = {kind} 3 false false 100 lm", "lm_0 1", "tm_pt_0 1"
+        )
+        decoder = hiero.Decoder(grammar, config, lm)
+        found = {one.text: one.score for one in decoder.decode("x b x x q", 20)}
+        forced = decoder.force("x b x x q", "x x q x q")
+        assert [found["x x q x q"], forced.score] == pytest.approx([expected] * 2)

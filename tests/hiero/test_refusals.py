@@ -75,10 +75,7 @@ def test_bad_trees(tmp_path, refusal, trees, message):
         ("[X] ||| a [X,1] ||| b ||| F=1", "pair off"),
         ("[X] ||| a [X,1] ||| [X,1] [X,1] ||| F=1", "pair off"),
         ("[X] ||| a ||| b ||| F=1 ||| 0-1", "'0-1' is not a link"),
-        (
-            "[X] ||| [X,1] a [X,2] b [X,3] ||| [1] [2] [3] ||| F=1",
-            "'[X,1] a [X,2] b [X,3]' has 3 gaps",
-        ),
+        ("[X] ||| [X,1] a [X,2] b [X,3] ||| [1] [2] [4] ||| F=1", "pair off"),
     ],
 )
 def test_malformed_rules(tmp_path, refusal, rule, message):

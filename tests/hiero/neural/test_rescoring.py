@@ -189,7 +189,7 @@ def test_the_shortlist_finds_the_best_of_many_combinations(seed):
 
     def score_words(chosen):
         asked.append(chosen.size)
-        return worth[chosen.values]
+        return worth[candidates.select(chosen).values]
 
     found = shortlist_scores(candidates, score_words, others, 2.0, 31)
     exact, kept = worth[candidates.values].reshape(512, 9).sum(axis=1), ~np.isnan(found)
