@@ -53,6 +53,7 @@ class SearchConfig(NamedTuple):
     dot_limit: int  # per span
     max_unary: int  # the longest chain of unary rules over one span
     glued_labels: Array  # those that glue joins; if there are none, any
+    open_labels: Array  # those that a word without a rule gets; if there are none, X
     glue2: bool
     inverted_glue: bool
     banned_word: int  # a rule that writes this word is never used; or NONE
@@ -61,10 +62,10 @@ class SearchConfig(NamedTuple):
 # Output words beyond the grammar's vocabulary: the two sentence marks, then the sentence's own.
 BEGIN_MARK, END_MARK, FIRST_NEW_WORD = range(3)
 
-# Rules that come with the sentence rather than from the grammar: these six, then those that
+# Rules that come with the sentence rather than from the grammar: these seven, then those that
 # translate one arc each (a copied word, or a glossary term).
 START_RULE, GLUE_RULE, FINAL_START_RULE, FINAL_GLUE_RULE, GLUE2_RULE, INVERTED_RULE = range(6)
-FIRST_WORD_RULE = 6
+UNARY_RULE, FIRST_WORD_RULE = 6, 7
 
 
 class EncodedSentence(NamedTuple):

@@ -32,7 +32,7 @@ from .inputs import (
 )
 from .jit import helper, inline, kernel, wide
 from .memory import Chart, ChartFullError, LanguageModels, RuleCache
-from .rules import rules_at, sentence_rules
+from .rules import built_in_rule, rules_at, sentence_rules
 from .word_graph import WordGraph
 
 
@@ -74,7 +74,7 @@ def add_grammar_cubes(
 
 
 @helper
-def _add_own_cube(
+def add_own_cube(
     config: SearchConfig, lm: LanguageModels, cache: RuleCache, chart: Chart, rule: int, dot: int
 ) -> None:
     """For a rule that comes with the sentence. It may be NONE."""
@@ -83,7 +83,7 @@ def _add_own_cube(
 
 
 @inline
-def _glue_dot(chart: Chart, first_cell: int, last_cell: int) -> int:
+def glue_dot(chart: Chart, first_cell: int, last_cell: int) -> int:
     """The first cell is NONE for a rule of one gap."""
     dot = ROOT_DOT if first_cell == NONE else add_dot(chart, ROOT_DOT, NONE, first_cell, 0.0)
     return add_dot(chart, dot, NONE, last_cell, 0.0)
@@ -168,16 +168,17 @@ def _add_items(
 ) -> None:
     """Queue the sentence's own rules beside the grammar's, and make the span's cells."""
     (start, end), first_item = span, chart.used.items
+    is_unknown = chart.used.heap == 0
     for arc in range(graph.first_arcs[start, end], graph.first_arcs[start, end + 1]):
         first, last = sentence.word_rules[arc], sentence.word_rules[arc + 1]
-        rule = sentence_rules(config, lm, cache, sentence, first, last)
+        rule = sentence_rules(config, lm, cache, sentence, first, last, is_unknown)
         dot = add_dot(chart, ROOT_DOT, arc, NONE, graph.scores[arc])
-        _add_own_cube(config, lm, cache, chart, rule, dot)
+        add_own_cube(config, lm, cache, chart, rule, dot)
     for rule in binary_glue:
         for split in range(start + 1, end if rule != NONE else 0):
             left, right = _x_cell(chart, start, split), _x_cell(chart, split, end)
             if left != NONE and right != NONE:
-                _add_own_cube(config, lm, cache, chart, rule, _glue_dot(chart, left, right))
+                add_own_cube(config, lm, cache, chart, rule, glue_dot(chart, left, right))
     # A lattice's best path is searched as its sentence would be, and the rest half as widely.
     is_likely = graph.on_best_path[start] and graph.on_best_path[end]
     pop_limit = config.pop_limit if is_likely else (config.pop_limit + 1) // 2
@@ -236,16 +237,16 @@ def _glue_prefix(
 ) -> None:
     """Build the S items up to the end of `splits`, from a shorter S and one more span."""
     index = FINAL_START_RULE if is_goal else START_RULE
-    start_rule = sentence_rules(config, lm, cache, sentence, index, index + 1)
+    start_rule = built_in_rule(config, lm, cache, sentence, index)
     index = FINAL_GLUE_RULE if is_goal else GLUE_RULE
-    glue_rule = sentence_rules(config, lm, cache, sentence, index, index + 1)
+    glue_rule = built_in_rule(config, lm, cache, sentence, index)
     first_split, end = splits
     for split in range(first_split, end):
         last, prefix = chart.spans[split, end], wide(chart.prefixes[split])
         for cell in chart.cells[last.first_cell : last.end_cell]:
             if (split == 0 or prefix != NONE) and _is_glued(config, chart.items[cell].label):
                 rule = glue_rule if split else start_rule
-                _add_own_cube(config, lm, cache, chart, rule, _glue_dot(chart, prefix, cell))
+                add_own_cube(config, lm, cache, chart, rule, glue_dot(chart, prefix, cell))
     first_item = chart.used.items
     prune(chart, config, lm, cache, (0, end), config.pop_limit, is_goal)
     chart.prefixes[end] = first_item if chart.used.items > first_item else NONE
@@ -273,9 +274,9 @@ def parse(
     clear(chart)
     straight = inverted = NONE
     if config.glue2:
-        straight = sentence_rules(config, lm, cache, sentence, GLUE2_RULE, GLUE2_RULE + 1)
+        straight = built_in_rule(config, lm, cache, sentence, GLUE2_RULE)
     if config.inverted_glue:
-        inverted = sentence_rules(config, lm, cache, sentence, INVERTED_RULE, INVERTED_RULE + 1)
+        inverted = built_in_rule(config, lm, cache, sentence, INVERTED_RULE)
     last_node, first_start, glue = len(graph.horizons) - 1, 0, (straight, inverted)
     chart.prefixes[0] = NONE
     for end in range(1, last_node + 1):

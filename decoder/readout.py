@@ -23,7 +23,7 @@ from .rules import is_mark, is_oov
 
 # One use of a rule between two nodes of the word graph. A derivation is its steps in preorder,
 # with the gaps in source order.
-STEP = np.dtype([("origin", "i8"), ("start", "i2"), ("end", "i2"), ("gaps", "i4")])
+STEP = np.dtype([("origin", "i8"), ("start", "i2"), ("end", "i2"), ("gaps", "i4"), ("label", "i4")])
 
 
 class Hypotheses(NamedTuple):
@@ -95,7 +95,7 @@ def _read_steps(
             raise ListsFullError
         edge, step, end = chart.edges[derivation.edge], out.steps[end], end + 1
         step.origin, step.start, step.end = rules[edge.rule].origin, edge.start, edge.end
-        step.gaps = derivation.arity
+        step.gaps, step.label = derivation.arity, rules[edge.rule].label
         _read_arcs(chart, edge.dot, out, rank)
         for gap in range(derivation.arity - 1, -1, -1):
             lists.stack[depth], depth = lists.tails[derivation.tails + gap], depth + 1

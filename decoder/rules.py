@@ -46,6 +46,19 @@ def child(grammar: RuleTrie, node: int, symbol: int) -> int:
 
 
 @inline
+def gap_children(grammar: RuleTrie, node: int) -> tuple[int, int]:
+    """The range of the nodes that a gap leads to."""
+    first = end = wide(grammar.children[node])
+    if first < grammar.children[node + 1] and not node < first < grammar.children[node + 1] <= len(
+        grammar.symbols
+    ):
+        raise DamagedGrammarError
+    while end < grammar.children[node + 1] and grammar.symbols[end] < 0:
+        end += 1
+    return first, end
+
+
+@inline
 def _checked_target(grammar: RuleTrie, rule: int, gaps: int) -> tuple[int, int]:
     start, end = grammar.target_offsets[rule], grammar.target_offsets[rule + 1]
     if not 0 <= start <= end <= len(grammar.targets):
@@ -238,16 +251,34 @@ def sentence_rules(
     sentence: EncodedSentence,
     first: int,
     end: int,
+    is_unknown: bool,
 ) -> int:
-    """Prepare the sentence's own rules [first, end) as one source side."""
-    drafts = _reserve(cache, end - first)
+    """Prepare the sentence's own rules [first, end) as one source side.
+
+    Those of an unknown word come once with each open label.
+    """
+    labels = config.open_labels[: len(config.open_labels) if is_unknown else 0]
+    copies = max(len(labels), 1)
+    draft = drafts = _reserve(cache, (end - first) * copies)
     for index in range(first, end):
-        rule = cache.rules[drafts + index - first]
         offsets = sentence.target_offsets
         target = sentence.targets[offsets[index] : offsets[index + 1]]
-        rule.origin, rule.label = -1 - index, X
-        rule.score = _word_costs(config, lm, target)
-        if sentence.features[index] != NO_FEATURE:
-            rule.score += config.weights[sentence.features[index]]
-        _score_runs(config, lm, cache, target, rule)
-    return _keep_sorted(cache, drafts, end - first)
+        for copy in range(copies):
+            rule, draft = cache.rules[draft], draft + 1
+            rule.origin, rule.label = -1 - index, labels[copy] if len(labels) else X
+            rule.score = _word_costs(config, lm, target)
+            if sentence.features[index] != NO_FEATURE:
+                rule.score += config.weights[sentence.features[index]]
+            _score_runs(config, lm, cache, target, rule)
+    return _keep_sorted(cache, drafts, draft - drafts)
+
+
+@inline
+def built_in_rule(
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    sentence: EncodedSentence,
+    index: int,
+) -> int:
+    return sentence_rules(config, lm, cache, sentence, index, index + 1, False)

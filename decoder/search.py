@@ -14,6 +14,7 @@ from .kenlm_native import HANDLE, NativeModel
 from .parser import parse
 from .readout import Hypotheses, new_hypotheses, read_out
 from .reference import substring_of
+from .tree_matcher import InputTree, parse_tree
 from .word_graph import WordGraph
 
 UNLIMITED = 2**31 - 1
@@ -38,6 +39,7 @@ class Request(NamedTuple):
     features: Sequence[int]
     # Per output word from FIRST_NEW_WORD on: its id in each language model.
     new_words: Sequence[Sequence[int]]
+    tree: InputTree | None = None  # for rules that match one
 
 
 class Reach(NamedTuple):
@@ -53,6 +55,7 @@ def _sentence(request: Request, vocabulary_size: int) -> EncodedSentence:
     targets: list[Sequence[int]]
     targets = [(begin, one), (one, two), (begin, one, end), (one, two, end), (one, two), (two, one)]
     features = [inputs.NO_FEATURE, inputs.GLUE] * 2 + [inputs.GLUE2, inputs.INVERTED_GLUE]
+    targets, features = [*targets, (one,)], [*features, inputs.NO_FEATURE]
     word_rules = [len(targets)]
     for options, feature in zip(request.options, request.features, strict=True):
         targets += options
@@ -157,7 +160,7 @@ class Search:
                 room *= 4
                 continue
             if goal == NONE:
-                return self._reach(marked.tolist(), request.graph)
+                return self._reach(marked.tolist(), request)
             return self._read(request.grammar, config, lm, cache, sentence, goal, 1)
 
     def _parse(
@@ -174,6 +177,10 @@ class Search:
             if nodes > len(self._chart.spans) or size > len(self._chart.items):
                 self._chart = memory.new_chart(size, nodes)
             try:
+                if request.tree:
+                    return parse_tree(
+                        request.grammar, config, lm, cache, self._chart, request.tree, sentence
+                    )
                 return parse(
                     request.grammar, config, lm, cache, self._chart, request.graph, sentence
                 )
@@ -222,14 +229,21 @@ class Search:
         items = self._chart.items
         return items["states"][cell : items["cell_end"][cell], 0].tolist()
 
-    def _reach(self, marked: list[int], graph: WordGraph) -> Reach:
-        chart, fragments, prefix = self._chart, [], (0, 0)
-        for start, end in np.argwhere(graph.in_limit).tolist():
-            span = chart.spans[start, end]
+    def _reach(self, marked: list[int], request: Request) -> Reach:
+        chart, graph, fragments, prefix = self._chart, request.graph, [], (0, 0)
+        if request.tree:
+            nodes = request.tree.marks[request.tree.bottom_up]
+            spans = [(int(node["start"]), int(node["end"]), node) for node in nodes]
+        else:
+            spans = [
+                (start, end, chart.spans[start, end])
+                for start, end in np.argwhere(graph.in_limit).tolist()
+            ]
+        for start, end, span in spans:
             for cell in chart.cells[span["first_cell"] : span["end_cell"]].tolist():
                 parts = (marked[substring_of(state)] for state in self._states(cell))
                 fragments += [(start, end, tuple(words)) for words in parts]
-        for end in range(1, len(graph.horizons)):
+        for end in range(1, 0 if request.tree else len(graph.horizons)):
             for state in self._states(chart.prefixes[end]) if chart.prefixes[end] != NONE else ():
                 prefix = max(prefix, (substring_of(state).stop - 1, end))
         return Reach(fragments, (prefix[1], prefix[0]))

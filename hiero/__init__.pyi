@@ -7,8 +7,8 @@ from .evaluate import Evaluation, evaluate_files
 from .explain.explanation import Explanation
 from .fronts.decoder import Decoder, tune_weights
 from .fronts.export import export_grammar
+from .fronts.extraction import extract_grammar
 from .fronts.model import Model, load
-from .grammar.extraction import extract_grammar
 from .grammar.opening import import_grammar
 from .grammar.rule import Example, Gap, Rule
 from .lessons.lesson import Lesson

@@ -8,6 +8,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
 
+_Need = Literal[
+    "class_lm", "lessons", "network", "source_trees", "target_trees", "tree_rules", "transfer_rules"
+]
+
 
 @dataclass(frozen=True)
 class Feature:
@@ -17,7 +21,7 @@ class Feature:
     # What has a value of it: a grammar's rule, a rule that the search adds, or the whole output.
     scope: Literal["rule", "built-in rule", "output"] = "rule"
     switch: str | None = None  # the entry of a config's `features` that turns it on
-    needs: Literal["class_lm", "lessons", "network", "source_trees", "target_trees"] | None = None
+    needs: _Need | None = None
 
 
 # The search produces these itself, in the order of the columns in `decoder/inputs.py`.
@@ -49,7 +53,7 @@ _RULE_FEATURES = (
     Feature("IsSingletonE", 0.0, "1 if its target side occurs once"),
     Feature("UnalignedSource", -0.2, "its source words without a link"),
     Feature("UnalignedTarget", 0.0, "its target words without a link"),
-    Feature("Swap", 0.0, "1 if its two gaps change places"),
+    Feature("Swap", 0.0, "1 if its gaps change places"),
     Feature("Hierarchical", 0.0, "1 if it has a gap", switch="hierarch"),
     Feature("OneNT", 0.0, "1 if it has exactly one gap", switch="1NT2NT"),
     Feature("TwoNT", 0.0, "1 if it has exactly two gaps", switch="1NT2NT"),
@@ -69,6 +73,17 @@ _SOFT_SYNTAX = tuple(
     for variant in ("binary", "linear", "exponential", "relative")
     for side in ("source", "target")
 )
+
+TREE_FEATURES = tuple(
+    Feature(name, start, meaning, needs="tree_rules")
+    for name, start, meaning in (
+        ("PlainEgivenF", 0.2, "as `PhraseEgivenF`, of the rule without its trees and labels"),
+        ("PlainFgivenE", 0.1, "the same for `PhraseFgivenE`"),
+        ("RuleGivenRoot", 0.05, "log10 relative frequency of the rule, given its top label"),
+        ("Backoff", -0.5, "1 for a plain phrase pair or a single link"),
+    )
+)
+TRANSFER = Feature("Transfer", 1.0, "1 for a transfer rule that you wrote", needs="transfer_rules")
 
 NEURAL = Feature(
     "neural",
@@ -105,7 +120,15 @@ LESSON_FEATURES = (*LESSON_RULE_FEATURES, LESSON_NGRAMS)
 # A lattice's unnamed scores are these with _0, _1 and so on: as written, or their log10.
 LATTICE_COST, LATTICE_LOG = "LatticeCost", "LatticeLog"
 
-FEATURES = (*SEARCH_FEATURES, NEURAL, *_RULE_FEATURES, *_SOFT_SYNTAX, *LESSON_FEATURES)
+FEATURES = (
+    *SEARCH_FEATURES,
+    NEURAL,
+    *_RULE_FEATURES,
+    *_SOFT_SYNTAX,
+    *TREE_FEATURES,
+    TRANSFER,
+    *LESSON_FEATURES,
+)
 SWITCHES = tuple(dict.fromkeys(feature.switch for feature in FEATURES if feature.switch))
 
 

@@ -3,12 +3,15 @@
 import os
 import re
 from dataclasses import asdict, dataclass, replace
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from hiero.options import OptionError, Options, option
 
 GrammarFormat = Literal["cdec", "moses", "joshua"]
-InputFormat = Literal["text", "plf"]
+InputFormat = Literal["text", "plf", "trees"]
+TreePresetName = Literal[
+    "ghkm", "spmt", "yamada-knight", "tree-to-string", "tree-to-tree", "treelet", "path"
+]
 _DEFAULT_MEMORY_CAP = 2 << 30  # more would only replace the file cache
 
 
@@ -67,7 +70,8 @@ class DataFiles(Options):
     dictionary: tuple[str, ...] = option((), "word and phrase pairs to train on, as in a glossary")
     source_trees: str | None = option(None, "trees of the source text")
     target_trees: str | None = option(None, "trees of the target text")
-    dev_trees: str | None = option(None, "trees of the dev source, for preordering")
+    dev_trees: str | None = option(None, "trees of the dev source, if the system takes trees")
+    transfer_rules: tuple[str, ...] = option((), "rules that you wrote, to use beside learnt ones")
 
     @property
     def has_dev_set(self) -> bool:
@@ -110,12 +114,17 @@ _CHIANG: dict[str, Any] = {
     "min_gapped_seen": 1,
     "max_rules": 0,
 }
-_PRESETS = {
+_PRESETS: dict[str | None, dict[str, Any]] = {
     "chiang": _CHIANG,
     "moses": _CHIANG | {"loose": True, "min_gap": 2},
     "phrase": _CHIANG | {"max_gaps": 0},
     None: _CHIANG | {"loose": True, "smoothing": "kneser-ney", "max_rules": 100},
 }
+_HIERO_ONLY = ("max_symbols", "max_gaps", "min_gap", "adjacent_gaps", "min_gapped_seen")
+_TREES_ONLY = (
+    *("minimal", "binarize", "max_parts", "max_nodes", "max_depth", "max_size", "max_scope"),
+    "backoff",
+)
 # Without a preset, a corpus of more source words than these gets fewer rules per word.
 _THINNING = {500_000: {"min_gap": 2}, 1_500_000: {"min_gapped_seen": 2}}
 
@@ -124,7 +133,7 @@ _THINNING = {500_000: {"min_gap": 2}, 1_500_000: {"min_gapped_seen": 2}}
 class ExtractSettings(Options):
     """What is left as None comes from the preset."""
 
-    preset: Literal["chiang", "moses", "phrase"] | None = option(
+    preset: Literal["chiang", "moses", "phrase", TreePresetName] | None = option(
         None, "a published definition of the rules (default: what translates best)"
     )
     max_phrase: int | None = option(None, "words on either side of an initial phrase pair", 1, 30)
@@ -142,6 +151,29 @@ class ExtractSettings(Options):
     syntax_scale: Literal["plain", "log"] = option(
         "plain", "store soft syntax scores as they are, or as log10 with a floor of 0.01"
     )
+    minimal: bool = option(False, "syntax-based: only minimal rules")
+    binarize: Literal["none", "left", "right", "head"] | None = option(
+        None, "syntax-based: which child of a node the others are joined to"
+    )
+    max_parts: int | None = option(None, "syntax-based: minimal rules in a composed one", 1)
+    max_nodes: int | None = option(None, "syntax-based: nodes of a composed rule", 1, 25)
+    max_depth: int | None = option(None, "syntax-based: its levels, without the words' tags", 1)
+    max_size: int | None = option(None, "syntax-based: its nodes, without tags and gaps", 1)
+    max_scope: int | None = option(None, "string-to-tree: gaps at an edge or side by side", 1)
+    backoff: int | None = option(
+        None, "syntax-based: add plain phrase pairs of up to this many words; 0: none", 0, 30
+    )
+
+    def check(self) -> None:
+        """Refuse what the preset has no use for. A config may give the two in different layers."""
+        foreign = _HIERO_ONLY if self.has_tree_rules else _TREES_ONLY
+        if given := next((name for name in foreign if getattr(self, name)), None):
+            kind = "does not go with" if self.has_tree_rules else "needs"
+            raise OptionError(given, f"{kind} a syntax-based preset, such as ghkm")
+
+    @property
+    def has_tree_rules(self) -> bool:
+        return self.preset in get_args(TreePresetName)
 
     def resolved(self, source_words: int) -> Self:
         """These settings with nothing left open, for a corpus of this size."""

@@ -13,9 +13,9 @@ from tests.helpers import ROOT, write
 LAYERS = [
     "__main__", "cli", "serve", "pipeline", "fronts", "model_folder", "documents", "report",
     "peers",
-    "explain", "tune", "translate", "neural", "preorder", "align", "lm", "index", "lessons",
-    "grammar", "corpus", "evaluate", "segments", "exchange", "trees", "pages", "workers",
-    "progress", "settings", "features", "options", "files", "text", "foreign_formats",
+    "explain", "tune", "translate", "neural", "preorder", "align", "lm", "syntax", "index",
+    "lessons", "grammar", "corpus", "evaluate", "segments", "exchange", "trees", "pages",
+    "workers", "progress", "settings", "features", "options", "files", "text", "foreign_formats",
     "languages", "arrays", "jit", "errors",
 ]  # fmt: skip
 SOURCES = [path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")]

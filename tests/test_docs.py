@@ -109,3 +109,7 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text(), re.M)
             assert anchor in [re.sub("[',]", "", one).lower().replace(" ", "-") for one in headings]
+
+
+def test_the_page_on_syntax_runs_as_written():
+    assert "ongaku o kiku" in shell("".join(blocks("docs/syntax.md", "sh")), ROOT)

@@ -60,6 +60,7 @@ def _extras(translation: "hiero.Translation", arguments: Arguments) -> str:
 
     fields = [format_links(translation.alignment)] if arguments.show_alignment else []
     fields += [brackets(translation.derivation)] if arguments.show_derivation else []
+    fields += [translation.tree] if arguments.show_tree else []
     fields += [" ".join(translation.source)] if arguments.show_path else []
     return "".join(f" ||| {field}" for field in fields)
 
@@ -70,7 +71,7 @@ def _decode(arguments: Arguments) -> None:
 
     decoder, writer = open_decoder(arguments), None
     count = 1 if arguments.kbest is None else arguments.kbest
-    shows_more = arguments.show_alignment or arguments.show_derivation or arguments.show_path
+    shows_more = any(value for name, value in vars(arguments).items() if name.startswith("show_"))
     results = decoder.decode_all(
         Lines("-"), count, glossary=flags.glossary(arguments), resources=arguments.resources
     )
@@ -96,5 +97,6 @@ def register(commands: Any) -> None:
     flags.add_glossary(parser)
     parser.add_argument("--show-alignment", action="store_true", help="append the word links")
     parser.add_argument("--show-derivation", action="store_true", help="append the derivation")
+    flags.add_show_tree(parser)
     parser.add_argument("--show-path", action="store_true", help="append a lattice's words taken")
     flags.add_options(parser, Resources, ["scheduler"])

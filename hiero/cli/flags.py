@@ -98,7 +98,7 @@ def add_grammar_format(parser: Parser) -> None:
 
 
 def add_input_format(parser: Parser) -> None:
-    text = "plf: a line may be a lattice (default: text)"
+    text = "plf: a line may be a lattice; trees: Penn brackets or CoNLL-U (default: text)"
     parser.add_argument("--input-format", choices=get_args(InputFormat), default="text", help=text)
 
 
@@ -120,6 +120,10 @@ def glossary(
     elif arguments.columns:
         raise HieroError("--columns picks the columns of a --glossary, and there is none")
     return entries
+
+
+def add_show_tree(parser: Parser) -> None:
+    parser.add_argument("--show-tree", action="store_true", help="append the output's parse tree")
 
 
 def add_fast(parser: Parser) -> None:

@@ -8,7 +8,7 @@ import hiero
 from hiero.cli import flags
 from hiero.cli.flags import Arguments, Parser
 from hiero.errors import HieroError
-from hiero.settings import DataFiles, Resources, TextSettings
+from hiero.settings import DataFiles, ExtractSettings, Resources, TextSettings
 from hiero.text import Lines
 
 
@@ -19,6 +19,8 @@ def _overrides(arguments: Arguments) -> dict[str, Any]:
         "data": flags.given_options(arguments, DataFiles),
         "text": flags.given_options(arguments, TextSettings),
     }
+    if getattr(arguments, "preset", None):
+        tables["extract"] = {"preset": arguments.preset}
     for setting in arguments.set:
         if not (match := re.fullmatch(r"(?:(\w+)\.)?(\w+)=(.*)", setting)):
             raise HieroError(f"--set takes table.key=value, such as lm.order=4, not {setting!r}")
@@ -80,6 +82,7 @@ def register(commands: Any) -> None:
     parser.add_argument("config", nargs="?", metavar="CONFIG.toml")
     parser.add_argument("--output", required=True, metavar="MODEL", help="the model's folder")
     flags.add_options(parser, DataFiles)
+    flags.add_options(parser, ExtractSettings, ["preset"])
     flags.add_options(
         parser,
         TextSettings,

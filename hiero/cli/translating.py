@@ -22,7 +22,8 @@ def _is_document(arguments: Arguments, file: Lines, translator: "Translator") ->
 
     if translator.reader.takes_lattices:
         return False
-    by_lines = arguments.kbest is not None or arguments.trees or translator.reader.takes_trees
+    for_lines = arguments.kbest is not None or arguments.trees or arguments.show_tree
+    by_lines = for_lines or translator.reader.takes_trees
     if arguments.file == "-" and not arguments.output:
         if (kind := format_by_content(file)) in (None, "HTML"):
             return False
@@ -33,8 +34,9 @@ def _is_document(arguments: Arguments, file: Lines, translator: "Translator") ->
             )
     elif (kind := format_of(file)) == "text":
         return bool(arguments.output) and not by_lines
-    if arguments.kbest is not None or arguments.trees:
-        raise HieroError(f"--kbest and --trees are for plain text, and {file.name} is {kind}")
+    if for_lines:
+        flags_named = "--show-tree, --kbest and --trees"
+        raise HieroError(f"{flags_named} are for plain text, and {file.name} is {kind}")
     return True
 
 
@@ -48,7 +50,11 @@ def _answers(
     results = translator.decode_all(file, count, glossary, arguments.trees, arguments.resources)
     for number, kbest in enumerate(flags.answers(results, "translating")):
         texts = [translator.finish(kbest, rank) for rank in range(len(kbest))]
-        yield texts[0] + "\n" if arguments.kbest is None else writer.lines(number, kbest, texts)
+        text = texts[0] + "\n" if arguments.kbest is None else writer.lines(number, kbest, texts)
+        if arguments.show_tree and kbest.searches:
+            lines = zip(text.split("\n"), kbest, strict=False)
+            text = "".join(f"{line} ||| {translation.tree}\n" for line, translation in lines)
+        yield text
 
 
 def _translate(arguments: Arguments) -> None:
@@ -91,11 +97,12 @@ def register(commands: Any) -> None:
     parser.add_argument("--overwrite", action="store_true", help="replace an output that exists")
     flags.add_glossary(parser)
     parser.add_argument(
-        "--trees", metavar="T", help="the input's trees, for a model with preordering"
+        "--trees", metavar="T", help="the input's trees, for a model that needs them"
     )
     parser.add_argument(
         "--kbest", type=int, metavar="N", help="list N translations with their features"
     )
+    flags.add_show_tree(parser)
     flags.add_input_format(parser)
     flags.add_fast(parser)
     flags.add_options(parser, Resources, ["scheduler"])

@@ -91,7 +91,7 @@ class Explanation:
         rows = [
             (
                 step.score,
-                terminal.rule_line(step),
+                terminal.rule_line(self.steps, step),
             )
             for step in self.steps
         ]
@@ -105,7 +105,7 @@ class Explanation:
         if sources := [step for step in self.steps if step.examples]:
             lines += ["", "Where the rules come from"]
         for step in sources:
-            lines.append(terminal.rule_line(step))
+            lines.append(terminal.rule_line(self.steps, step))
             lines += [line for one in step.examples for line in terminal.example_lines(one)]
         if self.neural_scores:
             lines += ["", "The network's log10 probability of each word"]
@@ -154,7 +154,8 @@ def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) 
     names = [*_OF_THE_OUTPUT, *translator.system.lattice_features]
     whole = {name: weights.get(name, 0) * best.features.get(name, 0) for name in names}
     whole = {name: value for name, value in whole.items() if value}
-    steps = [_with_examples(step, translator) for step in numbered_steps(best.derivation, weights)]
+    steps = numbered_steps(best.derivation, weights, found.segment.sentences)
+    steps = [_with_examples(step, translator) for step in steps]
     lessons = [one.lesson for one in found.segment.sentences if one.lesson is not None]
     scores = found.neural_scores(0)
     return Explanation(

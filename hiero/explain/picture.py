@@ -69,7 +69,7 @@ def _slots(words: Sequence[str], owners: Sequence[Step]) -> list[float]:
 
 
 def _label_width(step: Step) -> float:
-    return 7.4 * len(step.name) + 12
+    return 7.4 * max(len(step.name_in(side)) for side in ("source", "target")) + 12
 
 
 def _centres(words: Sequence[str], slots: Sequence[float], width: float) -> list[float]:
@@ -99,6 +99,7 @@ def _tree(
     feet: dict[int, list[tuple[float, float]]] = {step.number: [] for step in steps}
     for owner, x in zip(owners, centres, strict=True):
         feet[owner.number].append((x, base))
+    side = "target" if rise > 0 else "source"
     placed, levels = dict[int, tuple[float, float]](), _levels(steps)
     for step in reversed(steps):
         own = feet[step.number] + [placed[child] for child in step.children if child in placed]
@@ -107,7 +108,8 @@ def _tree(
             x = round((left + right) / 2, 1)
             placed[step.number] = x, y + (9 if rise > 0 else -9)
             path = f"M{left} {y}H{right}" + "".join(f"M{foot} {y}V{end}" for foot, end in own)
-            yield Node(step.number, step.name, str(step.node.rule), x, y, _label_width(step), path)
+            name = step.name_in(side)
+            yield Node(step.number, name, str(step.node.rule), x, y, _label_width(step), path)
 
 
 def draw(translation: Translation, steps: Sequence[Step]) -> Picture:

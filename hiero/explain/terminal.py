@@ -6,6 +6,7 @@ from itertools import groupby
 from hiero.explain.picture import direction
 from hiero.explain.steps import Step
 from hiero.grammar.rule import Example, Gap
+from hiero.trees.shapes import bracketed
 
 
 def isolated(text: str) -> str:
@@ -17,17 +18,27 @@ def _items(step: Step, side: str) -> tuple[str | Gap, ...]:
     return step.node.rule.source if side == "source" else step.node.rule.target
 
 
-def _side(step: Step, side: str) -> str:
-    return isolated(
-        " ".join(
-            item if isinstance(item, str) else f"[{item.label}{step.children[item.number - 1]}]"
-            for item in _items(step, side)
+def _side(steps: Sequence[Step], step: Step, side: str) -> str:
+    """With the inner nodes of the rule's tree, if it has one there."""
+    texts = [
+        item
+        if isinstance(item, str)
+        else f"[{steps[step.children[item.number - 1] - 1].name_in(side)}]"
+        for item in _items(step, side)
+    ]
+    shape = step.node.rule.source_shape if side == "source" else step.node.rule.target_shape
+    if side == "source":  # a gap has the label of its node, which then needs no brackets
+        items = iter(_items(step, side))
+        gaps = [at for at, mark in enumerate(shape) if not mark and isinstance(next(items), Gap)]
+        shape = tuple(
+            mark for at, mark in enumerate(shape) if not (at - 1 in gaps or at + 1 in gaps)
         )
-    )
+    return isolated(bracketed(shape[1:-1], texts) if shape[1:-1] else " ".join(texts))
 
 
-def rule_line(step: Step) -> str:
-    return f"{step.name}  {_side(step, 'source')} → {_side(step, 'target')}"
+def rule_line(steps: Sequence[Step], step: Step) -> str:
+    name = ":".join(dict.fromkeys(map(step.name_in, ("source", "target"))))
+    return f"{name}  {_side(steps, step, 'source')} → {_side(steps, step, 'target')}"
 
 
 def _marked(words: Sequence[str], match: Sequence[int]) -> str:
@@ -53,7 +64,7 @@ def tree_lines(steps: Sequence[Step], side: str) -> Iterator[str]:
     stack = [(steps[0], "", "")]
     while stack:
         step, branch, indent = stack.pop()
-        yield f"{branch}{step.name}  {_side(step, side)}"
+        yield f"{branch}{step.name_in(side)}  {_side(steps, step, side)}"
         gaps = [item for item in _items(step, side) if isinstance(item, Gap)]
         for gap in reversed(gaps):
             fork, trunk = ("└─ ", "   ") if gap is gaps[-1] else ("├─ ", "│  ")

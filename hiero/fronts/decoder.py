@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from hiero.errors import HieroError, log
-from hiero.features import starting_weights
+from hiero.features import TRANSFER, TREE_FEATURES, starting_weights, switched_weights
 from hiero.grammar.rule import Rule
 from hiero.peers.entries import Weights
 from hiero.peers.weight_files import read_weights
@@ -35,12 +35,24 @@ def _weights(weights: PathLike | Mapping[str, float] | None, settings: DecodeSet
     return Weights(checked_weights(weights))
 
 
+def _with_tree_weights(
+    values: dict[str, float], system: System, is_start: bool
+) -> dict[str, float]:
+    """Starting weights include those of syntax-based rules. Transfer rules always count."""
+    added = (*(TREE_FEATURES if is_start else ()), TRANSFER)
+    starts = {one.name: one.start for one in added if one.name in system.features}
+    if is_start and system.rules.traits.source_trees:
+        starts |= switched_weights(["glue2"])
+    return values | {name: start for name, start in starts.items() if name not in values}
+
+
 class Decoder:
     """Translates tokenised text with a grammar, weights and, if given, a KenLM model.
 
     `grammar` is one or more stored or text grammars. `weights` is a mapping, a weights file,
     or a config of Moses, Joshua or cdec; without it, the starting weights are used.
-    With `input_format="plf"`, a sentence may be a lattice wherever one is taken.
+    With `input_format="plf"`, a sentence may be a lattice wherever one is taken. With "trees", and
+    always for rules that match a source tree, it is a parse in Penn brackets or CoNLL-U.
     """
 
     def __init__(
@@ -69,6 +81,7 @@ class Decoder:
                 lattices=lattices,
             )
         )
+        values = _with_tree_weights(values, system, weights is None)
         origin = "weights" if weights is None or isinstance(weights, Mapping) else name_of(weights)
         if weights is not None and (fault := unknown_weights(values, system.features)):
             log.warning("%s: %s", origin, fault)
@@ -80,7 +93,7 @@ class Decoder:
             max_span=settings.max_span or max_span,
             glue_label=settings.glue_label or glue_labels,
         )
-        reader = Reader(TextCodec(), lattice_features=system.features if lattices else None)
+        reader = Reader(TextCodec(), system=system, input_format=input_format)
         self._translator = Translator(system, values, settings, reader)
 
     @property

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hiero.corpus.links import read_links
-from hiero.corpus.parallel import read_parallel
+from hiero.corpus.parallel import Parallel, read_parallel
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.engines.extract import corpus as indexed
 from hiero.engines.extract import occurrences, scoring, selection, smoothing, syntax
@@ -46,12 +46,16 @@ def _subset(text: indexed.Text, wanted: Array) -> indexed.Text:
     return indexed.Text(text.words[np.repeat(wanted, lengths)], offsets)
 
 
-def _read_corpus(
-    paths: tuple[PathLike, PathLike | None, PathLike],
-    trees: Sequence[PathLike | None],
-    vocabularies: Sequence[Vocabulary],
-    settings: ExtractSettings,
-) -> indexed.Corpus:
+class LinkedText(NamedTuple):
+    """Pairs without links are empty in `sides`, so that all keep their numbers."""
+
+    sides: tuple[indexed.Text, indexed.Text]
+    links: tuple[Array, Array]  # as `build_corpus` takes them
+
+
+def read_linked_text(
+    paths: tuple[PathLike, PathLike | None, PathLike], vocabularies: Sequence[Vocabulary]
+) -> tuple[Parallel, LinkedText]:
     corpus, links = read_parallel(*paths[:2]), read_links(paths[2])
     name, sides = corpus.source_name, (corpus.source, corpus.target)
     source, target = (words.encode(side) for words, side in zip(vocabularies, sides, strict=True))
@@ -61,11 +65,6 @@ def _read_corpus(
         raise HieroError(f"{links.name} holds no links, so there is nothing to extract")
     skipped = (np.flatnonzero(~usable) + 1).tolist()
     warn_lines(name, skipped, "pairs with an empty side or no links are skipped")
-    source_nodes, target_nodes = (
-        None if path is None else constituents(read_treebank(path, (name, len(side))), side)
-        for path, side in zip(trees, sides, strict=True)
-    )
-    del corpus, sides
     source, target = _subset(source, usable), _subset(target, usable)
     if max(len(source.words), len(target.words)) >= 2**32:
         raise HieroError(f"{name} has over 4 billion words, which is more than can be extracted")
@@ -75,9 +74,24 @@ def _read_corpus(
     keys.sort()
     keys = keys[np.concatenate([[True], keys[1:] != keys[:-1]])]
     positions = (keys >> np.uint64(32)).astype(np.uint32), keys.astype(np.uint32)
-    del keys
+    return corpus, LinkedText((source, target), positions)
+
+
+def _read_corpus(
+    paths: tuple[PathLike, PathLike | None, PathLike],
+    trees: Sequence[PathLike | None],
+    vocabularies: Sequence[Vocabulary],
+    settings: ExtractSettings,
+) -> indexed.Corpus:
+    lines, ((source, target), links) = read_linked_text(paths, vocabularies)
+    name = lines.source_name
+    source_nodes, target_nodes = (
+        None if path is None else constituents(read_treebank(path, (name, len(side))), side)
+        for path, side in zip(trees, (lines.source, lines.target), strict=True)
+    )
+    del lines
     max_phrase = settings.resolved(len(source.words)).max_phrase or 0
-    return indexed.build_corpus(source, target, positions, (source_nodes, target_nodes), max_phrase)
+    return indexed.build_corpus(source, target, links, (source_nodes, target_nodes), max_phrase)
 
 
 def read_aligned(

@@ -12,6 +12,7 @@ from hiero.grammar.escaping import RULE_SIDES
 from hiero.grammar.reading import MOSES_SCORES
 from hiero.grammar.rule import Gap, Rule
 from hiero.grammar.store import StoredGrammar
+from hiero.grammar.transfer import FORM_LINE, transfer_sides
 from hiero.jit import Array
 from hiero.settings import GrammarFormat
 
@@ -75,7 +76,21 @@ def _line(rule: Rule, scores: str, moses: bool, escapes: Sequence[Callable[[str]
     return " ".join([*fields, "|||", format_links(links)] if links else fields).rstrip(" ")
 
 
+def _transfer_lines(grammar: StoredGrammar, style: GrammarFormat) -> Iterator[str]:
+    if style != "cdec":
+        raise HieroError(f"{grammar.name} matches source trees, which {style}'s rules cannot hold")
+    log.info("%s matches source trees, so it is written as transfer rules", grammar.name)
+    yield f"{FORM_LINE} {grammar.traits.source_trees}"
+    for rule, scores in zip(grammar.rules(), _scores(grammar, style), strict=True):
+        yield f"{transfer_sides(rule)} ||| {scores} ||| {format_links(rule.links)}".rstrip()
+
+
 def rule_lines(grammar: StoredGrammar, output_format: GrammarFormat) -> Iterator[str]:
+    if grammar.traits.source_trees:
+        yield from _transfer_lines(grammar, output_format)
+        return
+    if grammar.traits.open_labels:
+        log.warning("text rules have no place for inner target nodes, or unknown words' labels")
     escapes = [cache(escape) for escape in RULE_SIDES[output_format]]
     for rule, scores in zip(grammar.rules(), _scores(grammar, output_format), strict=True):
         yield _line(rule, scores, output_format == "moses", escapes)

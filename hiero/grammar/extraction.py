@@ -12,11 +12,10 @@ from hiero.engines.extract import corpus as indexed
 from hiero.engines.extract import filtering, passes
 from hiero.errors import HieroError, log
 from hiero.files import atomic_file, scratch_path
-from hiero.grammar.aligned import AlignedCorpus, read_aligned, rule_features
-from hiero.grammar.opening import check_output
+from hiero.grammar.aligned import AlignedCorpus, rule_features
 from hiero.grammar.writer import GrammarWriter
-from hiero.settings import ExtractSettings, Resources
-from hiero.text import Lines, PathLike
+from hiero.settings import Resources
+from hiero.text import PathLike
 from hiero.workers import Workers
 
 _BASE_MEMORY = 300 << 20  # Python, numba and the writer's buffers
@@ -25,7 +24,7 @@ _STORED_BYTES_PER_OCCURRENCE = 100  # with no pruning
 THINNED_BYTES_PER_OCCURRENCE = 5
 
 
-def _read_filter(lines: Sequence[str], vocabulary: Vocabulary) -> filtering.Filter:
+def read_filter(lines: Sequence[str], vocabulary: Vocabulary) -> filtering.Filter:
     text = Vocabulary(vocabulary).encode(lines)
     return filtering.build_filter(
         text._replace(words=np.minimum(text.words, len(vocabulary))), len(vocabulary)
@@ -105,27 +104,3 @@ def write_grammar(
             writer.add(block)
         writer.finish(rule_features(aligned.corpus), aligned.words)
     return writer.rules
-
-
-def extract_grammar(
-    source: PathLike,
-    target: PathLike | None,
-    alignment: PathLike,
-    output: PathLike,
-    *,
-    settings: ExtractSettings | None = None,
-    source_trees: PathLike | None = None,
-    target_trees: PathLike | None = None,
-    filters: Sequence[PathLike] = (),
-    resources: Resources | None = None,
-) -> int:
-    """Extract, score and store the rules of tokenised, aligned text. Returns how many.
-
-    With `filters`, only rules that match a sentence of those texts are kept; scores stay the same.
-    """
-    check_output(output)
-    wanted = [line for path in filters for line in Lines(path)]
-    trees = source_trees, target_trees
-    aligned = read_aligned((source, target, alignment), trees, settings or ExtractSettings())
-    texts = _read_filter(wanted, aligned.words[0]) if filters else None
-    return write_grammar(aligned, output, resources or Resources(), texts)

@@ -41,6 +41,7 @@ def _collect(
     # Only text rules need these, and they bring the extractor with them.
     from hiero.grammar.reading import NOT_A_GRAMMAR, Naming, read_rules
     from hiero.grammar.table import RuleTable
+    from hiero.grammar.transfer import is_transfer_file, read_transfer_rules
 
     names = list(weighted)
     owners = [name[3:].rpartition("_")[0] for name in names if name.startswith("tm_")]
@@ -49,14 +50,22 @@ def _collect(
     likely: GrammarFormat | None = None
     if is_cdec != bool(owners):
         likely = "cdec" if is_cdec else "joshua"
-    table = RuleTable()
-    for index, path in enumerate(paths):
+    table, stored = RuleTable(), list(map(_stored, paths))
+    # Written trees are given the form of the learnt ones, whichever file comes first.
+    table.source_trees = next(
+        filter(None, (one.traits.source_trees for one in stored if one)), None
+    )
+    for index, (path, grammar) in enumerate(zip(paths, stored, strict=True)):
         owner = owners[min(index, len(owners) - 1)] if owners else "pt"
         suffix = f"_table{index + 1}"
         suffix = suffix if any(name.endswith(suffix) for name in names) else ""
-        if (grammar := _stored(path)) is None:
+        if grammar is None:
             try:
-                read_rules(Lines(path), table, Naming(style, likely, owner, suffix))
+                lines = Lines(path)
+                if not style and is_transfer_file(lines.sample().splitlines()):
+                    read_transfer_rules(lines, table)
+                else:
+                    read_rules(lines, table, Naming(style, likely, owner, suffix))
             except BinaryFileError:
                 raise HieroError(f"{name_of(path)}: {NOT_A_GRAMMAR}") from None
             continue
@@ -64,6 +73,8 @@ def _collect(
             table.add_grammar(grammar)
         except ValueError as error:
             raise HieroError(f"{path}: {error}") from None
+    if not len(table):
+        raise HieroError(f"{name_of(paths[0])} holds no rules")
     return table
 
 

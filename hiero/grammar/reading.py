@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import product
 from typing import Any, NamedTuple
 
 from hiero.corpus.vocabulary import Vocabulary
@@ -11,6 +12,7 @@ from hiero.engines.decoder import inputs
 from hiero.errors import HieroError, error_at, quote
 from hiero.grammar import layout
 from hiero.grammar.escaping import LABEL, unescape
+from hiero.grammar.rule import Gap
 from hiero.grammar.table import RuleTable
 from hiero.settings import GrammarFormat
 from hiero.text import Lines, split_tokens
@@ -90,6 +92,22 @@ def _links(field: str, sources: int, targets: int) -> list[tuple[int, int]]:
             raise ValueError(f"{quote(token)} is not a link between this rule's symbols")
         links.add((int(match[1]), int(match[2])))
     return sorted(links)
+
+
+def named_features(tokens: Sequence[str]) -> dict[str, float]:
+    parts = [token.rpartition("=") for token in tokens]
+    if unnamed := next((value for name, _, value in parts if not name), None):
+        raise ValueError(f"expected a feature such as Transfer=2, not {quote(unnamed)}")
+    return {name: _numbers([value])[0] for name, _, value in parts}
+
+
+def word_links(
+    field: str | None, source: Sequence[str | Gap], target: Sequence[str | Gap]
+) -> tuple[tuple[int, int], ...]:
+    """Without a field, every word is linked to every word of the other side."""
+    every = product(range(len(source)), range(len(target)))
+    links = every if field is None else _links(field, len(source), len(target))
+    return tuple((i, j) for i, j in links if type(source[i]) is type(target[j]) is str)
 
 
 @lru_cache(maxsize=1 << 14)

@@ -1,10 +1,12 @@
 """A rule as people read it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from hiero.grammar.escaping import LABEL, unescape
 from hiero.text import split_tokens
+from hiero.trees.shapes import Shape, bracketed
+from hiero.trees.tree import escape
 
 
 @dataclass(frozen=True)
@@ -18,17 +20,31 @@ class Gap:
 
 @dataclass(frozen=True)
 class Rule:
-    """`links` join words, by their positions among all symbols of the two sides."""
+    """`links` join words, by their positions among all symbols of the two sides.
+
+    A syntax-based rule has a tree over one side or both: `source_tree` and `target_tree`.
+    """
 
     label: str
     source: tuple[str | Gap, ...]
     target: tuple[str | Gap, ...]
     features: dict[str, float]
     links: tuple[tuple[int, int], ...]
+    source_shape: Shape = field(default=(), repr=False)
+    target_shape: Shape = field(default=(), repr=False)
+
+    @property
+    def source_tree(self) -> str:
+        """In Penn brackets; empty if it has none."""
+        return bracketed(self.source_shape, [escape(str(item)) for item in self.source])
+
+    @property
+    def target_tree(self) -> str:
+        return bracketed(self.target_shape, [escape(str(item)) for item in self.target])
 
     def __str__(self) -> str:
         source, target = (" ".join(map(str, side)) for side in (self.source, self.target))
-        return f"[{self.label}] ||| {source} ||| {target}"
+        return f"[{self.label}] ||| {self.source_tree or source} ||| {target}"
 
 
 @dataclass(frozen=True)

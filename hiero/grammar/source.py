@@ -5,8 +5,10 @@ from typing import Any, NamedTuple, Protocol
 
 from hiero.engines.decoder import inputs, word_graph
 from hiero.errors import HieroError
+from hiero.grammar.layout import GrammarTraits
 from hiero.grammar.rule import Example, Gap, Rule
 from hiero.jit import Array
+from hiero.trees.shapes import Shape
 
 
 class SentenceRules(NamedTuple):
@@ -30,7 +32,7 @@ class RuleFinder(Protocol):
 
 class RuleSource(Protocol):
     features: list[str]  # the names of the columns of `RuleTrie.features`
-    max_unary: int  # the longest chain of unary rules over one span
+    traits: GrammarTraits
 
     @property
     def label_names(self) -> list[str]: ...
@@ -42,6 +44,9 @@ class RuleSource(Protocol):
     def target_ids(self) -> dict[str, int]: ...
 
     def new_finder(self) -> RuleFinder: ...
+
+    def shape_ids(self, shape: Shape) -> list[int]:
+        """The trie's symbols for the brackets of a source tree."""
 
     def has_rule(self, word: str) -> bool:
         """Whether the word can be translated by itself."""

@@ -16,6 +16,14 @@ from hiero.grammar import layout
 from hiero.grammar.rule import Example, Gap, Rule
 from hiero.grammar.source import SentenceRules
 from hiero.jit import Array
+from hiero.trees.shapes import CLOSE, OPEN, SYMBOL, Shape, is_shape_of
+
+
+def _apart(marked: tuple[str | Gap, ...]) -> tuple[tuple[str | Gap, ...], Shape]:
+    """A source side's words and gaps, and its shape if it has brackets."""
+    shape = tuple([item if isinstance(item, str) and " " in item else SYMBOL for item in marked])
+    source = tuple([item for item, mark in zip(marked, shape, strict=True) if mark == SYMBOL])
+    return source, shape if any(shape) else ()
 
 
 class StoredGrammar:
@@ -45,13 +53,18 @@ class StoredGrammar:
     def _map_arrays(self, index: bytes) -> None:
         fields = json.loads(index)
         self.features = [str(name) for name in fields["features"]]
-        self.max_unary = min(int(fields["max_unary"]), layout.MAX_UNARY)
+        self.traits = layout.GrammarTraits(
+            min(int(fields["max_unary"]), layout.MAX_UNARY),
+            fields.get("source_trees"),
+            list(map(int, fields.get("open_labels", ()))),
+        )
+        types = layout.ARRAYS | (layout.SHAPE_ARRAYS if "shapes" in fields["arrays"] else {})
         self._checksum = fields["checksum"]
         self._stored = stored = {
             name: np.frombuffer(
                 self._data, dtype, fields["arrays"][name][1], fields["arrays"][name][0]
             )
-            for name, dtype in layout.ARRAYS.items()
+            for name, dtype in types.items()
         }
         rules, nodes = len(stored["labels"]), len(stored["symbols"])
         stored["features"] = stored["features"].reshape(rules, len(self.features))
@@ -122,6 +135,9 @@ class StoredGrammar:
     def examples(self, rule: Rule, limit: int) -> list[Example]:
         return []
 
+    def shape_ids(self, shape: Shape) -> list[int]:
+        return [self.source_ids.get(mark, inputs.UNKNOWN_WORD) for mark in shape]
+
     def has_rule(self, word: str) -> bool:
         return self._has_rule(word)
 
@@ -145,8 +161,16 @@ class StoredGrammar:
                 return range(0)
         return self._numbers_at(node)
 
+    def _item(self, node: int, gaps: int) -> str | Gap:
+        symbol = int(self.trie.symbols[node])
+        return (
+            self.source_words[symbol]
+            if symbol >= 0
+            else Gap(gaps + 1, self.label_names[-1 - symbol])
+        )
+
     def source_sides(self) -> Iterator[tuple[tuple[str | Gap, ...], range]]:
-        """Every source side with its rules, in the stored order."""
+        """Every source side with its rules, in the stored order. A tree's brackets are among it."""
         self.verify()
         stack: list[tuple[int, tuple[str | Gap, ...], int]] = [(0, (), 0)]
         while stack:
@@ -154,15 +178,43 @@ class StoredGrammar:
             if rules := self._numbers_at(node):
                 yield source, rules
             for child in reversed(range(*self.trie.children[node : node + 2].tolist())):
-                symbol = int(self.trie.symbols[child])
-                if symbol >= 0:
-                    stack.append((child, (*source, self.source_words[symbol]), gaps))
-                else:
-                    gap = Gap(gaps + 1, self.label_names[-1 - symbol])
-                    stack.append((child, (*source, gap), gaps + 1))
+                item = self._item(child, gaps)
+                stack.append((child, (*source, item), gaps + isinstance(item, Gap)))
+
+    def _source_side_of(self, index: int) -> tuple[str | Gap, ...]:
+        """Rules stand in the trie's order, and each node names the first at or below it."""
+        node, source = 0, list[str | Gap]()
+        while index not in self._numbers_at(node):
+            first, end = self.trie.children[node : node + 2].tolist()
+            if not node < first < end:
+                raise self.damaged()
+            node = max(
+                first + int(self.trie.first_rules[first:end].searchsorted(index, "right")) - 1,
+                first,
+            )
+            source.append(self._item(node, sum(isinstance(item, Gap) for item in source)))
+        return tuple(source)
+
+    def _target_shape(self, index: int) -> Shape:
+        if "shapes" not in self._stored:
+            return ()
+        marks = self._stored["shapes"][slice(*self._stored["shape_offsets"][index : index + 2])]
+        others = {layout.SHAPE_CLOSE: CLOSE, layout.SHAPE_SYMBOL: SYMBOL}
+        return tuple(
+            [others[at] if at < 0 else OPEN + self.label_names[at] for at in marks.tolist()]
+        )
 
     def rule(self, index: int, source: tuple[str | Gap, ...], kept: None = None) -> Rule:
-        """Rule number `index`, whose source side the caller has followed to it."""
+        """Rule number `index`. `source` is what it has matched, without any brackets."""
+        try:
+            return self._rule(
+                index, self._source_side_of(index) if self.traits.source_trees else source
+            )
+        except IndexError:
+            raise self.damaged() from None
+
+    def _rule(self, index: int, marked: tuple[str | Gap, ...]) -> Rule:
+        source, source_shape = _apart(marked) if self.traits.source_trees else (marked, ())
         stored, gaps = self._stored, [item for item in source if isinstance(item, Gap)]
         try:
             symbols = stored["targets"][
@@ -176,14 +228,18 @@ class StoredGrammar:
                 tuple([words[at] if at >= 0 else gaps[-1 - at] for at in symbols.tolist()]),
                 dict(zip(self.features, stored["features"][index].tolist(), strict=True)),
                 tuple(map(tuple, links.tolist())),
+                source_shape,
+                self._target_shape(index),
             )
-            if all(type(source[i]) is type(rule.target[j]) is str for i, j in rule.links):
+            shape = rule.target_shape
+            fits = not shape or is_shape_of(shape, len(rule.target))
+            if fits and all(type(source[i]) is type(rule.target[j]) is str for i, j in rule.links):
                 return rule
-        except (IndexError, TypeError):
+        except (IndexError, TypeError, KeyError):
             pass
         raise self.damaged()
 
     def rules(self) -> Iterator[Rule]:
         for source, indices in self.source_sides():
             for index in indices:
-                yield self.rule(index, source)
+                yield self._rule(index, source)

@@ -17,6 +17,7 @@ from hiero.jit import Array
 _TRIE_ARRAYS = ("symbols", "children", "first_rules", "rule_counts")
 _ABSENT = np.iinfo(np.int32).min
 _CHUNK = 1 << 22
+_TYPES = layout.ARRAYS | layout.SHAPE_ARRAYS
 
 
 class GrammarWriter(ExitStack):
@@ -42,8 +43,16 @@ class GrammarWriter(ExitStack):
             self._spool(name, np.zeros(1))
         self._add_nodes(0, *np.zeros((len(_TRIE_ARRAYS), 1)))
 
-    def add(self, block: scoring.RuleBlock, labels: Array | None = None) -> None:
-        """`labels` are the rules' left-hand sides, if any is not X."""
+    def add(
+        self,
+        block: scoring.RuleBlock,
+        labels: Array | None = None,
+        shapes: tuple[Array, Array] | None = None,
+    ) -> None:
+        """`labels` are the rules' left-hand sides, if any is not X.
+
+        `shapes` are the lengths and the marks of their target trees; give them always or never.
+        """
         count = len(block.target_lengths)
         if not count:
             return
@@ -53,14 +62,20 @@ class GrammarWriter(ExitStack):
         if block.targets.min(initial=0) < -2:
             self._version = layout.VERSION
         self._spool("links", block.links)
-        for name, lengths in zip(
-            self._totals, (block.target_lengths, block.link_counts), strict=True
-        ):
-            offsets = np.cumsum(lengths, dtype=np.int64) + self._totals[name]
-            self._spool(name, offsets)
-            self._totals[name] = int(offsets[-1])
+        self._add_offsets("target_offsets", block.target_lengths)
+        self._add_offsets("link_offsets", block.link_counts)
+        if shapes is not None:
+            if not self.rules:
+                self._spool("shape_offsets", np.zeros(1))
+            self._add_offsets("shape_offsets", shapes[0])
+            self._spool("shapes", shapes[1])
         self._extend_trie(block)
         self.rules += count
+
+    def _add_offsets(self, name: str, lengths: Array) -> None:
+        offsets = np.cumsum(lengths, dtype=np.int64) + self._totals.get(name, 0)
+        self._spool(name, offsets)
+        self._totals[name] = int(offsets[-1])
 
     def _extend_trie(self, block: scoring.RuleBlock) -> None:
         """A source side starts a node at each depth where it parts from the side before it."""
@@ -90,7 +105,7 @@ class GrammarWriter(ExitStack):
         if (name, depth) not in self._spools:
             spool = tempfile.SpooledTemporaryFile(_CHUNK, dir=self._folder)  # noqa: SIM115
             self._spools[name, depth] = self.enter_context(spool)
-        data = np.ascontiguousarray(values, layout.ARRAYS[name]).reshape(-1)
+        data = np.ascontiguousarray(values, _TYPES[name]).reshape(-1)
         self._spools[name, depth].write(data.data)
 
     def _drain(self, name: str) -> Iterator[bytes]:
@@ -101,37 +116,45 @@ class GrammarWriter(ExitStack):
                 spool.seek(0)
                 while data := spool.read(_CHUNK):
                     if name == "children":  # they counted from the start of their level
-                        data = (np.frombuffer(data, layout.ARRAYS[name]) + nodes).tobytes()
+                        data = (np.frombuffer(data, _TYPES[name]) + nodes).tobytes()
                     yield data
         if name == "children":
-            yield np.array([nodes], layout.ARRAYS[name]).tobytes()
+            yield np.array([nodes], _TYPES[name]).tobytes()
 
     def _write(self, data: bytes | memoryview) -> None:
         self._checksum = zlib.crc32(data, self._checksum)
         self._file.write(data)
 
     def _end_array(self, name: str, start: int) -> None:
-        self._extents[name] = start, (self._file.tell() - start) // layout.ARRAYS[name].itemsize
+        self._extents[name] = start, (self._file.tell() - start) // _TYPES[name].itemsize
         self._write(bytes(-self._file.tell() % layout.ALIGNMENT))
 
     def finish(
         self,
         features: Sequence[str],
-        words: tuple[Iterable[str], Iterable[str]],
+        words: Sequence[Iterable[str]],
         labels: Iterable[str] = ("X",),
-        max_unary: int = 0,
+        traits: layout.GrammarTraits = layout.GrammarTraits(),  # noqa: B008
     ) -> None:
         for name, strings in zip(
             ("source_words", "target_words", "label_names"), (*words, labels), strict=True
         ):
             self._spool(name, np.frombuffer("\n".join([*strings, ""]).encode(), np.uint8))
         self._end_array("features", layout.ALIGNMENT)
-        for name in list(layout.ARRAYS)[1:]:
+        has_shapes = "shape_offsets" in self._totals
+        for name in list(_TYPES if has_shapes else layout.ARRAYS)[1:]:
             start = self._file.tell()
             for data in self._drain(name):
                 self._write(data)
             self._end_array(name, start)
-        fields = {"features": list(features), "max_unary": max_unary, "checksum": self._checksum}
+        fields = {
+            "features": list(features),
+            "max_unary": traits.max_unary,
+            "checksum": self._checksum,
+        }
+        if has_shapes or traits.source_trees:
+            fields |= traits._asdict()
+            self._version = layout.VERSION
         index, offset = json.dumps(fields | {"arrays": self._extents}).encode(), self._file.tell()
         self._file.write(index)
         self._file.seek(0)

@@ -14,6 +14,7 @@ from hiero.engines.decoder import inputs, word_graph
 from hiero.engines.extract import patterns, spelling
 from hiero.errors import HieroError
 from hiero.features import LESSON_RULE_FEATURES
+from hiero.grammar.layout import GrammarTraits
 from hiero.grammar.rule import Example, Gap, Rule
 from hiero.grammar.source import SentenceRules
 from hiero.index.examples import occurrences_of, sentence_with_match
@@ -25,6 +26,7 @@ from hiero.lessons.aligner import PairAligner
 from hiero.lessons.emphasis import Emphasis, emphasis_of
 from hiero.lessons.journal import Journal
 from hiero.lessons.taught import UNKNOWN, Taught, WordIds, no_lessons
+from hiero.trees.shapes import Shape
 
 Result = TypeVar("Result")
 
@@ -89,7 +91,7 @@ def _encoded(side: Sequence[str | Gap], ids: WordIds, longest: int) -> Array | N
 class OnDemandRules:
     """Safe to share between threads."""
 
-    max_unary = 0
+    traits = GrammarTraits()
 
     def __init__(self, path: str, journal: str | None) -> None:
         self.name, content = path, read_index(path)
@@ -135,6 +137,9 @@ class OnDemandRules:
     @cached_property
     def _lone_words(self) -> set[str]:
         return {self._source_words[word] for word in self._index.lone_words.tolist()}
+
+    def shape_ids(self, shape: Shape) -> list[int]:
+        return [inputs.UNKNOWN_WORD] * len(shape)
 
     def has_rule(self, word: str) -> bool:
         return word in self._lone_words or self.taught().has_link(word)

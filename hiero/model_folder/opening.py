@@ -54,7 +54,7 @@ def open_translator(
     """`system` saves opening the rules and the language models again."""
     files = {role: folder / name for role, name in manifest.files.items()}
     weights, fast_weights = manifest.weights, manifest.fast_weights or {}
-    if lattices := takes_lattices(input_format):
+    if takes_lattices(input_format):
         weights, fast_weights = with_lattice_weight(weights), with_lattice_weight(fast_weights)
     names = tuple(name for name in weights | fast_weights if name.startswith("Lattice"))
     system = system or System(replace(manifest.system_files(folder), weighted=names))
@@ -63,8 +63,13 @@ def open_translator(
     splitting = manifest.text.split_compounds
     compounds = None if splitting == "never" else CompoundSplitter(read_counts(files[COUNTS]))
     known_words = KnownWords(system, compounds, splitting == "always")
-    features = system.features if lattices else None
-    reader = Reader(_codec(files, manifest), known_words, _reorderer(files, manifest), features)
+    reader = Reader(
+        _codec(files, manifest),
+        known_words,
+        _reorderer(files, manifest),
+        system=system,
+        input_format=input_format,
+    )
     rescoring = (
         Rescoring(manifest.rescore, tuple(fast_weights.items())) if manifest.rescore else None
     )

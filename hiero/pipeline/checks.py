@@ -8,6 +8,7 @@ from hiero.exchange.formats import format_by_name
 from hiero.features import switched_weights
 from hiero.pipeline.config import SystemConfig
 from hiero.preorder.reordering import GERMAN, load_reorderer
+from hiero.syntax.extraction import require_trees
 
 
 def _is_plain(path: str) -> bool:
@@ -18,7 +19,11 @@ def check(config: SystemConfig) -> None:
     """Refuse at once what would otherwise fail after minutes of work."""
     data, preorder = config.data, config.preorder
     syntax = [name for name in config.features if not switched_weights([name], ["network"])]
-    has_method = preorder.method != "none"
+    takes_trees, user = config.takes_trees, "preordering"
+    config.extract.check()
+    if config.extract.has_tree_rules:
+        require_trees(config.extract, (data.source_trees, data.target_trees))
+        user = f"the preset {config.extract.preset}" if config.matches_source_trees else user
     corpora = [*data.source, *data.corpus]
     require_pairs_of_files(data.source, data.target)
     faults = {
@@ -29,8 +34,7 @@ def check(config: SystemConfig) -> None:
             data.counts_lines and (len(corpora) > 1 or not all(map(_is_plain, corpora)))
         ),
         "give either dev_corpus or dev_source": data.dev_corpus and data.dev_source,
-        "preordering needs dev_source and dev_trees, not dev_corpus": has_method
-        and data.dev_corpus,
+        f"{user} needs dev_source and dev_trees, not dev_corpus": takes_trees and data.dev_corpus,
         "dev_target needs dev_source": data.dev_target and not data.dev_source,
         "links count tokens, so a given alignment needs --tokenized": (
             data.alignment and not config.text.tokenized
@@ -38,8 +42,14 @@ def check(config: SystemConfig) -> None:
         f"the feature {''.join(syntax[:1])} needs source_trees or target_trees": (
             syntax and not (data.source_trees or data.target_trees)
         ),
-        "preordering needs source_trees": has_method and not data.source_trees,
-        "preordering needs dev_trees for dev_source": has_method
+        f"soft syntax is for Hiero's rules, not for the preset {config.extract.preset}": (
+            syntax and config.extract.has_tree_rules
+        ),
+        "transfer_rules need a syntax-based preset, such as tree-to-string": (
+            data.transfer_rules and not config.extract.has_tree_rules
+        ),
+        "preordering needs source_trees": takes_trees and not data.source_trees,
+        f"{user} needs dev_trees for dev_source": takes_trees
         and data.dev_source
         and not data.dev_trees,
         "preorder.target_trees needs data.target_trees": preorder.target_trees

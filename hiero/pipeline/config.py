@@ -17,6 +17,7 @@ from hiero.settings import (
     TextSettings,
     TuneSettings,
 )
+from hiero.syntax.presets import PRESETS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,13 +44,22 @@ class SystemConfig:
     tune: TuneSettings = field(default_factory=TuneSettings)
     features: tuple[str, ...] = Switches.features
 
+    @property
+    def matches_source_trees(self) -> bool:
+        return self.extract.has_tree_rules and PRESETS[self.extract.preset].needs[0]
+
+    @property
+    def takes_trees(self) -> bool:
+        """Whether its input must be parsed."""
+        return self.preorder.method != "none" or self.matches_source_trees
+
 
 @dataclass(frozen=True, kw_only=True)
 class TestSet(Options):
     name: str = option("test", "name in the results")
     source: str | None = option(None, "text to translate")
     references: tuple[str, ...] = option((), "one or more references")
-    trees: str | None = option(None, "trees of the source, for preordering")
+    trees: str | None = option(None, "trees of the source, for systems that take trees")
 
 
 @dataclass(frozen=True, kw_only=True)

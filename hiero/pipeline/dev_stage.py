@@ -21,7 +21,7 @@ def _write_pairs(folder: Path, paths: list[str], reading: Reading) -> None:
 
 
 def dev_files(stages: Stages, config: SystemConfig, corpus: Stage) -> DevFiles:
-    data, has_trees = config.data, config.preorder.method != "none"
+    data, has_trees = config.data, config.takes_trees
     if data.dev_source and (data.dev_target or has_trees):
         return DevFiles(data.dev_source, data.dev_target, data.dev_trees if has_trees else None)
     holder = corpus

@@ -17,7 +17,7 @@ from hiero.fronts.model import Model
 from hiero.pipeline.checks import check
 from hiero.pipeline.config import Config, TestSet
 from hiero.pipeline.config_file import ConfigLike, read_config
-from hiero.pipeline.recipe import Recipe, Trained
+from hiero.pipeline.recipe import Recipe, Trained, with_preset
 from hiero.report import page, tables
 from hiero.report.results import METRICS, Result, Run, largest_changes, summarize
 from hiero.settings import Resources
@@ -37,9 +37,9 @@ class _Test:
         self.scorer = Scorer(self.references, "none" if tokenized else None)
         self.signatures = [f"{name.upper()} {self.scorer.signature(name)}" for name in METRICS]
 
-    def run(self, trained: Trained, resources: Resources) -> Run:
+    def run(self, trained: Trained, takes_trees: bool, resources: Resources) -> Run:
         def make(out: Path) -> dict[str, Any]:
-            trees = self._trees if trained.chosen.manifest.preorder.method != "none" else None
+            trees = self._trees if takes_trees else None
             model = Model(self._recipe.folder, trained.chosen.manifest, trained.system)
             lines = list(model.translate_all(self.source, trees=trees, resources=resources))
             write_lines(out / "output", lines)
@@ -63,8 +63,8 @@ def _check(config: Config) -> None:
     for name, system in config.systems.items():
         try:
             check(system)
-            if system.preorder.method != "none" and not all(test.trees for test in config.tests):
-                raise HieroError("preordering needs trees in each [[test]]")
+            if system.takes_trees and not all(test.trees for test in config.tests):
+                raise HieroError("it takes parsed input, so it needs trees in each [[test]]")
         except HieroError as error:
             raise HieroError(f"{config.name}, system {name!r}: {error}") from None
 
@@ -129,10 +129,12 @@ def run_experiment(
         for number, (name, system) in enumerate(read.systems.items(), 1):
             for seed in read.study.seeds:
                 log.info("system %d of %d, %s, seed %d", number, len(read.systems), name, seed)
-                trained = recipe.train(replace(system, tune=replace(system.tune, seed=seed)))
+                trained = recipe.train(
+                    replace(with_preset(system), tune=replace(system.tune, seed=seed))
+                )
                 curves.setdefault(name, []).append(trained.curve)
                 for place, test in enumerate(tests, 1):
-                    run = test.run(trained, resources)
+                    run = test.run(trained, system.takes_trees, resources)
                     runs[test.name].setdefault(name, []).append(run)
                     file = _file_name(number, name, place, test.name, f"seed{seed}")
                     write_lines(folder / "translations" / file, run.lines)

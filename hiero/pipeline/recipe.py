@@ -11,6 +11,7 @@ from hiero.exchange.bitexts import corpus_files
 from hiero.features import NEURAL, starting_weights
 from hiero.grammar.aligned import read_aligned
 from hiero.grammar.extraction import write_grammar
+from hiero.grammar.opening import import_grammar, open_grammar
 from hiero.index.building import index_corpus
 from hiero.index.origins import read_origins, short_names
 from hiero.languages import LanguagePair, language_of_file
@@ -23,7 +24,9 @@ from hiero.pipeline.lm_stages import language_models
 from hiero.pipeline.network_stage import network_stage
 from hiero.pipeline.preparation import prepare_corpus
 from hiero.pipeline.stages import Stage, Stages
-from hiero.settings import DataFiles, Resources, TuneSettings
+from hiero.settings import DataFiles, ModelSettings, Resources, TuneSettings
+from hiero.syntax.extraction import write_tree_grammar
+from hiero.syntax.presets import for_training
 from hiero.text import input_encoding
 from hiero.translate.system import System
 from hiero.translate.translator import Translator
@@ -55,6 +58,19 @@ class Trained(NamedTuple):
         return self.plain.tuned.curve + later
 
 
+def with_preset(config: SystemConfig) -> SystemConfig:
+    """Syntax-based rules are always stored. Those that match trees back off to glue."""
+    if not config.extract.has_tree_rules:
+        return config
+    glue = ("glue2", "inverted") if config.matches_source_trees else ()
+    return replace(
+        config,
+        extract=for_training(config.extract),
+        model=ModelSettings(rules="stored"),
+        features=(*config.features, *glue),
+    )
+
+
 def _with_languages(config: SystemConfig, languages: LanguagePair) -> SystemConfig:
     text = replace(config.text, source_language=languages[0], target_language=languages[1])
     return replace(config, text=text)
@@ -81,6 +97,8 @@ class Recipe:
         with input_encoding(config.text.encoding), self.stages.naming_pipes():
             if config.data.dev_target:  # its faults should show before the long stages
                 read_dev_set(config.data.dev_source or "", config.data.dev_target)
+            for written in config.data.transfer_rules:
+                open_grammar(written)
             corpus = self._prepare(config)
             config = _with_languages(config, corpus.facts["languages"])
             if any(languages := config.text.languages) and not all(languages):
@@ -90,7 +108,9 @@ class Recipe:
             files = language_models(self.stages, config, corpus)
             aligned = aligned_source(self.stages, config, corpus, self._resources)
             grammar = self._extract(config, corpus, aligned)
-            files["grammar"] = grammar.folder / "grammar"
+            files["grammar"] = self._with_transfer_rules(
+                grammar.folder / "grammar", config.data.transfer_rules
+            )
             files |= {role: path for role in (COUNTS, *STYLES) if (path := corpus.optional(role))}
             if aligned.rules:
                 files["rules"] = aligned.rules
@@ -135,6 +155,9 @@ class Recipe:
         origins = corpus.folder / "origins"
 
         def make(out: Path) -> dict[str, int]:
+            if config.extract.has_tree_rules:
+                trees = aligned.trees, target_trees
+                return {"rules": write_tree_grammar(text, trees, config.extract, out / "grammar")}
             read = read_aligned(text, (aligned.trees, target_trees), config.extract)
             if config.model.rules == "stored":
                 return {"rules": write_grammar(read, out / "grammar", self._resources)}
@@ -143,6 +166,15 @@ class Recipe:
 
         files = self.stages.digests(*text, aligned.trees, target_trees, origins)
         return self.stages.run("extract", (files, config.extract, config.model), make)
+
+    def _with_transfer_rules(self, grammar: Path, paths: tuple[str, ...]) -> Path:
+        def make(out: Path) -> None:
+            import_grammar([grammar, *paths], out / "grammar")
+
+        if not paths:
+            return grammar
+        inputs = self._name(grammar), self.stages.digests(*paths)
+        return self.stages.run("transfer", inputs, make).folder / "grammar"
 
     def _name(self, path: Path) -> str:
         return path.relative_to(self.folder).as_posix()
@@ -153,6 +185,7 @@ class Recipe:
             config.decode, glue2="glue2" in switches, inverted_glue="inverted" in switches
         )
         given = [name for name, value in vars(config.data).items() if value]
+        given += ["tree_rules"] if config.extract.has_tree_rules else []
         weights = starting_weights(switches, [*files, *given])
         names = {role: self._name(path) for role, path in files.items()}
         return Manifest(names, config.text, config.preorder, decode, weights)

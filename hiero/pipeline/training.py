@@ -16,7 +16,7 @@ from hiero.pipeline.checks import check
 from hiero.pipeline.config import SystemConfig
 from hiero.pipeline.config_file import ConfigLike, read_config
 from hiero.pipeline.publishing import publish
-from hiero.pipeline.recipe import Recipe, Trained
+from hiero.pipeline.recipe import Recipe, Trained, with_preset
 from hiero.settings import Resources
 from hiero.text import PathLike
 
@@ -84,8 +84,9 @@ def train(
     """
     system = read_config(config, overrides, data_dir).base
     check(system)
-    if system.data.dev_trees and system.preorder.method == "none":
-        log.warning("dev_trees are left unused, since there is no preordering")
+    system = with_preset(system)
+    if system.data.dev_trees and not system.takes_trees:
+        log.warning("dev_trees are left unused, since this system takes no trees")
     with (
         owned_folder(output, "model") as folder,
         owned_folder(cache.cache_of(folder), cache.KIND) as stage_folder,

@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from hiero.trees.shapes import Shape
+
 Words = tuple[str, ...]
 MAX_LINE_WORDS = 100_000
 
@@ -84,6 +86,7 @@ class Sentence:
     lesson: int | None = None  # the lesson that taught it; it is then one term, written as listed
     # Of a lattice, sorted, each on a path from node 0 to the last. `tokens` then has all of theirs.
     arcs: Sequence[Arc] = ()
+    shape: Shape = ()  # of its parse over the tokens, for rules that match one
 
 
 class AccessKey(NamedTuple):

@@ -1,7 +1,7 @@
 """A derivation as a tree of rules, built from the steps that the engine lists."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from hiero.engines.decoder import inputs
@@ -42,6 +42,13 @@ class Derivation:
     def length(self) -> int:
         return self.end - self.start
 
+    @property
+    def is_glue(self) -> bool:
+        """Whether it only strings pieces together from the start of the sentence."""
+        rule = self.rule
+        only_gaps = rule.source == rule.target and len(rule.source) == len(self.children)
+        return rule.label == "S" and only_gaps and set(rule.features) <= {"Glue"}
+
     def target_leaves(self) -> Iterator[tuple["Derivation", int]]:
         """For each output word in order: its node, and its place in that rule's target side."""
         stack = [(self, place) for place in reversed(range(len(self.rule.target)))]
@@ -60,6 +67,8 @@ def _glue_rule(index: int, children: Sequence[Derivation]) -> Rule:
         return Rule("X", gaps, gaps, {"Glue2": 1.0}, ())
     if index == inputs.INVERTED_RULE:
         return Rule("X", gaps, gaps[::-1], {"InvertedGlue": 1.0}, ())
+    if index == inputs.UNARY_RULE:
+        return Rule("X", gaps, gaps, {}, ())
     return Rule("S", gaps, gaps, {"Glue": 1.0} if index in _GLUE_RULES else {}, ())
 
 
@@ -87,7 +96,7 @@ def build_derivation(
     starts = dict(zip(nodes, positions, strict=True))
     steps = found.steps[found.step_offsets[rank] : found.step_offsets[rank + 1]].tolist()
     stack: list[Derivation] = []
-    for origin, first, last, gaps in reversed(steps):
+    for origin, first, last, gaps, label in reversed(steps):
         children = tuple(stack.pop() for _ in range(gaps))
         start, end = starts[first], starts[last]
         if origin >= 0:
@@ -99,5 +108,6 @@ def build_derivation(
             rule = _glue_rule(-1 - origin, children)
         else:
             rule = _word_rule(candidates.tokens, -1 - origin - inputs.FIRST_WORD_RULE)
+            rule = replace(rule, label=rules.label_names[label]) if label else rule
         stack.append(Derivation(rule, start, end, children))
     return stack[0]

@@ -12,7 +12,8 @@ from hiero.features import LESSON_NGRAMS, NEURAL
 from hiero.segments.segment import Segment, Sentence, Token
 from hiero.translate.lesson_ngrams import taught_ngrams
 from hiero.translate.results import KBest, Translation
-from hiero.translate.searcher import MAX_TOKENS, Query, Searcher
+from hiero.translate.searcher import MAX_TOKENS, Searcher
+from hiero.trees.shapes import CLOSE, OPEN
 
 
 class TooLongError(HieroError):
@@ -68,6 +69,12 @@ def _unreachable(
     )
 
 
+def _as_one(sentences: Sequence[Sentence]) -> Sentence:
+    marks = [mark for sentence in sentences for mark in sentence.shape]
+    tokens = [token for sentence in sentences for token in sentence.tokens]
+    return Sentence(tokens, shape=(OPEN + "X", *marks, CLOSE) if marks else ())
+
+
 def force(
     searcher: Searcher, segment: Segment, reference: Sequence[str]
 ) -> Translation | Unreachable:
@@ -80,9 +87,9 @@ def force(
     if not tokens:
         empty = _unreachable(tokens, reference, [0] * len(reference), search.Reach([], (0, 0)))
         return empty if reference else KBest(system, segment, [], 1)[0]
-    sentence = segment.sentences[0] if segment.is_lattice else Sentence(tokens)
+    sentence = segment.sentences[0] if len(segment.sentences) == 1 else _as_one(segment.sentences)
     with searcher.borrow_workspace() as scratch:
-        rules = scratch.rules_for(source := searcher.input_of(Query(tokens, sentence.arcs, 1)))
+        rules = scratch.rules_for(source := searcher.input_of(sentence))
         ids = [system.output_id(word, rules.new_words) for word in reference]
         try:
             found = scratch.search.force(system.request(source, rules), ids)

@@ -13,11 +13,15 @@ from hiero.segments.glossary import NO_TERMS, Glossary
 from hiero.segments.parsed import typed_trees, use_tokens
 from hiero.segments.plf import looks_like_plf
 from hiero.segments.segment import Segment, Token
+from hiero.settings import InputFormat
 from hiero.text import PathLike, batches, blocks_of
 from hiero.translate.lattice_reader import LatticeReader
 from hiero.translate.memory import with_memory
 from hiero.translate.system import System
+from hiero.trees.reshaping import reshaped
+from hiero.trees.shapes import Shape, shape_of, with_sizes
 from hiero.trees.streaming import complete_trees
+from hiero.trees.tree import Tree
 from hiero.trees.treebank import Treebank, read_treebank
 
 
@@ -54,26 +58,40 @@ class KnownWords:
         return [known for part in self.as_in_corpus(token) for known in self._known(part, codec)]
 
 
+def _share_out(shape: Shape, segment: Segment) -> None:
+    """Give each sentence the part of the line's tree that is over it."""
+    owners = [sentence for sentence in segment.sentences for _ in sentence.tokens]
+    for sentence in segment.sentences:
+        sentence.shape = with_sizes(shape, (owner is sentence for owner in owners))
+
+
 class Reader:
     def __init__(
         self,
         codec: TextCodec,
         known_words: KnownWords | None = None,
         reorderer: Reorderer | None = None,
-        lattice_features: Sequence[str] | None = None,
+        *,
+        system: System | None = None,
+        input_format: InputFormat = "text",
     ) -> None:
-        """With `lattice_features`, the ones that edges may have, a line may be a lattice."""
+        """The system says whether its rules need trees, and which features edges may have."""
         self.codec, self._known_words, self._reorderer = codec, known_words, reorderer
-        self.takes_trees, self.takes_lattices = reorderer is not None, lattice_features is not None
+        self._input_format = input_format
+        self._tree_form = system.rules.traits.source_trees if system else None
+        self.needs_trees = bool(reorderer or self._tree_form)
+        self.takes_trees = self.needs_trees or input_format == "trees"
+        self.takes_lattices = input_format == "plf"
         if self.takes_trees and self.takes_lattices:
-            raise HieroError("this model reorders parse trees, so it cannot take lattices")
-        self._lattices = LatticeReader(lattice_features or (), self._edge_tokens)
+            raise HieroError("this system translates parse trees, so it cannot take lattices")
+        self._lattices = LatticeReader(system.features if system else (), self._edge_tokens)
         self._has_warned = False
 
     def for_system(self, system: System) -> "Reader":
         known_words = self._known_words and replace(self._known_words, system=system)
-        features = system.features if self.takes_lattices else None
-        return Reader(self.codec, known_words, self._reorderer, features)
+        return Reader(
+            self.codec, known_words, self._reorderer, system=system, input_format=self._input_format
+        )
 
     def _edge_tokens(self, text: str, is_first: bool) -> list[Token]:
         tokens = self.codec.edge_tokens(text, is_first)
@@ -97,26 +115,33 @@ class Reader:
         if remember and (learner := self._known_words.system.learner):
             segment = with_memory(segment, learner.taught(), self.codec)
         for sentence in segment.sentences:
-            groups = (self._known_words.read(token, self.codec) for token in sentence.tokens)
+            groups = [self._known_words.read(token, self.codec) for token in sentence.tokens]
             sentence.tokens = list(chain.from_iterable(groups))
+            sentence.shape = with_sizes(sentence.shape, map(len, groups))
         return segment
 
-    def _reorder(self, segments: Sequence[Segment], bank: Treebank, strict: bool) -> None:
-        """Each tree is judged alone, so that what comes with it never changes a result."""
+    def _reorder(self, segment: Segment, tree: Tree, place: tuple[str, int]) -> None:
         assert self._reorderer
-        trees = typed_trees(self.codec, segments, bank, strict)
-        for segment, tree, line in zip(segments, trees, bank.lines, strict=True):
+        if not self._has_warned and (lack := self._reorderer.lack([tree])):
+            self._has_warned = True
+            log.warning("%s, line %d: %s; such trees keep their order", *place, lack)
+        self._reorderer.reorder(tree)
+        tokens = segment.tokens
+        places = {id(tokens[leaf.position]): at for at, leaf in enumerate(tree.leaves())}
+        for sentence in segment.sentences:
+            sentence.tokens.sort(key=lambda token: places[id(token)])
+
+    def _use_trees(self, segments: Sequence[Segment], bank: Treebank, strict: bool) -> None:
+        """Each tree is judged alone, so that what comes with it never changes a result."""
+        trees = typed_trees(self.codec, segments, bank, strict) if self.needs_trees else ()
+        for segment, tree, line in zip(segments, trees, bank.lines, strict=False):
             if tree is None:
                 continue
             use_tokens(self.codec, segment, tree)
-            if not self._has_warned and (lack := self._reorderer.lack([tree])):
-                self._has_warned = True
-                log.warning("%s, line %d: %s; such trees keep their order", bank.name, line, lack)
-            self._reorderer.reorder(tree)
-            tokens = segment.tokens
-            places = {id(tokens[leaf.position]): at for at, leaf in enumerate(tree.leaves())}
-            for sentence in segment.sentences:
-                sentence.tokens.sort(key=lambda token: places[id(token)])
+            if self._reorderer:
+                self._reorder(segment, tree, (bank.name, line))
+            if self._tree_form:
+                _share_out(shape_of(reshaped(tree, self._tree_form)), segment)
 
     def _from_trees(
         self, lines: Iterable[str], name: str, glossary: Glossary
@@ -124,7 +149,7 @@ class Reader:
         for bank in complete_trees(chain.from_iterable(blocks_of(lines)), name):
             texts = [self.codec.text_of_tree(bank, index) for index in range(len(bank))]
             segments = [self.codec.segment(text, glossary) for text in texts]
-            self._reorder(segments, bank, strict=False)
+            self._use_trees(segments, bank, strict=False)
             yield segments
 
     def _segments(
@@ -134,7 +159,7 @@ class Reader:
             yield from self._from_trees(lines, name, glossary)
         elif trees is not None:
             segments = [self.codec.segment(line, glossary) for line in lines]
-            self._reorder(segments, read_treebank(trees, (name, len(segments))), strict=True)
+            self._use_trees(segments, read_treebank(trees, (name, len(segments))), strict=True)
             yield from batches([segments], size)
         elif self.takes_lattices:  # one by one, so that those before a faulty one are answered
             for number, line in enumerate(chain.from_iterable(blocks_of(lines)), 1):
@@ -150,10 +175,11 @@ class Reader:
     def read(
         self, lines: Iterable[str], name: str, glossary: Glossary, trees: PathLike | None, size: int
     ) -> Iterator[list[Segment]]:
-        """Batches of `size` as they arrive. For preordering, lines are trees unless `trees`."""
-        if trees is not None and not self.takes_trees:
+        """Batches of `size` as they arrive. If it takes trees, lines are trees unless `trees`."""
+        if trees is not None and not self.needs_trees:
             raise HieroError(
-                f"this model was trained without preordering, so it has no use for {trees}; "
+                f"this model was trained without preordering or source trees in its rules, "
+                f"so it has no use for {trees}; "
                 "leave out the trees"
             )
         for batch in self._segments(lines, name, glossary, trees, size):

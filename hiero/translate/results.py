@@ -11,6 +11,7 @@ from hiero.grammar.rule import Gap, Rule
 from hiero.segments.segment import OutputWord, Segment
 from hiero.translate.candidates import Candidates
 from hiero.translate.derivation import Derivation, build_derivation
+from hiero.translate.output_tree import output_tree
 from hiero.translate.system import System
 from hiero.translate.word_links import in_argument_order, linked_words
 
@@ -43,6 +44,11 @@ class Translation:
         """The rules that made it. Those of a line's several sentences hang from one root."""
         kbest, rank = self._origin
         return kbest.derivation(rank)
+
+    @property
+    def tree(self) -> str:
+        """The output's parse in Penn brackets, as its rules build it."""
+        return output_tree(self.derivation, self.words)
 
     @cached_property
     def alignment(self) -> list[tuple[int, int]]:

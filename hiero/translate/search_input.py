@@ -1,4 +1,4 @@
-"""Tokens or a lattice, as the word graph that one search reads.
+"""Tokens, a parse tree or a lattice, as one search reads them.
 
 The search knows no empty arcs. A run of them is joined to the word that follows it, or at the
 lattice's end to the word before it. Of several runs between two nodes only the best can matter.
@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.engines.decoder import word_graph
+from hiero.engines.decoder import inputs, tree_matcher, word_graph
 from hiero.jit import Array
 from hiero.segments.segment import Arc, Token
+from hiero.trees.shapes import CLOSE, SYMBOL, Shape
 
 MAX_JOINED_ARCS = 100_000
 
@@ -21,10 +22,30 @@ class SearchInput(NamedTuple):
     tokens: list[Token]  # per arc of the graph
     graph: word_graph.WordGraph
     features: Array | None = None  # arcs x features; None for a sentence
+    shape: Shape = ()
 
 
-def sentence_input(tokens: list[Token], max_span: int) -> SearchInput:
-    return SearchInput(tokens, word_graph.one_path(len(tokens), max_span))
+def sentence_input(tokens: list[Token], shape: Shape, max_span: int) -> SearchInput:
+    return SearchInput(tokens, word_graph.one_path(len(tokens), max_span), None, shape)
+
+
+def input_tree(
+    shape: Shape, symbols: Sequence[int], words: Sequence[int]
+) -> tree_matcher.InputTree:
+    """`symbols` has an id for each mark of the shape, and `words` one for each token."""
+    marks, bottom_up, position = np.zeros(len(shape), tree_matcher.MARK), [], 0
+    opened: list[int] = []
+    marks["symbol"] = symbols
+    for place, mark in enumerate(shape):
+        marks["start"][place] = inputs.NONE if mark == CLOSE else position
+        if mark == SYMBOL:
+            marks["symbol"][place], position = words[position], position + 1
+        elif mark == CLOSE:
+            bottom_up.append(top := opened.pop())
+            marks["end"][top], marks["after"][top] = position, place + 1
+        else:
+            opened.append(place)
+    return tree_matcher.InputTree(marks, np.array(bottom_up))
 
 
 def check_empty_arcs(arcs: Sequence[Arc]) -> None:

@@ -15,7 +15,7 @@ from hiero.arrays import Runs
 from hiero.engines.decoder import inputs, memory, readout, search
 from hiero.errors import HieroError, error_at
 from hiero.grammar.source import RuleFinder, SentenceRules
-from hiero.segments.segment import Arc, Token
+from hiero.segments.segment import Sentence
 from hiero.settings import DecodeSettings
 from hiero.translate.candidates import Candidates
 from hiero.translate.neural_rescorer import NeuralRescorer, Rescoring
@@ -26,13 +26,14 @@ from hiero.workers import Workers
 
 MAX_TOKENS = 200  # in one search
 DEFAULT_SPAN = 10
+# With more labels than these, a span follows only its best matches. On dev sets that cost nothing.
+_FEW_LABELS, _FEWEST_DOTS = 10, 200
 
 
 class Query(NamedTuple):
     """What to translate in one search, and how many candidates to keep."""
 
-    tokens: list[Token]
-    arcs: Sequence[Arc]  # as in a `Sentence`
+    sentence: Sentence
     size: int
     line: int = 1
 
@@ -78,6 +79,7 @@ class Searcher:
         search_weights = dict(rescoring.search_weights) if rescoring else self.weights
         self._max_span = min(settings.max_span or DEFAULT_SPAN, MAX_TOKENS)
         label_limit = settings.rule_limit if settings.label_limit is None else settings.label_limit
+        many_labels = len(rules.label_names) > _FEW_LABELS
         self._config = inputs.SearchConfig(
             weights=system.weight_vector(search_weights),
             columns=np.array([system.features.index(name) for name in rules.features], int),
@@ -85,8 +87,9 @@ class Searcher:
             pop_limit=settings.pop_limit,
             rule_limit=settings.rule_limit or search.UNLIMITED,
             label_limit=label_limit or search.UNLIMITED,
-            dot_limit=search.UNLIMITED,
-            max_unary=rules.max_unary,
+            dot_limit=max(settings.pop_limit, _FEWEST_DOTS) if many_labels else search.UNLIMITED,
+            max_unary=rules.traits.max_unary,
+            open_labels=np.array(rules.traits.open_labels, int),
             glued_labels=np.flatnonzero(
                 [name in settings.glue_label for name in rules.label_names]
             ),
@@ -124,14 +127,16 @@ class Searcher:
         with self._lock:
             self._idle.append((thread, scratch))
 
-    def input_of(self, query: Query) -> SearchInput:
-        if not query.arcs:
-            return sentence_input(query.tokens, self._max_span)
-        return lattice_input(query.arcs, self.system.features, self._config.weights, self._max_span)
+    def input_of(self, sentence: Sentence) -> SearchInput:
+        if not sentence.arcs:
+            return sentence_input(sentence.tokens, sentence.shape, self._max_span)
+        return lattice_input(
+            sentence.arcs, self.system.features, self._config.weights, self._max_span
+        )
 
     def _answer(self, scratch: Workspace, query: Query) -> Candidates:
-        sizes = [rescorer.list_size(query.tokens) for rescorer in self._rescorers]
-        rules = scratch.rules_for(source := self.input_of(query))
+        sizes = [rescorer.list_size(query.sentence.tokens) for rescorer in self._rescorers]
+        rules = scratch.rules_for(source := self.input_of(query.sentence))
         try:
             found = scratch.search.decode(
                 self.system.request(source, rules), max(query.size, *sizes)

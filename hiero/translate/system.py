@@ -20,7 +20,7 @@ from hiero.jit import Array
 from hiero.lm.loading import LanguageModel
 from hiero.settings import GrammarFormat
 from hiero.translate.candidates import Candidates
-from hiero.translate.search_input import SearchInput
+from hiero.translate.search_input import SearchInput, input_tree
 
 if TYPE_CHECKING:
     from hiero.neural.scorer import NeuralScorer
@@ -134,7 +134,11 @@ class System:
             options.append([[self.output_id(word, new_words) for word in one] for one in targets])
             features.append(inputs.NO_FEATURE if token.term else inputs.PASS_THROUGH)
         lm_ids = list(map(self._lm_ids_of, new_words))
-        return search.Request(rules.trie, source.graph, rules.words, options, features, lm_ids)
+        shape = source.shape
+        tree = input_tree(shape, self.rules.shape_ids(shape), rules.words) if shape else None
+        return search.Request(
+            rules.trie, source.graph, rules.words, options, features, lm_ids, tree
+        )
 
     def spell(self, candidates: Candidates) -> list[list[str]]:
         """The words of each candidate."""

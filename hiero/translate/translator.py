@@ -10,7 +10,7 @@ from itertools import islice
 from hiero.errors import HieroError, log
 from hiero.grammar.rule import Rule, parse_source_side
 from hiero.segments.glossary import NO_TERMS, Glossary
-from hiero.segments.segment import MAX_LINE_WORDS, Segment, Token
+from hiero.segments.segment import MAX_LINE_WORDS, Segment, Sentence
 from hiero.settings import DecodeSettings, Resources
 from hiero.text import PathLike
 from hiero.translate import forcing
@@ -29,18 +29,21 @@ def batch_size(workers: Workers) -> int:
     return 64 if workers.remote else 8
 
 
-def _parts(tokens: list[Token]) -> Iterator[list[Token]]:
-    """A sentence in parts of at most MAX_TOKENS, cut after punctuation where there is some."""
-    start = 0
-    while len(tokens) - start > MAX_TOKENS:
+def _parts(sentence: Sentence) -> Iterator[Sentence]:
+    """A sentence in parts of at most MAX_TOKENS, cut after punctuation where there is some.
+
+    Parts have no tree, and a lattice is never cut.
+    """
+    tokens, start = sentence.tokens, 0
+    while not sentence.arcs and len(tokens) - start > MAX_TOKENS:
         ends = range(start + MAX_TOKENS, start + MAX_TOKENS // 2, -1)
         pauses = (
             end for end in ends if not tokens[end - 1].term and tokens[end - 1].word in _PAUSES
         )
         end = next(pauses, ends[0])
-        yield tokens[start:end]
+        yield Sentence(tokens[start:end])
         start = end
-    yield tokens[start:]
+    yield Sentence(tokens[start:]) if start else sentence
 
 
 def _queries(segment: Segment, count: int, line: int) -> list[Query]:
@@ -50,14 +53,12 @@ def _queries(segment: Segment, count: int, line: int) -> list[Query]:
         log.warning(
             "line %d has over %d words; its translation is left empty", line, MAX_LINE_WORDS
         )
-    if segment.is_lattice:
-        return [Query(segment.tokens, segment.sentences[0].arcs, count, line)]
-    parts = [part for sentence in segment.sentences for part in _parts(sentence.tokens)]
+    parts = [part for sentence in segment.sentences for part in _parts(sentence)]
     if len(parts) > len(segment.sentences):
         cause = "line %d has over %d words in one sentence; that is translated in pieces"
         log.warning(cause, line, MAX_TOKENS)
         count = 1
-    return [Query(part, (), count, line) for part in parts]
+    return [Query(part, count, line) for part in parts]
 
 
 class Translator:

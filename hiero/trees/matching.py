@@ -94,11 +94,15 @@ def match(
 
 
 def matched_trees(
-    trees: Treebank, sentences: Sequence[str], retokenized: bool = False, strict: bool = True
+    trees: Treebank,
+    sentences: Sequence[str],
+    retokenized: bool = False,
+    strict: bool = True,
+    keep_root: bool = False,
 ) -> Iterator[Tree | None]:
     """The trees with the sentences' own tokens as their leaves."""
     for index, found in enumerate(match(trees, sentences, retokenized, strict)):
-        tree = None if found is None else trees.tree(index)
+        tree = None if found is None else trees.tree(index, keep_root)
         if tree is not None:
             tokens = split_tokens(sentences[index])
             bounds = pairwise(found or range(len(tokens) + 1))

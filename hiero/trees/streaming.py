@@ -7,9 +7,7 @@ from hiero.errors import HieroError
 from hiero.trees.conllu import looks_like_conllu
 from hiero.trees.treebank import Treebank
 
-_NEEDS_TREES = (
-    "this model was trained with preordering, so it translates parse trees, not plain text"
-)
+_NEEDS_TREES = "this system translates parse trees, not plain text"
 _CLITIC = re.compile(r" (?=(?:n't|'(?:s|m|d|re|ve|ll))(?: |$))", re.IGNORECASE)
 _QUOTE = re.compile(r"(?<![^ ])(?:``|'')(?![^ ])")
 

@@ -64,8 +64,8 @@ class Treebank:
     def __iter__(self) -> Iterator[Tree | None]:
         return map(self.tree, range(len(self)))
 
-    def tree(self, index: int) -> Tree | None:
-        """A new copy, without traces and without a root that only wraps one node."""
+    def tree(self, index: int, keep_root: bool = False) -> Tree | None:
+        """A new copy without traces. A root that only wraps one node goes, unless it is kept."""
         if not self.leaves[index]:
             return None
         built: list[Tree] = []
@@ -82,7 +82,8 @@ class Treebank:
                 node.word, node.position = word, left
             if parent >= 0 and right > left:
                 built[parent].children.append(node)
-        return built[0].without_root()
+        tree = built[0].without_root()
+        return Tree("ROOT", [tree]) if keep_root and tree is not built[0] else tree
 
 
 def read_treebank(path: PathLike, expected: tuple[str, int] | None = None) -> Treebank:

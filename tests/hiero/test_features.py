@@ -1,5 +1,5 @@
 from hiero.engines.decoder import inputs
-from hiero.engines.extract import scoring, syntax
+from hiero.engines.extract import fragment_scoring, scoring, syntax
 from hiero.features import FEATURES, SEARCH_FEATURES, starting_weights
 from hiero.peers.weight_files import read_weights
 from tests.helpers import ROOT
@@ -10,9 +10,10 @@ def test_the_declared_rule_features_are_those_that_the_extractor_makes():
     declared = [
         feature.name
         for feature in FEATURES
-        if feature.scope == "rule" and feature.needs != "lessons"
+        if feature.scope == "rule" and feature.needs not in ("lessons", "transfer_rules")
     ]
-    assert sorted(declared) == sorted([*scoring.FEATURES, *soft])
+    assert sorted(declared) == sorted([*fragment_scoring.FEATURES, *soft])
+    assert fragment_scoring.FEATURES[: len(scoring.FEATURES)] == scoring.FEATURES
 
 
 def test_the_search_features_stand_in_the_decoders_order():

@@ -1,0 +1,51 @@
+"""What each syntax-based preset costs on Multi30k de→en: to extract, and to translate.
+
+Rules are those of `hiero extract`. They translate the test set on one thread, with the starting
+weights and the search settings of a trained model.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from benchmarks.measure import HIERO, measure, print_table
+from hiero.grammar.opening import open_grammar
+from hiero.pipeline.config_file import DEFAULTS
+from hiero.syntax.presets import PRESETS
+from hiero.text import Lines
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, metavar="DATA")
+    data, rows = parser.parse_args().data, []
+    files = {"source": "de", "target": "en", "alignment": "de-en.align"}
+    files |= {"source-trees": "de.tree", "target-trees": "en.tree"}
+    extract: list[object] = [*HIERO, "extract"]
+    for flag, suffix in files.items():
+        extract += [f"--{flag}", data / f"train.{suffix}.gz"]
+    search = [f"--{name.replace('_', '-')}={value}" for name, value in DEFAULTS["decode"].items()]
+    with tempfile.TemporaryDirectory() as folder:
+        grammar, first, lm = (Path(folder, name) for name in ("grammar", "first", "lm"))
+        lm.write_bytes(Lines(data / "lm.en.arpa.gz").all_bytes())
+        for name, preset in PRESETS.items():
+            made = measure([*extract, "--preset", name, "--output", grammar])
+            text = data / ("test.de.tree.gz" if preset.needs[0] else "test.de.gz")
+            lines = list(Lines(text))
+            first.write_text(lines[0] + "\n", encoding="utf-8")
+            decode = [*HIERO, "decode", "--grammar", grammar, "--lm", lm, "--threads", 1, *search]
+            start, run = measure(decode, first), measure(decode, text)
+            rows.append(
+                {
+                    "preset": name,
+                    "rules": f"{len(open_grammar(grammar)):,}",
+                    "extraction, CPU s": f"{made.cpu:.0f}",
+                    "peak MB": f"{made.peak_mb:,.0f}",
+                    "sentences/s": f"{len(lines) / (run.cpu - start.cpu):.0f}",
+                }
+            )
+    print_table(rows)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,44 @@
+"""A stored grammar of any kind, from aligned text."""
+
+from collections.abc import Sequence
+
+from hiero.errors import HieroError, log
+from hiero.grammar.aligned import read_aligned
+from hiero.grammar.extraction import read_filter, write_grammar
+from hiero.grammar.opening import check_output
+from hiero.settings import ExtractSettings, Resources
+from hiero.text import Lines, PathLike
+
+
+def extract_grammar(
+    source: PathLike,
+    target: PathLike | None,
+    alignment: PathLike,
+    output: PathLike,
+    *,
+    settings: ExtractSettings | None = None,
+    source_trees: PathLike | None = None,
+    target_trees: PathLike | None = None,
+    filters: Sequence[PathLike] = (),
+    resources: Resources | None = None,
+) -> int:
+    """Extract, score and store the rules of tokenised, aligned text. Returns how many.
+
+    With `filters`, only rules that match a sentence of those texts are kept; scores stay the same.
+    """
+    check_output(output)
+    settings, resources = settings or ExtractSettings(), resources or Resources()
+    settings.check()
+    paths, trees = (source, target, alignment), (source_trees, target_trees)
+    if settings.has_tree_rules:
+        from hiero.syntax.extraction import write_tree_grammar
+
+        if filters:
+            raise HieroError("syntax-based rules cannot be filtered; leave out --filter")
+        if resources.memory or resources.scheduler:
+            log.warning("syntax-based rules are extracted on this machine, with no memory budget")
+        return write_tree_grammar(paths, trees, settings, output)
+    wanted = [line for path in filters for line in Lines(path)]
+    aligned = read_aligned(paths, trees, settings)
+    texts = read_filter(wanted, aligned.words[0]) if filters else None
+    return write_grammar(aligned, output, resources, texts)
