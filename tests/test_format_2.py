@@ -33,9 +33,23 @@ def test_the_lessons_are_all_there():
     ]
 
 
-def test_a_stored_grammar_with_many_gaps_has_all_its_rules():
-    assert sorted(hiero.export_grammar(FIXTURES / "many-gaps")) == sorted(
-        read(FIXTURES / "many-gaps.txt")
-    )
-    decoder = hiero.Decoder(FIXTURES / "many-gaps", {"F": 1})
-    assert decoder.decode("c a x d b")[0].text == "aa bb cc y dd"
+@pytest.mark.parametrize("name", ["many-gaps", "ghkm", "tree-to-tree"])
+def test_a_stored_grammar_has_all_its_rules(name):
+    assert sorted(hiero.export_grammar(FIXTURES / name)) == sorted(read(FIXTURES / f"{name}.txt"))
+
+
+@pytest.mark.parametrize(
+    ("name", "source", "tree"),
+    [
+        ("many-gaps", "c a x d b", "(S (A aa) (B bb) (C cc) y (D dd))"),
+        ("ghkm", "big Tom sees a dog", "(S (NP (A ookii) (N Tom)) (VP (N inu) (V miru)))"),
+        (
+            "tree-to-tree",
+            "(S (NP (JJ big) (NN Tom)) (VP (VBZ sees) (NP (DT a) (NN dog))))",
+            "(S (NP (A ookii) (N Tom)) (VP (N inu) (V miru)))",
+        ),
+    ],
+)
+def test_a_stored_grammar_builds_the_same_tree(name, source, tree):
+    weights = dict.fromkeys(("Glue", "Glue2", "PassThrough", "Backoff"), -1)
+    assert hiero.Decoder(FIXTURES / name, weights).decode(source)[0].tree == f"(ROOT {tree})"

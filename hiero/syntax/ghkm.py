@@ -8,5 +8,5 @@ from hiero.syntax.preset import TreePreset
 PRESET = TreePreset(
     trees="target",
     settings={"max_nodes": 15, "max_depth": 3, "max_size": 3, "max_scope": 3},
-    training={"backoff": 1},
+    training={"binarize": "right", "backoff": 1},
 )
