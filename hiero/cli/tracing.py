@@ -15,6 +15,8 @@ from hiero.text import Lines, require_same_length
 
 def _explain(arguments: Arguments) -> None:
     """Show the derivation of a sentence's translation, and what its rivals lost on."""
+    from hiero.trees.streaming import numbered_inputs
+
     if arguments.html not in (None, "-"):
         refuse_to_overwrite(arguments.html, "an explanation", lambda start: b".hiero {" in start)
     words = arguments.sentence
@@ -22,13 +24,15 @@ def _explain(arguments: Arguments) -> None:
         words, arguments.model = [arguments.model, *words], None
     system = _system(arguments)
     lines = [" ".join(words)] if words else Lines("-")
-    sentences = [(number, line) for number, line in enumerate(lines, 1) if words or line.strip()]
+    name = getattr(lines, "name", "the sentence")
+    inputs = numbered_inputs(lines, name, system.takes_trees and not words)
+    sentences = [(number, text) for number, text in inputs if words or text.strip()]
     if len(sentences) != 1 and (arguments.html or not sentences):
         raise HieroError(f"give one sentence to explain, not {len(sentences)}")
     languages = system.languages if isinstance(system, hiero.Model) else (None, None)
     glossary = flags.glossary(arguments, languages)
     for number, sentence in sentences:
-        with at_line(getattr(lines, "name", "the sentence"), number):
+        with at_line(name, number):
             explanation = system.explain(sentence, arguments.alternatives, glossary=glossary)
         if arguments.html in (None, "-"):
             flags.write_lines([explanation.html() if arguments.html else str(explanation)])
@@ -49,7 +53,7 @@ def _system(arguments: Arguments) -> "hiero.Model | hiero.Decoder":
 
 
 def _rules(arguments: Arguments) -> None:
-    """List the rules for a source phrase, best first. Write a gap as [X]."""
+    """List the rules for a source phrase, best first. Write a gap as [X], or give a tree."""
     from hiero.explain.terminal import example_lines
 
     system = _system(arguments)
@@ -70,16 +74,19 @@ def _rules(arguments: Arguments) -> None:
 def _force(arguments: Arguments) -> None:
     """Find the best derivation of each reference, or what the grammar cannot reach."""
     from hiero.translate.forcing import TooLongError
+    from hiero.trees.streaming import numbered_inputs
 
     files = Lines(arguments.source), Lines(arguments.ref)
-    sources, references = map(list, files)
-    require_same_length({files[0].name: len(sources), files[1].name: len(references)})
+    lines, references = map(list, files)
     system, reached = _system(arguments), 0
-    pairs = flags.answers(zip(sources, references, strict=True), "forcing")
-    for number, pair in enumerate(pairs, 1):
+    sources = numbered_inputs(lines, files[0].name, system.takes_trees)
+    require_same_length({files[0].name: len(sources), files[1].name: len(references)})
+    for (number, source), reference in flags.answers(
+        zip(sources, references, strict=True), "forcing"
+    ):
         try:
             with at_line(files[0].name, number):
-                found = system.force(*pair)
+                found = system.force(source, reference)
         except TooLongError as error:
             flags.write(f"unreachable ||| {error}\n")
             continue

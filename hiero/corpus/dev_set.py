@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hiero.corpus.parallel import read_parallel
 from hiero.errors import HieroError
 from hiero.text import Lines, PathLike, name_of, require_same_length
+from hiero.trees.streaming import numbered_inputs
 
 
 @dataclass(frozen=True)
@@ -19,11 +20,18 @@ class DevSet:
 
 
 def read_dev_set(
-    source: PathLike, references: Sequence[PathLike], trees: PathLike | None = None
+    source: PathLike,
+    references: Sequence[PathLike],
+    trees: PathLike | None = None,
+    is_parsed: bool = False,
 ) -> DevSet:
-    """Without references, the source file holds both sides."""
+    """Without references, the source file holds both sides. With `is_parsed`, it holds trees."""
     if references:
         texts = {path: list(Lines(path)) for path in dict.fromkeys([source, *references])}
+        if is_parsed:
+            texts[source] = [
+                text for _, text in numbered_inputs(texts[source], name_of(source), True)
+            ]
         require_same_length({name_of(path): len(lines) for path, lines in texts.items()})
         lines, targets = texts[source], [texts[path] for path in references]
     else:

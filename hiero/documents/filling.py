@@ -67,8 +67,6 @@ def fill(
     file: Lines, translator: Translator, glossary: Glossary, resources: Resources
 ) -> tuple[bytes, DraftedFile]:
     filler, languages = _FILLERS[_document_format(file)], translator.codec.languages
-    if translator.reader.takes_trees:
-        raise HieroError(f"this model needs parse trees, so it cannot fill in {file.name}")
     filled = filler(file, Drafter(translator, glossary, resources), languages)
     for side, named, own in zip(("source", "target"), filled.languages, languages, strict=True):
         if named and own and not same_language(named, own):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 from typing import NamedTuple
 
+from hiero.errors import HieroError
 from hiero.exchange.inline import STAND_IN, Code, Marked, StandIns
 from hiero.exchange.wrapping import paragraphs
 from hiero.languages import LanguagePair
@@ -60,6 +61,8 @@ class Drafter:
     """For one document. A line that occurs several times is translated once."""
 
     def __init__(self, translator: Translator, glossary: Glossary, resources: Resources) -> None:
+        if translator.reader.takes_trees:
+            raise HieroError("this model needs parse trees, so it cannot fill in a document")
         self._translator, self._glossary, self._resources = translator, glossary, resources
         self._drafts: dict[str, Draft] = {}
 

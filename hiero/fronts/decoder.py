@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from hiero.errors import HieroError, log
-from hiero.features import TRANSFER, TREE_FEATURES, starting_weights, switched_weights
+from hiero.features import LATTICE_COST, TRANSFER, TREE_FEATURES, starting_weights, switched_weights
 from hiero.grammar.rule import Rule
 from hiero.peers.entries import Weights
 from hiero.peers.weight_files import read_weights
@@ -85,9 +85,8 @@ class Decoder:
         origin = "weights" if weights is None or isinstance(weights, Mapping) else name_of(weights)
         if weights is not None and (fault := unknown_weights(values, system.features)):
             log.warning("%s: %s", origin, fault)
-        if lattices and weights is not None:
-            names = ", ".join(f"{name} {values[name]:g}" for name in system.lattice_features)
-            log.info("%s: only the lattices' edges can have %s", origin, names)
+        if named := [name for name in system.lattice_features if not name.startswith(LATTICE_COST)]:
+            log.info("%s: taken as scores of the lattices' edges: %s", origin, ", ".join(named))
         settings = replace(
             settings,
             max_span=settings.max_span or max_span,
@@ -95,6 +94,11 @@ class Decoder:
         )
         reader = Reader(TextCodec(), system=system, input_format=input_format)
         self._translator = Translator(system, values, settings, reader)
+
+    @property
+    def takes_trees(self) -> bool:
+        """Whether it translates parse trees in place of lines of text."""
+        return self._translator.reader.takes_trees
 
     @property
     def weights(self) -> dict[str, float]:
@@ -150,5 +154,5 @@ def tune_weights(
 
     if not as_list(references):
         raise HieroError(f"{name_of(source)}: a dev set needs a sentence and a reference")
-    dev = read_dev_set(source, as_list(references))
+    dev = read_dev_set(source, as_list(references), is_parsed=decoder.takes_trees)
     return tune(decoder._translator, dev, settings or TuneSettings(), resources or Resources())

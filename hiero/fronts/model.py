@@ -41,6 +41,11 @@ class Model:
         return self._manifest.text.languages
 
     @property
+    def takes_trees(self) -> bool:
+        """Whether it translates parse trees in place of lines of text."""
+        return self._translator.reader.takes_trees
+
+    @property
     def weights(self) -> dict[str, float]:
         return dict(self._translator.weights)
 
@@ -54,7 +59,7 @@ class Model:
         """Translate a string, line by line, or each of several lines."""
         if not isinstance(text, str):
             return list(self.translate_all(text, glossary=glossary))
-        if "\n" in text:
+        if "\n" in text or self.takes_trees:
             return "\n".join(self.translate_all(text.split("\n"), glossary=glossary))
         return self._translator.translate(text, self._translator.codec.glossary(glossary))
 

@@ -26,7 +26,8 @@ _MOSES_GAP = re.compile(rf"\[{LABEL}\]\[({LABEL})\]")
 _SEPARATOR = re.compile(r"(?<![^ ])\|\|\|(?![^ ])")
 _ALL_NAMED = re.compile(r"(?:[^ =]++=[^ =]++(?: |$))*+")
 NOT_A_GRAMMAR = (
-    "this is neither a stored grammar nor text rules such as [X] ||| source ||| target ||| F=1; "
+    "this is neither a stored grammar nor text rules such as [X] ||| source ||| target ||| F=1 "
+    "or source -> target; "
     "make one with `hiero extract`"
 )
 _SHAPE = "expected [X] ||| source ||| target ||| features"

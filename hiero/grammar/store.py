@@ -142,24 +142,34 @@ class StoredGrammar:
         return self._has_rule(word)
 
     def rules_of(self, source: tuple[str | Gap, ...]) -> list[Rule]:
-        return [self.rule(number, source) for number in self._numbers_of(source)]
+        """If no rule has just this source side, its gaps X may have any label."""
+        numbers = self._numbers_of(source) or self._numbers_of(source, any_label=True)
+        return [self._rule(number, self._source_side_of(number)) for number in numbers]
 
-    def _numbers_of(self, source: Sequence[str | Gap]) -> range:
-        node = 0
+    def _children_for(self, node: int, item: str | Gap, any_label: bool) -> range:
+        if isinstance(item, str):
+            low = high = self.source_ids.get(item, inputs.UNKNOWN_WORD)
+        elif any_label and item.label == "X":
+            low, high = -len(self.label_names), -1
+        elif item.label in self.label_names:
+            low = high = -1 - self.label_names.index(item.label)
+        else:
+            return range(0)
+        first, end = self.trie.children[node : node + 2].tolist()
+        if not 0 <= first <= end <= len(self.trie.symbols):
+            raise self.damaged()
+        symbols = self.trie.symbols[first:end]
+        start, stop = (
+            symbols.searchsorted(np.int32(low)),
+            symbols.searchsorted(np.int32(high), "right"),
+        )
+        return range(first + start, first + stop)
+
+    def _numbers_of(self, source: Sequence[str | Gap], any_label: bool = False) -> list[int]:
+        nodes = [0]
         for item in source:
-            if isinstance(item, str):
-                symbol = self.source_ids.get(item, inputs.UNKNOWN_WORD)
-            elif item.label in self.label_names:
-                symbol = -1 - self.label_names.index(item.label)
-            else:
-                return range(0)
-            first, end = self.trie.children[node : node + 2].tolist()
-            if not 0 <= first <= end <= len(self.trie.symbols):
-                raise self.damaged()
-            node = first + int(self.trie.symbols[first:end].searchsorted(np.int32(symbol)))
-            if node == end or self.trie.symbols[node] != symbol:
-                return range(0)
-        return self._numbers_at(node)
+            nodes = [child for node in nodes for child in self._children_for(node, item, any_label)]
+        return [number for node in nodes for number in self._numbers_at(node)]
 
     def _item(self, node: int, gaps: int) -> str | Gap:
         symbol = int(self.trie.symbols[node])

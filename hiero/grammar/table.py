@@ -74,7 +74,7 @@ class RuleTable:
         if self.source_trees not in (None, form):
             raise ValueError(
                 f"its source trees have the form '{form}', but those before it "
-                f"'{self.source_trees}'; extract them with the same binarize"
+                f"'{self.source_trees}'; give transfer rules as text, and binarize alike"
             )
         self.source_trees = form
 

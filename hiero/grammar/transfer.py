@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import NamedTuple, cast, get_args
 
 from hiero.engines.decoder import inputs
@@ -14,7 +15,7 @@ from hiero.grammar.table import RuleTable
 from hiero.text import Lines
 from hiero.trees.reshaping import Form, reshaped
 from hiero.trees.shapes import CLOSE, OPEN, SYMBOL, Shape, shape_of
-from hiero.trees.tree import Tree
+from hiero.trees.tree import Tree, split_label, unescape
 
 FORM_LINE = "%trees"  # says that the file's source trees already have some form
 _ARROWS = ("->", "→")
@@ -53,7 +54,7 @@ def is_transfer_file(lines: Sequence[str]) -> bool:
 def _item(token: str) -> str | _Variable:
     if match := _VARIABLE.fullmatch(token):
         return _Variable(match[1], _label(match[2]) if match[2] else "")
-    word = re.sub(r"\\(.)", r"\1", token[1:-1]) if _QUOTED.fullmatch(token) else token
+    word = re.sub(r"\\(.)", r"\1", token[1:-1]) if _QUOTED.fullmatch(token) else unescape(token)
     if re.search(r"\s", word, re.ASCII):
         raise ValueError(f"{quote(word)} is no single word; write each word by itself")
     return word
@@ -104,7 +105,16 @@ def _source_shape(tree: Tree, form: Form | None) -> Shape:
             node.children, node.word = [], leaf.word
     if form == "dependencies":
         raise ValueError("the grammar matches dependencies, so it cannot take phrase structures")
-    return shape_of(reshaped(tree.without_root(), form) if form else tree)
+    if form is None:
+        return shape_of(tree)
+    if node_with_function := next((one for one in tree.nodes() if one.function), None):
+        label = node_with_function.label
+        raise ValueError(
+            f"labels are matched without functions; write {label} as {split_label(label)[0]}"
+        )
+    if _VARIABLE.fullmatch((inner := tree.without_root()).word):
+        raise ValueError(f"the input's {tree.label} is left out, so this rule would never apply")
+    return shape_of(reshaped(inner, form))
 
 
 def _gaps(source: _WrittenSide, target: _WrittenSide) -> dict[str, Gap]:
@@ -121,9 +131,19 @@ def _gaps(source: _WrittenSide, target: _WrittenSide) -> dict[str, Gap]:
     }
 
 
+def parse_source_tree(text: str, form: Form) -> tuple[str | Gap, ...]:
+    """The source of a rule as a stored grammar has it, with its brackets. Raises ValueError."""
+    side = _read_side(_TOKEN.findall(text), "source")
+    items = (item if isinstance(item, str) else Gap(0) for item in side.items)
+    shape = _source_shape(side.tree, None if form == "dependencies" else form) if side.tree else ()
+    return tuple(mark or next(items) for mark in shape)
+
+
 def _parse_rule(line: str, form: Form | None) -> Rule:
     fields: list[list[str]] = [[]]
-    for token in _TOKEN.findall(line):
+    for before, token in pairwise(["", *_TOKEN.findall(line)]):
+        if token.startswith("#") and before != "(":
+            break
         if token == "|||" or (token in _ARROWS and len(fields) == 1):
             if len(fields) == 1 and token == "|||":
                 break
@@ -176,7 +196,7 @@ def _written_word(word: str) -> str:
     is_special = (
         word in (*_ARROWS, "|||") or word.startswith(("#", "%")) or _VARIABLE.fullmatch(word)
     )
-    if is_special or re.search(r'[()"]', word):
+    if is_special or unescape(word) != word or re.search(r'[()"]', word):
         return '"' + re.sub(r'(["\\])', r"\\\1", word) + '"'
     return word
 

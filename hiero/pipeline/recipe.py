@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hiero.corpus.dev_set import DevFiles, read_dev_set
-from hiero.errors import log
+from hiero.errors import HieroError, log
 from hiero.exchange.bitexts import corpus_files
 from hiero.features import NEURAL, starting_weights
 from hiero.grammar.aligned import read_aligned
@@ -98,7 +98,9 @@ class Recipe:
             if config.data.dev_target:  # its faults should show before the long stages
                 read_dev_set(config.data.dev_source or "", config.data.dev_target)
             for written in config.data.transfer_rules:
-                open_grammar(written)
+                if open_grammar(written).traits.source_trees and not config.matches_source_trees:
+                    preset = config.extract.preset
+                    raise HieroError(f"{written} has source trees, but {preset} takes plain text")
             corpus = self._prepare(config)
             config = _with_languages(config, corpus.facts["languages"])
             if any(languages := config.text.languages) and not all(languages):

@@ -60,7 +60,7 @@ class TextCodec:
     def text_of_tree(self, bank: Treebank, index: int) -> str:
         """The line to translate, where only its tree is given."""
         tree = bank.tree(index)
-        return " ".join(tree.words()) if tree else ""
+        return " ".join(tree.words()) if tree else bank.texts.get(index, "")
 
     def leaves(self, segment: Segment) -> Iterator[tuple[str, list[Token]]]:
         """All the words that a parser would have seen, each with the tokens that begin there."""

@@ -10,7 +10,7 @@ from hiero.segments import joining
 from hiero.segments.codec import TextCodec
 from hiero.segments.glossary import NO_TERMS, Entries, Glossary, glossary_entries
 from hiero.segments.scripts import is_unspaced
-from hiero.segments.segment import SPACE, UNMATCHED, OutputWord, Segment, Sentence, Token
+from hiero.segments.segment import SPACE, TAG, UNMATCHED, OutputWord, Segment, Sentence, Token
 from hiero.segments.segmenter import Segmenter
 from hiero.segments.spacing import Spacing
 from hiero.segments.style import Style
@@ -41,7 +41,16 @@ class RawText(TextCodec):
         return self.source.segment(line, glossary)
 
     def edge_tokens(self, text: str, is_first: bool) -> list[Token]:
-        sentence = Sentence(self.source.tokens(text))
+        """A lattice has no frame and no pairs of tags, so a tag is a token like any other."""
+        sentence = Sentence([])
+        for part in regex.finditer(r"(</?\w[^<>]*>)|(?:(?!</?\w[^<>]*>)\S)+", text):
+            whole = (
+                Token(TAG, 0, len(part[0]), part[0]) if part[1] else Token(part[0], 0, len(part[0]))
+            )
+            sentence.tokens += [
+                token._replace(start=token.start + part.start(), end=token.end + part.start())
+                for token in ([] if part[1] else self.source.tokens(part[0])) or [whole]
+            ]
         if is_first and sentence.tokens:
             self.source.style.casing.truecase(sentence)
         return sentence.tokens

@@ -23,7 +23,7 @@ def _of_text(
 ) -> tuple[Draft, list[str]]:
     """With `wanted` other translations, or as many as there are."""
     count = max(RIVALS, 2 * wanted)  # some differ only in their tokens
-    lists = [translator.decode(line, count, terms) for line in text.split("\n")]
+    lists = [translator.decode(line, count, terms) for line in translator.reader.inputs(text)]
     draft = joined_lines([draft_of(kbest, translator.codec) for kbest in lists])
     others: dict[str, None] = {}
     for rank in range(1, max(map(len, lists))):

@@ -46,7 +46,7 @@ def _sentences(translator: Translator, line: str) -> list[tuple[int, int]]:
 
 def _rows(translator: Translator, text: str, terms: Glossary) -> Iterator[_Row]:
     before = ""
-    for line in text.replace("\r\n", "\n").split("\n"):
+    for line in translator.reader.inputs(text.replace("\r\n", "\n")):
         done = 0
         for start, end in _sentences(translator, line) if line.strip() else ():
             source = line[start:end]

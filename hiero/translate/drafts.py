@@ -69,6 +69,6 @@ def joined_lines(drafts: Sequence[Draft]) -> Draft:
 
 def draft_text(translator: Translator, text: str, glossary: Glossary) -> Draft:
     """Line by line, in this thread."""
-    lines = [text] if translator.reader.takes_trees else text.split("\n")
+    lines = translator.reader.inputs(text)
     lists = (translator.decode(line, RIVALS, glossary) for line in lines)
     return joined_lines([draft_of(kbest, translator.codec) for kbest in lists])

@@ -33,4 +33,6 @@ def output_tree(root: Derivation, words: Sequence[str]) -> str:
         else:
             stack += list(_own_marks(*item))[::-1]
     inner = without_added_nodes(marks, also=_ROOT)
-    return bracketed([_ROOT, *inner, CLOSE], list(map(escape, words)))
+    return bracketed(
+        [_ROOT, *inner, CLOSE], [escape(word).replace(" ", "\u00a0") for word in words]
+    )

@@ -20,7 +20,7 @@ from hiero.translate.memory import with_memory
 from hiero.translate.system import System
 from hiero.trees.reshaping import reshaped
 from hiero.trees.shapes import Shape, shape_of, with_sizes
-from hiero.trees.streaming import complete_trees
+from hiero.trees.streaming import complete_trees, numbered_inputs
 from hiero.trees.tree import Tree
 from hiero.trees.treebank import Treebank, read_treebank
 
@@ -149,6 +149,9 @@ class Reader:
         for bank in complete_trees(chain.from_iterable(blocks_of(lines)), name):
             texts = [self.codec.text_of_tree(bank, index) for index in range(len(bank))]
             segments = [self.codec.segment(text, glossary) for text in texts]
+            if len(bank.nodes) and not any(texts):
+                cause = "%s, line %d: this failed parse has no words, so its translation is empty"
+                log.warning(cause, name, bank.lines[0])
             self._use_trees(segments, bank, strict=False)
             yield segments
 
@@ -186,14 +189,23 @@ class Reader:
             yield list(map(self._for_search, batch))
 
     def read_dev(self, dev: DevSet) -> list[Segment]:
-        found = self.read(dev.source, dev.name, NO_TERMS, dev.trees, len(dev.source))
+        lines = dev.source if dev.trees else "\n".join(dev.source).split("\n")  # of trees, too
+        found = self.read(lines, dev.name, NO_TERMS, dev.trees, len(lines))
         return list(chain.from_iterable(found))
 
     def _one_segment(self, text: str, glossary: Glossary) -> Segment:
         if not self.takes_trees:
             return self._line(text, glossary)
         found = self._from_trees(text.split("\n"), "the input", glossary)
-        return next(chain.from_iterable(found), Segment("", []))
+        segments = [one for one in chain.from_iterable(found) if one.sentences]
+        if len(segments) > 1:
+            raise LineError(f"there are {len(segments)} trees here; give one at a time")
+        return segments[0] if segments else Segment("", [])
+
+    def inputs(self, text: str) -> list[str]:
+        """What `read_one` takes of a text: each line, or each tree."""
+        found = numbered_inputs(text.split("\n"), "the input", self.takes_trees)
+        return [one for _, one in found]
 
     def read_one(self, text: str, glossary: Glossary, remember: bool = True) -> Segment:
         """One line, or one tree of any number of lines. Without `remember`, as if never taught."""

@@ -3,12 +3,13 @@
 line -> Reader -> Segment -> Searcher (search, rescorers) -> KBest -> TextCodec.join -> line
 """
 
+import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 
 from hiero.errors import HieroError, log
-from hiero.grammar.rule import Rule, parse_source_side
+from hiero.grammar.rule import Gap, Rule, parse_source_side
 from hiero.segments.glossary import NO_TERMS, Glossary
 from hiero.segments.segment import MAX_LINE_WORDS, Segment, Sentence
 from hiero.settings import DecodeSettings, Resources
@@ -140,9 +141,19 @@ class Translator:
         segment = self.reader.read_one(text, NO_TERMS, remember=False)
         return forcing.force(self._searcher, segment, self.codec.target_words(reference))
 
+    def _source_side(self, phrase: str) -> tuple[str | Gap, ...]:
+        if not ((form := self.system.rules.traits.source_trees) and re.match(r"\(\S", phrase)):
+            return parse_source_side(phrase)
+        from hiero.grammar.transfer import parse_source_tree  # it brings the extractor with it
+
+        try:
+            return parse_source_tree(phrase, form)
+        except ValueError as error:
+            raise HieroError(str(error)) from None
+
     def rules(self, phrase: str) -> list[tuple[float, Rule]]:
         """The usable rules with this source side, and their weighted scores, best first."""
-        found = self.system.rules.rules_of(parse_source_side(phrase))
+        found = self.system.rules.rules_of(self._source_side(phrase))
         scored = [
             (sum(self.weights.get(name, 0) * value for name, value in rule.features.items()), rule)
             for rule in found

@@ -30,7 +30,7 @@ class Converted(NamedTuple):
     line: int
     brackets: str
     contractions: list[Contraction]
-    text: str = ""  # as typed, where SpaceAfter=No tells how
+    text: str = ""  # as typed, where SpaceAfter=No tells how; or the words of a failed parse
 
 
 def looks_like_conllu(lines: Sequence[str]) -> bool:
@@ -47,8 +47,14 @@ def convert(lines: Sequence[str], name: str, first_line: int) -> Iterator[Conver
             rows = [row for row in block if not row[1].startswith("#")]
             # Comments alone are a sentence that failed to parse, if they name one.
             if rows or any(re.match(r"#\s*(text|sent_id)\b", line) for _, line in block):
-                yield _sentence(rows, block[0][0], name)
+                found = _sentence(rows, block[0][0], name)
+                yield found if rows else found._replace(text=_commented_text(block))
             block = []
+
+
+def _commented_text(block: list[tuple[int, str]]) -> str:
+    texts = (re.match(r"#\s*text\s*=(.*)", line) for _, line in block)
+    return next((text[1].strip() for text in texts if text), "")
 
 
 def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> Converted:
@@ -76,7 +82,7 @@ def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> Conver
             tag = _UNSAFE.sub("_", specific if universal == "_" else universal) or "X"
             words.append((split_tokens(form) or ["_"], tag, _UNSAFE.sub("_", relation)))
     if not words or -1 in heads:
-        return Converted(first_line, "()", [])
+        return Converted(first_line, "()", [], " ".join(part for word in words for part in word[0]))
     if max(heads) > len(words) or len(_top_down(_dependents(heads))) != len(heads):
         cause = "the heads of this sentence form no tree: one is out of range, or there is a cycle"
         raise error_at(name, first_line, cause)

@@ -87,7 +87,7 @@ def match(
         raise error_at(
             trees.name, different[0], f"{cause}, so parse the same tokens in the same order"
         )
-    warn_lines(trees.name, failed, "failed parses are left unscored")
+    warn_lines(trees.name, failed, "failed parses are taken as plain text")
     what = f"trees that do not match their sentence are skipped (in the first, {first_difference})"
     warn_lines(trees.name, different, what)
     return matches

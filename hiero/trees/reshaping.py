@@ -43,8 +43,8 @@ def _plain_leaf(leaf: Tree) -> Tree:
 
 
 def _category(node: Tree) -> str:
-    """Rules in text have their labels in square brackets."""
-    return node.category.replace("[", "*LSB*").replace("]", "*RSB*") or "X"
+    """Text rules have their labels in square brackets, and TIGER's $( has two spellings."""
+    return node.category.replace("*LRB*", "(").replace("[", "*LSB*").replace("]", "*RSB*") or "X"
 
 
 def reshaped(tree: Tree, form: Form) -> Tree:

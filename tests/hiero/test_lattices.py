@@ -169,6 +169,8 @@ def test_a_model_takes_raw_words(demo, model):
     assert listener.translate([lattice, "Wo ist der Bahnhof?"]) == [expected] * 2
     assert listener.draft(lattice).unknown_words == ()
     assert listener.translate(confusion_network({"Zug": 0}, {"12": -1, "13": 0})).endswith(" 13")
+    tagged = listener.translate(confusion_network({"<b>Zug</b>": 0}, {"Park<br/>": 0}))
+    assert all(tag in tagged for tag in ("<b>", "</b>", "<br/>"))
     found = run("translate", demo / "model", "--input-format", "plf", stdin=lattice)
     assert found.stdout == expected + "\n"
 

@@ -7,6 +7,7 @@ import pytest
 
 import hiero
 from hiero.grammar.opening import open_grammar
+from hiero.serve import create_app
 from hiero.syntax.presets import PRESETS
 from hiero.trees.treebank import Treebank
 from tests.helpers import ROOT, read, run, write
@@ -201,6 +202,8 @@ def test_a_written_string_to_tree_rule(tmp_path):
         ("a -> b ||| 2", "expected a feature such as Transfer=2"),
         ("a -> b ||| Transfer=much", "'much' is not a finite number"),
         ("a -> b ||| Transfer=1 ||| 0-4", "'0-4' is not a link"),
+        ("(ROOT x1:S) -> x1 ka", "the input's ROOT is left out"),
+        ("(S x1:NP-SBJ) -> x1", "write NP-SBJ as NP"),
         ("%trees sideways", "%trees takes one of"),
     ],
 )
@@ -253,3 +256,67 @@ def test_an_experiment_compares_presets(corpus, tmp_path):
     study["test"] = [{key: str(corpus / name) for key, name in test.items()}]
     results = hiero.run_experiment(study, tmp_path / "study")
     assert [round(result.bleu.mean) for result in results[1:]] == [100, 100]
+
+
+def test_spellings_in_trees_and_rules(tmp_path):
+    rules = "(NP x1:$*LRB* x2:NN) -> x2 x1 # swap", "(NP (-LRB- -LRB-) x1:NN) -> x1 !"
+    decoder = hiero.Decoder(write(tmp_path / "g", *rules))
+    trees = "(NP ($( a) (NN b))", "(NP ($*LRB* a) (NN b))", "(NP (-LRB- -LRB-) (NN b))"
+    assert [decoder.decode(tree)[0].text for tree in trees] == ["b a", "b a", "b !"]
+
+
+def test_rules_are_found_by_their_tree_or_with_any_label(trained):
+    found = hiero.load(trained("tree-to-tree")).rules("(VP x1:VBZ x2:NP)")
+    assert found[0][1].target_tree == "(VP [NP,2] [VBZ,1])"
+    found = hiero.load(trained("ghkm")).rules("sees [X]")
+    assert "(VP [NP,1] (VBZ miru))" in [rule.target_tree for _, rule in found]
+
+
+def conllu(*rows):
+    return (
+        "".join(
+            f"{at}\t{word}\t_\t{tag}\t_\t_\t{head}\t_\t_\t_\n"
+            for at, (word, tag, head) in enumerate(rows, 1)
+        )
+        + "\n"
+    )
+
+
+def test_no_words_of_parsed_input_are_lost(trained, caplog):
+    model = hiero.load(trained("tree-to-string"))
+    failed = conllu(("big", "_", "_"), ("cat", "_", "_"))
+    assert model.translate(f"\n{failed}# text = red dog\n\n") == "ookii neko\nakai inu"
+    assert model.translate("(NN cat) (NN dog)") == "neko\ninu"
+    with pytest.raises(hiero.HieroError, match="there are 2 trees here"):
+        model.explain("(NN cat) (NN dog)")
+    assert model.translate(r"(NP (CD 1\/2) (NN cat))") == "1/2 neko"
+    assert model.translate("(())") == ""
+    assert "line 1: this failed parse has no words" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "tree", ["(NP (JJ big)\n  (NN cat))\n", conllu(("big", "JJ", 2), ("cat", "NN", 0))]
+)
+def test_every_command_takes_trees_of_several_lines(trained, tmp_path, tree):
+    folder, source = trained("treelet"), tmp_path / "source"
+    source.write_text(tree * 2)
+    reference = write(tmp_path / "reference", *["ookii neko"] * 2)
+    assert run("explain", folder, stdin=tree * 2).stdout.count("big cat\nookii neko\n") == 2
+    assert (
+        "2 of 2 references" in run("force", folder, "--source", source, "--ref", reference).stderr
+    )
+    decoder = hiero.Decoder(grammar_of(folder))
+    assert hiero.tune_weights(
+        decoder, source, reference, settings=hiero.TuneSettings(iterations=1)
+    ).curve
+    client = create_app(folder, 10_000).test_client()
+    asked = {"q": tree * 2, "source": "auto", "target": "en"}
+    assert client.post("/translate", json=asked).json["translatedText"] == "ookii neko\nookii neko"
+    assert client.post("/", data=asked).status_code == 200
+    assert client.post("/translate", json=asked | {"format": "html"}).status_code == 400
+
+
+def test_source_trees_do_not_go_with_a_model_of_plain_text(corpus, tmp_path):
+    settings = config(corpus, transfer_rules=[str(EXAMPLE)]) | {"extract": {"preset": "ghkm"}}
+    with pytest.raises(hiero.HieroError, match="has source trees, but ghkm takes plain text"):
+        hiero.train(settings, tmp_path / "model")
