@@ -1,11 +1,13 @@
 """What each syntax-based preset costs on Multi30k de→en: to extract, and to translate.
 
 Rules are those of `hiero extract`. They translate the test set on one thread, with the starting
-weights and the search settings of a trained model.
+weights and the search settings of a trained model. It also prints the rules that each uses for
+one sentence.
 """
 
 import argparse
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.measure import HIERO, measure, print_table
@@ -13,6 +15,18 @@ from hiero.grammar.opening import open_grammar
 from hiero.pipeline.config_file import DEFAULTS
 from hiero.syntax.presets import PRESETS
 from hiero.text import Lines
+
+SENTENCE = (
+    "(NP (ART-NK ein) (NN-NK hund) ($, ,)"
+    " (S-RC (PRELS-SB der) (NP-OA (ART-NK einen) (NN-NK ball)) (VVFIN-HD fängt)))"
+)
+
+
+def print_rules(name: str, system: Sequence[object]) -> None:
+    explained = measure([*HIERO, "explain", *system, "--input-format", "trees", SENTENCE]).output
+    scores = explained.partition("\nScore\n")[2].splitlines()
+    rules = [line.partition("%  ")[2] for line in scores if "→" in line and "%  " in line]
+    print(f"{name}: {explained.splitlines()[1]}", *rules, sep="\n  ", flush=True)
 
 
 def main() -> None:
@@ -33,7 +47,9 @@ def main() -> None:
             text = data / ("test.de.tree.gz" if preset.needs[0] else "test.de.gz")
             lines = list(Lines(text))
             first.write_text(lines[0] + "\n", encoding="utf-8")
-            decode = [*HIERO, "decode", "--grammar", grammar, "--lm", lm, "--threads", 1, *search]
+            system = ["--grammar", grammar, "--lm", lm, "--threads", 1, *search]
+            print_rules(name, system)  # this also compiles, if need be
+            decode = [*HIERO, "decode", *system]
             start, run = measure(decode, first), measure(decode, text)
             rows.append(
                 {
