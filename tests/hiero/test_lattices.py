@@ -9,7 +9,7 @@ import hiero
 from hiero.engines.decoder import search
 from hiero.pipeline.demo import write_corpus
 from hiero.segments.plf import MAX_EDGES, MAX_NODES, parse_plf
-from tests.helpers import read, run, write
+from tests.helpers import ROOT, read, run, write
 
 CHOICE = "((('a',-1,1),('b',-0.5,1),),(('c',0,1),),)"
 
@@ -197,3 +197,13 @@ def test_rules_on_demand_find_what_stored_ones_do(tmp_path):
         )
         found, stored = ([one.score for one in system.decode(lattice, 5)] for system in systems)
         assert found == pytest.approx(stored, abs=1e-3)
+
+
+def test_the_network_scores_each_candidate_given_its_own_path():
+    folder = ROOT / "tests/fixtures/format-2/model"
+    lattice = confusion_network({"Sie": 0, "Er": 0}, {"oft": 0, "gern": 0}, {"eigen.": 0})
+    found, model = hiero.load(folder, input_format="plf").decode(lattice, 30), hiero.load(folder)
+    assert len({one.source for one in found}) > 1
+    for one in found:
+        forced = model.force(" ".join(one.source), one.text)
+        assert one.features["neural"] == pytest.approx(forced.features["neural"], abs=1e-3)
