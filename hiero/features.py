@@ -4,6 +4,7 @@ Configs take their switches from this table, tuning its starting weights, `expla
 belong to the whole output, and docs/features.md its rows.
 """
 
+import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Literal
@@ -116,6 +117,8 @@ LESSON_NGRAMS = Feature(
     "LessonNgrams", 0.17, "its n-grams of 2 to 4 words that a lesson has", "output", needs="lessons"
 )
 LESSON_FEATURES = (*LESSON_RULE_FEATURES, LESSON_NGRAMS)
+
+MOSES_FLOOR = -100 / math.log(10)  # the lowest log10 that Moses gives a probability
 
 # A lattice's unnamed scores are these with _0, _1 and so on: as written, or their log10.
 LATTICE_COST, LATTICE_LOG = "LatticeCost", "LatticeLog"

@@ -55,14 +55,14 @@ def brackets(root: "hiero.Derivation") -> str:
     return " ".join(parts)
 
 
-def _extras(translation: "hiero.Translation", arguments: Arguments) -> str:
+def _extras(translation: "hiero.Translation", arguments: Arguments) -> list[str]:
     from hiero.corpus.links import format_links
 
     fields = [format_links(translation.alignment)] if arguments.show_alignment else []
     fields += [brackets(translation.derivation)] if arguments.show_derivation else []
     fields += [translation.tree] if arguments.show_tree else []
     fields += [" ".join(translation.source)] if arguments.show_path else []
-    return "".join(f" ||| {field}" for field in fields)
+    return fields
 
 
 def _decode(arguments: Arguments) -> None:
@@ -83,8 +83,7 @@ def _decode(arguments: Arguments) -> None:
             writer = writer or KBestWriter(features, weighted, arguments.kbest_format)
             text = writer.lines(number, kbest)
         if shows_more and kbest.searches:
-            lines = zip(text.split("\n"), kbest, strict=False)
-            text = "".join(f"{line}{_extras(entry, arguments)}\n" for line, entry in lines)
+            text = flags.with_fields(text, (_extras(entry, arguments) for entry in kbest))
         flags.write(text)
 
 

@@ -135,6 +135,12 @@ def answers(items: Iterable[Item], label: str) -> Iterable[Item]:
     return items if sys.stdout.isatty() else progress(items, label)
 
 
+def with_fields(text: str, fields: Iterable[Sequence[str]]) -> str:
+    """Each line of the text, followed by its own fields."""
+    lines = zip(text.split("\n"), fields, strict=False)
+    return "".join(" ||| ".join([line, *own]) + "\n" for line, own in lines)
+
+
 def write(text: str) -> None:
     """Send text at once, so that a pipe's reader never waits for it."""
     sys.stdout.write(text)

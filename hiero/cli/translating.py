@@ -52,8 +52,7 @@ def _answers(
         texts = [translator.finish(kbest, rank) for rank in range(len(kbest))]
         text = texts[0] + "\n" if arguments.kbest is None else writer.lines(number, kbest, texts)
         if arguments.show_tree and kbest.searches:
-            lines = zip(text.split("\n"), kbest, strict=False)
-            text = "".join(f"{line} ||| {translation.tree}\n" for line, translation in lines)
+            text = flags.with_fields(text, ([translation.tree] for translation in kbest))
         yield text
 
 

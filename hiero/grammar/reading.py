@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.engines.decoder import inputs
 from hiero.errors import HieroError, error_at, quote
+from hiero.features import MOSES_FLOOR
 from hiero.grammar import layout
 from hiero.grammar.escaping import LABEL, unescape
 from hiero.grammar.rule import Gap
@@ -18,7 +19,6 @@ from hiero.settings import GrammarFormat
 from hiero.text import Lines, split_tokens
 
 MOSES_SCORES = ("PhraseFgivenE", "LexFgivenE", "PhraseEgivenF", "LexEgivenF")
-MOSES_FLOOR = -100 / math.log(10)
 _LARGEST = 3e38  # of a 32-bit float
 _LEFT_SIDE = re.compile(rf"\[({LABEL})\]")
 _NUMBERED_GAP = re.compile(rf"\[({LABEL}),([0-9]+)\]")

@@ -15,7 +15,7 @@ from hiero.grammar.table import RuleTable
 from hiero.text import Lines
 from hiero.trees.reshaping import Form, reshaped
 from hiero.trees.shapes import CLOSE, OPEN, SYMBOL, Shape, shape_of
-from hiero.trees.tree import Tree, split_label, unescape
+from hiero.trees.tree import Tree, escape_label, split_label, unescape
 
 FORM_LINE = "%trees"  # says that the file's source trees already have some form
 _ARROWS = ("->", "→")
@@ -208,7 +208,7 @@ def _written_side(items: Sequence[str | Gap], shape: Shape, gap_text: Callable[[
         if mark == CLOSE:
             parts[-1], skips_close = parts[-1] + ("" if skips_close else ")"), False
         elif mark != SYMBOL:
-            parts.append("(" + mark.removeprefix(OPEN).replace("(", "*LRB*").replace(")", "*RRB*"))
+            parts.append("(" + escape_label(mark.removeprefix(OPEN)))
         elif isinstance(item := next(remaining), str):
             parts.append(_written_word(item))
         elif (text := gap_text(item)).endswith(":"):  # it takes the label of the node around it

@@ -89,9 +89,10 @@ def build_derivation(
     rules: RuleSource, candidates: Candidates, rank: int, offset: int = 0
 ) -> Derivation:
     """Its positions count words, of which a term has several, from `offset`."""
-    tokens, found = candidates.source(rank), candidates.hypotheses
+    path, found = candidates.path(rank), candidates.hypotheses
+    tokens = [candidates.tokens[arc] for arc in path]
     words = [word for token in tokens for word in token.words]
-    nodes = [0, *candidates.arc_ends[candidates.path(rank)].tolist()]
+    nodes = [0, *candidates.arc_ends[path].tolist()]
     positions = accumulate((len(token.words) for token in tokens), initial=offset)
     starts = dict(zip(nodes, positions, strict=True))
     steps = found.steps[found.step_offsets[rank] : found.step_offsets[rank + 1]].tolist()

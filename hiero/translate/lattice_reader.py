@@ -6,13 +6,12 @@ from itertools import pairwise
 from typing import get_args
 
 from hiero.errors import HieroError, log
-from hiero.features import LATTICE_COST, LATTICE_LOG
+from hiero.features import LATTICE_COST, LATTICE_LOG, MOSES_FLOOR
 from hiero.segments.plf import PlfEdge, check_size, parse_plf
 from hiero.segments.segment import Arc, Segment, Sentence, Token
 from hiero.settings import InputFormat
 from hiero.translate.search_input import check_empty_arcs
 
-_LOG_FLOOR = -100 / math.log(10)  # as in Moses
 _Node = tuple[int, int, int]  # the PLF's node; then an edge of several tokens, and a place in it
 
 
@@ -49,7 +48,7 @@ class LatticeReader:
                     raise ValueError(
                         f"the score {score:g} is negative, but {logarithm} needs probabilities"
                     )
-                features[logarithm] = max(math.log10(score), _LOG_FLOOR) if score else _LOG_FLOOR
+                features[logarithm] = max(math.log10(score), MOSES_FLOOR) if score else MOSES_FLOOR
             if cost in self._known or logarithm not in self._known:
                 features[cost] = score
         for name in sorted(features.keys() - self._known):

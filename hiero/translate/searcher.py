@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.arrays import Runs
 from hiero.engines.decoder import inputs, memory, readout, search
 from hiero.errors import HieroError, error_at
 from hiero.grammar.source import RuleFinder, SentenceRules
@@ -57,8 +56,8 @@ class Workspace:
         self, source: SearchInput, rules: SentenceRules, found: readout.Hypotheses
     ) -> Candidates:
         if source.features is not None:
-            paths = Runs(found.arc_offsets, source.features[found.arcs])
-            found.features[:] += np.add.reduceat(paths.values, paths.offsets[:-1])
+            of_arcs = source.features[found.arcs]
+            found.features[:] += np.add.reduceat(of_arcs, found.arc_offsets[:-1])
         kept = self.finder.keep(found.steps["origin"])
         return Candidates(source.tokens, source.graph.ends, list(rules.new_words), found, kept)
 

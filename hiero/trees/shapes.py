@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import accumulate
 
 from hiero.trees.reshaping import ADDED
-from hiero.trees.tree import Tree
+from hiero.trees.tree import Tree, escape_label
 
 # Marks: an opening bracket with its label, CLOSE, or SYMBOL for the next word or gap. Brackets have
 # a space, so no token can look like one.
@@ -64,6 +64,6 @@ def bracketed(shape: Iterable[str], symbols: Sequence[str]) -> str:
     """As Penn brackets. The symbols must hold no round brackets."""
     remaining, parts = iter(symbols), []
     for mark in shape:
-        label = mark.removeprefix(OPEN).replace("(", "*LRB*").replace(")", "*RRB*")
+        label = escape_label(mark.removeprefix(OPEN))
         parts.append(")" if mark == CLOSE else f" ({label}" if mark else f" {next(remaining)}")
     return "".join(parts)[1:]

@@ -19,6 +19,10 @@ def escape(word: str) -> str:
     return word.replace("(", "-LRB-").replace(")", "-RRB-")
 
 
+def escape_label(label: str) -> str:
+    return label.replace("(", "*LRB*").replace(")", "*RRB*")
+
+
 @lru_cache(maxsize=1 << 16)
 def split_label(label: str) -> tuple[str, str]:
     """Category and first function of a label such as NP-SB, NP-SBJ-1 or NP=2."""
@@ -90,7 +94,7 @@ class Tree:
             if node is None:
                 parts.append(")")
                 continue
-            label = node.label.replace("(", "*LRB*").replace(")", "*RRB*") or "X"
+            label = escape_label(node.label) or "X"
             parts.append(f" ({label}" if node.children else f" ({label} {escape(node.word)})")
             if node.children:
                 stack += [None, *node.children[::-1]]
