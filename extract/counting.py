@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .corpus import Corpus
-from .jit import Array, inline, kernel
+from .hashing import finished, mix, numbered
+from .jit import Array, kernel
 from .occurrences import Limits
-from .prefetch import AHEAD, fetch_ahead, fetch_row
-from .spelling import intern, link_masks, new_slots, spell
+from .prefetch import AHEAD, fetch_row
+from .spelling import add_link_hashes, side_hashes
 from .syntax import VARIANTS, WEIGHT, add_scores
 
 # Counts are whole multiples of 1 / UNIT, so their sums do not depend on the order of adding,
@@ -40,136 +41,117 @@ class CountedRules(NamedTuple):
         return CountedRules(*(column.take(chosen, axis=0) for column in self))
 
 
-# A variant is a rule with one inner alignment.
-_VARIANT = np.dtype([("count", "i8"), ("example", "i4"), ("seen", "u4")])
-
-
-class _Tables(NamedTuple):
-    variants: Array  # rows of target symbols, source symbols, link masks and orientation
-    variant_slots: Array
-    variant_counts: Array
-    rule_of: Array  # per variant
-    targets: Array
-    target_slots: Array
-    totals: Array  # per target side
-    rules: Array  # rows of target side and orientation, then source symbols
-    rule_slots: Array
-    best_counts: Array  # per rule: the count of its most frequent variant
-    variant_of: Array  # per occurrence
-    syntax_sums: Array  # [rule, side that has trees, column]
-
-
-@inline
-def _count_variants(corpus: Corpus, limits: Limits, occurrences: Array, tables: _Tables) -> int:
-    count, source, masks = 0, limits.max_phrase, limits.max_phrase + limits.max_symbols
+@kernel
+def _fill_rule_hashes(occurrences: Array, sources: Array, targets: Array, out: Array) -> None:
     for index, occurrence in enumerate(occurrences):
-        fetch_ahead(corpus, occurrences[min(index + AHEAD, len(occurrences) - 1)])
-        row = tables.variants[count]
-        spell(corpus.target, occurrence.target, row[:source])
-        spell(corpus.source, occurrence.source, row[source:masks])
-        link_masks(corpus, occurrence, row[masks:-1])
-        row[-1] = occurrence.swapped
-        variant = tables.variant_of[index] = intern(tables.variants, tables.variant_slots, count)
-        tables.variant_counts[count].example = index
-        count += variant == count
-        tables.variant_counts[variant].count += UNIT // occurrence.siblings
-        tables.variant_counts[variant].seen += 1
-    return count
+        out[index] = finished(mix(mix(sources[index], occurrence.swapped), targets[index]))
 
 
-@inline
-def _merge_variants(
-    limits: Limits, occurrences: Array, count: int, tables: _Tables, out: CountedRules
-) -> int:
-    """Of equally frequent alignments, the first in the corpus wins."""
-    targets = rules = 0
-    for index, variant in enumerate(tables.variant_counts[:count]):
-        for column in range(limits.max_phrase):
-            tables.targets[targets, column] = tables.variants[index, column]
-        target = intern(tables.targets, tables.target_slots, targets)
-        targets += target == targets
-        tables.rules[rules, 0] = 2 * target + tables.variants[index, -1]
-        for column in range(limits.max_symbols):
-            tables.rules[rules, 1 + column] = tables.variants[index, limits.max_phrase + column]
-        rule = tables.rule_of[index] = intern(tables.rules, tables.rule_slots, rules)
-        rules += rule == rules
-        out.counts[rule].count += variant.count
-        out.counts[rule].seen += variant.seen
-        if variant.count > tables.best_counts[rule]:
-            tables.best_counts[rule] = variant.count
-            out.occurrences[rule] = occurrences[variant.example]
-    return rules
+def rule_hashes(occurrences: Array, sources: Array, targets: Array) -> Array:
+    """Given a hash, or any other number, for each occurrence's source side and target side."""
+    hashes = np.empty(len(occurrences), np.int64)
+    _fill_rule_hashes(occurrences, sources, targets, hashes)
+    return hashes
 
 
-@inline
-def _add_syntax(corpus: Corpus, occurrences: Array, tables: _Tables) -> None:
+@kernel
+def _add_counts(occurrences: Array, rule_of: Array, counts: Array, repeated: Array) -> int:
+    """Lists the occurrences of rules that have several, and returns how many there are."""
+    for index, rule in enumerate(rule_of):
+        counts[rule].count += UNIT // occurrences[index].siblings
+        counts[rule].seen += 1
+    size = 0
+    for index, rule in enumerate(rule_of):
+        repeated[size] = index
+        size += counts[rule].seen > 1
+    return size
+
+
+@kernel
+def _choose_examples(rules: Array, counts: Array, firsts: Array, best: Array, out: Array) -> None:
+    """The first three are per variant, in corpus order. Of equally frequent ones the first wins."""
+    for variant, rule in enumerate(rules):
+        if counts[variant] > best[rule]:
+            best[rule], out[rule] = counts[variant], firsts[variant]
+
+
+def _use_frequent_links(
+    corpus: Corpus, occurrences: Array, repeated: Array, rule_of: Array, examples: Array
+) -> None:
+    """Point `examples` at each rule's most frequent *variant*: the rule with one set of links."""
+    hashes = rule_of[repeated].astype(np.int64) << 32
+    add_link_hashes(corpus, occurrences, repeated, hashes)
+    variant_of, firsts = numbered(hashes)
+    counts, firsts = np.zeros(len(firsts), np.int64), repeated[firsts]
+    np.add.at(counts, variant_of, np.int64(UNIT) // occurrences["siblings"][repeated])
+    _choose_examples(rule_of[firsts], counts, firsts, np.zeros_like(examples), examples)
+
+
+@kernel
+def _add_totals(counts: Array, side_of: Array, totals: Array) -> None:
+    for rule, side in enumerate(side_of):
+        totals[side].count += counts[rule].count
+        totals[side].mass += counts[rule].count // counts[rule].seen
+        totals[side].seen += counts[rule].seen
+
+
+def side_totals(counts: Array, side_of: Array, sides: int) -> Array:
+    """`side_of` numbers each rule's source side, or each rule's target side."""
+    totals = np.zeros(sides, TOTALS)
+    _add_totals(counts, side_of, totals)
+    return totals
+
+
+@kernel
+def _copy_target_totals(totals: Array, target_of: Array, counts: Array) -> None:
+    for rule, target in enumerate(target_of):
+        own, total = counts[rule], totals[target]
+        own.target_count, own.target_mass = total.count / UNIT, total.mass / UNIT
+        own.target_seen = min(total.seen, 2**32 - 1)
+
+
+@kernel
+def _mean_syntax(corpus: Corpus, occurrences: Array, rules: Array, sums: Array, out: Array) -> None:
+    """`sums` is [rule, side that has trees, column]."""
     source, target = corpus.source.distances, corpus.target.distances
     for index, occurrence in enumerate(occurrences):
         coming = min(index + AHEAD, len(occurrences) - 1)
         fetch_row(source, occurrences[coming].source.start)
         fetch_row(target, occurrences[coming].target.start)
-        fetch_row(tables.syntax_sums, tables.rule_of[tables.variant_of[coming]])
-        sums = tables.syntax_sums[tables.rule_of[tables.variant_of[index]]]
+        fetch_row(sums, rules[coming])
         share = 1 / occurrence.siblings
         if len(source):
-            add_scores(source, occurrence.source, occurrence.gaps, share, sums[0])
+            add_scores(source, occurrence.source, occurrence.gaps, share, sums[rules[index], 0])
         if len(target):
-            add_scores(target, occurrence.target, occurrence.gaps, share, sums[-1])
-
-
-@inline
-def _summarise(rules: int, tables: _Tables, out: CountedRules) -> None:
-    for rule, counts in enumerate(out.counts[:rules]):
-        totals = tables.totals[tables.rules[rule, 0] >> 1]
-        totals.count += counts.count
-        totals.mass += counts.count // counts.seen
-        totals.seen += counts.seen
-    for rule, counts in enumerate(out.counts[:rules]):
-        totals = tables.totals[tables.rules[rule, 0] >> 1]
-        counts.target_count, counts.target_mass = totals.count / UNIT, totals.mass / UNIT
-        counts.target_seen = min(totals.seen, 2**32 - 1)
-        for side in range(tables.syntax_sums.shape[1]):
-            sums = tables.syntax_sums[rule, side]
-            scale = 1 / sums[WEIGHT] if sums[WEIGHT] else 0.0
-            for variant in range(len(VARIANTS)):
-                out.syntax[rule, side * len(VARIANTS) + variant] = sums[variant] * scale
-
-
-@kernel
-def _count(
-    corpus: Corpus, limits: Limits, occurrences: Array, tables: _Tables, out: CountedRules
-) -> int:
-    variants = _count_variants(corpus, limits, occurrences, tables)
-    rules = _merge_variants(limits, occurrences, variants, tables, out)
-    if out.syntax.shape[1]:
-        _add_syntax(corpus, occurrences, tables)
-    _summarise(rules, tables, out)
-    return rules
+            add_scores(target, occurrence.target, occurrence.gaps, share, sums[rules[index], -1])
+    for rule in range(len(out)):
+        for side in range(sums.shape[1]):
+            scale = 1 / sums[rule, side, WEIGHT] if sums[rule, side, WEIGHT] else 0.0
+            for column in range(len(VARIANTS)):
+                out[rule, side * len(VARIANTS) + column] = sums[rule, side, column] * scale
 
 
 def syntax_columns(corpus: Corpus) -> int:
     return len(VARIANTS) * sum(len(side.distances) > 0 for side in (corpus.source, corpus.target))
 
 
+def _syntax(corpus: Corpus, occurrences: Array, rule_of: Array, rules: int) -> Array:
+    syntax = np.empty((rules, columns := syntax_columns(corpus)), np.float32)
+    if columns:
+        sums = np.zeros((rules, columns // len(VARIANTS), WEIGHT + 1))
+        _mean_syntax(corpus, occurrences, rule_of, sums, syntax)
+    return syntax
+
+
 def count_rules(corpus: Corpus, limits: Limits, occurrences: Array) -> CountedRules:
     """`occurrences` are all those of some target sides, in corpus order."""
-    size, columns = len(occurrences), syntax_columns(corpus)
-    tables = _Tables(
-        variants=np.empty((size, limits.max_phrase + 2 * limits.max_symbols + 1), np.int32),
-        variant_slots=new_slots(size),
-        variant_counts=np.zeros(size, _VARIANT),
-        rule_of=np.empty(size, np.int32),
-        targets=np.empty((size, limits.max_phrase), np.int32),
-        target_slots=new_slots(size),
-        totals=np.zeros(size, TOTALS),
-        rules=np.empty((size, 1 + limits.max_symbols), np.int32),
-        rule_slots=new_slots(size),
-        best_counts=np.zeros(size, np.int64),
-        variant_of=np.empty(size, np.int32),
-        syntax_sums=np.zeros((size, columns // len(VARIANTS), WEIGHT + 1)),
-    )
-    out = CountedRules(
-        np.empty_like(occurrences), np.zeros(size, COUNTS), np.empty((size, columns), np.float32)
-    )
-    rules = _count(corpus, limits, occurrences, tables, out)
-    return CountedRules(*(column[:rules] for column in out))
+    sources = side_hashes(corpus, limits, occurrences, by_source=True)
+    targets = side_hashes(corpus, limits, occurrences, by_source=False)
+    rule_of, examples = numbered(rule_hashes(occurrences, sources, targets))
+    counts, repeated = np.zeros(len(examples), COUNTS), np.empty(len(occurrences), np.int64)
+    repeated = repeated[: _add_counts(occurrences, rule_of, counts, repeated)]
+    _use_frequent_links(corpus, occurrences, repeated, rule_of, examples)
+    target_of, firsts = numbered(targets[examples])
+    _copy_target_totals(side_totals(counts, target_of, len(firsts)), target_of, counts)
+    syntax = _syntax(corpus, occurrences, rule_of, len(examples))
+    return CountedRules(occurrences.take(examples), counts, syntax)

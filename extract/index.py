@@ -16,13 +16,14 @@ import numpy as np
 
 from .corpus import Corpus
 from .counting import COUNTS, TOTALS, UNIT, CountedRules
+from .hashing import row_hashes
 from .jit import Array
 from .occurrences import OCCURRENCE, Limits
 from .selection import Pruning, Selection
 from .smoothing import Smoothing
-from .spelling import PADDING, spelled
+from .spelling import PADDING, side_hashes, spelled
 from .suffixes import SuffixArray, all_runs_frequent
-from .tables import Coded, HashIndex, coded, hash_index, pack, ranges, row_hashes, stacked, unpack
+from .tables import Coded, HashIndex, coded, hash_index, pack, ranges, stacked, unpack
 
 _RULE_COUNT = np.dtype([("count", "i8"), ("seen", "u4")])
 _SIDE_TOTAL = np.dtype([("count", "i8"), ("mass", "i8"), ("seen", "u4")])
@@ -119,7 +120,7 @@ def index_part(
     )
     shares_target = counted.counts["target_seen"] != counted.counts["seen"]
     sharing = counted.take(chosen.rules[shares_target[chosen.rules]])
-    hashes = row_hashes(spelled(corpus, limits, sharing.occurrences, by_source=False))
+    hashes = side_hashes(corpus, limits, sharing.occurrences, by_source=False)
     hashes, firsts = np.unique(hashes, return_index=True)
     totals = _fields(sharing.counts[firsts], _TARGET_TOTAL)
     lone_words = chosen.sources[(chosen.sources[:, 1:] == PADDING).all(axis=1), 0]
@@ -186,14 +187,14 @@ def stored_rules(index: RuleIndex, sides: Array) -> SideRules:
 
 
 def add_target_totals(index: RuleIndex, targets: Array, counts: Array) -> Array:
-    """Fill in the `counts` of rules whose padded target sides are given.
+    """Fill in the `counts` of rules given the hashes of their target sides.
 
     Returns the rules whose target side has an entry.
     """
     counts["target_count"] = counts["count"] / UNIT
     counts["target_mass"] = counts["count"] // counts["seen"] / UNIT
     counts["target_seen"] = counts["seen"]
-    rules, entries = index.targets.hashes.find(row_hashes(targets))
+    rules, entries = index.targets.hashes.find(targets)
     totals = index.targets.totals.take(entries, _TARGET_TOTAL)
     for name in _TARGET_TOTAL.names or ():
         counts[name][rules] = totals[name]

@@ -9,15 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .corpus import Corpus
-from .counting import TOTALS, UNIT, count_rules
+from .counting import TOTALS, UNIT, count_rules, rule_hashes
+from .hashing import row_hashes
 from .index import RuleIndex, SideRules, add_target_totals, joined, stored_rules
 from .jit import Array
 from .occurrences import Limits
 from .patterns import CORPUS, LESSONS, Patterns
 from .scoring import RuleBlock, score_rules
 from .selection import Pruning, Selection, lexical_weights, select_rules
-from .spelling import spelled
-from .tables import row_hashes
+from .spelling import side_hashes
 from .targeted import Found, extract_sides
 
 _LATEST_MATCHES = 12
@@ -84,15 +84,14 @@ def _scored(index: RuleIndex, corpus: Corpus, found: SideRules, shares: Array) -
     return FoundRules(found.sides, block, shares)
 
 
-def _rule_keys(sides: Array, targets: Array, occurrences: Array) -> Array:
-    """Equal for the same rule in either text. `sides` has a pattern for each occurrence."""
-    columns = [targets, (2 * sides + occurrences["swapped"]).astype(np.int32)]
-    return row_hashes(np.column_stack(columns))
+def _rule_keys(found: SideRules, targets: Array) -> Array:
+    """Equal for the same rule in either text."""
+    return rule_hashes(found.rules.occurrences, np.repeat(found.sides, found.rule_counts), targets)
 
 
 class _Taught(NamedTuple):
     found: SideRules
-    targets: Array
+    targets: Array  # hashed
     keys: Array
     shares: Array
 
@@ -102,15 +101,13 @@ def _lesson_rules(index: RuleIndex, lessons: Corpus, patterns: Patterns, numbers
     found, numbers = _extract(lessons, limits, patterns, numbers, LESSONS)
     keep_all = Pruning(0.0, 1, index.pruning.max_rules)
     taught = _counted(lessons, limits, keep_all, found, (numbers, patterns.rows[numbers]))
-    targets = spelled(lessons, limits, taught.rules.occurrences, by_source=False)
-    keys = _rule_keys(
-        np.repeat(taught.sides, taught.rule_counts), targets, taught.rules.occurrences
-    )
+    targets = side_hashes(lessons, limits, taught.rules.occurrences, by_source=False)
+    keys = _rule_keys(taught, targets)
 
     sides, votes = found.origins["side"], _FADING ** found.origins["turn"]
     votes /= np.bincount(sides, votes)[sides]
-    each_target = spelled(lessons, limits, found.occurrences, by_source=False)
-    voters, rules = _places_in(keys, _rule_keys(numbers[sides], each_target, found.occurrences))
+    each_target = side_hashes(lessons, limits, found.occurrences, by_source=False)
+    voters, rules = _places_in(keys, rule_hashes(found.occurrences, numbers[sides], each_target))
     return _Taught(taught, targets, keys, np.bincount(rules, votes[voters], len(keys)))
 
 
@@ -138,7 +135,7 @@ def rules_of_patterns(
     """The rules that the corpus has and then, if there are lessons, those that only they have."""
     known = _corpus_rules(index, patterns, numbers)
     occurrences, counts, _ = known.rules
-    targets = spelled(index.corpus, index.limits, occurrences, by_source=False)
+    targets = side_hashes(index.corpus, index.limits, occurrences, by_source=False)
     add_target_totals(index, targets, counts)
     shares = np.zeros(len(counts))
     if not len(lessons.source.tokens):
@@ -150,7 +147,7 @@ def rules_of_patterns(
         known.totals[name][ours] += taught.found.totals[name][theirs]
     taught.found.totals[theirs] = known.totals[ours]
 
-    keys = _rule_keys(np.repeat(known.sides, known.rule_counts), targets, occurrences)
+    keys = _rule_keys(known, targets)
     theirs, ours = _places_in(keys, taught.keys)
     added, shares[ours] = taught.found.rules.counts[theirs], taught.shares[theirs]
     counts["count"][ours] += added["count"]

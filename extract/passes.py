@@ -26,8 +26,8 @@ from .jit import Array
 from .occurrences import OCCURRENCE, Limits, find_occurrences
 from .scoring import RuleBlock, score_rules
 from .selection import Pruning, Selection, select_rules
-from .shuffle import Output, Partition, discard, gather, partitions, scatter
-from .spelling import partition_keys
+from .shuffle import Output, Partition, discard, gather, partitions, ranges_holding, scatter
+from .spelling import side_hashes, source_keys
 from .suffixes import SuffixArray
 
 # Runs a function over tasks under a label, and yields the results in order.
@@ -43,7 +43,7 @@ _PREFERRED_TASKS = 384  # every task of a pass reads a piece from every task of 
 class Plan(NamedTuple):
     occurrences: int  # estimated from a sample
     sentence_bounds: Array  # of the tasks of pass 1
-    source_bounds: Array  # the `source_key` at which each later task of pass 3 begins
+    source_bounds: Array  # the one of `source_keys` at which each later task of pass 3 begins
     shuffle_bytes: int
     spill: bool  # the rows between passes do not fit in memory
 
@@ -58,7 +58,7 @@ def make_plan(corpus: Corpus, limits: Limits, memory: int, workers: int) -> Plan
     affordable = max(_SMALLEST_TASK, memory // (_TASK_BYTES * workers))
     size = min(max(_CACHE_FRIENDLY, total // _PREFERRED_TASKS), affordable)
     tasks = max(1, math.ceil(total / size))
-    keys = np.sort(partition_keys(corpus, found, by_source=True))
+    keys = np.sort(source_keys(corpus, found))
     row_bytes = 2 * OCCURRENCE.itemsize + COUNTS.itemsize + 4 * syntax_columns(corpus)
     inner_bounds = np.searchsorted(offsets, np.arange(1, tasks) * words // tasks)
     return Plan(
@@ -116,17 +116,17 @@ def _find_task(job: Job, bounds: tuple[int, int]) -> Output:
     corpus, tasks = job.corpus, len(job.plan.sentence_bounds) - 1
     expected = 3 * job.plan.occurrences // (2 * tasks)
     found = find_occurrences(corpus, job.limits, np.arange(*bounds), expected)
-    keys = partition_keys(corpus, found, by_source=False)
+    keys = side_hashes(corpus, job.limits, found, by_source=False) & 0xFFFFFFFF
     return scatter([found], keys * tasks >> 32, tasks, job.folder)
 
 
 def _count_task(job: Job, partition: Partition) -> tuple[Output, Array, int]:
     corpus, bounds = job.corpus, job.plan.source_bounds
     rules = count_rules(corpus, job.limits, *gather(partition, [np.empty(0, OCCURRENCE)]))
-    keys = partition_keys(corpus, rules.occurrences, by_source=True)
+    groups = ranges_holding(bounds, source_keys(corpus, rules.occurrences))
     seen, bins = rules.counts["seen"], smoothing.MAX_SEEN + 3
     return (
-        scatter(rules, np.searchsorted(bounds, keys, side="right"), len(bounds) + 1, job.folder),
+        scatter(rules, groups, len(bounds) + 1, job.folder),
         np.bincount(np.minimum(seen, bins - 1), minlength=bins),
         int((rules.counts["count"] // seen).sum()),
     )

@@ -11,10 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .hashing import FREE, home_slot, new_slots, row_hash
 from .jit import Array, Record, helper, inline, kernel, wide
 from .occurrences import Limits
 from .prefetch import AHEAD, fetch_row
-from .spelling import GAP, PADDING, intern, new_slots
+from .spelling import GAP, PADDING
 from .suffixes import SuffixArray, run_end, suffixes_of
 
 CORPUS, LESSONS = range(2)  # the two texts that are searched
@@ -31,6 +32,8 @@ PATTERN = np.dtype(
         ("length", "i4"),
         ("gaps", "i4"),
         ("visit", "i8"),  # the latest sentence that had it
+        ("first_child", "i4"),  # these two are scratch for `pattern_trie.py`
+        ("next_sibling", "i4"),
     ]
 )
 _USED = np.dtype([(name, "i8") for name in ("patterns", "matches", "sentences", "visited")])
@@ -74,6 +77,21 @@ def new_patterns(size: int, matches: int, limits: Limits) -> Patterns:
     patterns.rows[ROOT], patterns.entries["first_match"][ROOT] = PADDING, UNLISTED
     patterns.used["patterns"] = 1
     return patterns
+
+
+@inline
+def _intern(rows: Array, slots: Array, new: int) -> int:
+    """The first of `rows` that equals `rows[new]`; `new` itself if none before it does."""
+    slot = home_slot(slots, row_hash(rows[new]))
+    while slots[slot] != FREE:
+        known, difference = wide(slots[slot]), 0
+        for column in range(rows.shape[1]):
+            difference |= rows[known, column] ^ rows[new, column]
+        if difference == 0:
+            return known
+        slot = (slot + 1) & (len(slots) - 1)
+    slots[slot] = new
+    return new
 
 
 @inline
@@ -155,7 +173,7 @@ def _without_first_symbol(patterns: Patterns, number: int) -> int:
     row, rest = patterns.rows[number], patterns.rows[number + 1]
     for column in range(len(row)):
         rest[column] = row[column + 1] if column + 1 < len(row) else PADDING
-    return intern(patterns.rows, patterns.slots, number + 1)
+    return _intern(patterns.rows, patterns.slots, number + 1)
 
 
 @helper
@@ -167,7 +185,7 @@ def _grown(texts: Texts, limits: Limits, patterns: Patterns, parent: int, symbol
     before, row = patterns.entries[parent], patterns.rows[new]
     for column in range(len(row)):
         row[column] = symbol if column == before.length else patterns.rows[parent, column]
-    number = intern(patterns.rows, patterns.slots, new)
+    number = _intern(patterns.rows, patterns.slots, new)
     if number != new:
         return number
     patterns.used.patterns += 1
@@ -237,7 +255,7 @@ def _grow_all(texts: Texts, limits: Limits, patterns: Patterns, arcs: Arcs, stac
 
 
 def patterns_in(texts: Texts, limits: Limits, patterns: Patterns, arcs: Arcs) -> Array:
-    """The numbers of at least those patterns that match within the horizons."""
+    """The numbers of at least those patterns that match within the horizons, parents first."""
     stack = np.empty(((limits.max_symbols + 1) * (len(arcs.words) + 2), 2), np.int64)
     _grow_all(texts, limits, patterns, arcs, stack)
     return patterns.visited[: patterns.used["visited"]].copy()

@@ -3,25 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
+from .bits import count_below, lowest
 from .corpus import Corpus, Side
 from .counting import UNIT, CountedRules
-from .jit import Array, Record, inline, kernel
+from .jit import Array, Record, inline, kernel, wide
 from .occurrences import Limits
 from .prefetch import AHEAD, fetch_ahead, fetch_row
 from .selection import Selection
 from .smoothing import Smoothing, log_probability
-from .spelling import (
-    GAP,
-    PADDING,
-    is_word,
-    link_masks,
-    position_of,
-    shape_of,
-    spell,
-    symbol_count,
-)
+from .spelling import GAP, PADDING, first_symbol, linked_bits, symbol_bits, token_at, word_bits
 
 # The columns of every grammar. Soft syntax follows them where there are trees.
 FEATURES = (
@@ -81,31 +72,34 @@ def _shape_features(occurrence: Record, row: Array) -> None:
 
 
 @inline
-def _unaligned(side: Side, extent: Record) -> int:
-    shape, count = shape_of(extent), 0
-    for symbol in range(symbol_count(shape)):
-        count += is_word(shape, symbol) & (
-            side.tokens[position_of(extent, shape, symbol)].links == 0
-        )
-    return count
+def _write_target(side: Side, occurrence: Record, targets: Array, start: int) -> int:
+    """Returns where the symbols end."""
+    extent, end = occurrence.target, start
+    words, symbols = word_bits(extent), symbol_bits(extent)
+    second_gap = wide(occurrence.gaps == 2) << extent.gap_starts[1]
+    while symbols:
+        symbol = first_symbol(side, extent, words, symbols)
+        targets[end] = GAP - 1 if symbols & -symbols == second_gap else symbol
+        symbols, end = symbols & (symbols - 1), end + 1
+    return end
 
 
 @inline
-def _write_target(side: Side, occurrence: Record, row: Array) -> int:
-    spell(side, occurrence.target, row)
-    left, _, right, _, symbols = shape_of(occurrence.target)
-    if occurrence.gaps == 2:
-        row[left if occurrence.swapped else right] = GAP - 1
-    return symbols
-
-
-@inline
-def _write_links(masks: Array, links: Array, end: int) -> int:
-    for source in range(len(masks)):
-        mask = masks[source]
-        while mask:
-            links[end, 0], links[end, 1] = source, trailing_zeros(mask)
-            mask, end = mask & (mask - 1), end + 1
+def _write_links(side: Side, occurrence: Record, links: Array, end: int, row: Array) -> int:
+    """Returns where the links end. The words that have none are counted in `row`."""
+    source, target = occurrence.source, occurrence.target
+    words, unaligned_target, unaligned = word_bits(source), word_bits(target), 0
+    source_symbols, target_symbols = symbol_bits(source), symbol_bits(target)
+    while words:
+        linked = linked_bits(token_at(side, source, lowest(words)), target)
+        unaligned, unaligned_target = unaligned + (linked == 0), unaligned_target & ~linked
+        while linked:
+            links[end, 0] = count_below(source_symbols, lowest(words))
+            links[end, 1] = count_below(target_symbols, lowest(linked))
+            linked, end = linked & (linked - 1), end + 1
+        words &= words - 1
+    row[UNALIGNED_SOURCE] = unaligned
+    row[UNALIGNED_TARGET] = count_below(unaligned_target, target.length)
     return end
 
 
@@ -123,8 +117,6 @@ def _score(
     rules: CountedRules,
     chosen: Selection,
     smoothing: Smoothing,
-    width: int,
-    masks: Array,
     out: RuleBlock,
 ) -> None:
     index, symbols, links, last = 0, 0, 0, len(chosen.rules) - 1
@@ -143,14 +135,11 @@ def _score(
             )
             for column in range(rules.syntax.shape[1]):
                 row[FIRST_SYNTAX + column] = rules.syntax[rule, column]
-            row[UNALIGNED_SOURCE] = _unaligned(corpus.source, occurrence.source)
-            row[UNALIGNED_TARGET] = _unaligned(corpus.target, occurrence.target)
-            target = out.targets[symbols : symbols + width]
-            out.target_lengths[index] = _write_target(corpus.target, occurrence, target)
-            symbols += out.target_lengths[index]
-            link_masks(corpus, occurrence, masks)
-            before, links = links, _write_links(masks, out.links, links)
-            out.link_counts[index], index = links - before, index + 1
+            end = _write_target(corpus.target, occurrence, out.targets, symbols)
+            out.target_lengths[index], symbols = end - symbols, end
+            end = _write_links(corpus.source, occurrence, out.links, links, row)
+            out.link_counts[index], links = end - links, end
+            index += 1
 
 
 def score_rules(
@@ -173,8 +162,7 @@ def score_rules(
         links=np.empty((size * limits.max_phrase * limits.max_symbols, 2), np.uint8),
         features=np.empty((size, FIRST_SYNTAX + rules.syntax.shape[1]), np.float32),
     )
-    masks = np.empty(limits.max_symbols, np.int64)
-    _score(corpus, rules, chosen, smoothing, limits.max_phrase, masks, out)
+    _score(corpus, rules, chosen, smoothing, out)
     if log_syntax:
         syntax = out.features[:, FIRST_SYNTAX:]
         np.log10(np.maximum(syntax, SYNTAX_FLOOR), out=syntax)

@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .bits import lowest
 from .corpus import Corpus, Side
-from .counting import TOTALS, UNIT, CountedRules
+from .counting import UNIT, CountedRules, side_totals
 from .filtering import Filter, mark_matching
+from .hashing import numbered
 from .jit import Array, Record, inline, kernel
 from .occurrences import Limits
 from .prefetch import AHEAD, fetch_ahead
 from .shuffle import group_by
-from .spelling import intern, is_word, new_slots, position_of, shape_of, spell, symbol_count
+from .spelling import side_hashes, spelled, token_at, word_bits
 from .tables import as_words, row_keys
 
 
@@ -31,32 +33,11 @@ class Selection(NamedTuple):
     lexical: Array  # [counted rule, side]: its lexical weights
 
 
-@kernel
-def _group_sources(
-    corpus: Corpus,
-    rules: CountedRules,
-    slots: Array,
-    sources: Array,
-    totals: Array,
-    source_of: Array,
-) -> int:
-    count = 0
-    for index, counts in enumerate(rules.counts):
-        fetch_ahead(corpus, rules.occurrences[min(index + AHEAD, len(rules.counts) - 1)])
-        spell(corpus.source, rules.occurrences[index].source, sources[count])
-        source = source_of[index] = intern(sources, slots, count)
-        count += source == count
-        totals[source].count += counts.count
-        totals[source].mass += counts.count // counts.seen
-        totals[source].seen += counts.seen
-    return count
-
-
 @inline
 def _lexical_weight(side: Side, extent: Record) -> float:
-    shape, weight = shape_of(extent), 0.0
-    for symbol in range(symbol_count(shape)):
-        weight += side.tokens[position_of(extent, shape, symbol)].lexical * is_word(shape, symbol)
+    words, weight = word_bits(extent), 0.0
+    while words:
+        weight, words = weight + token_at(side, extent, lowest(words)).lexical, words & (words - 1)
     return weight
 
 
@@ -109,17 +90,17 @@ def lexical_weights(corpus: Corpus, occurrences: Array, kept: Array) -> Array:
 def select_rules(
     corpus: Corpus, limits: Limits, rules: CountedRules, pruning: Pruning, texts: Filter | None
 ) -> Selection:
-    size = len(rules.counts)
-    sources, totals = np.empty((size, limits.max_symbols), np.int32), np.zeros(size, TOTALS)
-    source_of = np.empty(size, np.int64)
-    count = _group_sources(corpus, rules, new_slots(size), sources, totals, source_of)
+    source_of, firsts = numbered(side_hashes(corpus, limits, rules.occurrences, by_source=True))
+    sources = spelled(corpus, limits, rules.occurrences.take(firsts), by_source=True)
+    count = len(sources)
+    totals = side_totals(rules.counts, source_of, count)
 
     # Shares are rounded down, by less than one unit each.
     keep = rules.counts["count"] + rules.counts["seen"] >= pruning.min_count * UNIT
     keep &= (rules.occurrences["gaps"] == 0) | (rules.counts["seen"] >= pruning.min_gapped_seen)
     if texts is not None:
         wanted = np.empty(count, np.bool_)
-        mark_matching(texts, sources[:count], wanted)
+        mark_matching(texts, sources, wanted)
         keep &= wanted[source_of]
     kept = np.flatnonzero(keep)
 

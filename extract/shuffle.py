@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel
+from .jit import Array, kernel, wide
 from .tables import as_words
 
 
@@ -30,6 +30,24 @@ def group_by(columns: Sequence[Array], groups: Array, count: int) -> tuple[list[
         if column.size:
             _place(as_words(column), groups, offsets.copy(), as_words(out))
     return grouped, offsets
+
+
+@kernel
+def _search(bounds: Array, keys: Array, out: Array) -> None:
+    for index, key in enumerate(keys):
+        low, count = 0, len(bounds)
+        while count > 1:
+            half = count >> 1
+            low += half & -wide(bounds[np.uint64(low + half)] <= key)
+            count -= half
+        out[index] = low + (count == 1 and bounds[low] <= key)
+
+
+def ranges_holding(bounds: Array, keys: Array) -> Array:
+    """How many of the sorted bounds each key reaches. `np.searchsorted` branches, and is slower."""
+    groups = np.empty(len(keys), np.int64)
+    _search(bounds, keys, groups)
+    return groups
 
 
 class Output(NamedTuple):

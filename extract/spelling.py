@@ -1,157 +1,134 @@
-"""Reading a rule back from where it occurs, as a row of symbols that can be interned."""
+"""Reading a rule back from where it occurs: as a row of symbols, or as the hash of that row."""
 
 import numpy as np
 
+from .bits import count_below, lowest, run_of
 from .corpus import Corpus, Side
+from .hashing import SEED, finished, mix
 from .jit import Array, Record, inline, kernel, wide
 from .occurrences import Limits
-from .prefetch import AHEAD, fetch_side
+from .prefetch import AHEAD, fetch_ahead, fetch_side
 
-GAP = -1
+GAP = -1  # gaps are not numbered, as in Moses' marginals
 PADDING = GAP - 1  # sorts before any symbol, so a prefix comes before its extensions
-_MULTIPLIERS = np.random.default_rng(0).integers(-(2**63), 2**63, 128) | 1  # one per column
 _KEY_SYMBOLS, _KEY_BITS = 3, 21
-_HASHED_SYMBOLS = 4
-
-# Where a side's gaps fall among its symbols, left to right, and how many more words each
-# covers than one; then its number of symbols. The functions below avoid branches on these,
-# since shapes vary too much to be predicted.
-Shape = tuple[int, int, int, int, int]
-_NO_GAP = 62
 
 
 @inline
-def shape_of(extent: Record) -> Shape:
-    one, two = wide(extent.gap_lengths[0]), wide(extent.gap_lengths[1])
-    left = wide(extent.gap_starts[0]) if one else _NO_GAP
-    right = wide(extent.gap_starts[1]) if two else _NO_GAP
-    one, two = max(one - 1, 0), max(two - 1, 0)
-    if right < left:
-        left, right, one, two = right, left, two, one
-    return left, one, right - one, two, extent.length - one - two
+def word_bits(extent: Record) -> int:
+    """A bit for each word of a side that is not in a gap. Bit 0 is the side's first position."""
+    gaps = run_of(extent.gap_starts[0], extent.gap_lengths[0])
+    return run_of(0, extent.length) & ~(gaps | run_of(extent.gap_starts[1], extent.gap_lengths[1]))
 
 
 @inline
-def symbol_count(shape: Shape) -> int:
-    return shape[-1]
+def symbol_bits(extent: Record) -> int:
+    """The same, and a bit for the first position of each gap."""
+    first = wide(extent.gap_lengths[0] > 0) << extent.gap_starts[0]
+    return word_bits(extent) | first | wide(extent.gap_lengths[1] > 0) << extent.gap_starts[1]
 
 
 @inline
-def is_word(shape: Shape, symbol: int) -> bool:
-    left, _, right, _, symbols = shape
-    return (symbol != left) & (symbol != right) & (symbol < symbols)
+def token_at(side: Side, extent: Record, offset: int) -> Record:
+    return side.tokens[np.uint64(extent.start + offset)]  # unsigned: no test for a negative index
 
 
 @inline
-def position_of(extent: Record, shape: Shape, symbol: int) -> int:
-    """Where a symbol begins in the corpus. Beyond the last symbol, that symbol's place."""
-    left, left_extra, right, right_extra, symbols = shape
-    symbol = min(symbol, symbols - 1)
-    return extent.start + symbol + (symbol > left) * left_extra + (symbol > right) * right_extra
+def linked_bits(token: Record, target: Record) -> int:
+    """The words of a rule's target side that one of its source words is linked to."""
+    return wide(token.links) << ((wide(token.first_link) - target.start) & 31)
 
 
 @inline
-def spell(side: Side, extent: Record, row: Array) -> None:
-    """Fill a row with one side's symbols. Gaps are not numbered, as in Moses' marginals."""
-    shape = shape_of(extent)
-    for symbol in range(len(row)):
-        word = side.tokens[position_of(extent, shape, symbol)].word
-        other = GAP - (symbol >= symbol_count(shape))
-        row[symbol] = other + is_word(shape, symbol) * (word - other)
+def first_symbol(side: Side, extent: Record, words: int, symbols: int) -> int:
+    """The first of a side's remaining `symbols`, or PADDING. Shapes vary too much for branches."""
+    offset = lowest(symbols | 1 << 32) & 31
+    other, is_word = GAP - (symbols == 0), (words & symbols) >> offset & 1
+    return wide(other + is_word * (token_at(side, extent, offset).word - other))
 
 
 @inline
-def _close_gap(mask: int, gap: int, extra: int) -> int:
-    """Bits by word as bits by symbol. No bit inside the gap is set."""
-    below = mask & ((1 << gap) - 1)
-    return below | (mask ^ below) >> extra
+def _extent(occurrences: Array, index: int, by_source: bool) -> Record:
+    occurrence = occurrences[min(index, len(occurrences) - 1)]
+    return occurrence.source if by_source else occurrence.target
 
 
-@inline
-def link_masks(corpus: Corpus, occurrence: Record, masks: Array) -> None:
-    """Per source symbol, a bit for each target symbol that it is linked to."""
-    source, target = occurrence.source, occurrence.target
-    shape = shape_of(source)
-    left, left_extra, right, right_extra, _ = shape_of(target)
-    for symbol in range(len(masks)):
-        token = corpus.source.tokens[position_of(source, shape, symbol)]
-        shift = (wide(token.first_link) - target.start) & 31
-        mask = _close_gap(wide(token.links) << shift, left, left_extra)
-        masks[symbol] = _close_gap(mask, right, right_extra) * is_word(shape, symbol)
-
-
-@inline
-def _hash(row: Array) -> int:
-    hashed = 0
-    for column in range(len(row)):
-        hashed += row[column] * _MULTIPLIERS[column]
-    return ((hashed ^ (hashed >> 31)) * _MULTIPLIERS[0]) >> 16 & 0x7FFFFFFFFFFF
-
-
-def new_slots(rows: int) -> Array:
-    return np.full(1 << (3 * rows // 2 + 1).bit_length(), -1, np.int32)
-
-
-@inline
-def intern(rows: Array, slots: Array, count: int) -> int:
-    """The first of `rows` that equals `rows[count]`; `count` itself if that row is new."""
-    slot = (_hash(rows[count]) >> 16) & (len(slots) - 1)
-    while slots[slot] >= 0:
-        known: int = slots[slot]
-        difference = 0
+@kernel
+def _spell(side: Side, occurrences: Array, by_source: bool, rows: Array) -> None:
+    for index in range(len(rows)):
+        fetch_side(side, _extent(occurrences, index + AHEAD, by_source))
+        extent = _extent(occurrences, index, by_source)
+        words, symbols = word_bits(extent), symbol_bits(extent)
         for column in range(rows.shape[1]):
-            difference |= rows[known, column] ^ rows[count, column]
-        if difference == 0:
-            return known
-        slot = (slot + 1) & (len(slots) - 1)
-    slots[slot] = count
-    return count
-
-
-@inline
-def source_key(row: Array) -> int:
-    """A number that orders source sides as their first symbols do."""
-    key, top, clipped = 0, (1 << _KEY_BITS) - 1, False
-    for index in range(_KEY_SYMBOLS):
-        digit = 0 if clipped else min(row[index] - PADDING, top)
-        key, clipped = key << _KEY_BITS | digit, clipped or digit == top
-    return key
+            rows[index, column] = first_symbol(side, extent, words, symbols)
+            symbols &= symbols - 1
 
 
 @kernel
-def _fill_keys(
-    corpus: Corpus, occurrences: Array, by_source: bool, row: Array, keys: Array
-) -> None:
-    for index, occurrence in enumerate(occurrences):
-        if by_source:
-            fetch_side(corpus.source, occurrences[min(index + AHEAD, len(keys) - 1)].source)
-            spell(corpus.source, occurrence.source, row)
-            keys[index] = source_key(row)
-        else:
-            spell(corpus.target, occurrence.target, row)
-            keys[index] = (_hash(row) * symbol_count(shape_of(occurrence.target))) & 0xFFFFFFFF
+def _hash_sides(side: Side, occurrences: Array, by_source: bool, width: int, out: Array) -> None:
+    for index in range(len(out)):
+        fetch_side(side, _extent(occurrences, index + AHEAD, by_source))
+        extent = _extent(occurrences, index, by_source)
+        words, symbols, hashed = word_bits(extent), symbol_bits(extent), SEED
+        for _ in range(width):
+            hashed = mix(hashed, first_symbol(side, extent, words, symbols))
+            symbols &= symbols - 1
+        out[index] = finished(hashed)
 
 
-def partition_keys(corpus: Corpus, occurrences: Array, by_source: bool) -> Array:
-    """Per occurrence: its `source_key`, or 32 bits hashed from its target's start and size."""
-    keys = np.empty(len(occurrences), np.int64)
-    row = np.empty(_KEY_SYMBOLS if by_source else _HASHED_SYMBOLS, np.int32)
-    _fill_keys(corpus, occurrences, by_source, row, keys)
-    return keys
-
-
-@kernel
-def _spell_all(corpus: Corpus, occurrences: Array, by_source: bool, rows: Array) -> None:
-    side = corpus.source if by_source else corpus.target
-    for index, occurrence in enumerate(occurrences):
-        coming = occurrences[min(index + AHEAD, len(rows) - 1)]
-        fetch_side(side, coming.source if by_source else coming.target)
-        spell(side, occurrence.source if by_source else occurrence.target, rows[index])
+def _side_and_width(corpus: Corpus, limits: Limits, by_source: bool) -> tuple[Side, int]:
+    return (corpus.source, limits.max_symbols) if by_source else (corpus.target, limits.max_phrase)
 
 
 def spelled(corpus: Corpus, limits: Limits, occurrences: Array, by_source: bool) -> Array:
     """The source or the target side of each occurrence, as a padded row."""
-    width = limits.max_symbols if by_source else limits.max_phrase
+    side, width = _side_and_width(corpus, limits, by_source)
     rows = np.empty((len(occurrences), width), np.int32)
-    _spell_all(corpus, occurrences, by_source, rows)
+    _spell(side, occurrences, by_source, rows)
     return rows
+
+
+def side_hashes(corpus: Corpus, limits: Limits, occurrences: Array, by_source: bool) -> Array:
+    """The `row_hashes` of those rows, without making them."""
+    side, width = _side_and_width(corpus, limits, by_source)
+    hashes = np.empty(len(occurrences), np.int64)
+    _hash_sides(side, occurrences, by_source, width, hashes)
+    return hashes
+
+
+@kernel
+def add_link_hashes(corpus: Corpus, occurrences: Array, chosen: Array, hashes: Array) -> None:
+    """Make the hashes of some occurrences' rules those of the rules with their inner links."""
+    for place, index in enumerate(chosen):
+        fetch_ahead(corpus, occurrences[chosen[min(place + AHEAD, len(chosen) - 1)]])
+        source, target = occurrences[index].source, occurrences[index].target
+        words, target_symbols, hashed = word_bits(source), symbol_bits(target), hashes[place]
+        while words:
+            linked = linked_bits(token_at(corpus.source, source, lowest(words)), target)
+            first = lowest(linked | 1 << 32)
+            symbols = wide(linked != 0) << count_below(target_symbols, first)
+            while linked := linked & (linked - 1):
+                symbols |= 1 << count_below(target_symbols, lowest(linked))
+            hashed, words = mix(hashed, symbols), words & (words - 1)
+        hashes[place] = finished(hashed)
+
+
+@kernel
+def _fill_source_keys(side: Side, occurrences: Array, keys: Array) -> None:
+    top = (1 << _KEY_BITS) - 1
+    for index in range(len(keys)):
+        fetch_side(side, _extent(occurrences, index + AHEAD, True))
+        extent, key, clipped = occurrences[index].source, 0, False
+        words, symbols = word_bits(extent), symbol_bits(extent)
+        for _ in range(_KEY_SYMBOLS):
+            digit = 0 if clipped else min(first_symbol(side, extent, words, symbols) - PADDING, top)
+            key, clipped = key << _KEY_BITS | digit, clipped or digit == top
+            symbols &= symbols - 1
+        keys[index] = key
+
+
+def source_keys(corpus: Corpus, occurrences: Array) -> Array:
+    """Numbers that order the source sides as their first symbols do."""
+    keys = np.empty(len(occurrences), np.int64)
+    _fill_source_keys(corpus.source, occurrences, keys)
+    return keys

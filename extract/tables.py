@@ -1,4 +1,4 @@
-"""Tools for arrays of rows: their order and hashes, runs of them, and packing them into bits."""
+"""Tools for arrays of rows: their order, runs of them, and packing them into bits."""
 
 import math
 from collections.abc import Sequence
@@ -10,7 +10,6 @@ from .corpus import read_only
 from .jit import Array, kernel, wide
 from .prefetch import AHEAD, fetch_row
 
-_MULTIPLIER = -0x61C8864680B583EB  # 2**64 / golden ratio, as a signed number
 _FINGERPRINT_BITS = 32
 _BUCKET_SIZE = 8  # entries, or up to twice as many
 
@@ -43,23 +42,6 @@ def ranges(starts: Array, lengths: Array) -> Array:
     """The numbers of each range in turn."""
     shifts = starts - (np.cumsum(lengths) - lengths)
     return np.repeat(shifts, lengths) + np.arange(lengths.sum())
-
-
-@kernel
-def _hash_rows(rows: Array, hashes: Array) -> None:
-    for index in range(len(rows)):
-        hashed = 1
-        for value in rows[index]:
-            hashed = (hashed + value) * _MULTIPLIER
-            hashed ^= (hashed >> 32) & 0xFFFFFFFF
-        hashes[index] = (hashed * _MULTIPLIER >> 1) & (2**63 - 1)
-
-
-def row_hashes(rows: Array) -> Array:
-    """63 bits for each row of int32. They are stored, so this function must never change."""
-    hashes = np.empty(len(rows), np.int64)
-    _hash_rows(rows, hashes)
-    return hashes
 
 
 @kernel
