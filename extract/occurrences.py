@@ -74,16 +74,32 @@ def _links_stay_within(tokens: Array, start: int, end: int) -> bool:
 
 
 @inline
-def may_be_pair(corpus: Corpus, limits: Limits, start: int, end: int) -> bool:
-    """A quick test that the source side of every initial pair passes."""
-    low, high = len(corpus.target.tokens), 0
+def _add_span(
+    corpus: Corpus, limits: Limits, pairs: Array, count: int, core: tuple[int, ...], sentence: int
+) -> int:
+    """The same, if the span and its linked target words make a pair."""
+    tokens, (start, end, low, high, linked) = corpus.source.tokens, core
+    is_tight = tokens[start].links != 0 and tokens[end - 1].links != 0
+    if (is_tight or (limits.loose and linked > 0)) and _links_stay_within(
+        corpus.target.tokens[low:high], start, end
+    ):
+        return _add_pairs(corpus.target, limits, pairs, count, core, sentence)
+    return count
+
+
+@inline
+def pairs_of_span(
+    corpus: Corpus, limits: Limits, sentence: int, span: tuple[int, int], pairs: Array, count: int
+) -> int:
+    """Add those `initial_pairs` that have this source side. Returns the new count."""
+    (start, end), low, high, linked = span, len(corpus.target.tokens), 0, 0
     for token in corpus.source.tokens[start:end]:
         if token.links:
             first, beyond = _link_range(token)
-            low, high = min(low, first), max(high, beyond)
-    return 0 < high - low <= limits.max_phrase and _links_stay_within(
-        corpus.target.tokens[low:high], start, end
-    )
+            low, high, linked = min(low, first), max(high, beyond), linked + 1
+    if high - low > limits.max_phrase:
+        return count
+    return _add_span(corpus, limits, pairs, count, (start, end, low, high, linked), sentence)
 
 
 @helper
@@ -103,12 +119,8 @@ def initial_pairs(
                 low, high, linked = min(low, first), max(high, beyond), linked + 1
             if high - low > limits.max_phrase:
                 break
-            is_tight = tokens[start].links != 0 and tokens[end - 1].links != 0
-            if (is_tight or (limits.loose and linked > 0)) and _links_stay_within(
-                corpus.target.tokens[low:high], start, end
-            ):
-                core = start, end, low, high, linked
-                count = _add_pairs(corpus.target, limits, pairs, count, core, sentence)
+            core = start, end, low, high, linked
+            count = _add_span(corpus, limits, pairs, count, core, sentence)
     return count
 
 
@@ -169,7 +181,8 @@ def emit_rules(
 ) -> int:
     """Write the rules of one initial pair from `out[count]` on, and return the new count.
 
-    `pairs` are the initial pairs from the first one with the same start.
+    Its gaps come from `pairs`, which are listed by their start, and none starts before it.
+    Rules that `out` has no room for are only counted.
     """
     gaps = _possible_gaps(limits, pairs, pair, scratch) if limits.max_gaps else 0
     end = _rules_of(limits, pair, scratch[:gaps], out, count)

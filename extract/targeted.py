@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .corpus import Corpus
-from .jit import Array, Record, helper, inline, kernel, wide
-from .occurrences import OCCURRENCE, PAIR, Limits, emit_rules, initial_pairs, may_be_pair
+from .hashing import SEED, finished, home_slot, mix
+from .jit import Array, Record, inline, kernel, wide
+from .occurrences import OCCURRENCE, PAIR, Limits, emit_rules, initial_pairs, pairs_of_span
 from .patterns import stands_at
 from .prefetch import fetch_row
 from .spelling import GAP
@@ -17,6 +18,7 @@ from .suffixes import run_end
 ORIGIN = np.dtype([("side", "i8"), ("turn", "i8"), ("order", "i8")])
 
 _AHEAD = 3  # matches
+_SIBLINGS = np.dtype([("pair", "i8"), ("count", "i8")])
 
 # Where a source side lies: its start and end, then those of each gap. An absent gap is empty.
 Place = tuple[int, int, int, int, int, int]
@@ -30,7 +32,9 @@ class Found(NamedTuple):
 class _Scratch(NamedTuple):
     pairs: Array
     gaps: Array
+    inner: Array
     rules: Array
+    siblings: Array  # a cache by initial pair, since the sides of one sentence share many
 
 
 @inline
@@ -44,12 +48,40 @@ def _sentence_at(offsets: Array, position: int) -> int:
 
 
 @inline
-def _has_gap(extent: Record, gap: int, start: int, end: int) -> bool:
-    is_there = wide(extent.start) + extent.gap_starts[gap] == start
-    return bool(extent.gap_lengths[gap] == end - start and (is_there or start == end))
+def _siblings(
+    corpus: Corpus, limits: Limits, sentence: int, pair: Record, scratch: _Scratch
+) -> int:
+    """How many rules an initial pair has."""
+    source_side = pair.start << 5 | pair.end - pair.start
+    key = (source_side << 20 | pair.left & 0xFFFFF) << 5 | pair.right - pair.left
+    cached = scratch.siblings[home_slot(scratch.siblings, finished(mix(SEED, key)))]
+    if cached.pair != key:
+        size = initial_pairs(corpus, limits, sentence, (pair.start, pair.end), scratch.inner)
+        inner, no_room = scratch.inner[:size], scratch.rules[:0]
+        cached.pair, cached.count = key, emit_rules(limits, pair, inner, scratch.gaps, no_room, 0)
+    return wide(cached.count)
 
 
-@helper
+@inline
+def _pairs_at(
+    corpus: Corpus, limits: Limits, sentence: int, place: Place, pairs: Array
+) -> tuple[int, int, int]:
+    """List the pairs of each gap, then those of the whole side.
+
+    Returns the number of gaps and where the whole side's pairs start and end.
+    """
+    start, end, first_start, first_end, second_start, second_end = place
+    gaps = count = 0
+    for span in ((first_start, first_end), (second_start, second_end)):
+        if span[0] < span[1]:
+            before, count = count, pairs_of_span(corpus, limits, sentence, span, pairs, count)
+            if count == before:
+                return 0, 0, 0
+            gaps += 1
+    return gaps, count, pairs_of_span(corpus, limits, sentence, (start, end), pairs, count)
+
+
+@inline
 def _extract_at(
     corpus: Corpus,
     limits: Limits,
@@ -60,26 +92,18 @@ def _extract_at(
     count: int,
 ) -> int:
     """Add the occurrences whose source side lies exactly there. Returns the new count."""
-    start, end, first_start, first_end, second_start, second_end = place
-    for low, high in ((first_start, first_end), (second_start, second_end), (start, end)):
-        if low < high and not may_be_pair(corpus, limits, low, high):
-            return count
-    pairs = scratch.pairs[: initial_pairs(corpus, limits, sentence, (start, end), scratch.pairs)]
-    rules = 0
-    for pair in pairs:
-        if pair.start == start and pair.end == end:
-            rules = emit_rules(limits, pair, pairs, scratch.gaps, scratch.rules, rules)
-    if rules > len(scratch.rules):
-        raise BufferError
-    for index, rule in enumerate(scratch.rules[:rules]):
-        if _has_gap(rule.source, 0, first_start, first_end) and _has_gap(
-            rule.source, 1, second_start, second_end
-        ):
-            if count == len(out.occurrences):
-                raise BufferError
-            out.occurrences[count] = rule
-            out.origins[count].order = (start << 5 | end - start) << 26 | index
-            count += 1
+    gaps, first, end = _pairs_at(corpus, limits, sentence, place, scratch.pairs)
+    for rank, pair in enumerate(scratch.pairs[first:end]):
+        rules = emit_rules(limits, pair, scratch.pairs[:first], scratch.gaps, scratch.rules, 0)
+        if rules > len(scratch.rules) or count + rules > len(out.occurrences):
+            raise BufferError
+        order = (pair.start << 5 | pair.end - pair.start) << 16 | rank
+        for rule in scratch.rules[:rules]:
+            if rule.gaps == gaps:
+                rule.siblings = _siblings(corpus, limits, sentence, pair, scratch)
+                out.occurrences[count] = rule
+                out.origins[count].order = order << 5 | rule.source.gap_lengths[0]
+                count += 1
     return count
 
 
@@ -164,14 +188,16 @@ def extract_sides(
     `matches` are positions, and for each side the start and the end of its own among them.
     A side stops after `turns` matches that gave rules.
     """
-    room = 1 << 14
+    room = 1 << 16
     while True:
-        scratch = _Scratch(np.empty(room, PAIR), np.empty(room, PAIR), np.empty(room, OCCURRENCE))
+        pairs, gaps, inner = np.empty((3, room // 16), PAIR)
+        siblings = np.zeros(room // 8, _SIBLINGS)
+        scratch = _Scratch(pairs, gaps, inner, np.empty(room // 16, OCCURRENCE), siblings)
         out = Found(np.empty(room, OCCURRENCE), np.empty(room, ORIGIN))
         try:
             count = _extract_sides(corpus, limits, sides, matches, turns, scratch, out)
         except BufferError:
             room *= 4
             continue
-        order = np.argsort(out.origins["order"][:count])
+        order = np.argsort(out.origins["order"][:count], kind="stable")
         return Found(out.occurrences.take(order), out.origins.take(order))
