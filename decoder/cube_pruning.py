@@ -3,39 +3,51 @@
 A cube has a source side's rules along one axis and the items under each gap along the others,
 all best first. `add_cube` queues its corner. `prune` pops the best candidate of all cubes, puts
 it in the chart and queues its neighbours, until the pop limit is reached.
+
+With a beam, it also stops at candidates that are too far behind the best. A neighbour is then
+judged by its step alone at first, and the language models see only those that have a chance.
 """
 
 import numpy as np
 
 from .containers import heap_pop, heap_push, mix, slot_of
+from .dots import write_cells
 from .inputs import LM, NONE, SearchConfig
 from .jit import Array, Record, helper, inline, wide
 from .lm_state import EMPTY, join
 from .memory import Chart, ChartFullError, LanguageModels, RuleCache
 
 _RULE_AXIS = -1  # the other axes are the gaps, from 0
+# What a neighbour may lack of the floor and still be scored, as a share of the beam. Most pops only
+# repeat an item by other rules, and then varying their tails would mostly repeat items too.
+_SLACK, _SLACK_OF_REPEAT = 0.125, -0.4
 
 
 @inline
-def _new_candidate(chart: Chart, rule: int, dot: int, arity: int, axis: int) -> Record:
-    """The caller fills in its tails, and then queues it."""
-    used = chart.used
-    if used.candidates == len(chart.candidates) or used.tails + arity > len(chart.tails):
+def _new_tails(chart: Chart, arity: int) -> int:
+    if chart.used.tails + arity > len(chart.tails):
         raise ChartFullError
-    candidate = chart.candidates[used.candidates]
-    candidate.rule, candidate.dot, candidate.axis = rule, dot, axis
-    candidate.tails = used.tails
-    used.tails += arity
-    return candidate
+    chart.used.tails += arity
+    return int(chart.used.tails - arity)
 
 
 @inline
 def _queue(
-    chart: Chart, config: SearchConfig, lm: LanguageModels, cache: RuleCache, candidate: Record
+    chart: Chart,
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    point: tuple[int, int, int],
+    axis: int,
 ) -> None:
-    """Score the new candidate's rule and tail items together with the LMs, and queue it."""
-    rule = cache.rules[candidate.rule]
-    score, states = rule.score + chart.dots[candidate.dot].score, candidate.states
+    """Score a rule, a dot and tail items together with the LMs, and queue them as a candidate."""
+    queue = chart.queue
+    if queue.candidates == len(chart.candidates):
+        raise ChartFullError
+    candidate = chart.candidates[queue.candidates]
+    candidate.rule, candidate.dot, candidate.tails = point
+    rule, states, candidate.axis = cache.rules[candidate.rule], candidate.states, axis
+    score = rule.score + chart.dots[candidate.dot].score
     states[0], states[1] = rule.opening[0], rule.opening[1]
     for gap in cache.gaps[rule.first_gap : rule.first_gap + rule.arity]:
         item = chart.items[chart.tails[candidate.tails + gap.tail]]
@@ -44,9 +56,24 @@ def _queue(
             state, before = join(lm, index, states[index], item.states[index])
             states[index], after = join(lm, index, state, gap.following[index])
             score += config.weights[LM + index] * (before + after)
-    heap_push(chart.heap, chart.used.heap, score, chart.used.candidates)
-    chart.used.heap += 1
-    chart.used.candidates += 1
+    if not score < queue.floor:
+        queue.floor = max(queue.floor, score - queue.beam)
+        heap_push(chart.heap, queue.size, score, queue.candidates)
+        queue.size, queue.candidates = queue.size + 1, queue.candidates + 1
+
+
+@inline
+def add_corner(
+    chart: Chart,
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    rule: int,
+    dot: int,
+    tails: int,
+) -> None:
+    """Queue a cube, given its best rule, its dot, and where `chart.tails` has its cells."""
+    _queue(chart, config, lm, cache, (rule, dot, tails), _RULE_AXIS)
 
 
 @inline
@@ -54,35 +81,53 @@ def add_cube(
     chart: Chart, config: SearchConfig, lm: LanguageModels, cache: RuleCache, rule: int, dot: int
 ) -> None:
     """Queue a cube, given its best rule and the dot that has matched the rule's source side."""
-    gaps = wide(chart.dots[dot].gaps)
-    candidate = _new_candidate(chart, rule, dot, gaps, _RULE_AXIS)
-    while gaps:
-        if chart.dots[dot].cell != NONE:
-            gaps -= 1
-            chart.tails[candidate.tails + gaps] = chart.dots[dot].cell
-        dot = wide(chart.dots[dot].previous)
-    _queue(chart, config, lm, cache, candidate)
+    tails = _new_tails(chart, chart.dots[dot].gaps)
+    write_cells(chart, dot, tails)
+    add_corner(chart, config, lm, cache, rule, dot, tails)
 
 
 @inline
-def _is_at_edge(chart: Chart, rule: Record, popped: Record, axis: int) -> bool:
+def _step(chart: Chart, cache: RuleCache, popped: Record, axis: int) -> float:
+    """What one step along an axis adds before the LMs have their say. At the cube's edge, -inf."""
     if axis == _RULE_AXIS:
-        return bool(rule.last)
+        rule = cache.rules[popped.rule]
+        return -np.inf if rule.last else float(cache.rules[popped.rule + 1].score - rule.score)
     tail = chart.tails[popped.tails + axis]
-    return bool(tail + 1 == chart.items[tail].cell_end)
+    item = chart.items[tail]
+    return -np.inf if tail + 1 == item.cell_end else float(chart.items[tail + 1].score - item.score)
 
 
 @inline
-def _neighbour(chart: Chart, popped: Record, arity: int, axis: int) -> Record:
-    """A new candidate, one step further along an axis."""
+def _neighbour(chart: Chart, popped: Record, arity: int, axis: int) -> tuple[int, int, int]:
+    """The rule, dot and tails one step further along an axis."""
     if axis == _RULE_AXIS:  # it shares the tails
-        new = _new_candidate(chart, popped.rule + 1, popped.dot, 0, axis)
-        new.tails = popped.tails
-        return new
-    new = _new_candidate(chart, popped.rule, popped.dot, arity, axis)
+        return wide(popped.rule + 1), wide(popped.dot), wide(popped.tails)
+    tails = _new_tails(chart, arity)
     for gap in range(arity):
-        chart.tails[new.tails + gap] = chart.tails[popped.tails + gap] + (gap == axis)
-    return new
+        chart.tails[tails + gap] = chart.tails[popped.tails + gap] + (gap == axis)
+    return wide(popped.rule), wide(popped.dot), tails
+
+
+@inline
+def _queue_neighbours(
+    chart: Chart,
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    popped: Record,
+    score: float,
+    is_repeat: bool,
+) -> None:
+    """Never turning back to an earlier axis reaches each point by one path.
+
+    So no record of visited points is needed (Gesmundo and Henderson 2010).
+    """
+    arity = cache.rules[popped.rule].arity
+    for axis in range(popped.axis, arity):
+        step = _step(chart, cache, popped, axis)
+        slack = _SLACK_OF_REPEAT if is_repeat and axis != _RULE_AXIS else _SLACK
+        if step > -np.inf and not score + step + slack * config.beam < chart.queue.floor:
+            _queue(chart, config, lm, cache, _neighbour(chart, popped, arity, axis), axis)
 
 
 @inline
@@ -134,32 +179,28 @@ def prune(
     is_goal: bool,
 ) -> None:
     """Empty the queue into new items at the end of `chart.items`, sorted into cells."""
-    if chart.used.heap == 0:
+    queue = chart.queue
+    if queue.size == 0:
         return
     first_item, slots = chart.used.items, chart.slots[: _slots_needed(chart, pop_limit)]
     slots[:] = NONE
     pops = 0
-    while chart.used.heap > 0:
-        score, index = heap_pop(chart.heap, chart.used.heap)
-        chart.used.heap -= 1
-        candidate = chart.candidates[index]
-        rule = cache.rules[candidate.rule]
+    while queue.size > 0 and pops < pop_limit and not chart.heap[0].score < queue.floor:
+        score, index = heap_pop(chart.heap, queue.size)
+        queue.size -= 1
+        candidate, is_repeat = chart.candidates[index], False
         if score > -np.inf:  # else forced decoding has ruled it out, but not its neighbours
             if max(chart.used.edges, chart.used.items) + 1 >= len(chart.edges):
                 raise ChartFullError
             if is_goal:  # nothing follows, so all translations share one item
                 candidate.states[0] = candidate.states[1] = EMPTY
-            item = _recombine(chart, slots, candidate, rule.label)
+            item = _recombine(chart, slots, candidate, cache.rules[candidate.rule].label)
+            is_repeat = item.edge != NONE and not is_goal
             _add_edge(chart, item, candidate, score, span)
             pops += 1
-            if pops == pop_limit:
-                break
-        # Never turning back to an earlier axis reaches each point by one path, so no record
-        # of visited points is needed (Gesmundo and Henderson 2010).
-        for axis in range(candidate.axis, rule.arity):
-            if not _is_at_edge(chart, rule, candidate, axis):
-                _queue(chart, config, lm, cache, _neighbour(chart, candidate, rule.arity, axis))
-    chart.used.heap = chart.used.candidates = 0
+        if pops < pop_limit:
+            _queue_neighbours(chart, config, lm, cache, candidate, score, is_repeat)
+    queue.size, queue.candidates, queue.floor = 0, 0, -np.inf
     sort_into_cells(chart.items, first_item, chart.used.items)
 
 

@@ -5,8 +5,9 @@ A dot points back to the one that it grew from, so the chain gives a rule's cell
 
 from .containers import heap_pop, heap_push, mix, slot_of
 from .inputs import NONE, RuleTrie
-from .jit import helper, inline, wide
+from .jit import Record, helper, inline, wide
 from .memory import Chart, ChartFullError, TooManyMatchesError
+from .prefetch import fetch_row
 from .rules import child, has_children
 
 ROOT_DOT = 0  # nothing is matched yet; its node is the trie's root
@@ -47,21 +48,37 @@ def add_root_dot(chart: Chart) -> None:
 
 
 @inline
+def _stand_at(grammar: RuleTrie, dot: Record, node: int) -> None:
+    fetch_row(grammar.rule_counts, node)
+    fetch_row(grammar.first_rules, node)
+    dot.node, dot.grows = node, has_children(grammar, node)
+
+
+@inline
 def extend_by_arc(
     grammar: RuleTrie, chart: Chart, dot: int, arc: int, word: int, score: float
 ) -> None:
     node = child(grammar, chart.dots[dot].node, word)
     if node != NONE:
-        new = chart.dots[add_dot(chart, dot, arc, NONE, score)]
-        new.node, new.grows = node, has_children(grammar, node)
+        _stand_at(grammar, chart.dots[add_dot(chart, dot, arc, NONE, score)], node)
 
 
 @inline
 def extend_by_gap(grammar: RuleTrie, chart: Chart, dot: int, cell: int, label: int) -> None:
     node = child(grammar, chart.dots[dot].node, -1 - label)
     if node != NONE:
-        new = chart.dots[add_dot(chart, dot, NONE, cell, 0.0)]
-        new.node, new.grows = node, has_children(grammar, node)
+        _stand_at(grammar, chart.dots[add_dot(chart, dot, NONE, cell, 0.0)], node)
+
+
+@inline
+def write_cells(chart: Chart, dot: int, first: int) -> None:
+    """Write the cells under a dot's gaps to `chart.tails`, in source order from `first` on."""
+    gaps = wide(chart.dots[dot].gaps)
+    while gaps:
+        if chart.dots[dot].cell != NONE:
+            gaps -= 1
+            chart.tails[first + gaps] = chart.dots[dot].cell
+        dot = wide(chart.dots[dot].previous)
 
 
 @inline

@@ -48,6 +48,8 @@ class SearchConfig(NamedTuple):
     columns: Array  # per column of `RuleTrie.features`: its place in `weights`
     vocabulary_size: int  # of the grammar's target side
     pop_limit: int
+    beam: float  # how far a candidate may fall behind its span's best; or infinite
+    looks_ahead: bool  # whether to build a forest first; it needs one label and no unary rules
     rule_limit: int
     label_limit: int
     dot_limit: int  # per span

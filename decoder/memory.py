@@ -69,6 +69,21 @@ DOT = _record(
     gaps="i2",
     grows="?",  # some source side is longer
 )
+# The forest: a node has the cubes of one span, whose tails are other nodes.
+CUBE = _record(score="f8", rule="u4", dot="u4", tails="u4", arity="u4")
+NODE = _record(
+    outside="f8",
+    first_cube="u4",
+    end_cube="u4",
+    cell="i4",  # the first of the items that the search has made for it; or NONE
+    pop_limit="i4",
+    start="i2",
+    end="i2",
+    is_prefix="?",  # glue has built it, from the start of the sentence
+)
+# The queue of the span being filled. Nothing enters or leaves it below `floor`, which follows its
+# best candidate at a distance of `beam`.
+SPAN_QUEUE = _record(size="i8", candidates="i8", beam="f8", floor="f8")
 SPAN = _record(first_cell="i4", end_cell="i4", first_growing="i4", end_growing="i4")
 
 DERIVATION = _record(
@@ -98,29 +113,37 @@ class Chart(NamedTuple):
     cells: Array  # their first items
     dots: Array
     growing: Array  # the dots that can
+    next_marks: Array  # per dot that matches a tree
+    cubes: Array
+    nodes: Array
     items: Array
     edges: Array
     tails: Array
     candidates: Array
     heap: Array
     slots: Array  # hash table of the current span's items
+    queue: Record
     used: Record
 
 
-def new_chart(size: int, nodes: int) -> Chart:
+def new_chart(size: int, positions: int) -> Chart:
     return Chart(
-        spans=np.empty((nodes, nodes), SPAN),
-        prefixes=np.empty(nodes, np.int32),
+        spans=np.empty((positions, positions), SPAN),
+        prefixes=np.empty(positions, np.int32),
         cells=np.empty(size, np.int32),
         dots=np.empty(size, DOT),
         growing=np.empty(size, np.uint32),
+        next_marks=np.empty(size, np.uint32),
+        cubes=np.empty(size, CUBE),
+        nodes=np.empty(size, NODE),
         items=np.empty(size, ITEM),
         edges=np.empty(size, EDGE),
         tails=np.empty(4 * size, np.uint32),
         candidates=np.empty(size // 4, CANDIDATE),
         heap=np.empty(size // 4, RANKED),
         slots=np.empty(size, np.int32),
-        used=_counters("cells", "dots", "growing", "items", "edges", "tails", "candidates", "heap"),
+        queue=np.zeros(1, SPAN_QUEUE)[0],
+        used=_counters("cells", "dots", "growing", "cubes", "items", "edges", "tails"),
     )
 
 

@@ -3,8 +3,13 @@
 A span lies between two nodes of the word graph. Each span extends the dots of shorter spans by
 one arc or one gap; the dots that complete rules become cubes, and cube pruning picks the span's
 items. Glue rules then chain spans from the start of the sentence, with no span limit.
+
+With `looks_ahead`, the cubes go into a forest instead, and cube pruning runs once that is whole.
 """
 
+import numpy as np
+
+from .beam import search_forest
 from .containers import heap_pop, heap_push
 from .cube_pruning import add_cube, prune, sort_into_cells
 from .dots import (
@@ -17,6 +22,7 @@ from .dots import (
     list_growing,
     thin_dots,
 )
+from .forest import add_node, note_cube
 from .inputs import (
     FINAL_GLUE_RULE,
     FINAL_START_RULE,
@@ -32,7 +38,7 @@ from .inputs import (
 )
 from .jit import helper, inline, kernel, wide
 from .memory import Chart, ChartFullError, LanguageModels, RuleCache
-from .rules import built_in_rule, rules_at, sentence_rules
+from .rules import built_in_rule, fetch_side, rules_at, sentence_rules
 from .word_graph import WordGraph
 
 
@@ -57,6 +63,24 @@ def _extend_dots(
 
 
 @helper
+def _queue_cube(
+    config: SearchConfig, lm: LanguageModels, cache: RuleCache, chart: Chart, rule: int, dot: int
+) -> None:
+    add_cube(chart, config, lm, cache, rule, dot)
+
+
+@inline
+def offer_cube(
+    config: SearchConfig, lm: LanguageModels, cache: RuleCache, chart: Chart, rule: int, dot: int
+) -> None:
+    """`rule` is the best one of a source side, or NONE."""
+    if rule != NONE and config.looks_ahead:
+        note_cube(chart, cache, rule, dot)
+    elif rule != NONE:
+        _queue_cube(config, lm, cache, chart, rule, dot)
+
+
+@helper
 def add_grammar_cubes(
     grammar: RuleTrie,
     config: SearchConfig,
@@ -65,21 +89,16 @@ def add_grammar_cubes(
     chart: Chart,
     first: int,
 ) -> None:
-    """Queue the rules that the dots from `first` on complete."""
+    """Offer the rules that the dots from `first` on complete."""
+    for dot in chart.dots[first : chart.used.dots]:
+        fetch_side(grammar, cache, dot.node, dot.gaps)
     for index in range(first, chart.used.dots):
         dot = chart.dots[index]
         rule = rules_at(grammar, config, lm, cache, dot.node, dot.gaps)
-        if rule != NONE:
+        if rule != NONE and config.looks_ahead:
+            note_cube(chart, cache, rule, index)
+        elif rule != NONE:  # not `offer_cube`, whose call would cost more than most cubes do
             add_cube(chart, config, lm, cache, rule, index)
-
-
-@helper
-def add_own_cube(
-    config: SearchConfig, lm: LanguageModels, cache: RuleCache, chart: Chart, rule: int, dot: int
-) -> None:
-    """For a rule that comes with the sentence. It may be NONE."""
-    if rule != NONE:
-        add_cube(chart, config, lm, cache, rule, dot)
 
 
 @inline
@@ -168,21 +187,24 @@ def _add_items(
 ) -> None:
     """Queue the sentence's own rules beside the grammar's, and make the span's cells."""
     (start, end), first_item = span, chart.used.items
-    is_unknown = chart.used.heap == 0
+    is_unknown = chart.queue.size == 0
     for arc in range(graph.first_arcs[start, end], graph.first_arcs[start, end + 1]):
         first, last = sentence.word_rules[arc], sentence.word_rules[arc + 1]
         rule = sentence_rules(config, lm, cache, sentence, first, last, is_unknown)
         dot = add_dot(chart, ROOT_DOT, arc, NONE, graph.scores[arc])
-        add_own_cube(config, lm, cache, chart, rule, dot)
+        offer_cube(config, lm, cache, chart, rule, dot)
     for rule in binary_glue:
         for split in range(start + 1, end if rule != NONE else 0):
             left, right = _x_cell(chart, start, split), _x_cell(chart, split, end)
             if left != NONE and right != NONE:
-                add_own_cube(config, lm, cache, chart, rule, glue_dot(chart, left, right))
+                offer_cube(config, lm, cache, chart, rule, glue_dot(chart, left, right))
     # A lattice's best path is searched as its sentence would be, and the rest half as widely.
     is_likely = graph.on_best_path[start] and graph.on_best_path[end]
     pop_limit = config.pop_limit if is_likely else (config.pop_limit + 1) // 2
-    prune(chart, config, lm, cache, span, pop_limit, False)
+    if config.looks_ahead:
+        add_node(chart, cache, span, pop_limit, False)
+    else:
+        prune(chart, config, lm, cache, span, pop_limit, False)
     if config.max_unary:
         first_item = _apply_unary_rules(grammar, config, lm, cache, chart, span, first_item)
     list_cells(chart, first_item, config.label_limit)
@@ -226,37 +248,50 @@ def _is_glued(config: SearchConfig, label: int) -> bool:
 
 
 @inline
+def _prefix_rules(
+    config: SearchConfig,
+    lm: LanguageModels,
+    cache: RuleCache,
+    sentence: EncodedSentence,
+    is_goal: bool,
+) -> tuple[int, int]:
+    """S -> X and S -> S X. The goal's have the mark that ends a sentence."""
+    start, glue = (FINAL_START_RULE, FINAL_GLUE_RULE) if is_goal else (START_RULE, GLUE_RULE)
+    start_rule = built_in_rule(config, lm, cache, sentence, start)
+    return start_rule, built_in_rule(config, lm, cache, sentence, glue)
+
+
+@inline
 def _glue_prefix(
     config: SearchConfig,
     lm: LanguageModels,
     cache: RuleCache,
     chart: Chart,
-    sentence: EncodedSentence,
+    rules: tuple[int, int],
     splits: tuple[int, int],
     is_goal: bool,
 ) -> None:
     """Build the S items up to the end of `splits`, from a shorter S and one more span."""
-    index = FINAL_START_RULE if is_goal else START_RULE
-    start_rule = built_in_rule(config, lm, cache, sentence, index)
-    index = FINAL_GLUE_RULE if is_goal else GLUE_RULE
-    glue_rule = built_in_rule(config, lm, cache, sentence, index)
-    first_split, end = splits
+    (start_rule, glue_rule), (first_split, end) = rules, splits
     for split in range(first_split, end):
         last, prefix = chart.spans[split, end], wide(chart.prefixes[split])
         for cell in chart.cells[last.first_cell : last.end_cell]:
             if (split == 0 or prefix != NONE) and _is_glued(config, chart.items[cell].label):
                 rule = glue_rule if split else start_rule
-                add_own_cube(config, lm, cache, chart, rule, glue_dot(chart, prefix, cell))
+                offer_cube(config, lm, cache, chart, rule, glue_dot(chart, prefix, cell))
     first_item = chart.used.items
-    prune(chart, config, lm, cache, (0, end), config.pop_limit, is_goal)
+    if config.looks_ahead:
+        add_node(chart, cache, (0, end), config.pop_limit, True)
+    else:
+        prune(chart, config, lm, cache, (0, end), config.pop_limit, is_goal)
     chart.prefixes[end] = first_item if chart.used.items > first_item else NONE
 
 
 @inline
-def clear(chart: Chart) -> None:
-    used = chart.used
-    used.cells = used.items = used.edges = used.tails = 0
-    used.candidates = used.heap = 0
+def clear(chart: Chart, config: SearchConfig) -> None:
+    used, queue = chart.used, chart.queue
+    used.cells = used.cubes = used.items = used.edges = used.tails = 0
+    queue.size, queue.candidates, queue.beam, queue.floor = 0, 0, config.beam, -np.inf
     add_root_dot(chart)
 
 
@@ -271,14 +306,14 @@ def parse(
     sentence: EncodedSentence,
 ) -> int:
     """Build the hypergraph of a sentence. Returns its goal item, or NONE."""
-    clear(chart)
+    clear(chart, config)
     straight = inverted = NONE
     if config.glue2:
         straight = built_in_rule(config, lm, cache, sentence, GLUE2_RULE)
     if config.inverted_glue:
         inverted = built_in_rule(config, lm, cache, sentence, INVERTED_RULE)
     last_node, first_start, glue = len(graph.horizons) - 1, 0, (straight, inverted)
-    chart.prefixes[0] = NONE
+    chart.prefixes[0], rules = NONE, (NONE, NONE)
     for end in range(1, last_node + 1):
         empty = chart.spans[end - 1, end - 1]
         empty.first_growing, empty.end_growing = 0, 1  # the root dot
@@ -286,5 +321,11 @@ def parse(
             first_start += 1
         for start in range(end - 1, first_start - 1, -1):
             _fill_span(grammar, config, lm, cache, chart, graph, sentence, (start, end), glue)
-        _glue_prefix(config, lm, cache, chart, sentence, (first_start, end), end == last_node)
-    return int(chart.prefixes[last_node])
+        is_goal = end == last_node
+        if end == 1 or is_goal:
+            rules = _prefix_rules(config, lm, cache, sentence, is_goal)
+        _glue_prefix(config, lm, cache, chart, rules, (first_start, end), is_goal)
+    goal = wide(chart.prefixes[last_node])
+    if config.looks_ahead and goal != NONE:
+        return search_forest(chart, config, lm, cache, goal)
+    return goal

@@ -20,6 +20,7 @@ from .inputs import (
 from .jit import Array, Record, helper, inline, wide
 from .lm_state import EMPTY, append_word, word_fragment
 from .memory import CacheFullError, LanguageModels, RuleCache
+from .prefetch import fetch_row
 
 
 @inline
@@ -216,6 +217,21 @@ def _prepare(
 
 
 @inline
+def _side_key(grammar: RuleTrie, node: int, gaps: int) -> int:
+    return int((MAX_GAPS + 1) * grammar.first_rules[node] + gaps + 1)
+
+
+@inline
+def fetch_side(grammar: RuleTrie, cache: RuleCache, node: int, gaps: int) -> None:
+    """Start loading what `rules_at` will read."""
+    table, first = cache.source_sides, grammar.first_rules[node]
+    fetch_row(table, slot_of(mix(0, _side_key(grammar, node, gaps)), len(table)))
+    fetch_row(grammar.target_offsets, first)
+    fetch_row(grammar.features, first)
+    fetch_row(grammar.labels, first)
+
+
+@inline
 def rules_at(
     grammar: RuleTrie,
     config: SearchConfig,
@@ -229,7 +245,7 @@ def rules_at(
         return NONE
     if gaps > MAX_GAPS:
         raise DamagedGrammarError
-    table, key = cache.source_sides, (MAX_GAPS + 1) * grammar.first_rules[node] + gaps + 1
+    table, key = cache.source_sides, _side_key(grammar, node, gaps)
     slot = slot_of(mix(0, key), len(table))
     while table[slot].key != key:
         if table[slot].key == 0:

@@ -146,9 +146,9 @@ class Search:
         marked = np.array([size + inputs.BEGIN_MARK, *reference, size + inputs.END_MARK], np.int32)
         weights = self._config.weights.copy()
         weights[inputs.LM] = 1.0
-        config = self._config._replace(
-            weights=weights, pop_limit=UNLIMITED, rule_limit=UNLIMITED, label_limit=UNLIMITED
-        )
+        config = self._config._replace(weights=weights, beam=np.inf, looks_ahead=False)
+        config = config._replace(pop_limit=UNLIMITED, rule_limit=UNLIMITED)
+        config = config._replace(label_limit=UNLIMITED, dot_limit=UNLIMITED)
         ids = np.zeros((1, size + inputs.FIRST_NEW_WORD + len(request.new_words)), np.int32)
         room = _FORCED_CACHE_SIZE
         while True:

@@ -26,7 +26,7 @@ from .inputs import (
 )
 from .jit import Array, Record, helper, inline, kernel, wide
 from .memory import Chart, LanguageModels, RuleCache
-from .parser import add_own_cube, clear, glue_dot, list_cells
+from .parser import clear, glue_dot, list_cells, offer_cube
 from .rules import built_in_rule, gap_children, rules_at, sentence_rules
 
 # An opening bracket has a node, which covers the words [start, end) and the marks before `after`.
@@ -60,21 +60,21 @@ def _extend_by_node(grammar: RuleTrie, chart: Chart, dot: int, node: Record) -> 
 
 @helper
 def _match(grammar: RuleTrie, chart: Chart, marks: Array, top: int) -> None:
-    """Add the dots of all fragments from one node. `chart.growing` has each one's next mark."""
+    """Add the dots of all fragments from one node. Each notes the mark that it needs next."""
     dot, first = ROOT_DOT, chart.used.dots
-    chart.growing[ROOT_DOT] = top
+    chart.next_marks[ROOT_DOT] = top
     while dot < chart.used.dots:
-        place, new = wide(chart.growing[dot]), chart.used.dots
+        place, new = wide(chart.next_marks[dot]), chart.used.dots
         if place < marks[top].after:
             mark = marks[place]
             extend_by_arc(
                 grammar, chart, dot, mark.start if _is_word(mark) else NONE, mark.symbol, 0.0
             )
-            chart.growing[new : chart.used.dots] = place + 1
+            chart.next_marks[new : chart.used.dots] = place + 1
             if place > top + 1 and marks[place - 1].after and chart.dots[dot].cell == NONE:
                 new = chart.used.dots
                 _extend_by_node(grammar, chart, dot, marks[place - 1])
-                chart.growing[new : chart.used.dots] = marks[place - 1].after - 1
+                chart.next_marks[new : chart.used.dots] = marks[place - 1].after - 1
         dot = max(dot + 1, first)
 
 
@@ -118,13 +118,13 @@ def _back_off(
         marks[top].after - 1,
     )
     if place == last and joined != NONE:
-        add_own_cube(config, lm, cache, chart, unary, glue_dot(chart, NONE, joined))
+        offer_cube(config, lm, cache, chart, unary, glue_dot(chart, NONE, joined))
     while place < last and joined != NONE:
         child, cell = marks[place], _best_cell(chart, marks[place])
         if cell == NONE:  # only forced decoding leaves a node without items
             return
         for rule in (straight, inverted):
-            add_own_cube(config, lm, cache, chart, rule, glue_dot(chart, joined, cell))
+            offer_cube(config, lm, cache, chart, rule, glue_dot(chart, joined, cell))
         place, joined = child.after, wide(chart.used.items)
         if place < last:
             prune(chart, config, lm, cache, (marks[top].start, child.end), config.pop_limit, False)
@@ -142,7 +142,7 @@ def parse_tree(
     sentence: EncodedSentence,
 ) -> int:
     """Build the hypergraph of a parsed sentence. Returns its goal item, or NONE."""
-    clear(chart)
+    clear(chart, config)
     joiners = (
         built_in_rule(config, lm, cache, sentence, UNARY_RULE),
         built_in_rule(config, lm, cache, sentence, GLUE2_RULE),
@@ -153,7 +153,7 @@ def parse_tree(
         if _is_word(tree.marks[top + 1]):
             first, end = sentence.word_rules[node.start], sentence.word_rules[node.end]
             rule = sentence_rules(config, lm, cache, sentence, first, end, False)
-            add_own_cube(
+            offer_cube(
                 config, lm, cache, chart, rule, add_dot(chart, ROOT_DOT, node.start, NONE, 0.0)
             )
         else:
@@ -162,10 +162,10 @@ def parse_tree(
         _match(grammar, chart, tree.marks, top)
         end_dot, plain = chart.used.dots, _match_words(grammar, chart, sentence.words, node)
         for index in range(first_dot, chart.used.dots):
-            if chart.growing[index] == node.after if index < end_dot else index == plain:
+            if chart.next_marks[index] == node.after if index < end_dot else index == plain:
                 dot = chart.dots[index]
                 rule = rules_at(grammar, config, lm, cache, dot.node, dot.gaps)
-                add_own_cube(config, lm, cache, chart, rule, index)
+                offer_cube(config, lm, cache, chart, rule, index)
         first_item, node.first_cell = chart.used.items, chart.used.cells
         prune(chart, config, lm, cache, (node.start, node.end), config.pop_limit, False)
         list_cells(chart, first_item, config.label_limit)
@@ -173,6 +173,6 @@ def parse_tree(
     root, goal = tree.marks[0], wide(chart.used.items)
     rule = built_in_rule(config, lm, cache, sentence, FINAL_START_RULE)
     for cell in chart.cells[root.first_cell : root.end_cell]:
-        add_own_cube(config, lm, cache, chart, rule, glue_dot(chart, NONE, cell))
+        offer_cube(config, lm, cache, chart, rule, glue_dot(chart, NONE, cell))
     prune(chart, config, lm, cache, (root.start, root.end), config.pop_limit, True)
     return goal if chart.used.items > goal else NONE

@@ -6,7 +6,7 @@ A new rescorer is a class like `Consensus`, and one more line in `rescorers_for`
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-from hiero.features import LESSON_NGRAMS, SEARCH_FEATURES
+from hiero.features import LESSON_NGRAMS
 from hiero.segments.segment import Token
 from hiero.settings import DecodeSettings
 from hiero.translate.argument_order import ArgumentOrder
@@ -28,9 +28,7 @@ def rescorers_for(
     system: System, weights: Mapping[str, float], settings: DecodeSettings, neural: Rescorer | None
 ) -> list[Rescorer]:
     """They run in this order, so a later one may overrule an earlier one."""
-    lm_features = SEARCH_FEATURES[: len(system.models)]
-    lm_weight = sum(weights.get(feature.name, 0.0) for feature in lm_features)
     # Consensus adds nothing to the network's choice, so it serves only where there is none.
-    chooser = neural or Consensus(settings.mbr, lm_weight)
+    chooser = neural or Consensus(settings.mbr, system.lm_weight(weights))
     lessons = LessonNgrams(system, weights.get(LESSON_NGRAMS.name, 0.0))
     return [lessons, chooser, ArgumentOrder(system.rules)]

@@ -115,6 +115,10 @@ class System:
     def weight_vector(self, weights: Mapping[str, float]) -> Array:
         return np.array([weights.get(name, 0.0) for name in self.features], float)
 
+    def lm_weight(self, weights: Mapping[str, float]) -> float:
+        """Weights have no fixed scale. This one says how far apart two scores really are."""
+        return sum(weights.get(one.name, 0.0) for one in SEARCH_FEATURES[: len(self.models)])
+
     def word_of(self, output_id: int, new_words: list[str]) -> str:
         is_new = output_id >= self.first_new_word
         return new_words[output_id - self.first_new_word] if is_new else self._words[output_id]

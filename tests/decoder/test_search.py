@@ -14,12 +14,18 @@ from tests.decoder import exhaustive
 from tests.helpers import read, write
 
 
+def beam_of(seed):
+    """Half of the cases take the way through the forest, with a beam that drops nothing."""
+    return 1e6 if seed % 4 > 1 else None
+
+
 def random_case(tmp_path, seed, order, labels="X"):
     rng = random.Random(f"{seed} {order} {labels}")
     rules, weights = exhaustive.random_grammar(rng, labels), exhaustive.random_weights(rng)
     path, lm = exhaustive.random_lm(rng, tmp_path, order) if order else (None, None)
     settings = hiero.DecodeSettings(
         pop_limit=10**8,
+        beam=beam_of(seed),
         rule_limit=0,
         max_span=rng.choice([2, 3, 10]),
         glue2=rng.random() < 0.3,
@@ -37,7 +43,7 @@ def wide_case(tmp_path, seed):
     rules = exhaustive.random_grammar(rng, labels, exhaustive.WIDE_SHAPES, 5)
     rules += exhaustive.random_grammar(rng, "X", ["ggggg"], 1)[:1]
     weights, (path, lm) = exhaustive.random_weights(rng), exhaustive.random_lm(rng, tmp_path, 3)
-    settings = hiero.DecodeSettings(pop_limit=10**8, rule_limit=0, max_span=10)
+    settings = hiero.DecodeSettings(pop_limit=10**8, beam=beam_of(seed), rule_limit=0, max_span=10)
     words = rng.choices("aabbc", k=5)
     expected = exhaustive.translations(words, rules, weights, lm, settings)
     grammar = exhaustive.write_grammar(tmp_path / "g", rules)
@@ -51,7 +57,11 @@ def lattice_case(tmp_path, seed):
     weights, (path, lm) = exhaustive.random_weights(rng), exhaustive.random_lm(rng, tmp_path, 3)
     weights |= {"LatticeCost_0": 1.0, "LatticeCost_1": rng.uniform(-1, 1)}
     settings = hiero.DecodeSettings(
-        pop_limit=10**8, rule_limit=0, max_span=rng.choice([1, 2, 3, 10]), glue2=seed % 5 == 0
+        pop_limit=10**8,
+        beam=beam_of(seed),
+        rule_limit=0,
+        max_span=rng.choice([1, 2, 3, 10]),
+        glue2=seed % 5 == 0,
     )
     lattice = exhaustive.random_lattice(rng, 5 if seed % 4 == 0 else rng.randint(2, 4))
     expected = exhaustive.lattice_translations(lattice, rules, weights, lm, settings)
@@ -206,6 +216,30 @@ def test_search_is_good_at_pop_limit_100_on_any_number_of_threads(race):
     scores = best_scores(race, threads=1, pop_limit=100)
     assert sum(scores) / len(scores) >= -8.080
     assert best_scores(race, threads=3, pop_limit=100) == scores
+
+
+def test_a_beam_of_6_is_as_good_on_any_number_of_threads(race):
+    scores = best_scores(race, threads=1, beam=6)
+    assert sum(scores) / len(scores) >= -8.078
+    assert best_scores(race, threads=3, beam=6) == scores
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_where_context_does_not_matter_a_narrow_beam_keeps_the_best_and_little_else(tmp_path, seed):
+    """A unigram model makes the forest's scores exact, and with them each span's regret."""
+    rng = random.Random(seed)
+    grammar = exhaustive.write_grammar(tmp_path / "g", exhaustive.random_grammar(rng, "X"))
+    weights, (lm, _) = exhaustive.random_weights(rng), exhaustive.random_lm(rng, tmp_path, 1)
+    sentence = " ".join(rng.choices("aaabbbc", k=40))
+    full, narrow = (
+        hiero.Decoder(
+            grammar, weights, lm, settings=hiero.DecodeSettings(beam=beam, glue2=True)
+        ).decode(sentence, 2000)
+        for beam in (0, 1e-3)
+    )
+    assert narrow[0].score == pytest.approx(full[0].score, abs=1e-4)
+    assert narrow[-1].score > narrow[0].score - 0.1
+    assert len(narrow) < len(full) or full[-1].score > full[0].score - 0.1
 
 
 def test_limits_restrict_the_search(tmp_path):
