@@ -11,6 +11,11 @@ from hiero.jit import Array
 from hiero.trees.shapes import Shape
 
 
+class SourceWords(NamedTuple):
+    words: Sequence[str | None]  # per arc; no rule matches one that is None
+    graph: word_graph.WordGraph
+
+
 class SentenceRules(NamedTuple):
     """At least the rules that match one sentence, as the search reads them."""
 
@@ -23,8 +28,8 @@ class SentenceRules(NamedTuple):
 class RuleFinder(Protocol):
     """One thread's way to the rules."""
 
-    def find(self, words: Sequence[str | None], graph: word_graph.WordGraph) -> SentenceRules:
-        """There is a word for each arc. No rule matches one that is None."""
+    def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
+        """Several at once take less time. The results are good until the next call."""
 
     def keep(self, numbers: Array) -> Any:
         """What `RuleSource.rule` needs to show these rules later, in any process."""

@@ -10,11 +10,11 @@ from typing import IO
 
 import numpy as np
 
-from hiero.engines.decoder import inputs, word_graph
+from hiero.engines.decoder import inputs
 from hiero.errors import HieroError
 from hiero.grammar import layout
 from hiero.grammar.rule import Example, Gap, Rule
-from hiero.grammar.source import SentenceRules
+from hiero.grammar.source import SentenceRules, SourceWords
 from hiero.jit import Array
 from hiero.trees.shapes import CLOSE, OPEN, SYMBOL, Shape, is_shape_of
 
@@ -125,9 +125,12 @@ class StoredGrammar:
         """All threads and sentences share the one trie."""
         return self
 
-    def find(self, words: Sequence[str | None], graph: word_graph.WordGraph) -> SentenceRules:
-        ids = [self.source_ids.get(word or "", inputs.UNKNOWN_WORD) for word in words]
-        return SentenceRules(self.trie, ids, {}, self)
+    def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
+        id_of, unknown = self.source_ids.get, inputs.UNKNOWN_WORD
+        return [
+            SentenceRules(self.trie, [id_of(word or "", unknown) for word in words], {}, self)
+            for words, _ in sentences
+        ]
 
     def keep(self, numbers: Array) -> None:
         """A number is enough to find a rule again."""

@@ -1,10 +1,12 @@
 """The rules that one thread has found so far, and a trie of those that a sentence needs."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from hiero.arrays import Runs
 from hiero.engines.decoder import inputs
-from hiero.engines.extract import corpus, index, on_demand, patterns, tables
+from hiero.engines.extract import corpus, index, on_demand, pattern_trie, patterns
 from hiero.index.rows import RuleRows, rows_of
 from hiero.jit import Array
 from hiero.lessons.emphasis import Emphasis
@@ -76,7 +78,7 @@ class RulePool:
 
     def _find_rules(self, numbers: Array) -> None:
         """Of those patterns that have none yet."""
-        if not len(numbers := numbers[self._first_rules[numbers] == _NOT_LOOKED_FOR]):
+        if not len(numbers := np.unique(numbers[self._first_rules[numbers] == _NOT_LOOKED_FOR])):
             return
         parts = on_demand.rules_of_patterns(
             self._index, self.taught.corpus, self._patterns, numbers
@@ -98,39 +100,24 @@ class RulePool:
         )
         self.used += len(sides)
 
-    def _trie_nodes(self, numbers: Array) -> Array:
-        """The patterns that lead to a rule, level by level, and within a level sorted."""
-        entries, nodes = self._patterns.entries, [np.array([patterns.ROOT])]
-        nodes.append(numbers[self._rule_counts[numbers] > 0])
-        while nodes[-1].any():
-            nodes.append(entries["parent"][nodes[-1]])
-        found = np.unique(np.concatenate(nodes))
-        rows = np.column_stack([entries["length"][found], self._patterns.rows[found]])
-        return found[np.argsort(tables.row_keys(rows))]
-
-    def trie_for(self, arcs: patterns.Arcs) -> inputs.RuleTrie:
+    def tries_for(self, sentences: Sequence[patterns.Arcs]) -> list[inputs.RuleTrie]:
         """Raises `PatternsFullError`, after which the pool is of no use."""
-        numbers = patterns.patterns_in(self._texts, self._index.limits, self._patterns, arcs)
-        self._find_rules(numbers)
-        nodes, entries = self._trie_nodes(numbers), self._patterns.entries
-        by_number = np.argsort(nodes)
-        parents = by_number[np.searchsorted(nodes[by_number], entries["parent"][nodes[1:]])]
-        arrays = {
-            "symbols": entries["symbol"][nodes],
-            "children": 1 + np.searchsorted(parents, np.arange(len(nodes) + 1)),
-            "first_rules": self._first_rules[nodes],
-            "rule_counts": self._rule_counts[nodes],
-            "labels": _all_x(self.used),
-            "target_offsets": self.rows.targets.offsets,
-            "targets": self.rows.targets.values,
-            "features": self.rows.features,
-        }
+        texts, limits, met = self._texts, self._index.limits, self._patterns
+        own_patterns = [patterns.patterns_in(texts, limits, met, arcs) for arcs in sentences]
+        self._find_rules(np.concatenate(own_patterns))
+        targets, features = self.rows.targets, self.rows.features
+        shared = list(map(corpus.read_only, (_all_x(self.used), *targets, features)))
         limit = len(self.taught.target_ids.known) + inputs.FIRST_NEW_WORD + len(self.new_words)
-        arrays = {name: corpus.read_only(array) for name, array in arrays.items()}
-        return inputs.RuleTrie(**arrays, word_limit=limit)
+        tries = []
+        for numbers in own_patterns:
+            nodes, children = pattern_trie.trie_of(met, numbers, self._rule_counts)
+            rules = self._first_rules[nodes], self._rule_counts[nodes]
+            arrays = map(corpus.read_only, (met.entries["symbol"][nodes], children, *rules))
+            tries.append(inputs.RuleTrie._make([*arrays, *shared, limit]))
+        return tries
 
     def rules_of(self, side: Array) -> range:
-        """The numbers of one source side's rules. Raises as `trie_for` does."""
+        """The numbers of one source side's rules. Raises as `tries_for` does."""
         number = patterns.pattern_of(self._texts, self._index.limits, self._patterns, side)
         self._find_rules(np.array([number]))
         return range(

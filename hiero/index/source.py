@@ -10,13 +10,13 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from hiero.engines.decoder import inputs, word_graph
+from hiero.engines.decoder import inputs
 from hiero.engines.extract import patterns, spelling
 from hiero.errors import HieroError
 from hiero.features import LESSON_RULE_FEATURES
 from hiero.grammar.layout import GrammarTraits
 from hiero.grammar.rule import Example, Gap, Rule
-from hiero.grammar.source import SentenceRules
+from hiero.grammar.source import SentenceRules, SourceWords
 from hiero.index.examples import occurrences_of, sentence_with_match
 from hiero.index.pool import RulePool, empty_rows
 from hiero.index.rows import RuleRows
@@ -40,6 +40,15 @@ class KeptRules(NamedTuple):
     new_words: list[str]
 
 
+def _arcs_of(sentence: SourceWords, ids: WordIds) -> patterns.Arcs:
+    words, graph = np.array(list(map(ids.of, sentence.words))), sentence.graph
+    return patterns.Arcs(words, graph.ends, graph.first_arcs[:, 0].astype(np.int64), graph.horizons)
+
+
+def _search_ids(words: Array) -> list[int]:
+    return [inputs.UNKNOWN_WORD if word == UNKNOWN else word for word in words.tolist()]
+
+
 class OnDemandFinder:
     def __init__(self, source: "OnDemandRules") -> None:
         self._source = source
@@ -61,13 +70,13 @@ class OnDemandFinder:
                 self.pool = self._source.new_pool(taught, self.pool.rows, size)
                 size *= 2
 
-    def find(self, words: Sequence[str | None], graph: word_graph.WordGraph) -> SentenceRules:
-        def find_in(pool: RulePool) -> SentenceRules:
-            ids = np.array(list(map(pool.taught.source_ids.of, words)))
-            firsts = graph.first_arcs[:, 0].astype(np.int64)
-            trie = pool.trie_for(patterns.Arcs(ids, graph.ends, firsts, graph.horizons))
-            ids[ids == UNKNOWN] = inputs.UNKNOWN_WORD
-            return SentenceRules(trie, ids.tolist(), dict(pool.new_words), pool)
+    def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
+        def find_in(pool: RulePool) -> list[SentenceRules]:
+            arcs = [_arcs_of(sentence, pool.taught.source_ids) for sentence in sentences]
+            return [
+                SentenceRules(trie, _search_ids(own.words), dict(pool.new_words), pool)
+                for own, trie in zip(arcs, pool.tries_for(arcs), strict=True)
+            ]
 
         return self.with_room(find_in)
 

@@ -89,7 +89,7 @@ def force(
         return empty if reference else KBest(system, segment, [], 1)[0]
     sentence = segment.sentences[0] if len(segment.sentences) == 1 else _as_one(segment.sentences)
     with searcher.borrow_workspace() as scratch:
-        rules = scratch.rules_for(source := searcher.input_of(sentence))
+        (rules,) = scratch.rules_for([source := searcher.input_of(sentence)])
         ids = [system.output_id(word, rules.new_words) for word in reference]
         try:
             found = scratch.search.force(system.request(source, rules), ids)

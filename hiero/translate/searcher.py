@@ -13,7 +13,7 @@ import numpy as np
 
 from hiero.engines.decoder import inputs, memory, readout, search
 from hiero.errors import HieroError, error_at
-from hiero.grammar.source import RuleFinder, SentenceRules
+from hiero.grammar.source import RuleFinder, SentenceRules, SourceWords
 from hiero.segments.segment import Sentence
 from hiero.settings import DecodeSettings
 from hiero.translate.candidates import Candidates
@@ -25,6 +25,7 @@ from hiero.workers import Workers
 
 MAX_TOKENS = 200  # in one search
 DEFAULT_SPAN = 10
+_GROUP_TOKENS = 400
 # With more labels than these, a span follows only its best matches. On dev sets that cost nothing.
 _FEW_LABELS, _FEWEST_DOTS = 10, 200
 
@@ -37,6 +38,22 @@ class Query(NamedTuple):
     line: int = 1
 
 
+def _source_words(source: SearchInput) -> SourceWords:
+    return SourceWords([None if one.term else one.word for one in source.tokens], source.graph)
+
+
+def _groups(queries: Sequence[Query]) -> Iterator[list[Query]]:
+    """Those whose rules are found together."""
+    group, tokens = list[Query](), 0
+    for query in queries:
+        group.append(query)
+        if (tokens := tokens + len(query.sentence.tokens)) >= _GROUP_TOKENS:
+            yield group
+            group, tokens = [], 0
+    if group:
+        yield group
+
+
 class Workspace:
     """What one thread needs to itself for a search."""
 
@@ -44,13 +61,13 @@ class Workspace:
         self.finder, self.search = finder, engine
         self._numbering: object = None
 
-    def rules_for(self, source: SearchInput) -> SentenceRules:
-        words = [None if token.term else token.word for token in source.tokens]
-        rules = self.finder.find(words, source.graph)
-        if self._numbering not in (None, rules.numbering):
+    def rules_for(self, sources: Sequence[SearchInput]) -> list[SentenceRules]:
+        """They are good until the next call."""
+        found = self.finder.find(list(map(_source_words, sources)))
+        if self._numbering not in (None, found[0].numbering):
             self.search.forget_rules()
-        self._numbering = rules.numbering
-        return rules
+        self._numbering = found[0].numbering
+        return found
 
     def candidates(
         self, source: SearchInput, rules: SentenceRules, found: readout.Hypotheses
@@ -79,11 +96,17 @@ class Searcher:
         self._max_span = min(settings.max_span or DEFAULT_SPAN, MAX_TOKENS)
         label_limit = settings.rule_limit if settings.label_limit is None else settings.label_limit
         many_labels = len(rules.label_names) > _FEW_LABELS
+        beam = (settings.beam or 0) * system.lm_weight(search_weights)
+        beam = beam if beam > 0 else np.inf
+        traits = rules.traits
+        is_plain = len(rules.label_names) == 1 and not (traits.max_unary or traits.source_trees)
         self._config = inputs.SearchConfig(
             weights=system.weight_vector(search_weights),
             columns=np.array([system.features.index(name) for name in rules.features], int),
             vocabulary_size=len(rules.target_words),
             pop_limit=settings.pop_limit,
+            beam=beam,
+            looks_ahead=beam < np.inf and is_plain,
             rule_limit=settings.rule_limit or search.UNLIMITED,
             label_limit=label_limit or search.UNLIMITED,
             dot_limit=max(settings.pop_limit, _FEWEST_DOTS) if many_labels else search.UNLIMITED,
@@ -133,9 +156,10 @@ class Searcher:
             sentence.arcs, self.system.features, self._config.weights, self._max_span
         )
 
-    def _answer(self, scratch: Workspace, query: Query) -> Candidates:
+    def _answer(
+        self, scratch: Workspace, query: Query, source: SearchInput, rules: SentenceRules
+    ) -> Candidates:
         sizes = [rescorer.list_size(query.sentence.tokens) for rescorer in self._rescorers]
-        rules = scratch.rules_for(source := self.input_of(query.sentence))
         try:
             found = scratch.search.decode(
                 self.system.request(source, rules), max(query.size, *sizes)
@@ -150,8 +174,13 @@ class Searcher:
         return self._neural.complete(candidates) if self._neural else candidates
 
     def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
+        answers: list[Candidates] = []
         with self.borrow_workspace() as scratch:
-            return [self._answer(scratch, query) for query in queries]
+            for group in _groups(queries):
+                sources = [self.input_of(query.sentence) for query in group]
+                searches = zip(group, sources, scratch.rules_for(sources), strict=True)
+                answers += [self._answer(scratch, *one) for one in searches]
+        return answers
 
     def for_workers(self, workers: Workers) -> Callable[[Sequence[Query]], list[Candidates]]:
         """This searcher, or for a cluster, what opens its like there."""

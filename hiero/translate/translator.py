@@ -27,7 +27,7 @@ _PAUSES = frozenset(".!?;:,\u3002\u3001")
 
 def batch_size(workers: Workers) -> int:
     """Lines per task: enough to hide the cost of handing a task over."""
-    return 64 if workers.remote else 8
+    return 64 if workers.remote else 16
 
 
 def _parts(sentence: Sentence) -> Iterator[Sentence]:

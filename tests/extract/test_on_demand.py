@@ -10,9 +10,10 @@ import pytest
 
 import hiero
 from hiero.engines.decoder import word_graph
-from hiero.engines.extract import corpus, passes, suffixes, tables
+from hiero.engines.extract import corpus, hashing, passes, suffixes, tables
 from hiero.grammar.aligned import read_aligned
 from hiero.grammar.opening import open_grammar
+from hiero.grammar.source import SourceWords
 from hiero.index import building, source
 from hiero.index.origins import Origins
 from hiero.index.source import OnDemandRules
@@ -44,7 +45,8 @@ def as_stored(rule):
 
 def rules_for(rules, finder, words, max_span):
     """All rules in the trie that a sentence gets, by source side."""
-    (trie, ids, *_), found = finder.find(words, word_graph.one_path(len(words), max_span)), {}
+    graph, found = word_graph.one_path(len(words), max_span), {}
+    _, (trie, ids, *_) = finder.find([SourceWords(words[::-1], graph), SourceWords(words, graph)])
     names = dict(zip(ids, words, strict=True))
     kept, stack = finder.keep(np.arange(len(trie.labels))), [(0, ())]
     while stack:
@@ -159,7 +161,7 @@ def test_packed_numbers_and_coded_rows_come_back(bits):
 
 @pytest.mark.parametrize("size", [0, 1, 9, 5000])
 def test_a_hash_index_finds_its_entries_and_no_others(size):
-    hashes = tables.row_hashes(np.arange(2 * size + 2, dtype=np.int32).reshape(-1, 1))
+    hashes = hashing.row_hashes(np.arange(2 * size + 2, dtype=np.int32).reshape(-1, 1))
     known = np.sort(hashes[:size])
     asked, entries = tables.hash_index(known).find(hashes)
     assert list(asked) == list(range(size))
