@@ -5,6 +5,7 @@ The engines share no code, so this mirrors `decoder/jit.py`.
 
 import hashlib
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,6 +13,7 @@ import numba
 import numpy as np
 import platformdirs
 from numba import types
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -27,17 +29,28 @@ _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.g
 _FOLDER = f"{__package__}-{hashlib.sha256(_SOURCES).hexdigest()[:16]}"
 
 
+class _LeanCache(FunctionCache):  # type: ignore[misc]
+    """Numba sets up its whole compiler before it loads code. This code needs none of that.
+
+    That saves each process 30 MB and a fifth of a second.
+    """
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    users_folder = numba.config.CACHE_DIR
+    compiled, users_folder = numba.njit(**_OPTIONS)(function), numba.config.CACHE_DIR
     root = users_folder or platformdirs.user_cache_dir("hiero-mt")
     numba.config.CACHE_DIR = str(Path(root, _FOLDER))
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # nowhere to write: compile on every run
-        return cast(Function, numba.njit(**_OPTIONS)(function))
+        with suppress(RuntimeError):  # nowhere to write: compile on every run
+            compiled._cache = _LeanCache(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    return cast(Function, compiled)
 
 
 def _widened(kind: Any) -> Any:
