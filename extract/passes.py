@@ -36,6 +36,7 @@ Runner = Callable[[str, Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 _SAMPLE_WORDS = 8000
 _TASK_BYTES = 600  # per occurrence: a task's tables, and the results that wait their turn
 _CACHE_FRIENDLY = 100_000  # occurrences per task
+_HASHED_SYMBOLS = 5  # of a target side; enough to spread them evenly
 _SMALLEST_TASK = 10_000
 _PREFERRED_TASKS = 384  # every task of a pass reads a piece from every task of the one before
 
@@ -116,7 +117,8 @@ def _find_task(job: Job, bounds: tuple[int, int]) -> Output:
     corpus, tasks = job.corpus, len(job.plan.sentence_bounds) - 1
     expected = 3 * job.plan.occurrences // (2 * tasks)
     found = find_occurrences(corpus, job.limits, np.arange(*bounds), expected)
-    keys = side_hashes(corpus, job.limits, found, by_source=False) & 0xFFFFFFFF
+    start_only = job.limits._replace(max_phrase=_HASHED_SYMBOLS)
+    keys = side_hashes(corpus, start_only, found, by_source=False) & 0xFFFFFFFF
     return scatter([found], keys * tasks >> 32, tasks, job.folder)
 
 

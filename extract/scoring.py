@@ -11,7 +11,7 @@ from .jit import Array, Record, inline, kernel, wide
 from .occurrences import Limits
 from .prefetch import AHEAD, fetch_ahead, fetch_row
 from .selection import Selection
-from .smoothing import Smoothing, log_probability
+from .smoothing import Smoothing, log10, log_probability
 from .spelling import GAP, PADDING, first_symbol, linked_bits, symbol_bits, token_at, word_bits
 
 # The columns of every grammar. Soft syntax follows them where there are trees.
@@ -59,7 +59,7 @@ def _count_features(smoothing: Smoothing, counts: Record, totals: Record, row: A
     target = float(counts.target_count), float(counts.target_mass)
     row[PHRASE_E_GIVEN_F] = log_probability(smoothing, count, counts.seen, source, target[1])
     row[PHRASE_F_GIVEN_E] = log_probability(smoothing, count, counts.seen, target, source[1])
-    row[COUNT_EF] = np.log10(1 + count)
+    row[COUNT_EF] = log10(1 + count)
     row[SINGLETON_FE], row[SINGLETON_F] = counts.seen == 1, totals.seen == 1
     row[SINGLETON_E] = counts.target_seen == 1
 
@@ -121,7 +121,7 @@ def _score(
 ) -> None:
     index, symbols, links, last = 0, 0, 0, len(chosen.rules) - 1
     for source, totals in enumerate(chosen.totals):
-        source_count = np.log10(1 + totals.count / UNIT)
+        source_count = log10(1 + totals.count / UNIT)
         for rule in chosen.rules[index : index + chosen.rule_counts[source]]:
             _fetch_rule(rules, chosen, chosen.rules[min(index + 2 * AHEAD, last)])
             fetch_ahead(corpus, rules.occurrences[chosen.rules[min(index + AHEAD, last)]])

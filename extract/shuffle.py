@@ -34,18 +34,18 @@ def group_by(columns: Sequence[Array], groups: Array, count: int) -> tuple[list[
 
 @kernel
 def _search(bounds: Array, keys: Array, out: Array) -> None:
-    for index, key in enumerate(keys):
-        low, count = 0, len(bounds)
-        while count > 1:
-            half = count >> 1
-            low += half & -wide(bounds[np.uint64(low + half)] <= key)
-            count -= half
-        out[index] = low + (count == 1 and bounds[low] <= key)
+    """All keys take each step together, so that none waits for a comparison."""
+    count = len(bounds) + 1
+    while count > 1:
+        half = count >> 1
+        for index in range(len(keys)):
+            out[index] += half * wide(bounds[np.uint64(out[index] + half - 1)] <= keys[index])
+        count -= half
 
 
 def ranges_holding(bounds: Array, keys: Array) -> Array:
     """How many of the sorted bounds each key reaches. `np.searchsorted` branches, and is slower."""
-    groups = np.empty(len(keys), np.int64)
+    groups = np.zeros(len(keys), np.int64)
     _search(bounds, keys, groups)
     return groups
 

@@ -4,6 +4,7 @@ A rule seen n times keeps a share of its count that depends on n alone. With who
 is ordinary Good-Turing or Kneser-Ney discounting.
 """
 
+import math
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from .jit import Array, inline
 
 Method = Literal["none", "good-turing", "kneser-ney"]
 MAX_SEEN = 10  # Good-Turing trusts rules seen more often
+_LOG10_OF_E = math.log10(math.e)
 
 
 class Smoothing(NamedTuple):
@@ -35,6 +37,12 @@ def estimate(method: Method, seen_counts: Array, total_mass: float) -> Smoothing
 
 
 @inline
+def log10(value: float) -> float:
+    """The C library's `log` is three times as fast as its `log10`."""
+    return math.log(value) * _LOG10_OF_E
+
+
+@inline
 def log_probability(
     smoothing: Smoothing, count: float, seen: int, given: tuple[float, float], mass: float
 ) -> float:
@@ -42,4 +50,4 @@ def log_probability(
     kept = smoothing.kept[seen] if seen <= MAX_SEEN else 1.0
     count *= kept - smoothing.discount / seen
     count += smoothing.discount * given[1] * mass / smoothing.total_mass
-    return np.log10(np.float32(min(count / given[0], 1.0)))
+    return log10(min(count / given[0], 1.0))
