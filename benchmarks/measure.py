@@ -18,7 +18,8 @@ class Usage(NamedTuple):
     cpu: float
     wall: float
     peak_mb: float
-    output: str
+    output: str = ""
+    messages: str = ""
 
 
 def measure(
@@ -38,10 +39,12 @@ def measure(
         wall, process.returncode = time.perf_counter() - start, status
         output.seek(0)
         errors.seek(0)
+        messages = errors.read().decode(errors="replace")
         if status:
-            raise SystemExit(f"{' '.join(arguments)} failed:\n{errors.read().decode()[-2000:]}")
+            raise SystemExit(f"{' '.join(arguments)} failed:\n{messages[-2000:]}")
         peak_mb = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
-        return Usage(usage.ru_utime + usage.ru_stime, wall, peak_mb, output.read().decode())
+        cpu = usage.ru_utime + usage.ru_stime
+        return Usage(cpu, wall, peak_mb, output.read().decode(), messages)
 
 
 def median(runs: Iterable[Usage]) -> Usage:
