@@ -10,29 +10,31 @@ import gzip
 import shutil
 import statistics
 import tempfile
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.measure import HIERO, Usage, measure, print_table
+from benchmarks.measure import HIERO, Usage, measure, median, print_table
 
 MOSES_OFFSET = 0.011  # what moses2's conventions add to the race's totals
 PEER_POP_LIMITS = (30, 100, 200)
-OUR_POP_LIMITS = (33, 40, 100, 250)
-NARROW = 40  # up to this pop limit, ten rules per source side are as good as all
+OUR_BEAMS = (3.75, 4, 5.5, 6.25)
+OUR_POP_LIMIT = 500  # the beam nearly always ends a span first
+NARROW = 4  # up to this beam, ten rules per source side are as good as all
 
 
 class Program(NamedTuple):
     name: str
-    command: Callable[[int], list[object]]
+    command: Callable[[float], list[object]]
     scoring: list[object]  # flags that list the best translation with its score
-    pop_limits: Sequence[int]
+    widths: Sequence[float]  # of its search: our beams, or a peer's pop limits
 
 
 class Point(NamedTuple):
     program: str
-    pop_limit: int
+    width: float
     speed: float
     score: float
     peak_mb: float
@@ -47,12 +49,12 @@ def prepare(arguments: argparse.Namespace, folder: Path) -> list[Program]:
     (folder / "word").write_text("ein\n")
     measure([*HIERO, "import", folder / "grammar.gz", "--output", folder / "stored"])
     ours = [*HIERO, "decode", "--grammar", "stored", "--lm", "lm.arpa", "--weights", "weights"]
-    ours += ["--threads", "1", "--pop-limit"]
+    ours += ["--threads", "1", "--pop-limit", str(OUR_POP_LIMIT), "--beam"]
 
-    def decode(pops: int) -> list[object]:
-        return [*ours, pops, *(["--rule-limit", 10] if pops <= NARROW else [])]
+    def decode(beam: float) -> list[object]:
+        return [*ours, beam, *(["--rule-limit", 10] if beam <= NARROW else [])]
 
-    programs = [Program("hiero-mt", decode, ["--kbest", 1], OUR_POP_LIMITS)]
+    programs = [Program("hiero-mt", decode, ["--kbest", 1], OUR_BEAMS)]
     if arguments.moses2:
         table = ["--input-pt", "rule-table.moses.gz", "--output-dir", "table", "--num-scores", 4]
         measure([arguments.create_probing_pt, *table, "--scfg", "--log-prob"], folder=folder)
@@ -64,51 +66,35 @@ def prepare(arguments: argparse.Namespace, folder: Path) -> list[Program]:
     return programs
 
 
-def mean_score(program: Program, pops: int, folder: Path) -> float:
-    listing = folder / f"list-{pops}"
+def mean_score(program: Program, width: float, folder: Path) -> float:
+    listing = folder / f"list-{width}"
     is_moses = program.name == "moses2"  # which writes its list to a file
     flags = ["-n-best-list", listing, 1] if is_moses else program.scoring
-    text = measure([*program.command(pops), *flags], folder / "input.de", folder).output
+    text = measure([*program.command(width), *flags], folder / "input.de", folder).output
     lines = (listing.read_text() if is_moses else text).splitlines()
     return statistics.mean(float(line.split()[-1]) for line in lines) - MOSES_OFFSET * is_moses
 
 
 def run_race(programs: Sequence[Program], folder: Path, repeats: int) -> list[Point]:
-    loads: dict[str, list[float]] = {program.name: [] for program in programs}
-    runs: dict[tuple[str, int], list[Usage]] = {}
-    settings = [(program, pops) for program in programs for pops in program.pop_limits]
+    settings = [(program, width) for program in programs for width in program.widths]
+    settings.sort(key=lambda setting: setting[0].widths.index(setting[1]))  # rivals run close by
     with ThreadPoolExecutor(2) as threads:  # these runs are not timed
-        found = threads.map(lambda setting: mean_score(*setting, folder), settings)
-        scores = {(p.name, pops): score for (p, pops), score in zip(settings, found, strict=True)}
-    entries = sorted((pops, index) for index, p in enumerate(programs) for pops in p.pop_limits)
+        scores = list(threads.map(lambda setting: mean_score(*setting, folder), settings))
+    loads: dict[str, list[float]] = defaultdict(list)
+    runs: list[list[Usage]] = [[] for _ in settings]
     for turn in range(repeats):
-        for pops, index in entries:
-            program = programs[index]
+        for (program, width), usages in zip(settings, runs, strict=True):
             if turn and program.name == "cdec":
                 continue  # its runs are long enough to be steady
-            if pops == program.pop_limits[0]:
-                loads[program.name].append(
-                    measure(program.command(pops), folder / "word", folder).cpu
-                )
-            usage = measure(program.command(pops), folder / "input.de", folder)
-            runs.setdefault((program.name, pops), []).append(usage)
-    print(
-        "loading, CPU s:",
-        *(f"{name} {statistics.median(cpu):.2f}" for name, cpu in loads.items()),
-        "\n",
-    )
-    sentences = (folder / "input.de").read_text().count("\n")
-    return [
-        Point(
-            name,
-            pops,
-            sentences
-            / (statistics.median(usage.cpu for usage in usages) - statistics.median(loads[name])),
-            scores[name, pops],
-            usages[0].peak_mb,
-        )
-        for (name, pops), usages in sorted(runs.items())
-    ]
+            loads[program.name].append(measure(program.command(width), folder / "word", folder).cpu)
+            usages.append(measure(program.command(width), folder / "input.de", folder))
+    loading = {name: statistics.median(seconds) for name, seconds in loads.items()}
+    print("loading, CPU s:", *(f"{name} {cpu:.2f}" for name, cpu in loading.items()), "\n")
+    sentences, points = (folder / "input.de").read_text().count("\n"), []
+    for (program, width), usage, score in zip(settings, map(median, runs), scores, strict=True):
+        speed = sentences / (usage.cpu - loading[program.name])
+        points.append(Point(program.name, width, speed, score, usage.peak_mb))
+    return sorted(points)
 
 
 def compare(peer: Point, points: Sequence[Point]) -> dict[str, object]:
@@ -116,10 +102,10 @@ def compare(peer: Point, points: Sequence[Point]) -> dict[str, object]:
     rivals = [
         point for point in points if point.program == "hiero-mt" and point.score >= peer.score
     ]
-    row = {"peer": peer.program, "pop limit": peer.pop_limit, "mean score": f"{peer.score:.4f}"}
+    row = {"peer": peer.program, "pop limit": peer.width, "mean score": f"{peer.score:.4f}"}
     row |= {"sentences/s": f"{peer.speed:.0f}"}
     if rivals:
-        row |= {"our pop limit": rivals[0].pop_limit, "our score": f"{rivals[0].score:.4f}"}
+        row |= {"our beam": rivals[0].width, "our score": f"{rivals[0].score:.4f}"}
         row |= {
             "our sentences/s": f"{rivals[0].speed:.0f}",
             "ratio": f"{rivals[0].speed / peer.speed:.1f}",
@@ -156,7 +142,7 @@ def main() -> None:
         points = run_race(prepare(arguments, Path(name)), Path(name), arguments.repeats)
     columns = {
         "program": "s",
-        "pop limit": "d",
+        "beam or pop limit": "g",
         "sentences/s": ".0f",
         "mean score": ".4f",
         "peak MB": ".0f",
