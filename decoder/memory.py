@@ -208,7 +208,17 @@ class LanguageModels(NamedTuple):
 
 RESERVED_ROWS = 4
 UNSCORED = -2
-_JOINS = 1 << 14  # small enough to stay in the processor's cache
+_JOINS = 1 << 13  # small enough to stay in the processor's cache
+
+
+def new_words(shape: tuple[int, ...]) -> Array:
+    words = np.zeros(shape, WORD)
+    words["state"] = UNSCORED
+    return words
+
+
+def forget_states(lm: LanguageModels) -> None:
+    lm.words["state"], lm.slots[:], lm.joins["key"], lm.used["rows"] = UNSCORED, 0, 0, RESERVED_ROWS
 
 
 def new_language_models(
@@ -216,9 +226,7 @@ def new_language_models(
 ) -> LanguageModels:
     state_ints = int(handles["state_size"].max(initial=4)) // 4
     rows = np.zeros((size, state_ints + 1), np.int32)
-    words = np.zeros(ids.shape, WORD)
-    words["state"] = UNSCORED
-    used = _counters("rows")
+    words, used = new_words(ids.shape), _counters("rows")
     used["rows"] = RESERVED_ROWS
     slots, joins = np.zeros(2 * size, np.int32), np.zeros(min(size, _JOINS), JOIN)
     return LanguageModels(

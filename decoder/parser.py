@@ -38,11 +38,11 @@ from .inputs import (
 )
 from .jit import helper, inline, kernel, wide
 from .memory import Chart, ChartFullError, LanguageModels, RuleCache
-from .rules import built_in_rule, fetch_side, rules_at, sentence_rules
+from .rules import built_in_rule, fetch_side, fetch_targets, rules_at, sentence_rules
 from .word_graph import WordGraph
 
 
-@helper
+@inline
 def _extend_dots(
     grammar: RuleTrie,
     chart: Chart,
@@ -92,6 +92,8 @@ def add_grammar_cubes(
     """Offer the rules that the dots from `first` on complete."""
     for dot in chart.dots[first : chart.used.dots]:
         fetch_side(grammar, cache, dot.node, dot.gaps)
+    for dot in chart.dots[first : chart.used.dots]:
+        fetch_targets(grammar, dot.node)
     for index in range(first, chart.used.dots):
         dot = chart.dots[index]
         rule = rules_at(grammar, config, lm, cache, dot.node, dot.gaps)

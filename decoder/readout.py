@@ -38,6 +38,15 @@ class Hypotheses(NamedTuple):
     arc_offsets: Array
     arcs: Array  # of the path that each one translates, in no order
 
+    def trimmed(self) -> "Hypotheses":
+        """Without the room that `read_out` has not needed."""
+        scores, features, word_offsets, words, step_offsets, steps, arc_offsets, arcs = self
+        words, steps = words[: word_offsets[-1]], steps[: step_offsets[-1]]
+        arcs = arcs[: arc_offsets[-1]]
+        return Hypotheses(
+            scores, features, word_offsets, words, step_offsets, steps, arc_offsets, arcs
+        )
+
 
 def new_hypotheses(count: int, features: int, room: int) -> Hypotheses:
     return Hypotheses(

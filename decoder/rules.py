@@ -136,7 +136,7 @@ def _score_without_lm(
     return score
 
 
-@helper
+@inline
 def _shortlist(
     grammar: RuleTrie,
     config: SearchConfig,
@@ -229,6 +229,14 @@ def fetch_side(grammar: RuleTrie, cache: RuleCache, node: int, gaps: int) -> Non
     fetch_row(grammar.target_offsets, first)
     fetch_row(grammar.features, first)
     fetch_row(grammar.labels, first)
+
+
+@inline
+def fetch_targets(grammar: RuleTrie, node: int) -> None:
+    """The next step, once `fetch_side` has had some time."""
+    first = grammar.first_rules[node]
+    if 0 <= first < len(grammar.target_offsets):
+        fetch_row(grammar.targets, grammar.target_offsets[first])
 
 
 @inline

@@ -1,6 +1,7 @@
 """The typed front of the search: one `Search` per thread, one call per sentence."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import accumulate, chain
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ from .word_graph import WordGraph
 
 UNLIMITED = 2**31 - 1
 _CHART_SIZE = 1 << 15
-_CACHE_SIZE = 1 << 19
+_CACHE_SIZE = 1 << 17
 _FORCED_CACHE_SIZE = 1 << 12
 _LISTS_SIZE = 1 << 12
 # A lattice with more spans, or more splits of spans, shares what these many would get.
@@ -49,27 +50,38 @@ class Reach(NamedTuple):
     prefix: tuple[int, int]  # source and reference words of the longest start that was built
 
 
-def _sentence(request: Request, vocabulary_size: int) -> EncodedSentence:
+@lru_cache(maxsize=16)
+def _built_in_rules(vocabulary_size: int) -> tuple[list[int], list[int], list[int]]:
+    """Their target offsets, targets and features, in the order that `inputs.py` numbers them."""
     begin, end = vocabulary_size + inputs.BEGIN_MARK, vocabulary_size + inputs.END_MARK
     one, two = inputs.FIRST_GAP, inputs.SECOND_GAP
-    targets: list[Sequence[int]]
-    targets = [(begin, one), (one, two), (begin, one, end), (one, two, end), (one, two), (two, one)]
-    features = [inputs.NO_FEATURE, inputs.GLUE] * 2 + [inputs.GLUE2, inputs.INVERTED_GLUE]
-    targets, features = [*targets, (one,)], [*features, inputs.NO_FEATURE]
-    word_rules = [len(targets)]
+    rules = {
+        inputs.START_RULE: ([begin, one], inputs.NO_FEATURE),
+        inputs.GLUE_RULE: ([one, two], inputs.GLUE),
+        inputs.FINAL_START_RULE: ([begin, one, end], inputs.NO_FEATURE),
+        inputs.FINAL_GLUE_RULE: ([one, two, end], inputs.GLUE),
+        inputs.GLUE2_RULE: ([one, two], inputs.GLUE2),
+        inputs.INVERTED_RULE: ([two, one], inputs.INVERTED_GLUE),
+        inputs.UNARY_RULE: ([one], inputs.NO_FEATURE),
+    }
+    targets, features = zip(*rules.values(), strict=True)
+    return [0, *accumulate(map(len, targets))], list(chain(*targets)), list(features)
+
+
+def _sentence(request: Request, vocabulary_size: int) -> EncodedSentence:
+    offsets, targets, features = map(list, _built_in_rules(vocabulary_size))
+    word_rules = [inputs.FIRST_WORD_RULE]
     for options, feature in zip(request.options, request.features, strict=True):
-        targets += options
-        features += [feature] * len(options)
-        word_rules.append(len(targets))
-    symbols = np.array(list(chain.from_iterable(targets)), np.int32)
+        for option in options:
+            targets += option
+            offsets.append(len(targets))
+            features.append(feature)
+        word_rules.append(len(features))
+    symbols = np.array(targets, np.int32)
     symbols.flags.writeable = False  # the same numba type as a mapped grammar's
-    offsets = [0, *accumulate(map(len, targets))]
+    words = np.array(request.words)
     return EncodedSentence(
-        np.array(request.words),
-        np.array(word_rules),
-        np.array(offsets),
-        symbols,
-        np.array(features),
+        words, np.array(word_rules), np.array(offsets), symbols, np.array(features)
     )
 
 
@@ -97,9 +109,9 @@ class Search:
         self._handles = np.array([native.handle for native in models], HANDLE)
         self._chart = memory.new_chart(_CHART_SIZE, 0)
         self._lists = memory.new_lists(_LISTS_SIZE, 0)
-        self._empty_caches(_CACHE_SIZE)
+        self._new_caches(_CACHE_SIZE)
 
-    def _empty_caches(self, size: int) -> None:
+    def _new_caches(self, size: int) -> None:
         begin_mark = self._config.vocabulary_size + inputs.BEGIN_MARK
         self._cache = memory.new_rule_cache(size)
         self._lm = memory.new_language_models(
@@ -116,16 +128,17 @@ class Search:
         end = first + len(new_words)
         if end > self._ids.shape[1]:
             self._ids = np.pad(self._ids, ((0, 0), (0, len(new_words) + 256)))
-            self._empty_caches(len(self._cache.rules))
+            unscored = memory.new_words(self._ids.shape)
+            self._lm = self._lm._replace(ids=self._ids, words=unscored)
         if new_words:
-            self._ids[:, first:end] = np.transpose(new_words)
+            self._ids.T[first:end] = new_words
             self._lm.words["state"][:, first:end] = memory.UNSCORED
 
     def decode(self, request: Request, count: int) -> Hypotheses:
         """Up to `count` distinct translations. If need be, glue joins labels that it should not."""
         self._admit(request.new_words)
         sentence = _sentence(request, self._config.vocabulary_size)
-        size, config = len(self._cache.rules), _for_graph(self._config, request.graph)
+        was_emptied, config = False, _for_graph(self._config, request.graph)
         while True:
             try:
                 goal = self._parse(request, config, self._lm, self._cache, sentence)
@@ -136,8 +149,12 @@ class Search:
                 return self._read(*model, self._cache, sentence, goal, count)
             except memory.CacheFullError:
                 # Earlier sentences may have filled it: grow only if an empty one fails too.
-                self._empty_caches(size)
-                size *= 2
+                if was_emptied:
+                    self._new_caches(2 * len(self._cache.rules))
+                else:
+                    self.forget_rules()
+                    memory.forget_states(self._lm)
+                was_emptied = True
 
     def force(self, request: Request, reference: Sequence[int]) -> Hypotheses | Reach:
         """The best derivation of exactly `reference`, scored without the language models."""
@@ -219,11 +236,7 @@ class Search:
             except memory.ListsFullError:
                 room *= 2
                 continue
-            return out._replace(
-                words=out.words[: out.word_offsets[-1]],
-                steps=out.steps[: out.step_offsets[-1]],
-                arcs=out.arcs[: out.arc_offsets[-1]],
-            )
+            return out.trimmed()
 
     def _states(self, cell: int) -> list[int]:
         items = self._chart.items
