@@ -6,13 +6,20 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hiero.jit import Array
+from hiero.jit import Array, kernel
 
 
-def _ranges(starts: Array, lengths: Array) -> Array:
-    """The numbers of each range in turn."""
-    shifts = starts - (np.cumsum(lengths) - lengths)
-    return np.repeat(shifts, lengths) + np.arange(lengths.sum())  # type: ignore[no-any-return]
+@kernel
+def _selection(offsets: Array, chosen: Array) -> tuple[Array, Array]:
+    """The offsets of some runs by themselves, and where their values are."""
+    own_offsets = np.zeros(len(chosen) + 1, np.int64)
+    for place, run in enumerate(chosen):
+        own_offsets[place + 1] = own_offsets[place] + offsets[run + 1] - offsets[run]
+    positions = np.empty(own_offsets[-1], np.int64)
+    for place, run in enumerate(chosen):
+        for position in range(own_offsets[place], own_offsets[place + 1]):
+            positions[position] = position - own_offsets[place] + offsets[run]
+    return own_offsets, positions
 
 
 class Runs(NamedTuple):
@@ -37,7 +44,8 @@ class Runs(NamedTuple):
     @property
     def places(self) -> Array:
         """Each value's place in its own run."""
-        return _ranges(np.zeros(self.size, np.int64), self.lengths)
+        starts: Array = np.repeat(self.offsets[:-1], self.lengths)
+        return np.arange(len(starts)) - starts
 
     def sums(self) -> Array:
         """In float64, and always from left to right."""
@@ -45,8 +53,7 @@ class Runs(NamedTuple):
 
     def positions(self, chosen: Array) -> Array:
         """Where the values of some runs are."""
-        starts = self.offsets[chosen]
-        return _ranges(starts, self.offsets[chosen + 1] - starts)
+        return _selection(self.offsets, chosen)[1]
 
     @classmethod
     def joined(cls, parts: Sequence["Runs"]) -> Self:
@@ -57,5 +64,5 @@ class Runs(NamedTuple):
         return self.values[self.offsets[index] : self.offsets[index + 1]]
 
     def select(self, chosen: Array) -> Self:
-        offsets = np.append(0, np.cumsum(self.offsets[chosen + 1] - self.offsets[chosen]))
-        return type(self)(offsets, self.values.take(self.positions(chosen)))
+        offsets, positions = _selection(self.offsets, chosen)
+        return type(self)(offsets, self.values.take(positions))

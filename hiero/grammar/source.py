@@ -31,8 +31,11 @@ class RuleFinder(Protocol):
     def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
         """Several at once take less time. The results are good until the next call."""
 
-    def keep(self, numbers: Array) -> Any:
-        """What `RuleSource.rule` needs to show these rules later, in any process."""
+    def keep(self, numbers: Array | None) -> Any:
+        """What `RuleSource.rule` needs to show these rules later, in any process.
+
+        Without numbers it is for all rules, but only until the next call of `find`.
+        """
 
 
 class RuleSource(Protocol):

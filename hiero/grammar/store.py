@@ -132,7 +132,7 @@ class StoredGrammar:
             for words, _ in sentences
         ]
 
-    def keep(self, numbers: Array) -> None:
+    def keep(self, numbers: Array | None) -> None:
         """A number is enough to find a rule again."""
 
     def examples(self, rule: Rule, limit: int) -> list[Example]:

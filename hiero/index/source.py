@@ -35,7 +35,7 @@ _MOST_RULES = 1 << 20  # in a pool
 
 
 class KeptRules(NamedTuple):
-    numbers: Array  # sorted
+    numbers: Array | None  # of the rows, sorted; None if each row is its own number
     rows: RuleRows
     new_words: list[str]
 
@@ -80,9 +80,12 @@ class OnDemandFinder:
 
         return self.with_room(find_in)
 
-    def keep(self, numbers: Array) -> KeptRules:
+    def keep(self, numbers: Array | None) -> KeptRules:
+        rows, new_words = self.pool.rows, list(self.pool.new_words)
+        if numbers is None:
+            return KeptRules(None, rows, new_words)
         numbers = np.unique(numbers[numbers >= 0])
-        return KeptRules(numbers, self.pool.rows.select(numbers), list(self.pool.new_words))
+        return KeptRules(numbers, rows.select(numbers), new_words)
 
 
 def _encoded(side: Sequence[str | Gap], ids: WordIds, longest: int) -> Array | None:
@@ -158,7 +161,7 @@ class OnDemandRules:
         return self.target_words[word] if beyond < 0 else new_words[beyond]
 
     def rule(self, number: int, source: tuple[str | Gap, ...], kept: KeptRules) -> Rule:
-        row = int(kept.numbers.searchsorted(number))
+        row = number if kept.numbers is None else int(kept.numbers.searchsorted(number))
         return kept.rows.rule(row, source, self.features, partial(self._word_of, kept.new_words))
 
     def _source_side(self, side: Sequence[str | Gap], taught: Taught) -> Array | None:

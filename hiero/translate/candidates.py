@@ -54,7 +54,11 @@ class Candidates(NamedTuple):
         return self._replace(hypotheses=selected)
 
     def with_first(self, rank: int) -> Self:
-        return self.select(np.r_[rank, :rank, rank + 1 : self.size]) if rank else self
+        return (
+            self.select(np.array([rank, *range(rank), *range(rank + 1, self.size)]))
+            if rank
+            else self
+        )
 
     def head(self, count: int) -> Self:
         return self.select(np.arange(count)) if count < self.size else self

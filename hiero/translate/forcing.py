@@ -97,7 +97,7 @@ def force(
             raise TooLongError("the rules match in too many ways; lower --max-span") from None
         if isinstance(found, search.Reach):
             return _unreachable([] if sentence.arcs else tokens, reference, ids, found)
-        candidates = scratch.candidates(source, rules, found)
+        candidates = scratch.lasting(scratch.candidates(source, rules, found))
     # Every derivation of one string has the same LM scores, so the search left them out.
     features = found.features[0]
     for index, model in enumerate(system.models):

@@ -72,11 +72,19 @@ class Workspace:
     def candidates(
         self, source: SearchInput, rules: SentenceRules, found: readout.Hypotheses
     ) -> Candidates:
+        """Their rules can be read until the next call of `rules_for`."""
         if source.features is not None:
             of_arcs = source.features[found.arcs]
             found.features[:] += np.add.reduceat(of_arcs, found.arc_offsets[:-1])
-        kept = self.finder.keep(found.steps["origin"])
-        return Candidates(source.tokens, source.graph.ends, list(rules.new_words), found, kept)
+        ends, new_words = source.graph.ends, list(rules.new_words)
+        return Candidates(source.tokens, ends, new_words, found, self.finder.keep(None))
+
+    def lasting(self, candidates: Candidates) -> Candidates:
+        """The same with their own copy of their rules."""
+        if candidates.kept_rules is None:
+            return candidates
+        kept = self.finder.keep(candidates.hypotheses.steps["origin"])
+        return candidates._replace(kept_rules=kept)
 
 
 class Searcher:
@@ -156,31 +164,41 @@ class Searcher:
             sentence.arcs, self.system.features, self._config.weights, self._max_span
         )
 
-    def _answer(
-        self, scratch: Workspace, query: Query, source: SearchInput, rules: SentenceRules
-    ) -> Candidates:
-        sizes = [rescorer.list_size(query.sentence.tokens) for rescorer in self._rescorers]
+    def _search(
+        self, scratch: Workspace, query: Query, request: search.Request, size: int
+    ) -> readout.Hypotheses:
         try:
-            found = scratch.search.decode(
-                self.system.request(source, rules), max(query.size, *sizes)
-            )
+            return scratch.search.decode(request, size)
         except memory.TooManyMatchesError:
             cause = "the rules could match it in too many ways; lower --max-span"
             raise error_at("the input", query.line, cause) from None
-        candidates = scratch.candidates(source, rules, found)
+
+    def _chosen(self, candidates: Candidates, sizes: Sequence[int], count: int) -> Candidates:
         for rescorer, size in zip(self._rescorers, sizes, strict=True):
             candidates = rescorer.rescore(candidates) if size else candidates
-        candidates = candidates.head(query.size)
+        candidates = candidates.head(count)
         return self._neural.complete(candidates) if self._neural else candidates
 
+    def _answers(self, scratch: Workspace, queries: Sequence[Query]) -> Iterator[Candidates]:
+        """Each step takes all queries in turn, while its code is in the processor's cache."""
+        sources = [self.input_of(query.sentence) for query in queries]
+        rules = scratch.rules_for(sources)
+        requests = list(map(self.system.request, sources, rules))
+        sizes = [
+            [rescorer.list_size(query.sentence.tokens) for rescorer in self._rescorers]
+            for query in queries
+        ]
+        found = [
+            self._search(scratch, query, request, max(query.size, *own_sizes))
+            for query, request, own_sizes in zip(queries, requests, sizes, strict=True)
+        ]
+        lists = map(scratch.candidates, sources, rules, found)
+        counts = [query.size for query in queries]
+        return map(scratch.lasting, map(self._chosen, lists, sizes, counts))
+
     def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
-        answers: list[Candidates] = []
         with self.borrow_workspace() as scratch:
-            for group in _groups(queries):
-                sources = [self.input_of(query.sentence) for query in group]
-                searches = zip(group, sources, scratch.rules_for(sources), strict=True)
-                answers += [self._answer(scratch, *one) for one in searches]
-        return answers
+            return [found for group in _groups(queries) for found in self._answers(scratch, group)]
 
     def for_workers(self, workers: Workers) -> Callable[[Sequence[Query]], list[Candidates]]:
         """This searcher, or for a cluster, what opens its like there."""
