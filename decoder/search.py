@@ -20,7 +20,8 @@ from .word_graph import WordGraph
 
 UNLIMITED = 2**31 - 1
 _CHART_SIZE = 1 << 15
-_CACHE_SIZE = 1 << 17
+_CACHE_SIZE, _LARGE_CACHE_SIZE = 1 << 17, 1 << 19
+_REFILLS = 5  # of the small cache; a longer job gets the large one
 _FORCED_CACHE_SIZE = 1 << 12
 _LISTS_SIZE = 1 << 12
 # A lattice with more spans, or more splits of spans, shares what these many would get.
@@ -110,6 +111,8 @@ class Search:
         self._chart = memory.new_chart(_CHART_SIZE, 0)
         self._lists = memory.new_lists(_LISTS_SIZE, 0)
         self._new_caches(_CACHE_SIZE)
+        self._numbering: object = None
+        self._refills = 0
 
     def _new_caches(self, size: int) -> None:
         begin_mark = self._config.vocabulary_size + inputs.BEGIN_MARK
@@ -118,8 +121,24 @@ class Search:
             size, self._handles, self._ids, begin_mark, np.empty(0, np.int32)
         )
 
-    def forget_rules(self) -> None:
-        """For a grammar that numbers its rules anew."""
+    def _make_room(self, was_emptied: bool) -> None:
+        """Earlier sentences may have filled the caches, or this one may need larger ones."""
+        size, self._refills = len(self._cache.rules), self._refills + 1
+        if was_emptied:
+            self._new_caches(2 * size)
+        elif self._refills > _REFILLS and size < _LARGE_CACHE_SIZE:
+            self._new_caches(_LARGE_CACHE_SIZE)
+        else:
+            self._forget_rules()
+            memory.forget_states(self._lm)
+
+    def use_numbering(self, numbering: object) -> None:
+        """While this stays the same object, a rule must keep its number in all requests."""
+        if self._numbering not in (None, numbering):
+            self._forget_rules()
+        self._numbering = numbering
+
+    def _forget_rules(self) -> None:
         self._cache.source_sides["key"] = self._cache.used["source_sides"] = 0
         self._cache.used["rules"] = self._cache.used["gaps"] = 0
 
@@ -148,12 +167,7 @@ class Search:
                 model = request.grammar, config, self._lm
                 return self._read(*model, self._cache, sentence, goal, count)
             except memory.CacheFullError:
-                # Earlier sentences may have filled it: grow only if an empty one fails too.
-                if was_emptied:
-                    self._new_caches(2 * len(self._cache.rules))
-                else:
-                    self.forget_rules()
-                    memory.forget_states(self._lm)
+                self._make_room(was_emptied)
                 was_emptied = True
 
     def force(self, request: Request, reference: Sequence[int]) -> Hypotheses | Reach:

@@ -64,6 +64,7 @@ class RulePool:
         self._first_rules = np.full(size, _NOT_LOOKED_FOR)
         self._rule_counts = np.zeros(size, np.int32)
         self.rows = rows  # the arrays have room to spare after the rules in use
+        self.numbering = object()  # not the pool itself, which a search would keep alive
         self.new_words: dict[str, int] = {}  # the lessons' own, with their ids in the search
 
     def _use_search_ids(self, targets: Array) -> None:

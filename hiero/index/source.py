@@ -30,8 +30,8 @@ from hiero.trees.shapes import Shape
 
 Result = TypeVar("Result")
 
-_FIRST_POOL, _LARGEST_POOL = 1 << 15, 1 << 19  # patterns; one sentence may need more
-_MOST_RULES = 1 << 20  # in a pool
+_FIRST_POOL, _LARGEST_POOL = 1 << 15, 1 << 20  # patterns; one sentence may need more
+_MOST_RULES = 1 << 21  # in a pool: enough for a dev set of 1,000 short sentences
 
 
 class KeptRules(NamedTuple):
@@ -62,7 +62,7 @@ class OnDemandFinder:
             self.pool = self._source.new_pool(taught, self.pool.rows, _FIRST_POOL)
         elif self.pool.used > _MOST_RULES:
             self.pool = self._source.new_pool(taught, self.pool.rows, self.pool.size)
-        size = min(4 * self.pool.size, _LARGEST_POOL)
+        size = _LARGEST_POOL
         while True:
             try:
                 return use(self.pool)
@@ -74,7 +74,7 @@ class OnDemandFinder:
         def find_in(pool: RulePool) -> list[SentenceRules]:
             arcs = [_arcs_of(sentence, pool.taught.source_ids) for sentence in sentences]
             return [
-                SentenceRules(trie, _search_ids(own.words), dict(pool.new_words), pool)
+                SentenceRules(trie, _search_ids(own.words), dict(pool.new_words), pool.numbering)
                 for own, trie in zip(arcs, pool.tries_for(arcs), strict=True)
             ]
 

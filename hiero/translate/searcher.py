@@ -2,7 +2,6 @@
 
 import os
 import threading
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -20,6 +19,7 @@ from hiero.translate.candidates import Candidates
 from hiero.translate.neural_rescorer import NeuralRescorer, Rescoring
 from hiero.translate.rescorers import rescorers_for
 from hiero.translate.search_input import SearchInput, lattice_input, sentence_input
+from hiero.translate.spares import Spares
 from hiero.translate.system import System, SystemFiles
 from hiero.workers import Workers
 
@@ -59,14 +59,11 @@ class Workspace:
 
     def __init__(self, finder: RuleFinder, engine: search.Search) -> None:
         self.finder, self.search = finder, engine
-        self._numbering: object = None
 
     def rules_for(self, sources: Sequence[SearchInput]) -> list[SentenceRules]:
         """They are good until the next call."""
         found = self.finder.find(list(map(_source_words, sources)))
-        if self._numbering not in (None, found[0].numbering):
-            self.search.forget_rules()
-        self._numbering = found[0].numbering
+        self.search.use_numbering(found[0].numbering)
         return found
 
     def candidates(
@@ -129,33 +126,26 @@ class Searcher:
         )
         self._neural = rescoring and NeuralRescorer(system, weights, rescoring.settings)
         self._rescorers = rescorers_for(system, weights, settings, self._neural)
-        self._idle: deque[tuple[int, Workspace]] = deque()
-        self._lock = threading.Lock()
+        self._searches: Spares[search.Search] = Spares()
 
-    def _idle_workspace(self, thread: int) -> Workspace:
-        with self._lock:
-            mine = [entry for entry in self._idle if entry[0] == thread] or list(self._idle)
-            if mine:
-                self._idle.remove(mine[0])
-                return mine[0][1]
+    def _new_search(self) -> search.Search:
         natives = [model.native for model in self.system.models]
-        engine = search.Search(self._config, natives, self.system.lm_ids)
-        return Workspace(self.system.rules.new_finder(), engine)
+        return search.Search(self._config, natives, self.system.lm_ids)
 
     @contextmanager
     def borrow_workspace(self) -> Iterator[Workspace]:
-        """Scratch memory that no other thread is using, if possible the one it had before."""
-        thread = threading.get_ident()
-        scratch = self._idle_workspace(thread)
+        """Scratch memory that no other thread is using."""
         try:
-            yield scratch
+            with (
+                self.system.finders.borrow(self.system.rules.new_finder) as finder,
+                self._searches.borrow(self._new_search) as engine,
+            ):
+                yield Workspace(finder, engine)
         except inputs.DamagedGrammarError:
             raise self.system.rules.damaged() from None
         except FloatingPointError:
             cause = "gives scores that are not finite; rebuild it with `hiero lm`"
             raise HieroError(f"{self.system.files.lm} {cause}") from None
-        with self._lock:
-            self._idle.append((thread, scratch))
 
     def input_of(self, sentence: Sentence) -> SearchInput:
         if not sentence.arcs:

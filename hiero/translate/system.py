@@ -13,7 +13,7 @@ import numpy as np
 from hiero.engines.decoder import inputs, search
 from hiero.features import LATTICE_COST, LATTICE_LOG, LESSON_NGRAMS, NEURAL, SEARCH_FEATURES
 from hiero.grammar.opening import open_grammar
-from hiero.grammar.source import RuleSource, SentenceRules
+from hiero.grammar.source import RuleFinder, RuleSource, SentenceRules
 from hiero.index.source import OnDemandRules
 from hiero.index.storage import is_index
 from hiero.jit import Array
@@ -21,6 +21,7 @@ from hiero.lm.loading import LanguageModel
 from hiero.settings import GrammarFormat
 from hiero.translate.candidates import Candidates
 from hiero.translate.search_input import SearchInput, input_tree
+from hiero.translate.spares import Spares
 
 if TYPE_CHECKING:
     from hiero.neural.scorer import NeuralScorer
@@ -77,6 +78,8 @@ class System:
         self.models = [] if files.lm is None else [LanguageModel(files.lm, None, files.berkeley_lm)]
         self.models += [LanguageModel(*files.class_lm)] if files.class_lm and files.lm else []
         self.rules = files.open_rules()
+        # The rules that they have found do not depend on weights, so tuning finds them once.
+        self.finders: Spares[RuleFinder] = Spares()
         self.network = _open_network(files.network) if files.network else None
         own = [feature.name for feature in SEARCH_FEATURES]
         own += [NEURAL.name] if self.network else []
@@ -110,6 +113,7 @@ class System:
             replace(self.files, journal=path),
             self.learner.with_journal(path),
         )
+        other.finders = Spares()
         return other
 
     def weight_vector(self, weights: Mapping[str, float]) -> Array:

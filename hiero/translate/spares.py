@@ -1,0 +1,32 @@
+"""Scratch memory that threads borrow and give back."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Generic, TypeVar
+
+Item = TypeVar("Item")
+
+
+class Spares(Generic[Item]):
+    """No two threads hold an item at once. Each gets the one that it had before, if it is free."""
+
+    def __init__(self) -> None:
+        self._idle: list[tuple[int, Item]] = []  # with the thread that had it last
+        self._lock = threading.Lock()
+
+    def _take(self, thread: int) -> Item | None:
+        with self._lock:
+            owners = [owner for owner, _ in self._idle]
+            place = owners.index(thread) if thread in owners else 0
+            return self._idle.pop(place)[1] if owners else None
+
+    @contextmanager
+    def borrow(self, make: Callable[[], Item]) -> Iterator[Item]:
+        """After an error the item is dropped, since it may be half changed."""
+        thread = threading.get_ident()
+        item = self._take(thread)
+        item = make() if item is None else item
+        yield item
+        with self._lock:
+            self._idle.append((thread, item))
