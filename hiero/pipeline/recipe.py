@@ -35,6 +35,7 @@ from hiero.tune.loop import Tuned, tune
 
 # The lists hardly change with the weights that rescore them, so few rounds are needed.
 _RESCORING_ROUNDS = 2
+_BEAM, _MAX_RULES = 4.0, 30
 
 
 class Tuning(NamedTuple):
@@ -58,10 +59,19 @@ class Trained(NamedTuple):
         return self.plain.tuned.curve + later
 
 
+def _narrowed(config: SystemConfig) -> SystemConfig:
+    """Limits that save Hiero's rules much time, and cost them nothing on dev sets."""
+    extract, decode = config.extract, config.decode
+    if extract.preset is None and extract.max_rules is None:
+        extract = replace(extract, max_rules=_MAX_RULES)
+    decode = replace(decode, beam=_BEAM) if decode.beam is None else decode
+    return replace(config, extract=extract, decode=decode)
+
+
 def with_preset(config: SystemConfig) -> SystemConfig:
     """Syntax-based rules are always stored. Those that match trees back off to glue."""
     if not config.extract.has_tree_rules:
-        return config
+        return _narrowed(config)
     glue = ("glue2", "inverted") if config.matches_source_trees else ()
     return replace(
         config,
