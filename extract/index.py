@@ -16,7 +16,7 @@ import numpy as np
 
 from .corpus import Corpus
 from .counting import COUNTS, TOTALS, UNIT, CountedRules
-from .hashing import row_hashes
+from .hashing import numbered, row_hashes
 from .jit import Array
 from .occurrences import OCCURRENCE, Limits
 from .selection import Pruning, Selection
@@ -121,10 +121,10 @@ def index_part(
     shares_target = counted.counts["target_seen"] != counted.counts["seen"]
     sharing = counted.take(chosen.rules[shares_target[chosen.rules]])
     hashes = side_hashes(corpus, limits, sharing.occurrences, by_source=False)
-    hashes, firsts = np.unique(hashes, return_index=True)
+    firsts = numbered(hashes)[1]
     totals = _fields(sharing.counts[firsts], _TARGET_TOTAL)
     lone_words = chosen.sources[(chosen.sources[:, 1:] == PADDING).all(axis=1), 0]
-    return IndexPart(stored, hashes, totals, lone_words, len(chosen.rules))
+    return IndexPart(stored, hashes[firsts], totals, lone_words, len(chosen.rules))
 
 
 def _pack_extents(occurrences: Array, side: str) -> Extents:

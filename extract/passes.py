@@ -26,7 +26,16 @@ from .jit import Array
 from .occurrences import OCCURRENCE, Limits, find_occurrences
 from .scoring import RuleBlock, score_rules
 from .selection import Pruning, Selection, select_rules
-from .shuffle import Output, Partition, discard, gather, partitions, ranges_holding, scatter
+from .shuffle import (
+    Output,
+    Partition,
+    Storage,
+    discard,
+    gather,
+    partitions,
+    ranges_holding,
+    scatter,
+)
 from .spelling import side_hashes, source_keys
 from .suffixes import SuffixArray
 
@@ -45,8 +54,8 @@ class Plan(NamedTuple):
     occurrences: int  # estimated from a sample
     sentence_bounds: Array  # of the tasks of pass 1
     source_bounds: Array  # the one of `source_keys` at which each later task of pass 3 begins
-    shuffle_bytes: int
-    spill: bool  # the rows between passes do not fit in memory
+    shuffle_bytes: int  # of the rows between passes, at most
+    room: int  # the bytes of those rows that may stay in memory
 
 
 def make_plan(corpus: Corpus, limits: Limits, memory: int, workers: int) -> Plan:
@@ -67,7 +76,7 @@ def make_plan(corpus: Corpus, limits: Limits, memory: int, workers: int) -> Plan
         sentence_bounds=np.unique(np.concatenate([[0, sentences], inner_bounds])),
         source_bounds=np.unique(keys[np.arange(1, tasks) * len(keys) // tasks]),
         shuffle_bytes=total * row_bytes,
-        spill=total * row_bytes + size * _TASK_BYTES * workers > memory,
+        room=max(memory - size * _TASK_BYTES * workers, 0),
     )
 
 
@@ -105,7 +114,8 @@ class Job:
     smoothing: smoothing.Method
     log_syntax: bool
     texts: Filter | None
-    folder: Path | None  # for the rows between passes; None keeps them in memory
+    storage: Storage
+    shared_folder: Path | None  # for a cluster
 
     @property
     def corpus(self) -> Corpus:
@@ -119,7 +129,7 @@ def _find_task(job: Job, bounds: tuple[int, int]) -> Output:
     found = find_occurrences(corpus, job.limits, np.arange(*bounds), expected)
     start_only = job.limits._replace(max_phrase=_HASHED_SYMBOLS)
     keys = side_hashes(corpus, start_only, found, by_source=False) & 0xFFFFFFFF
-    return scatter([found], keys * tasks >> 32, tasks, job.folder)
+    return scatter([found], keys * tasks >> 32, tasks, job.storage)
 
 
 def _count_task(job: Job, partition: Partition) -> tuple[Output, Array, int]:
@@ -128,7 +138,7 @@ def _count_task(job: Job, partition: Partition) -> tuple[Output, Array, int]:
     groups = ranges_holding(bounds, source_keys(corpus, rules.occurrences))
     seen, bins = rules.counts["seen"], smoothing.MAX_SEEN + 3
     return (
-        scatter(rules, groups, len(bounds) + 1, job.folder),
+        scatter(rules, groups, len(bounds) + 1, job.storage),
         np.bincount(np.minimum(seen, bins - 1), minlength=bins),
         int((rules.counts["count"] // seen).sum()),
     )
@@ -174,7 +184,7 @@ def build_index(
 ) -> tuple[RuleIndex, int]:
     """The index, and how many rules it stands for. See `index_part` for `most_seen`."""
     discounts, by_source = _count_all(job, run)
-    shared = SharedArrays([suffixes.suffixes, suffixes.word_starts], "suffixes", job.folder)
+    shared = SharedArrays([suffixes.suffixes, suffixes.word_starts], "suffixes", job.shared_folder)
     task = partial(_index_task, job, shared, (suffixes.frequent, most_seen))
     parts = list(run("indexing rules", task, by_source))
     discard(by_source)

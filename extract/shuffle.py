@@ -1,5 +1,6 @@
 """Handing rows from the tasks of one pass to those of the next, in memory or through files."""
 
+import os
 import uuid
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -66,17 +67,26 @@ class Partition(NamedTuple):
     ends: Array
 
 
-def scatter(columns: Sequence[Array], groups: Array, count: int, folder: Path | None) -> Output:
-    """Split rows into partitions, keeping their order. With a folder, they go to a file there."""
+class Storage:
+    """Where rows wait for the next pass: in memory while there is room, and then in files."""
+
+    def __init__(self, folder: Path, room: int) -> None:
+        self._folder, self._room = folder, room
+
+    def keep(self, arrays: Sequence[Array]) -> Sequence[Array] | Path:
+        self._room -= sum(array.nbytes for array in arrays)
+        if self._room >= 0:
+            return arrays
+        path = self._folder / uuid.uuid4().hex  # a repeated task must not write over its first try
+        with path.open("wb") as file:
+            file.writelines(array.reshape(-1).data for array in arrays)
+        return path
+
+
+def scatter(columns: Sequence[Array], groups: Array, count: int, storage: Storage) -> Output:
+    """Split rows into partitions, keeping their order."""
     grouped, offsets = group_by(columns, groups, count)
-    arrays = list(map(as_words, grouped))
-    if folder is None:
-        return Output(arrays, offsets)
-    path = folder / uuid.uuid4().hex  # a repeated task must not write over its first try
-    with path.open("wb") as file:
-        for array in arrays:
-            file.write(array.reshape(-1).data)
-    return Output(path, offsets)
+    return Output(storage.keep(list(map(as_words, grouped))), offsets)
 
 
 def partitions(outputs: Iterable[Output]) -> list[Partition]:
@@ -90,26 +100,28 @@ def gather(partition: Partition, models: Sequence[Array]) -> list[Array]:
     counts = partition.ends - partition.starts
     columns = [np.empty((counts.sum(), *model.shape[1:]), model.dtype) for model in models]
     buffers, row = [as_words(column) for column in columns], 0
-    for task in np.flatnonzero(counts).tolist():
-        store, start, count = partition.stores[task], int(partition.starts[task]), int(counts[task])
-        parts = [buffer[row : row + count] for buffer in buffers]
+    pieces = partition.stores, partition.sizes.tolist(), partition.starts.tolist(), counts.tolist()
+    for store, size, start, count in zip(*pieces, strict=True):
+        if not isinstance(store, Path):
+            for buffer, array in zip(buffers, store, strict=True):
+                buffer[row : row + count] = array[start : start + count]
+        elif count:
+            _read(store, size, start, [buffer[row : row + count] for buffer in buffers])
         row += count
-        if isinstance(store, Path):
-            _read(store, int(partition.sizes[task]), start, parts)
-        else:
-            for part, array in zip(parts, store, strict=True):
-                part[:] = array[start : start + count]
     return columns
 
 
 def _read(path: Path, size: int, start: int, parts: Sequence[Array]) -> None:
-    with path.open("rb") as file:
-        base = 0
+    """There are very many small pieces, and Python's file objects would cost more than they do."""
+    file, base = os.open(path, os.O_RDONLY), 0
+    try:
         for part in parts:
-            file.seek(base + start * part.shape[1] * part.itemsize)
-            if part.size and file.readinto(part.data) != part.nbytes:
+            width = part.shape[1] * part.itemsize
+            if part.size and os.preadv(file, [part.data], base + start * width) != part.nbytes:
                 raise OSError(f"{path} was cut short while in use")
-            base += size * part.shape[1] * part.itemsize
+            base += size * width
+    finally:
+        os.close(file)
 
 
 def discard(shuffled: Sequence[Partition]) -> None:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .corpus import read_only
+from .hashing import numbered, row_hashes
 from .jit import Array, kernel, wide
 from .prefetch import AHEAD, fetch_row
 
@@ -91,10 +92,8 @@ class Coded(NamedTuple):
 
 def coded(rows: Array) -> Coded:
     words = as_words(rows)
-    distinct, codes = np.unique(row_keys(words), return_inverse=True)
-    examples = np.empty(len(distinct), np.int64)
-    examples[codes] = np.arange(len(codes))
-    return Coded(pack(codes), words[examples])
+    codes, firsts = numbered(row_hashes(words.view(np.int32)))
+    return Coded(pack(codes), words[firsts])
 
 
 class HashIndex(NamedTuple):

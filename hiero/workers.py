@@ -74,6 +74,13 @@ class Workers:
 
         Only `ahead` tasks per worker are taken in advance, so memory stays flat.
         """
+        if self.count == 1 and not self.remote:
+            return map(function, tasks)
+        return self._map_ahead(function, tasks, ahead)
+
+    def _map_ahead(
+        self, function: Callable[[Task], Result], tasks: Iterable[Task], ahead: int
+    ) -> Iterator[Result]:
         futures: queue.Queue[Future[Result] | Exception | None] = queue.Queue(ahead * self.count)
         stopped = threading.Event()
 

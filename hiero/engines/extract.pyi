@@ -16,6 +16,7 @@ from extract import (
     patterns,
     scoring,
     selection,
+    shuffle,
     smoothing,
     spelling,
     suffixes,
@@ -23,6 +24,7 @@ from extract import (
     tables,
     targeted,
     tree_corpus,
+    trie_nodes,
 )
 
 __all__ = [
@@ -43,6 +45,7 @@ __all__ = [
     "patterns",
     "scoring",
     "selection",
+    "shuffle",
     "smoothing",
     "spelling",
     "suffixes",
@@ -50,4 +53,5 @@ __all__ = [
     "tables",
     "targeted",
     "tree_corpus",
+    "trie_nodes",
 ]

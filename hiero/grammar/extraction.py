@@ -9,7 +9,7 @@ import numpy as np
 
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.engines.extract import corpus as indexed
-from hiero.engines.extract import filtering, passes
+from hiero.engines.extract import filtering, passes, shuffle
 from hiero.errors import HieroError, log
 from hiero.files import atomic_file, scratch_path
 from hiero.grammar.aligned import AlignedCorpus, rule_features
@@ -19,6 +19,7 @@ from hiero.text import PathLike
 from hiero.workers import Workers
 
 _BASE_MEMORY = 300 << 20  # Python, numba and the writer's buffers
+_WRITER_BUFFERS = 32 << 20
 _BYTES_PER_WORD = 70  # of either side, at the peak of reading the corpus
 _STORED_BYTES_PER_OCCURRENCE = 100  # with no pruning
 THINNED_BYTES_PER_OCCURRENCE = 5
@@ -68,21 +69,29 @@ def planned_job(
         concurrent = 1 if workers.remote else workers.count  # on a cluster, the budget is per task
         memory = _task_memory(corpus, resources.memory_bytes)
         plan = passes.make_plan(corpus, aligned.limits, memory, concurrent)
-        spill, stored = plan.spill or workers.remote, plan.occurrences * bytes_per_occurrence
+        room, stored = 0 if workers.remote else plan.room, plan.occurrences * bytes_per_occurrence
         _require_space(home, stored)
-        _require_space(folder.parent, stored + plan.shuffle_bytes if spill else stored // 2)
+        spilled = plan.shuffle_bytes - room
+        _require_space(folder.parent, stored + spilled if spilled > 0 else stored // 2)
+        shared_folder = folder if workers.remote else None
         arrays = [*corpus.source, *corpus.target]
         job = passes.Job(
-            shared=passes.SharedArrays(arrays, "corpus", folder if workers.remote else None),
+            shared=passes.SharedArrays(arrays, "corpus", shared_folder),
             limits=aligned.limits,
             plan=plan,
             pruning=aligned.pruning,
             smoothing=aligned.smoothing,
             log_syntax=aligned.log_syntax,
             texts=texts,
-            folder=folder if spill else None,
+            storage=shuffle.Storage(folder, room),
+            shared_folder=shared_folder,
         )
         yield job, workers.run, folder
+
+
+def _writer_memory(plan: passes.Plan) -> int:
+    """What the first pass's rows have left free. A third of all rows' bytes are theirs."""
+    return max(min(plan.room, plan.shuffle_bytes // 3), _WRITER_BUFFERS)
 
 
 def write_grammar(
@@ -98,7 +107,7 @@ def write_grammar(
     with (
         planned_job(aligned, output, size, resources, texts) as (job, run, folder),
         atomic_file(output) as file,
-        GrammarWriter(file, str(folder)) as writer,
+        GrammarWriter(file, str(folder), _writer_memory(job.plan)) as writer,
     ):
         for block in passes.extract_rules(job, run):
             writer.add(block)

@@ -1,21 +1,19 @@
-"""Writing a stored grammar from sorted blocks of rules, in constant memory."""
+"""Writing a stored grammar from sorted blocks of rules, in bounded memory."""
 
 import json
 import tempfile
 import zlib
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import IO
 
 import numpy as np
 
-from hiero.engines.extract import scoring
+from hiero.engines.extract import scoring, trie_nodes
 from hiero.grammar import layout
 from hiero.jit import Array
 
-_TRIE_ARRAYS = ("symbols", "children", "first_rules", "rule_counts")
-_ABSENT = np.iinfo(np.int32).min
 _CHUNK = 1 << 22
 _TYPES = layout.ARRAYS | layout.SHAPE_ARRAYS
 
@@ -23,25 +21,26 @@ _TYPES = layout.ARRAYS | layout.SHAPE_ARRAYS
 class GrammarWriter(ExitStack):
     """Call `add` for each block in order, then `finish`, within a `with` statement.
 
-    Features, the largest array, go straight to the file. The others wait in temporary files,
-    the trie's level by level, since a node's children must be contiguous.
+    Features, the largest array, go straight to the file. The others wait, the trie's level by
+    level, since a node's children must be contiguous. Beyond `memory` bytes they wait in files.
     """
 
-    def __init__(self, file: IO[bytes], folder: str | None) -> None:
+    def __init__(self, file: IO[bytes], folder: str | None, memory: int = 8 * _CHUNK) -> None:
         super().__init__()
         self._file, self._folder = file, folder
-        self._spools: dict[tuple[str, int], IO[bytes]] = {}
+        self._spools: dict[tuple[str, int], IO[bytes]] = {}  # by name and depth
+        self._held: dict[tuple[str, int], list[Array]] = defaultdict(list)  # what follows those
+        self._memory = self._free = memory
         self._extents: dict[str, tuple[int, int]] = {}
         self._checksum = 0
-        self._nodes: Counter[int] = Counter()  # by depth
+        self._trie = trie_nodes.empty_trie()
         self._totals = {"target_offsets": 0, "link_offsets": 0}
-        self._previous: list[int] = []
         self._version = 1
         self.rules = 0
         file.write(bytes(layout.ALIGNMENT))
         for name in self._totals:
             self._spool(name, np.zeros(1))
-        self._add_nodes(0, *np.zeros((len(_TRIE_ARRAYS), 1)))
+        self._add_nodes(0, np.zeros(1, trie_nodes.NODE))
 
     def add(
         self,
@@ -69,7 +68,9 @@ class GrammarWriter(ExitStack):
                 self._spool("shape_offsets", np.zeros(1))
             self._add_offsets("shape_offsets", shapes[0])
             self._spool("shapes", shapes[1])
-        self._extend_trie(block)
+        self._trie, levels = trie_nodes.extended(self._trie, block)
+        for depth, nodes in enumerate(levels):
+            self._add_nodes(depth, nodes)
         self.rules += count
 
     def _add_offsets(self, name: str, lengths: Array) -> None:
@@ -77,49 +78,42 @@ class GrammarWriter(ExitStack):
         self._spool(name, offsets)
         self._totals[name] = int(offsets[-1])
 
-    def _extend_trie(self, block: scoring.RuleBlock) -> None:
-        """A source side starts a node at each depth where it parts from the side before it."""
-        lengths = block.source_lengths
-        starts = np.cumsum(lengths) - lengths
-        first_rules = np.cumsum(block.rule_counts) - block.rule_counts + self.rules
-        parted, levels = np.zeros(len(lengths), bool), []
-        for depth in range(lengths.max() + 1):
-            present = lengths > depth
-            column = np.where(present, block.sources.take(starts + depth, mode="clip"), _ABSENT)
-            before = self._previous[depth] if depth < len(self._previous) else _ABSENT
-            parted |= column != np.concatenate([[before], column[:-1]])
-            levels.append((column, parted & present))
-        for depth, (column, is_new) in enumerate(levels[:-1], 1):
-            rows, deeper = np.flatnonzero(is_new), levels[depth][1]
-            children = np.add((np.cumsum(deeper) - deeper)[rows], self._nodes[depth + 1])
-            counts = np.where(lengths[rows] == depth, block.rule_counts[rows], 0)
-            self._add_nodes(depth, column[rows], children, first_rules[rows], counts)
-        self._previous = block.sources[starts[-1] :].tolist()
-
-    def _add_nodes(self, depth: int, *columns: Array) -> None:
-        for name, column in zip(_TRIE_ARRAYS, columns, strict=True):
-            self._spool(name, column, depth)
-        self._nodes[depth] += len(columns[0])
+    def _add_nodes(self, depth: int, nodes: Array) -> None:
+        for name in nodes.dtype.names or () if len(nodes) else ():
+            self._spool(name, nodes[name], depth)
 
     def _spool(self, name: str, values: Array, depth: int = 0) -> None:
-        if (name, depth) not in self._spools:
-            spool = tempfile.SpooledTemporaryFile(_CHUNK, dir=self._folder)  # noqa: SIM115
-            self._spools[name, depth] = self.enter_context(spool)
-        data = np.ascontiguousarray(values, _TYPES[name]).reshape(-1)
-        self._spools[name, depth].write(data.data)
+        self._held[name, depth].append(data := np.array(values, _TYPES[name]).reshape(-1))
+        self._free -= data.nbytes
+        if self._free < 0:
+            self._spill()
 
-    def _drain(self, name: str) -> Iterator[bytes]:
-        nodes = 0
-        for depth in sorted(depth for spooled, depth in self._spools if spooled == name):
-            nodes += self._nodes[depth]
-            with self._spools.pop((name, depth)) as spool:
+    def _spill(self) -> None:
+        for key, parts in self._held.items():
+            if key not in self._spools:
+                spool = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+                self._spools[key] = self.enter_context(spool)
+            self._spools[key].writelines(part.data for part in parts)
+            parts.clear()
+        self._free = self._memory
+
+    def _waiting(self, name: str, depth: int) -> Iterator[Array]:
+        if spool := self._spools.pop((name, depth), None):
+            with spool:
                 spool.seek(0)
                 while data := spool.read(_CHUNK):
-                    if name == "children":  # they counted from the start of their level
-                        data = (np.frombuffer(data, _TYPES[name]) + nodes).tobytes()
-                    yield data
+                    yield np.frombuffer(data, _TYPES[name])
+        yield from self._held.pop((name, depth))
+
+    def _drain(self, name: str) -> Iterator[Array]:
+        nodes = 0
+        for depth in sorted(depth for held, depth in self._held if held == name):
+            nodes += int(self._trie.level_sizes[depth])
+            for part in self._waiting(name, depth):
+                # Children counted from the start of their level.
+                yield part + nodes if name == "children" else part
         if name == "children":
-            yield np.array([nodes], _TYPES[name]).tobytes()
+            yield np.array([nodes], _TYPES[name])
 
     def _write(self, data: bytes | memoryview) -> None:
         self._checksum = zlib.crc32(data, self._checksum)
@@ -144,8 +138,8 @@ class GrammarWriter(ExitStack):
         has_shapes = "shape_offsets" in self._totals
         for name in list(_TYPES if has_shapes else layout.ARRAYS)[1:]:
             start = self._file.tell()
-            for data in self._drain(name):
-                self._write(data)
+            for part in self._drain(name):
+                self._write(part.data)
             self._end_array(name, start)
         fields = {
             "features": list(features),

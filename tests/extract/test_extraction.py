@@ -9,6 +9,7 @@ import pytest
 import hiero
 from hiero.corpus.links import format_links, read_links
 from hiero.engines.extract import passes
+from hiero.grammar import extraction
 from tests.extract import brute_force
 from tests.helpers import extract, read, rules_of, write, write_corpus
 
@@ -206,7 +207,14 @@ def test_budget_and_threads_change_no_byte(shared, tmp_path, monkeypatch):
         ("b", hiero.Resources(threads=3, memory="1M")),
     ):
         hiero.extract_grammar(*files, tmp_path / name, resources=resources)
-    assert [plan.spill for plan in plans] == [False, True]
+    assert [plan.room >= plan.shuffle_bytes for plan in plans] == [True, False]
+    # Some rows stay in memory and some go to files, and so for the writer.
+    half = plans[1]._replace(room=plans[1].shuffle_bytes // 2)
+    monkeypatch.setattr(passes, "make_plan", lambda *_: half)
+    monkeypatch.setattr(extraction, "_writer_memory", lambda _: 300_000)
+    hiero.extract_grammar(*files, tmp_path / "c")
+    assert (tmp_path / "c").read_bytes() == (tmp_path / "a").read_bytes()
+    (tmp_path / "c").unlink()
     assert len(plans[0].source_bounds) < len(plans[1].source_bounds)
     assert (tmp_path / "a").read_bytes() == (tmp_path / "b").read_bytes()
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]
