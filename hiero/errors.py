@@ -28,6 +28,16 @@ def at_line(name: object, line: int) -> Iterator[None]:
         raise error_at(name, line, str(error)) from None
 
 
+@contextmanager
+def without_notes() -> Iterator[None]:
+    """For a first look at files whose faults a later reading will tell."""
+    was_disabled, log.disabled = log.disabled, True
+    try:
+        yield
+    finally:
+        log.disabled = was_disabled
+
+
 def quote(text: str, limit: int = 60) -> str:
     """Users' text as it can stand in a one-line message."""
     return repr(text if len(text) <= limit else text[:limit] + "...")

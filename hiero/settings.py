@@ -28,8 +28,9 @@ class Resources(Options):
 
     threads: int | None = option(None, "threads to use (default: the cores available)", 1, 4096)
     memory: str | None = option(
-        None, "memory for extraction, as in 800M (default: a quarter of the RAM, up to 2G)"
+        None, "memory that each stage keeps to, as in 800M; a warning tells if one needs more"
     )
+    strict_memory: bool = option(False, "refuse before any work if a stage needs more than that")
     scheduler: str | None = option(None, "address of a Dask scheduler to run on")
     work_dir: str | None = option(
         None, "folder for temporary data, shared with a cluster's workers (default: by the output)"
@@ -39,6 +40,8 @@ class Resources(Options):
         super().__post_init__()
         if self.memory is not None:
             _bytes_of(self.memory)  # a mistake must show before any work is done
+        elif self.strict_memory:
+            raise OptionError("strict_memory", "needs a budget, such as --memory 2G")
 
     @property
     def thread_count(self) -> int:
@@ -48,6 +51,7 @@ class Resources(Options):
 
     @property
     def memory_bytes(self) -> int:
+        """Without a budget, what extraction takes to keep its rows off the disk."""
         if self.memory is None:
             installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
             return min(installed // 4, _DEFAULT_MEMORY_CAP)
@@ -270,6 +274,10 @@ class TuneSettings(Options):
     restarts: int = option(5, "MERT: random starting points per round", 0, 10_000)
     directions: int = option(5, "MERT: random directions per sweep, beside the axes", 0, 10_000)
     seed: int = option(1, "seed of the optimiser")
+
+    @property
+    def rounds(self) -> int:
+        return {"mira": 6, "mert": 15}[self.method] if self.iterations is None else self.iterations
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,8 +15,8 @@ LAYERS = [
     "peers",
     "explain", "tune", "translate", "neural", "preorder", "align", "lm", "syntax", "index",
     "lessons", "grammar", "corpus", "evaluate", "segments", "exchange", "trees", "pages",
-    "workers", "progress", "settings", "features", "options", "files", "text", "foreign_formats",
-    "languages", "arrays", "jit", "errors",
+    "workers", "progress", "memory_needs", "budget", "settings", "features", "options", "files",
+    "text", "foreign_formats", "languages", "arrays", "jit", "errors",
 ]  # fmt: skip
 SOURCES = [path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")]
 

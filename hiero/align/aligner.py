@@ -13,6 +13,8 @@ from pathlib import Path
 
 from thot.common import WordAlignmentMatrix
 
+from hiero import memory_needs
+from hiero.budget import check_needs, fitted
 from hiero.corpus.links import Link
 from hiero.corpus.parallel import read_parallel
 from hiero.corpus.vocabulary import Vocabulary
@@ -94,7 +96,9 @@ def align_corpus(
         f"pairs with an empty side or over {MAX_WORDS} words get no links",
     )
     sides = [[words for words, fit in zip(side, fits, strict=True) if fit] for side in sides]
-    with ThreadPoolExecutor((resources or Resources()).thread_count) as threads:
+    need = memory_needs.aligning(sum(len(words) for side in sides for words in side), settings)
+    check_needs({"align": need}, resources := resources or Resources())
+    with ThreadPoolExecutor(fitted(need, resources).thread_count) as threads:
         both = zip(*threads.map(_one_way, [settings] * 2, sides, sides[::-1]), strict=True)
     links = (symmetrize(forward, backward, settings.symmetrize) for forward, backward in both)
     return [next(links) if fit else [] for fit in fits]

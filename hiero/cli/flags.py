@@ -8,7 +8,7 @@ from typing import Any, NoReturn, TypeVar, get_args
 from hiero.errors import HieroError
 from hiero.options import OptionError, options_of
 from hiero.progress import progress
-from hiero.settings import DataFiles, GrammarFormat, InputFormat, TextSettings
+from hiero.settings import DataFiles, GrammarFormat, InputFormat, Resources, TextSettings
 
 Settings = TypeVar("Settings")
 Item = TypeVar("Item")
@@ -91,6 +91,10 @@ def add_corpus(parser: Parser) -> None:
     parser.add_argument(
         "--target", action=_Once, metavar="E", help="leave out if F holds both sides"
     )
+
+
+def add_budget(parser: Parser) -> None:
+    add_options(parser, Resources, ["memory", "strict_memory"])
 
 
 def add_grammar_format(parser: Parser) -> None:

@@ -53,7 +53,8 @@ def register(commands: Any) -> None:
         help="keep only rules for this text",
     )
     flags.add_options(parser, ExtractSettings)
-    flags.add_options(parser, Resources, ["memory", "scheduler", "work_dir"])
+    flags.add_budget(parser)
+    flags.add_options(parser, Resources, ["scheduler", "work_dir"])
 
     parser = flags.add_command(commands, "export", _export)
     parser.add_argument("grammar", nargs="+", metavar="GRAMMAR")

@@ -74,7 +74,8 @@ def _add_run_options(parser: Parser) -> None:
     parser.add_argument(
         "--set", action="append", default=[], metavar="TABLE.KEY=VALUE", help="any config key"
     )
-    flags.add_options(parser, Resources, ["memory", "scheduler", "work_dir"])
+    flags.add_budget(parser)
+    flags.add_options(parser, Resources, ["scheduler", "work_dir"])
 
 
 def register(commands: Any) -> None:

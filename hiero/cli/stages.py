@@ -46,7 +46,13 @@ def _align(arguments: Arguments) -> None:
 def _lm(arguments: Arguments) -> None:
     """Estimate a Kneser-Ney language model from tokenised text."""
     order = flags.settings_from(arguments, LmSettings).order
-    hiero.estimate_lm(arguments.text or "-", arguments.output, binary=arguments.binary, order=order)
+    hiero.estimate_lm(
+        arguments.text or "-",
+        arguments.output,
+        binary=arguments.binary,
+        order=order,
+        resources=arguments.resources,
+    )
 
 
 def _tune(arguments: Arguments) -> None:
@@ -69,6 +75,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--output", metavar="A", help="default: standard output")
     parser.add_argument("--gold", metavar="A", help="gold links of the last pairs: report the AER")
     flags.add_options(parser, AlignSettings)
+    flags.add_budget(parser)
 
     parser = flags.add_command(commands, "lm", _lm)
     parser.add_argument("text", nargs="*", metavar="TEXT", help="default: standard input")
@@ -77,6 +84,7 @@ def register(commands: Any) -> None:
         "--binary", metavar="FILE", help="KenLM's probing format, which loads at once"
     )
     flags.add_options(parser, LmSettings, ["order"])
+    flags.add_budget(parser)
 
     parser = flags.add_command(commands, "tune", _tune)
     decoding.add_system(parser)
@@ -85,4 +93,5 @@ def register(commands: Any) -> None:
     parser.add_argument("--ref", action="append", required=True, help="may be repeated")
     parser.add_argument("--output", metavar="W", help="default: standard output")
     flags.add_options(parser, TuneSettings)
+    flags.add_budget(parser)
     flags.add_options(parser, Resources, ["scheduler"])

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from hiero import memory_needs
+from hiero.budget import check_needs, fitted
 from hiero.errors import HieroError, log
 from hiero.features import LATTICE_COST, TRANSFER, TREE_FEATURES, starting_weights, switched_weights
 from hiero.grammar.rule import Rule
@@ -155,4 +157,7 @@ def tune_weights(
     if not as_list(references):
         raise HieroError(f"{name_of(source)}: a dev set needs a sentence and a reference")
     dev = read_dev_set(source, as_list(references), is_parsed=decoder.takes_trees)
-    return tune(decoder._translator, dev, settings or TuneSettings(), resources or Resources())
+    settings, resources = settings or TuneSettings(), resources or Resources()
+    need = memory_needs.tuning(len(dev.source), settings)
+    check_needs({"tune": need}, resources)
+    return tune(decoder._translator, dev, settings, fitted(need, resources))

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from hiero import memory_needs
+from hiero.budget import check_needs
 from hiero.errors import HieroError, log
 from hiero.grammar.aligned import read_aligned
 from hiero.grammar.extraction import read_filter, write_grammar
@@ -35,10 +37,11 @@ def extract_grammar(
 
         if filters:
             raise HieroError("syntax-based rules cannot be filtered; leave out --filter")
-        if resources.memory or resources.scheduler:
-            log.warning("syntax-based rules are extracted on this machine, with no memory budget")
-        return write_tree_grammar(paths, trees, settings, output)
+        if resources.scheduler:
+            log.warning("syntax-based rules are extracted on this machine, not on the cluster")
+        return write_tree_grammar(paths, trees, settings, output, resources)
     wanted = [line for path in filters for line in Lines(path)]
     aligned = read_aligned(paths, trees, settings)
+    check_needs({"extract": memory_needs.extracting(aligned.word_count)}, resources)
     texts = read_filter(wanted, aligned.words[0]) if filters else None
     return write_grammar(aligned, output, resources, texts)

@@ -28,6 +28,11 @@ class AlignedCorpus(NamedTuple):
     smoothing: smoothing.Method
     log_syntax: bool
 
+    @property
+    def word_count(self) -> int:
+        """Of both sides."""
+        return len(self.corpus.source.tokens) + len(self.corpus.target.tokens)
+
 
 def rule_features(corpus: indexed.Corpus) -> list[str]:
     """The names of the engine's columns for the rules of this corpus."""

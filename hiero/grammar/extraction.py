@@ -7,10 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from hiero import memory_needs
+from hiero.budget import Need
 from hiero.corpus.vocabulary import Vocabulary
-from hiero.engines.extract import corpus as indexed
 from hiero.engines.extract import filtering, passes, shuffle
-from hiero.errors import HieroError, log
+from hiero.errors import HieroError
 from hiero.files import atomic_file, scratch_path
 from hiero.grammar.aligned import AlignedCorpus, rule_features
 from hiero.grammar.writer import GrammarWriter
@@ -18,9 +19,7 @@ from hiero.settings import Resources
 from hiero.text import PathLike
 from hiero.workers import Workers
 
-_BASE_MEMORY = 300 << 20  # Python, numba and the writer's buffers
 _WRITER_BUFFERS = 32 << 20
-_BYTES_PER_WORD = 70  # of either side, at the peak of reading the corpus
 _STORED_BYTES_PER_OCCURRENCE = 100  # with no pruning
 THINNED_BYTES_PER_OCCURRENCE = 5
 
@@ -41,13 +40,9 @@ def _require_space(folder: Path, needed: int) -> None:
         )
 
 
-def _task_memory(corpus: indexed.Corpus, budget: int) -> int:
-    fixed = _BASE_MEMORY + _BYTES_PER_WORD * (len(corpus.source.tokens) + len(corpus.target.tokens))
-    if fixed > budget:
-        log.warning(
-            "this corpus alone takes about %dM, which is over the memory budget", fixed >> 20
-        )
-    return max(budget - fixed, budget // 8)
+def _task_memory(need: Need, budget: int) -> int:
+    """A budget that is too small still sets the size of the tasks."""
+    return budget - need.fixed if budget >= need.least else budget // 8
 
 
 @contextmanager
@@ -55,6 +50,7 @@ def planned_job(
     aligned: AlignedCorpus,
     output: PathLike,
     bytes_per_occurrence: int,
+    need: Need,
     resources: Resources,
     texts: filtering.Filter | None = None,
 ) -> Iterator[tuple[passes.Job, passes.Runner, Path]]:
@@ -67,7 +63,7 @@ def planned_job(
         folder.mkdir()
         workers.require_visible([folder])
         concurrent = 1 if workers.remote else workers.count  # on a cluster, the budget is per task
-        memory = _task_memory(corpus, resources.memory_bytes)
+        memory = _task_memory(need, resources.memory_bytes)
         plan = passes.make_plan(corpus, aligned.limits, memory, concurrent)
         room, stored = 0 if workers.remote else plan.room, plan.occurrences * bytes_per_occurrence
         _require_space(home, stored)
@@ -104,8 +100,9 @@ def write_grammar(
     pruning = aligned.pruning
     thinned = texts is not None or pruning.min_count > 0 or pruning.min_gapped_seen > 1
     size = THINNED_BYTES_PER_OCCURRENCE if thinned else _STORED_BYTES_PER_OCCURRENCE
+    need = memory_needs.extracting(aligned.word_count)
     with (
-        planned_job(aligned, output, size, resources, texts) as (job, run, folder),
+        planned_job(aligned, output, size, need, resources, texts) as (job, run, folder),
         atomic_file(output) as file,
         GrammarWriter(file, str(folder), _writer_memory(job.plan)) as writer,
     ):

@@ -6,6 +6,7 @@ from typing import cast
 
 import numpy as np
 
+from hiero import memory_needs
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.engines.extract import passes, smoothing, suffixes
 from hiero.grammar.aligned import AlignedCorpus, rule_features
@@ -32,7 +33,9 @@ def index_corpus(
     """Returns how many rules the index stands for."""
     tokens, depth = aligned.corpus.source.tokens, aligned.limits.max_symbols
     array = suffixes.build_suffix_array(tokens, depth, _FREQUENT_RUN)
-    with planned_job(aligned, output, THINNED_BYTES_PER_OCCURRENCE, resources) as (job, run, _):
+    need = memory_needs.indexing(aligned.word_count, aligned.pruning.min_gapped_seen)
+    size = THINNED_BYTES_PER_OCCURRENCE
+    with planned_job(aligned, output, size, need, resources) as (job, run, _):
         index, rules = passes.build_index(job, run, array, _FREQUENT_SIDE)
     source_words, target_words = aligned.words
     # A lesson may bring the word that no rule may write, and the search needs its id beforehand.

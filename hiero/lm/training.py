@@ -1,8 +1,10 @@
 """From text files to language model files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
+from hiero import memory_needs
+from hiero.budget import check_needs
 from hiero.errors import HieroError, log
 from hiero.files import atomic_file, refuse_to_overwrite, text_output, write_lines
 from hiero.lm.arpa import write_arpa
@@ -12,16 +14,28 @@ from hiero.lm.loading import BINARY_MAGIC
 from hiero.lm.ngrams import Estimate
 from hiero.lm.packed import MOST_NGRAMS, write_packed
 from hiero.lm.probing import write_probing
-from hiero.settings import LmSettings
+from hiero.settings import LmSettings, Resources
 from hiero.text import Lines, PathLike, Paths, as_list, name_of, split_tokens
 
 
-def _estimate_from(paths: Sequence[PathLike], order: int) -> Estimate:
+def _checked(lines: Iterable[str], order: int, resources: Resources) -> Iterator[str]:
+    """A pipe can be read only once, so the check comes after its last line, before any counting."""
+    words = 0
+    for line in lines:
+        words += len(split_tokens(line))
+        yield line
+    check_needs({"lm": memory_needs.estimating_lm(words, order)}, resources)
+
+
+def _estimate_from(
+    paths: Sequence[PathLike], order: int, resources: Resources | None = None
+) -> Estimate:
     lines, names = chain.from_iterable(map(Lines, paths)), " + ".join(map(name_of, paths))
     first = next(lines, None)
     if first is None:
         raise HieroError(f"{names} is empty, so there is nothing to estimate")
-    model = estimate(chain([first], lines), order)
+    text = chain([first], lines)
+    model = estimate(_checked(text, order, resources) if resources else text, order)
     if model.fixed_discounts:
         orders = ", ".join(map(str, model.fixed_discounts))
         log.warning("%s: too few rare n-grams of order %s; using fixed discounts", names, orders)
@@ -41,6 +55,7 @@ def estimate_lm(
     *,
     binary: PathLike | None = None,
     order: int = LmSettings.order,
+    resources: Resources | None = None,
 ) -> None:
     """Estimate a Kneser-Ney model of tokenised text: ARPA in `output`, KenLM's form in `binary`."""
     order, paths = LmSettings(order=order).order, as_list(texts)
@@ -50,7 +65,7 @@ def estimate_lm(
         refuse_to_overwrite(output, "an ARPA model", lambda start: b"\\data\\" in start)
     if binary is not None:
         refuse_to_overwrite(binary, "a KenLM binary", lambda start: start.startswith(BINARY_MAGIC))
-    model = _estimate_from(paths, order)
+    model = _estimate_from(paths, order, resources)
     if output is not None:
         with text_output(output) as file:
             write_arpa(model, file)

@@ -31,6 +31,10 @@ def usable_pairs(
     return kept
 
 
+def held_out_count(sources: int) -> int:
+    return max(1, min(sources // _HELD_OUT_SHARE, _HELD_OUT_MOST))
+
+
 def hold_out(name: str, sources: Sequence[str], kept: list[int]) -> tuple[list[int], list[int]]:
     """The pairs to train on, and those of a dev set. No source is in both, or dev would flatter."""
     keys = {index: " ".join(sources[index].casefold().split()) for index in kept}
@@ -38,7 +42,6 @@ def hold_out(name: str, sources: Sequence[str], kept: list[int]) -> tuple[list[i
     if len(firsts) == 1:
         log.warning("%s has only one distinct source, so its dev score means nothing", name)
         return kept[1:], kept[:1]
-    size = max(1, min(len(firsts) // _HELD_OUT_SHARE, _HELD_OUT_MOST))
-    chosen = sorted(random.Random(0).sample(firsts, size))
+    chosen = sorted(random.Random(0).sample(firsts, held_out_count(len(firsts))))
     held = {keys[index] for index in chosen}
     return [index for index in kept if keys[index] not in held], chosen

@@ -124,6 +124,7 @@ def run_experiment(
     with owned_folder(output, "experiment") as folder, input_encoding(read.base.text.encoding):
         recipe = Recipe(folder, resources)
         tests = [_Test(files, recipe, read.base.text.tokenized) for files in read.tests]
+        recipe.check_memory(map(with_preset, read.systems.values()))
         runs: dict[str, dict[str, list[Run]]] = {test.name: {} for test in tests}
         curves: dict[str, list[list[float]]] = {}
         for number, (name, system) in enumerate(read.systems.items(), 1):
@@ -134,7 +135,7 @@ def run_experiment(
                 )
                 curves.setdefault(name, []).append(trained.curve)
                 for place, test in enumerate(tests, 1):
-                    run = test.run(trained, system.takes_trees, resources)
+                    run = test.run(trained, system.takes_trees, recipe.resources_for("tune"))
                     runs[test.name].setdefault(name, []).append(run)
                     file = _file_name(number, name, place, test.name, f"seed{seed}")
                     write_lines(folder / "translations" / file, run.lines)

@@ -1,12 +1,14 @@
 """The stages that make one system, in order. Systems that agree on a stage's inputs share it."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hiero.budget import Need, check_needs, fitted, return_freed_memory
 from hiero.corpus.dev_set import DevFiles, read_dev_set
-from hiero.errors import HieroError, log
+from hiero.errors import HieroError, log, without_notes
 from hiero.exchange.bitexts import corpus_files
 from hiero.features import NEURAL, starting_weights
 from hiero.grammar.aligned import read_aligned
@@ -23,6 +25,7 @@ from hiero.pipeline.dev_stage import dev_files
 from hiero.pipeline.lm_stages import language_models
 from hiero.pipeline.network_stage import network_stage
 from hiero.pipeline.preparation import prepare_corpus
+from hiero.pipeline.sizing import system_needs
 from hiero.pipeline.stages import Stage, Stages
 from hiero.settings import DataFiles, ModelSettings, Resources, TuneSettings
 from hiero.syntax.extraction import write_tree_grammar
@@ -99,8 +102,27 @@ class Recipe:
     """Trains systems into the stage cache of one folder."""
 
     def __init__(self, folder: Path, resources: Resources) -> None:
-        self.folder, self.stages, self._resources = folder, Stages(folder), resources
+        self.folder, self.stages, self._resources = folder, Stages(folder, self._tidy), resources
         self._system: System | None = None
+        self._needs: dict[str, Need] = {}
+
+    def _tidy(self) -> None:
+        if self._system:
+            self._system.finders.clear()
+        return_freed_memory()
+
+    def check_memory(self, configs: Iterable[SystemConfig]) -> None:
+        """Before any work, for all the systems that will be trained."""
+        for config in configs if self._resources.memory else ():
+            with input_encoding(config.text.encoding), self.stages.naming_pipes(), without_notes():
+                for stage, need in system_needs(self._resolved(config)).items():
+                    self._needs[stage] = Need(*map(max, need, self._needs.get(stage, need)))
+        check_needs(self._needs, self._resources)
+
+    def resources_for(self, stage: str) -> Resources:
+        """With no more threads than that stage has memory for."""
+        need = self._needs.get(stage)
+        return fitted(need, self._resources) if need else self._resources
 
     def train(self, config: SystemConfig) -> Trained:
         config = self._resolved(config)
@@ -118,7 +140,7 @@ class Recipe:
                 log.info("the files name no %s language; --%s-language can name it", side, side)
             dev = dev_files(self.stages, config, corpus)
             files = language_models(self.stages, config, corpus)
-            aligned = aligned_source(self.stages, config, corpus, self._resources)
+            aligned = aligned_source(self.stages, config, corpus, self.resources_for("align"))
             grammar = self._extract(config, corpus, aligned)
             files["grammar"] = self._with_transfer_rules(
                 grammar.folder / "grammar", config.data.transfer_rules
@@ -215,7 +237,8 @@ class Recipe:
         self, start: Manifest, dev: DevFiles, settings: TuneSettings, name: str = "tune"
     ) -> Tuning:
         def make(_: Path) -> dict[str, Any]:
-            return vars(tune(self._translator(start), dev.read(), settings, self._resources))
+            resources = self.resources_for("tune")
+            return vars(tune(self._translator(start), dev.read(), settings, resources))
 
         stage = self.stages.run(name, (start, self.stages.digests(*dev.paths), settings), make)
         tuned = Tuned(**stage.facts)
@@ -233,7 +256,7 @@ class Recipe:
                 return start.weights
 
             def make(_: Path) -> dict[str, float]:
-                threads = self._resources.thread_count
+                threads = self.resources_for("tune").thread_count
                 return {"strength": tune_strength(self._translator(start), dev.read(), threads)}
 
             stage = self.stages.run(name, (start, self.stages.digests(*dev.paths)), make)

@@ -51,8 +51,9 @@ def _finished(folder: Path) -> dict[str, Any] | None:
 class Stages:
     """A stage's folder appears whole or not at all, and never changes afterwards."""
 
-    def __init__(self, root: Path) -> None:
-        self.root = root / "stages"
+    def __init__(self, root: Path, tidy: Callable[[], None] = lambda: None) -> None:
+        """`tidy` is called after each stage, to let go of what it left in memory."""
+        self.root, self._tidy = root / "stages", tidy
         self.timings: dict[Path, Timing] = {}
         self._digests: dict[str, str] = {}
         self._copies: dict[str, str] = {}
@@ -108,6 +109,7 @@ class Stages:
                 (draft / _RECORD).write_text(json.dumps(record))
                 remove(folder)
                 draft.rename(folder)
+            self._tidy()
         remove(self.checkpoint(name, inputs))
         self.timings.setdefault(folder, Timing(name, record["seconds"], cached))
         return Stage(folder, record["facts"])

@@ -93,6 +93,7 @@ def train(
     ):
         _note_lessons(folder, system)
         recipe = Recipe(stage_folder, resources or Resources())
+        recipe.check_memory([system])
         trained = recipe.train(system)
         manifest = replace(
             recipe.with_lesson_weights(system, trained), facts=_facts(trained, system)

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 
+from hiero import memory_needs
+from hiero.budget import check_needs
+from hiero.corpus.parallel import Parallel
 from hiero.corpus.vocabulary import Vocabulary
 from hiero.engines.extract import corpus as indexed
 from hiero.engines.extract import fragment_scoring, fragment_shapes, frontier, tree_corpus
 from hiero.errors import HieroError
 from hiero.files import atomic_file
-from hiero.grammar.aligned import read_linked_text
+from hiero.grammar.aligned import LinkedText, read_linked_text
 from hiero.grammar.layout import GrammarTraits
 from hiero.grammar.writer import GrammarWriter
 from hiero.progress import progress
-from hiero.settings import ExtractSettings
+from hiero.settings import ExtractSettings, Resources
 from hiero.syntax.forests import forest_of
 from hiero.syntax.preset import UNLIMITED, TreePreset
 from hiero.syntax.presets import PRESETS
@@ -52,14 +55,14 @@ def _trees(
     return progress(trees, "reading trees", len(lines))
 
 
-def _read(
-    paths: tuple[PathLike, PathLike | None, PathLike],
+def _with_trees(
+    text: tuple[Parallel, LinkedText],
     trees: Sequence[PathLike | None],
     form: Form,
     vocabularies: Sequence[Vocabulary],
 ) -> tree_corpus.ParsedCorpus:
     """`vocabularies` are of the source, with its brackets, of the target, and of its labels."""
-    lines, ((source, target), links) = read_linked_text(paths, vocabularies[:2])
+    lines, ((source, target), links) = text
     source_trees = _trees(trees[0], lines.source_name, lines.source, keep_root=False)
     target_trees = _trees(trees[1], lines.target_name, lines.target, keep_root=True)
     forests = (
@@ -71,8 +74,8 @@ def _read(
             raise HieroError(
                 f"{path} has no tree for any pair with links; nothing can be extracted"
             )
-    text = indexed.build_corpus(source, target, links, (None, None), 0)
-    return tree_corpus.parsed_corpus(text, links, forests)
+    plain = indexed.build_corpus(source, target, links, (None, None), 0)
+    return tree_corpus.parsed_corpus(plain, links, forests)
 
 
 def _limits(preset: TreePreset, chosen: Mapping[str, Any]) -> fragment_shapes.TreeLimits:
@@ -101,6 +104,7 @@ def write_tree_grammar(
     trees: TreeFiles,
     settings: ExtractSettings,
     output: PathLike,
+    resources: Resources | None = None,
 ) -> int:
     """`paths` are the source, the target and the links. Returns the number of rules."""
     require_trees(settings, trees)
@@ -111,7 +115,12 @@ def write_tree_grammar(
     used = [
         path if is_needed else None for path, is_needed in zip(trees, preset.needs, strict=True)
     ]
-    corpus, limits = _read(paths, used, form, vocabularies), _limits(preset, chosen)
+    text = read_linked_text(paths, vocabularies[:2])
+    words = sum(len(side.words) for side in text[1].sides)
+    need = memory_needs.extracting_tree_rules(words, preset.bytes_per_word)
+    check_needs({"extract": need}, resources or Resources())
+    corpus, limits = _with_trees(text, used, form, vocabularies), _limits(preset, chosen)
+    del text
 
     cuts = frontier.find_frontier(corpus, limits.side, preset.unary)
     found = fragment_scoring.list_fragments(corpus, limits, cuts, preset.lister)

@@ -9,4 +9,5 @@ PRESET = TreePreset(
     trees="target",
     settings={"max_nodes": 15, "max_depth": 3, "max_size": 3, "max_scope": 3},
     training={"binarize": "right", "backoff": 1},
+    bytes_per_word=800,
 )

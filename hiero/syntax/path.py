@@ -12,4 +12,5 @@ PRESET = TreePreset(
     settings=treelet.PRESET.settings,
     training=treelet.PRESET.training,
     dependencies=fragment_shapes.PATH,
+    bytes_per_word=2800,
 )

@@ -21,6 +21,7 @@ _COMMON: dict[str, Any] = {
 class TreePreset:
     trees: Literal["source", "target", "both"]  # with both, the source's are cut up and matched
     settings: Mapping[str, Any]  # as `hiero extract` has them
+    bytes_per_word: int  # of either side: the memory that its extraction takes
     training: Mapping[str, Any] = field(default_factory=dict)  # what did better on dev sets
     unary: bool = False  # whether a rule may be a node over a single gap
     dependencies: int = fragment_shapes.ANY_WORDS

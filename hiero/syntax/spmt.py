@@ -10,4 +10,5 @@ PRESET = TreePreset(
     trees="target",
     settings={**ghkm.PRESET.settings, "max_phrase": 7},
     training=ghkm.PRESET.training,
+    bytes_per_word=1100,
 )

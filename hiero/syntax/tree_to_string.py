@@ -9,4 +9,5 @@ PRESET = TreePreset(
     trees="source",
     settings={"max_parts": 4, "binarize": "right", "backoff": 5},
     unary=True,
+    bytes_per_word=2200,
 )

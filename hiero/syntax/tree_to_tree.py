@@ -8,4 +8,5 @@ from hiero.syntax.preset import TreePreset
 PRESET = TreePreset(
     trees="both",
     settings={"max_parts": 4, "binarize": "right", "backoff": 5},
+    bytes_per_word=3200,
 )

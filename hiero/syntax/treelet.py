@@ -11,4 +11,5 @@ PRESET = TreePreset(
     trees="source",
     settings={"max_parts": 7, "max_phrase": 4, "backoff": 4},
     dependencies=fragment_shapes.TREELET,
+    bytes_per_word=2700,
 )

@@ -12,4 +12,5 @@ PRESET = TreePreset(
     settings={"max_scope": 6},
     unary=True,
     lister=one_level.add_operations,
+    bytes_per_word=400,
 )

@@ -21,6 +21,10 @@ class Spares(Generic[Item]):
             place = owners.index(thread) if thread in owners else 0
             return self._idle.pop(place)[1] if owners else None
 
+    def clear(self) -> None:
+        with self._lock:
+            self._idle.clear()
+
     @contextmanager
     def borrow(self, make: Callable[[], Item]) -> Iterator[Item]:
         """After an error the item is dropped, since it may be half changed."""

@@ -22,8 +22,6 @@ from hiero.tune.optimizers import Mapper, Pool, mert, mira, objective
 from hiero.tune.probe import probe_lines, trusted_step
 from hiero.workers import Workers
 
-_ROUNDS = {"mira": 6, "mert": 15}
-
 
 @dataclass(frozen=True)
 class Tuned:
@@ -123,7 +121,7 @@ def tune(
         raise HieroError("the weights name no feature of this system, so there is nothing to tune")
     with_ter, random = settings.objective == "ter-bleu", np.random.default_rng(settings.seed)
     title = "(TER - BLEU) / 2" if with_ter else "BLEU"
-    rounds = _ROUNDS[settings.method] if settings.iterations is None else settings.iterations
+    rounds = settings.rounds
     points, curve = [np.array([weights[name] for name in names])], list[float]()
     with Workers(resources) as workers, ThreadPoolExecutor(resources.thread_count) as threads:
         runs = _DevRuns(translator, dev, names, with_ter, workers)
