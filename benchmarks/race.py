@@ -20,9 +20,9 @@ from benchmarks.measure import HIERO, Usage, measure, median, print_table
 
 MOSES_OFFSET = 0.011  # what moses2's conventions add to the race's totals
 PEER_POP_LIMITS = (30, 100, 200)
-OUR_BEAMS = (3.75, 4, 5.5, 6.25)
+OUR_BEAMS = (3.7, 4, 5.25, 6.75)
 OUR_POP_LIMIT = 500  # the beam nearly always ends a span first
-NARROW = 4  # up to this beam, ten rules per source side are as good as all
+OUR_RULE_LIMIT = 10  # more find hardly any better translations
 
 
 class Program(NamedTuple):
@@ -49,12 +49,10 @@ def prepare(arguments: argparse.Namespace, folder: Path) -> list[Program]:
     (folder / "word").write_text("ein\n")
     measure([*HIERO, "import", folder / "grammar.gz", "--output", folder / "stored"])
     ours = [*HIERO, "decode", "--grammar", "stored", "--lm", "lm.arpa", "--weights", "weights"]
-    ours += ["--threads", "1", "--pop-limit", str(OUR_POP_LIMIT), "--beam"]
-
-    def decode(beam: float) -> list[object]:
-        return [*ours, beam, *(["--rule-limit", 10] if beam <= NARROW else [])]
-
-    programs = [Program("hiero-mt", decode, ["--kbest", 1], OUR_BEAMS)]
+    ours += ["--threads", "1", f"--pop-limit={OUR_POP_LIMIT}", f"--rule-limit={OUR_RULE_LIMIT}"]
+    programs = [
+        Program("hiero-mt", lambda beam: [*ours, "--beam", beam], ["--kbest", 1], OUR_BEAMS)
+    ]
     if arguments.moses2:
         table = ["--input-pt", "rule-table.moses.gz", "--output-dir", "table", "--num-scores", 4]
         measure([arguments.create_probing_pt, *table, "--scfg", "--log-prob"], folder=folder)
