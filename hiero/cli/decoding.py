@@ -21,7 +21,7 @@ def add_system(parser: Parser, required: bool = True) -> None:
     parser.add_argument(
         "--weights",
         metavar="W",
-        help="weights, or a peer's config (default: starting weights)",
+        help="weights, or a config of Moses, cdec or Joshua (default: starting weights)",
     )
     flags.add_grammar_format(parser)
     flags.add_options(parser, DecodeSettings)
