@@ -53,9 +53,9 @@ def tuning(dev_lines: int, settings: TuneSettings) -> Need:
     return Need(_COMPILED + 300 * candidates, 150 * MEGABYTE)
 
 
-def with_rules_on_demand(need: Need, words: int, dev_words: int) -> Need:
+def with_rules_on_demand(need: Need, words: int, translated_words: int) -> Need:
     """Each thread keeps the rules that it has found."""
-    pool = min(40_000 * dev_words, 2000 * words, _FULL_POOL)
+    pool = min(40_000 * translated_words, 2000 * words, _FULL_POOL)
     return Need(need.fixed + 10 * words, need.per_thread + pool)
 
 

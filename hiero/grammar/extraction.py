@@ -3,6 +3,7 @@
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +20,7 @@ from hiero.settings import Resources
 from hiero.text import PathLike
 from hiero.workers import Workers
 
+_SMALLEST_TASK = 6 << 20
 _WRITER_BUFFERS = 32 << 20
 _STORED_BYTES_PER_OCCURRENCE = 100  # with no pruning
 THINNED_BYTES_PER_OCCURRENCE = 5
@@ -40,9 +42,11 @@ def _require_space(folder: Path, needed: int) -> None:
         )
 
 
-def _task_memory(need: Need, budget: int) -> int:
-    """A budget that is too small still sets the size of the tasks."""
-    return budget - need.fixed if budget >= need.least else budget // 8
+def _task_memory(need: Need, resources: Resources) -> int:
+    """A budget that is only the default, or that is too small anyway, need not starve the tasks."""
+    budget = resources.memory_bytes
+    is_binding = resources.memory is not None and budget >= need.least
+    return max(budget - need.fixed, 0 if is_binding else budget // 8)
 
 
 @contextmanager
@@ -56,14 +60,15 @@ def planned_job(
 ) -> Iterator[tuple[passes.Job, passes.Runner, Path]]:
     """A job, what runs its tasks, and a folder for temporary files. It checks the disk first."""
     corpus, home = aligned.corpus, Path(output).absolute().parent
+    memory = _task_memory(need, resources)
+    threads = min(resources.thread_count, max(memory // _SMALLEST_TASK, 2))
     with (
         scratch_path(Path(resources.work_dir or home).absolute(), output) as folder,
-        Workers(resources) as workers,
+        Workers(replace(resources, threads=threads)) as workers,
     ):
         folder.mkdir()
         workers.require_visible([folder])
         concurrent = 1 if workers.remote else workers.count  # on a cluster, the budget is per task
-        memory = _task_memory(need, resources.memory_bytes)
         plan = passes.make_plan(corpus, aligned.limits, memory, concurrent)
         room, stored = 0 if workers.remote else plan.room, plan.occurrences * bytes_per_occurrence
         _require_space(home, stored)

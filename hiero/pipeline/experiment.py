@@ -124,7 +124,8 @@ def run_experiment(
     with owned_folder(output, "experiment") as folder, input_encoding(read.base.text.encoding):
         recipe = Recipe(folder, resources)
         tests = [_Test(files, recipe, read.base.text.tokenized) for files in read.tests]
-        recipe.check_memory(map(with_preset, read.systems.values()))
+        test_lines = [line for test in tests for line in test.source]
+        recipe.check_memory(map(with_preset, read.systems.values()), test_lines)
         runs: dict[str, dict[str, list[Run]]] = {test.name: {} for test in tests}
         curves: dict[str, list[list[float]]] = {}
         for number, (name, system) in enumerate(read.systems.items(), 1):

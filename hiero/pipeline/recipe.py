@@ -1,6 +1,6 @@
 """The stages that make one system, in order. Systems that agree on a stage's inputs share it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -111,11 +111,11 @@ class Recipe:
             self._system.finders.clear()
         return_freed_memory()
 
-    def check_memory(self, configs: Iterable[SystemConfig]) -> None:
+    def check_memory(self, configs: Iterable[SystemConfig], test_lines: Sequence[str] = ()) -> None:
         """Before any work, for all the systems that will be trained."""
         for config in configs if self._resources.memory else ():
             with input_encoding(config.text.encoding), self.stages.naming_pipes(), without_notes():
-                for stage, need in system_needs(self._resolved(config)).items():
+                for stage, need in system_needs(self._resolved(config), test_lines).items():
                     self._needs[stage] = Need(*map(max, need, self._needs.get(stage, need)))
         check_needs(self._needs, self._resources)
 

@@ -8,6 +8,7 @@ from hiero import memory_needs
 from hiero.budget import Need
 from hiero.corpus.collection import read_collection
 from hiero.exchange.contents import Reading
+from hiero.exchange.terms import read_terms
 from hiero.features import NEURAL
 from hiero.neural.plan import plan_for
 from hiero.pipeline.cleaning import held_out_count
@@ -77,16 +78,22 @@ def _extracting(config: SystemConfig, source_words: int, words: int) -> Need:
         return memory_needs.extracting_tree_rules(words, per_word)
     if config.model.rules == "stored":
         return memory_needs.extracting(words)
-    return memory_needs.indexing(words, config.extract.resolved(source_words).min_gapped_seen or 1)
+    # A larger corpus gets fewer rules a word, and cleaning may leave this one below that size.
+    settings = config.extract.resolved(source_words * 4 // 5)
+    return memory_needs.indexing(words, settings.min_gapped_seen or 1)
 
 
-def system_needs(config: SystemConfig) -> dict[str, Need]:
-    """By the stages' names. The config's files must be ones that can be read again."""
+def system_needs(config: SystemConfig, test_lines: Iterable[str] = ()) -> dict[str, Need]:
+    """By the stages' names; tests count under "tune". The files must not be pipes."""
     data, lm = config.data, config.lm
     source, target = _sides(data.corpus, data.source, data.target, config.text)
-    words, dev = source.words + target.words, _dev_size(config, source)
+    dev, text = _dev_size(config, source), config.text
     parsed = source.words * bool(data.source_trees) + target.words * bool(data.target_trees)
-    lm_words = target.words + _size(_lines(data.monolingual), config.text).words
+    terms = read_terms(data.dictionary, text.languages, text.columns) if data.dictionary else []
+    source_words = source.words + _size((term for term, _ in terms), text).words
+    target_words = target.words + _size((term for _, term in terms), text).words
+    words = source_words + target_words
+    lm_words = target_words + _size(_lines(data.monolingual), text).words
     needs = {"prepare": memory_needs.preparing(words, parsed, not config.text.tokenized)}
     if not data.lm:
         needs["lm"] = memory_needs.estimating_lm(lm_words, lm.order)
@@ -96,10 +103,11 @@ def system_needs(config: SystemConfig) -> dict[str, Need]:
         needs["align"] = memory_needs.aligning(words, config.align)
     if config.preorder.method != "none":
         needs["preorder"] = memory_needs.preordering(parsed)
-    needs["extract"] = _extracting(config, source.words, words)
+    needs["extract"] = _extracting(config, source_words, words)
     needs["tune"] = memory_needs.tuning(dev.lines, config.tune)
     if config.model.rules != "stored":
-        needs["tune"] = memory_needs.with_rules_on_demand(needs["tune"], words, dev.words)
-    if NEURAL.switch in config.features and (plan := plan_for(target.words, config.neural)):
+        translated = max(dev.words, _size(test_lines, text).words)
+        needs["tune"] = memory_needs.with_rules_on_demand(needs["tune"], words, translated)
+    if NEURAL.switch in config.features and (plan := plan_for(target_words or 1, config.neural)):
         needs["network"] = memory_needs.training_network(words, plan.width)
     return needs

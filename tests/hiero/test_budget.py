@@ -49,6 +49,18 @@ def test_only_the_stages_that_will_run_are_counted(small, tmp_path):
     ]
 
 
+def test_a_dictionary_counts_as_text(small, tmp_path):
+    entries = write(tmp_path / "terms.tsv", *(f"wort {at}\tword {at}" for at in range(10_000)))
+    plain, more = needs_of(small), needs_of(small, data={"dictionary": str(entries)})
+    assert more["extract"].least - plain["extract"].least == pytest.approx(470 * 40_000, rel=0.02)
+
+
+def test_a_blank_corpus_is_refused_for_being_blank(tmp_path, refusal):
+    text = "--source", write(tmp_path / "f", ""), "--target", write(tmp_path / "e", "")
+    flags = "--memory", "2G", "--set", "neural.epochs=1", "--output", tmp_path / "m"
+    assert "0 usable sentence pairs" in refusal("train", *text, *flags)
+
+
 @pytest.mark.parametrize("command", ["train", "experiment"])
 def test_a_refusal_comes_before_any_stage(small, tmp_path, refusal, command):
     message = refusal(command, small, "--output", tmp_path / "out", *STRICT)
