@@ -24,7 +24,7 @@ def estimating_lm(words: int, order: int) -> Need:
 
 def aligning(words: int, settings: AlignSettings) -> Need:
     """Each direction is a thread's work."""
-    tables = 100 + 30 * settings.samplers if settings.model == "eflomal" else 300
+    tables = 100 + 30 * (settings.samplers or 3) if settings.model == "eflomal" else 300
     return Need(_COMPILED + 100 * words, _PYTHON // 2 + tables * words)
 
 
@@ -60,4 +60,4 @@ def with_rules_on_demand(need: Need, words: int, translated_words: int) -> Need:
 
 
 def training_network(words: int, width: int) -> Need:
-    return Need(_COMPILED + 45 * words + 3 * MEGABYTE * width // 2)
+    return Need(_COMPILED + 45 * words + (300 + width) * MEGABYTE)

@@ -236,7 +236,9 @@ class AlignSettings(Options):
         "grow-diag-final-and", "grow-diag-final", "grow-diag", "grow", "intersection", "union"
     ] = option("grow-diag-final-and", "how the two directions are combined")
     prefix: int = option(0, "align words by their first letters only; 0: whole words")
-    samplers: int = option(2, "eflomal: independent samplers whose results are pooled", 1, 100)
+    samplers: int = option(
+        3, "eflomal: independent samplers whose results are pooled; 0: by the corpus's size", 0, 100
+    )
     seed: int = option(1, "eflomal: seed of the samplers")
 
 

@@ -9,6 +9,7 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from thot.common import WordAlignmentMatrix
@@ -23,6 +24,7 @@ from hiero.settings import AlignSettings, Resources
 from hiero.text import Lines, PathLike, require_same_length, split_tokens
 
 MAX_WORDS = 200  # the longest sentence that all of Thot's models take
+_MANY_PAIRS = 20_000  # with so many, a third sampler gains nothing on dev sets
 Sentences = list[list[int]]
 
 
@@ -96,6 +98,8 @@ def align_corpus(
         f"pairs with an empty side or over {MAX_WORDS} words get no links",
     )
     sides = [[words for words, fit in zip(side, fits, strict=True) if fit] for side in sides]
+    if not settings.samplers:
+        settings = replace(settings, samplers=3 if len(sides[0]) < _MANY_PAIRS else 2)
     need = memory_needs.aligning(sum(len(words) for side in sides for words in side), settings)
     check_needs({"align": need}, resources := resources or Resources())
     with ThreadPoolExecutor(fitted(need, resources).thread_count) as threads:

@@ -23,6 +23,7 @@ SECTIONS: dict[str, Any] = {
 }
 # What did best on dev sets. The single commands keep to the published definitions instead.
 DEFAULTS: Table = {
+    "align": {"samplers": 0},
     "extract": {"syntax_scale": "log"},
     "decode": {"pop_limit": 300, "max_span": 15, "rule_limit": 50, "mbr": 100},
 }

@@ -52,6 +52,20 @@ def test_a_moved_model_answers_line_by_line(demo, tmp_path):
     assert process.returncode == 0
 
 
+@pytest.mark.parametrize(("pairs", "samplers"), [(19_999, 3), (20_000, 2)])
+def test_a_large_corpus_gets_fewer_samplers(tmp_path, monkeypatch, pairs, samplers):
+    used = []
+
+    def link_first_words(settings, given, made):
+        used.append(settings.samplers)
+        return [[1]] * len(made)
+
+    monkeypatch.setattr("hiero.align.aligner._one_way", link_first_words)
+    text = write(tmp_path / "text", *["a"] * pairs)
+    hiero.align_corpus(text, text, settings=read_config({}).base.align)
+    assert used == [samplers, samplers]
+
+
 def test_a_rerun_redoes_only_what_changed(small, tmp_path):
     summary = run("train", small, "--output", tmp_path / "m").stdout
     assert all(part in summary for part in ("80 pairs", "rules", "align", "dev BLEU"))
