@@ -10,7 +10,7 @@ from hiero.lessons.taught import Taught
 # `LessonWords` mixes the lessons' word frequencies into the corpus's with this weight. The first
 # few lessons count as part of a text of at least some words.
 _MIXTURE, _LEAST_WORDS = 0.2, 200
-_MOST_NOVELTY = 3
+_MOST_NOVELTY = 2  # with more, translations fill up with the lessons' words
 _LEAST_NEW_SHARE = 0.005  # of words, in any real text
 _CHANCE_NEW_WORDS = 3  # so few new words say little about a text
 

@@ -23,7 +23,7 @@ from hiero.tune.lists import MergedLists
 from hiero.tune.optimizers import Pool, pool_objective
 from hiero.workers import Workers
 
-_STRENGTHS = (0.5, 0.7, 1.0)  # times the starting weights; `lessons/emphasis.py` may triple them
+_STRENGTHS = (0.5, 0.7, 1.0)  # times the starting weights; `lessons/emphasis.py` may double them
 _TOLERANCE = 0.002  # of BLEU in [0, 1]
 _WORDS = 3500  # to teach, and as many to translate
 _LEAST_WORDS = 1000  # of the dev set; fewer can tell nothing

@@ -128,7 +128,7 @@ def test_lessons_count_for_more_the_more_new_words_they_have(pupil):
     for word in ("Kai", "Mole", *(f"Dock{'s' * count}" for count in range(12))):
         pupil.learn(word, word.lower() + "ish")
         values.append(pupil.decode("Wo ist der Park?")[0].features["LessonNgrams"])
-    assert 3 < values[0] < values[1] < values[-2] == values[-1] == 9
+    assert 3 < values[0] < values[1] < values[-2] == values[-1] == 6
 
 
 def test_a_lesson_does_not_pay_for_added_words(pupil):
