@@ -101,15 +101,13 @@ LESSON_RULE_FEATURES = (
     Feature(
         "LessonRule",
         0.7,
-        "its share of its source side in the latest lessons, times log10 of how much more that is "
-        "than in the corpus",
+        "how much more the lessons favour the rule than the corpus does",
         needs="lessons",
     ),
     Feature(
         "LessonWords",
         2.0,
-        "log10 of how much likelier recent lessons make its target words, for at most as many "
-        "words as it links in the source",
+        "how much more frequent its target words are in the lessons than in the corpus",
         needs="lessons",
     ),
 )
