@@ -6,7 +6,7 @@ from hiero.settings import NeuralSettings
 
 # Fewer target words are not worth the time, so they get a network only if a config asks.
 MIN_WORDS = 20_000
-_MOST_SEEN = 15_000_000  # words in all epochs together: at most half an hour on two cores
+_MOST_SEEN = 15_000_000  # words in all epochs together: about an hour on two cores with AVX2
 _LARGE = 1_500_000  # words; so many are seen too few times to be learnt by heart
 
 
