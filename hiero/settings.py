@@ -199,7 +199,8 @@ class ModelSettings(Options):
 class DecodeSettings(Options):
     pop_limit: int = option(200, "candidates that cube pruning takes per span", 1)
     beam: float | None = option(
-        None, "skip what scores this far below the best; 0: nothing (default: 0; in training, 4)"
+        None,
+        "skip what scores this far below the best; 0: nothing (default: 0; training chooses one)",
     )
     max_span: int | None = option(
         None, "source words that a rule may cover (default: 10, or as in imported weights)", 1

@@ -33,12 +33,13 @@ from hiero.syntax.presets import for_training
 from hiero.text import input_encoding
 from hiero.translate.system import System
 from hiero.translate.translator import Translator
+from hiero.tune.beam_width import choose_beam
 from hiero.tune.lesson_weights import lesson_weights, tune_strength
 from hiero.tune.loop import Tuned, tune
 
 # The lists hardly change with the weights that rescore them, so few rounds are needed.
 _RESCORING_ROUNDS = 2
-_BEAM, _MAX_RULES = 4.0, 30
+_MAX_RULES = 30  # per source side; more cost much time, and gain nothing on dev sets
 
 
 class Tuning(NamedTuple):
@@ -62,19 +63,12 @@ class Trained(NamedTuple):
         return self.plain.tuned.curve + later
 
 
-def _narrowed(config: SystemConfig) -> SystemConfig:
-    """Limits that save Hiero's rules much time, and cost them nothing on dev sets."""
-    extract, decode = config.extract, config.decode
-    if extract.preset is None and extract.max_rules is None:
-        extract = replace(extract, max_rules=_MAX_RULES)
-    decode = replace(decode, beam=_BEAM) if decode.beam is None else decode
-    return replace(config, extract=extract, decode=decode)
-
-
 def with_preset(config: SystemConfig) -> SystemConfig:
     """Syntax-based rules are always stored. Those that match trees back off to glue."""
     if not config.extract.has_tree_rules:
-        return _narrowed(config)
+        if config.extract.preset is None and config.extract.max_rules is None:
+            return replace(config, extract=replace(config.extract, max_rules=_MAX_RULES))
+        return config
     glue = ("glue2", "inverted") if config.matches_source_trees else ()
     return replace(
         config,
@@ -148,7 +142,10 @@ class Recipe:
             files |= {role: path for role in (COUNTS, *STYLES) if (path := corpus.optional(role))}
             if aligned.rules:
                 files["rules"] = aligned.rules
-            plain, rescored = self._tune(self._untuned(config, files), dev, config.tune), None
+            start = self._untuned(config, files)
+            if config.decode.beam is None and not config.extract.has_tree_rules:
+                start = self._with_beam(start, dev)
+            plain, rescored = self._tune(start, dev, config.tune), None
             if NEURAL.switch in config.features:
                 text = aligned.source, corpus.folder / "target"
                 rescored = self._with_network(config, text, dev, plain.manifest)
@@ -232,6 +229,14 @@ class Recipe:
 
     def _translator(self, manifest: Manifest) -> Translator:
         return open_translator(self.folder, manifest, self._open(manifest))
+
+    def _with_beam(self, start: Manifest, dev: DevFiles) -> Manifest:
+        def make(_: Path) -> dict[str, float]:
+            resources = self.resources_for("tune")
+            return {"beam": choose_beam(self._translator(start), dev.read(), resources)}
+
+        stage = self.stages.run("beam", (start, self.stages.digests(*dev.paths)), make)
+        return replace(start, decode=replace(start.decode, beam=stage.facts["beam"]))
 
     def _tune(
         self, start: Manifest, dev: DevFiles, settings: TuneSettings, name: str = "tune"

@@ -73,13 +73,11 @@ def test_a_rerun_redoes_only_what_changed(small, tmp_path):
     assert run("train", small, "--output", tmp_path / "m").stdout.count("(cached)") == len(first)
     hiero.train(small, tmp_path / "m", overrides={"lm": {"order": 2}})
     second = stages(tmp_path / "m")
-    assert {name.partition("-")[0] for name in first ^ second} == {"lm", "tune", "lessons"}
+    on_dev = {"beam", "tune", "lessons"}
+    assert {name.partition("-")[0] for name in first ^ second} == {"lm", *on_dev}
     write(tmp_path / "dev.en", *read(tmp_path / "dev.en")[:-1], "Changed.")
     hiero.train(small, tmp_path / "m", overrides={"lm": {"order": 2}})
-    assert {name.partition("-")[0] for name in second ^ stages(tmp_path / "m")} == {
-        "tune",
-        "lessons",
-    }
+    assert {name.partition("-")[0] for name in second ^ stages(tmp_path / "m")} == on_dev
 
 
 def test_threads_change_no_weight(small, tmp_path):
