@@ -1,4 +1,3 @@
-import gzip
 from itertools import islice
 
 import pytest
@@ -7,6 +6,7 @@ import hiero
 from hiero.model_folder.manifest import read_manifest
 from hiero.pipeline.config_file import read_config
 from hiero.pipeline.recipe import Recipe, with_preset
+from hiero.text import Lines
 from tests.helpers import write
 
 UNTUNED = {"features": [], "tune": {"iterations": 0}}
@@ -15,11 +15,6 @@ UNTUNED = {"features": [], "tune": {"iterations": 0}}
 def beam_of(folder, config, overrides=None):
     system = with_preset(read_config(config, UNTUNED | (overrides or {})).base)
     return Recipe(folder, hiero.Resources()).train(system).chosen.manifest.decode.beam
-
-
-def head(path, count, folder):
-    with gzip.open(path, "rt", encoding="utf-8") as lines:
-        return write(folder / path.stem, *(line.rstrip("\n") for line in islice(lines, count)))
 
 
 @pytest.mark.parametrize(
@@ -35,7 +30,7 @@ def test_unlike_word_order_gets_a_wider_beam(shared, tmp_path, corpus, source, t
         "dev_target": (f"dev.{target}", 150),
     }
     data = {
-        key: head(shared / "data" / corpus / f"{name}.gz", count, tmp_path)
+        key: write(tmp_path / name, *islice(Lines(shared / f"data/{corpus}/{name}.gz"), count))
         for key, (name, count) in files.items()
     }
     beam = beam_of(tmp_path, {"data": data, "text": {"tokenized": True}})
