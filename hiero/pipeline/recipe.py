@@ -39,7 +39,7 @@ from hiero.tune.loop import Tuned, tune
 
 # The lists hardly change with the weights that rescore them, so few rounds are needed.
 _RESCORING_ROUNDS = 2
-_MAX_RULES = 30  # per source side; more cost much time, and gain nothing on dev sets
+_MAX_RULES = 30  # per source side; more cost much time, and gain little on dev sets
 
 
 class Tuning(NamedTuple):
