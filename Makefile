@@ -19,8 +19,9 @@ test: install
 # Compiled code does not check its indices. This compiles it apart, with checks.
 test-bounds: install
 	NUMBA_BOUNDSCHECK=1 NUMBA_CACHE_DIR=$(CURDIR)/build/bounds $(BIN)/python -m pytest -n 2 \
-		tests/decoder tests/extract tests/hiero/neural/test_network.py tests/hiero/neural/test_rescoring.py \
-		$(patsubst %,tests/hiero/test_%.py,parser_properties trees lm tune consensus) \
+		tests/decoder tests/extract $(patsubst %,tests/hiero/%.py,api/test_parser_properties \
+		text/test_trees models/test_lm models/neural/test_network models/neural/test_rescoring \
+		training/test_tune translation/test_mbr) \
 		-k 'not cdec and not moses_table and not pop_limit_100'
 
 lint: install

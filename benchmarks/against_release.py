@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.measure import HIERO, Usage, measure, median, print_table
-from hiero.pipeline.config import TestSet
-from hiero.pipeline.config_file import read_config
+from hiero.training.config.reading import read_config
+from hiero.training.config.schema import TestSet
 
 
 class Side(NamedTuple):

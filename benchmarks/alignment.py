@@ -8,9 +8,9 @@ from pathlib import Path
 
 import hiero
 from benchmarks.measure import print_table
-from hiero.align.aligner import error_rate
-from hiero.files import write_lines
-from hiero.text import Lines
+from hiero.base.files import write_lines
+from hiero.base.lines import Lines
+from hiero.training.align.aligner import error_rate
 
 
 def main() -> None:

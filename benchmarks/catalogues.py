@@ -13,9 +13,9 @@ from translate.storage import pypo
 import hiero
 from benchmarks.confidence import print_fifths
 from benchmarks.measure import print_table
-from hiero.evaluate import Scorer
-from hiero.exchange.catalogues import Message, parse_po
-from hiero.text import Lines
+from hiero.base.lines import Lines
+from hiero.formats.po.reading import Message, parse_po
+from hiero.training.evaluation.metrics import Scorer
 
 
 def write_emptied(original: Path, copy: Path) -> None:

@@ -13,12 +13,12 @@ import numpy as np
 
 import hiero
 from benchmarks.measure import print_table
-from hiero.evaluate import Scorer
-from hiero.model_folder.manifest import read_manifest
-from hiero.model_folder.opening import open_translator
-from hiero.segments.segment import is_mark
-from hiero.text import Lines
-from hiero.translate.confidence import RIVALS, Signs, evidence_of
+from hiero.base.lines import Lines
+from hiero.text.segments.segment import is_mark
+from hiero.training.evaluation.metrics import Scorer
+from hiero.translation.model_folder.manifest import read_manifest
+from hiero.translation.model_folder.opening import open_translator
+from hiero.translation.output.confidence import RIVALS, Signs, evidence_of
 
 _RIDGE = 1e-4
 

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.measure import HIERO, Usage, measure, print_table
-from hiero.text import Lines
+from hiero.base.lines import Lines
 
 
 class Bench:

@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import hiero
 from benchmarks.measure import print_table
-from hiero.text import Lines
+from hiero.base.lines import Lines
 
 Edge = tuple[str, float, int]
 Nodes = list[list[Edge]]

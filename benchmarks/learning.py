@@ -14,8 +14,8 @@ from pathlib import Path
 
 import hiero
 from benchmarks.measure import print_table
-from hiero.evaluate import Scorer
-from hiero.text import Lines
+from hiero.base.lines import Lines
+from hiero.training.evaluation.metrics import Scorer
 
 Pairs = Sequence[tuple[str, str]]
 _TIMED, _MANY = 100, 10_000

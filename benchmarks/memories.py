@@ -12,13 +12,13 @@ from pathlib import Path
 from xml.sax.saxutils import escape
 
 from benchmarks.measure import measure, print_table
-from hiero.files import write_lines
-from hiero.text import Lines
+from hiero.base.files import write_lines
+from hiero.base.lines import Lines
 
 _READ = """
 import sys
-from hiero.corpus.collection import read_collection
-from hiero.exchange.contents import Reading
+from hiero.formats.collection import read_collection
+from hiero.formats.contents import Reading
 print(len(read_collection(sys.argv[1:], (), (), Reading()).text.source))
 """
 _BOLD = '<bpt i="1" x="1">&lt;b&gt;</bpt>{}<ept i="1">&lt;/b&gt;</ept> {}'

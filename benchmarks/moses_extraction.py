@@ -5,8 +5,8 @@ from collections import Counter
 from pathlib import Path
 
 from benchmarks.measure import Usage, measure
-from hiero.files import write_lines
-from hiero.text import Lines
+from hiero.base.files import write_lines
+from hiero.base.lines import Lines
 
 
 def prepare(source: Path, target: Path, links: Path, folder: Path) -> None:

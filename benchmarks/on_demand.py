@@ -10,12 +10,12 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measure import HIERO, Usage, measure, print_table
-from hiero.evaluate import Scorer
-from hiero.features import LESSON_FEATURES
-from hiero.index.building import write_whole_grammar
-from hiero.model_folder.cache import size_of
-from hiero.settings import Resources
-from hiero.text import Lines
+from hiero.base.lines import Lines
+from hiero.base.settings import Resources
+from hiero.models.on_demand.building import write_whole_grammar
+from hiero.models.weights.features import LESSON_FEATURES
+from hiero.training.evaluation.metrics import Scorer
+from hiero.translation.model_folder.cache import size_of
 
 
 def _store_rules(model: Path, twin: Path) -> None:

@@ -5,8 +5,8 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measure import HIERO, measure, print_table
-from hiero.files import write_lines
-from hiero.text import Lines
+from hiero.base.files import write_lines
+from hiero.base.lines import Lines
 
 
 def main() -> None:

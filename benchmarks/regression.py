@@ -14,7 +14,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from benchmarks.measure import HIERO, measure, print_table
-from hiero.text import Lines, batches
+from hiero.base.lines import Lines, batches
 
 _TURN = 24  # sentences
 

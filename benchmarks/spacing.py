@@ -11,12 +11,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.measure import print_table
-from hiero.corpus.parallel import Parallel
-from hiero.corpus.splitting_learning import learn_splittings
-from hiero.corpus.style_learning import learn_style
-from hiero.segments.segmenter import Segmenter
-from hiero.segments.style import Style
-from hiero.text import Lines
+from hiero.base.lines import Lines
+from hiero.text.corpus.parallel import Parallel
+from hiero.text.raw.segmenter import Segmenter
+from hiero.text.raw.style import Style
+from hiero.training.prepare.splitting_learning import learn_splittings
+from hiero.training.prepare.style_learning import learn_style
 
 
 def rejoined(segmenter: Segmenter, line: str) -> str:

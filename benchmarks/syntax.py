@@ -11,10 +11,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.measure import HIERO, measure, print_table
-from hiero.grammar.opening import open_grammar
-from hiero.pipeline.config_file import DEFAULTS
-from hiero.syntax.presets import PRESETS
-from hiero.text import Lines
+from hiero.base.lines import Lines
+from hiero.models.grammar.opening import open_grammar
+from hiero.models.syntax.presets import PRESETS
+from hiero.training.config.reading import DEFAULTS
 
 SENTENCE = (
     "(NP (ART-NK ein) (NN-NK hund) ($, ,)"

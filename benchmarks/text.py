@@ -7,12 +7,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from benchmarks.measure import print_table
-from hiero.model_folder.manifest import read_manifest
-from hiero.model_folder.opening import open_translator
-from hiero.segments.glossary import NO_TERMS
-from hiero.segments.segment import OutputWord
-from hiero.text import Lines
-from hiero.translate.translator import Translator
+from hiero.base.lines import Lines
+from hiero.text.segments.glossary import NO_TERMS
+from hiero.text.segments.segment import OutputWord
+from hiero.translation.model_folder.manifest import read_manifest
+from hiero.translation.model_folder.opening import open_translator
+from hiero.translation.translator import Translator
 
 # Text that invites a pattern to look at the same letters again and again.
 AWKWARD = [

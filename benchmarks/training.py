@@ -11,9 +11,9 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.measure import HIERO, measure
-from hiero.files import write_lines
-from hiero.pipeline.config_file import read_config
-from hiero.text import Lines
+from hiero.base.files import write_lines
+from hiero.base.lines import Lines
+from hiero.training.config.reading import read_config
 
 
 def main() -> None:

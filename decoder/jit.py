@@ -26,7 +26,7 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 # Numba only notices a change in a cached function's own file, so each state of the package
 # gets a cache folder of its own.
-_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+_SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
 _FOLDER = f"{__package__}-{hashlib.sha256(_SOURCES).hexdigest()[:16]}"
 
 

@@ -1,24 +1,14 @@
 """The public API. `__init__.py` reads these imports, and runs each on first use."""
 
-from .align.aligner import align_corpus
-from .documents.filling import DraftedFile
-from .errors import HieroError
-from .evaluate import Evaluation, evaluate_files
-from .explain.explanation import Explanation
-from .fronts.decoder import Decoder, tune_weights
-from .fronts.export import export_grammar
-from .fronts.extraction import extract_grammar
-from .fronts.model import Model, load
-from .grammar.opening import import_grammar
-from .grammar.rule import Example, Gap, Rule
-from .lessons.lesson import Lesson
-from .lm.training import estimate_lm
-from .pipeline.experiment import run_experiment
-from .pipeline.training import train
-from .preorder.learning import learn_preorder
-from .preorder.reordering import Reordered, apply_preorder
-from .report.results import Result
-from .settings import (
+from .api.decoder import Decoder, tune_weights
+from .api.experiment import run_experiment
+from .api.export import export_grammar
+from .api.extraction import extract_grammar
+from .api.model import Model, load
+from .api.training import train
+from .base.errors import HieroError
+from .base.lines import input_encoding
+from .base.settings import (
     AlignSettings,
     DecodeSettings,
     ExtractSettings,
@@ -26,12 +16,22 @@ from .settings import (
     Resources,
     TuneSettings,
 )
-from .text import input_encoding
-from .translate.derivation import Derivation
-from .translate.drafts import Draft
-from .translate.forcing import Unreachable
-from .translate.results import Translation
-from .tune.loop import Tuned
+from .models.grammar.opening import import_grammar
+from .models.grammar.rule import Example, Gap, Rule
+from .models.lessons.lesson import Lesson
+from .models.lm.training import estimate_lm
+from .models.preorder.learning import learn_preorder
+from .models.preorder.reordering import Reordered, apply_preorder
+from .training.align.aligner import align_corpus
+from .training.evaluation.metrics import Evaluation, evaluate_files
+from .training.evaluation.results import Result
+from .training.tune.loop import Tuned
+from .translation.documents import DraftedFile
+from .translation.explain.explanation import Explanation
+from .translation.output.derivation import Derivation
+from .translation.output.drafts import Draft
+from .translation.output.results import Translation
+from .translation.search.forcing import Unreachable
 
 __version__: str
 

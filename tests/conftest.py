@@ -6,8 +6,8 @@ import filelock
 import pytest
 
 import hiero
+from hiero.api.demo import write_corpus
 from hiero.cli.main import run as run_in_process
-from hiero.pipeline.demo import write_corpus
 from tests.helpers import ROOT
 
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import hiero
-from hiero.grammar.opening import open_grammar
+from hiero.models.grammar.opening import open_grammar
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "hiero"]

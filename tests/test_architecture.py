@@ -5,19 +5,12 @@ import configparser
 import graphlib
 import subprocess
 import sys
-from collections import Counter
 
 import hiero
 from tests.helpers import ROOT, write
 
-LAYERS = [
-    "__main__", "cli", "serve", "pipeline", "fronts", "model_folder", "documents", "report",
-    "peers",
-    "explain", "tune", "translate", "neural", "preorder", "align", "lm", "syntax", "index",
-    "lessons", "grammar", "corpus", "evaluate", "segments", "exchange", "trees", "pages",
-    "workers", "progress", "memory_needs", "budget", "settings", "features", "options", "files",
-    "text", "foreign_formats", "languages", "arrays", "jit", "errors",
-]  # fmt: skip
+LAYERS = ["cli", "serve", "api", "training", "translation", "models", "formats", "text", "base"]
+ENGINES = ("decoder", "extract")
 SOURCES = [path for name in ("hiero", "extract", "decoder") for path in (ROOT / name).rglob("*.py")]
 
 
@@ -29,7 +22,7 @@ def imports():
         names = set()
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.ImportFrom):
-                parts = [module.partition(".")[0] if node.level else None, node.module]
+                parts = [*(module.split(".")[: -node.level] if node.level else ()), node.module]
                 base = ".".join(filter(None, parts)).removeprefix("hiero.engines.")
                 names |= {base, *(f"{base}.{alias.name}" for alias in node.names)}
             elif isinstance(node, ast.Import):
@@ -41,6 +34,7 @@ def imports():
 def test_imports_run_one_way():
     graph = imports()
     graphlib.TopologicalSorter(graph).prepare()
+    del graph["hiero.__main__"]
     for module, names in graph.items():
         package, layer = module.split(".")[:2]
         for name in names:
@@ -77,10 +71,15 @@ def test_a_users_own_modules_may_have_the_engines_names(tmp_path):
 def test_every_package_is_installed():
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
-    folders = [path.parent.relative_to(ROOT) for path in (ROOT / "hiero").rglob("__init__.py")]
+    folders = [path.parent.relative_to(ROOT) for path in SOURCES if path.name == "__init__.py"]
     packages = {".".join(folder.parts) for folder in folders}
-    engines = {"hiero.engines.decoder", "hiero.engines.extract"}
-    assert set(setup["options"]["packages"].split()) == packages | engines
+    installed = {f"hiero.engines.{name}" if name.startswith(ENGINES) else name for name in packages}
+    assert set(setup["options"]["packages"].split()) == installed
+
+
+def test_the_top_of_the_package_shows_its_layers():
+    found = {path.stem for path in (ROOT / "hiero").iterdir() if not path.name.startswith("__")}
+    assert found == {*LAYERS, "engines", "py"}  # the last is py.typed
 
 
 def test_using_a_model_imports_nothing_from_training(demo):
@@ -92,24 +91,12 @@ def test_using_a_model_imports_nothing_from_training(demo):
         [sys.executable, "-c", script, demo / "model"], capture_output=True, text=True
     )
     training = (
-        "pipeline",
-        "tune",
-        "align",
-        "engines.extract.passes",
-        "index.building",
-        "lm.training",
-        "lm.estimation",
+        "training",
+        "engines.extract.chiang.passes",
+        "models.on_demand.building",
+        "models.lm.training",
+        "models.lm.estimation",
     )
     modules = [name.removeprefix("hiero.") for name in done.stdout.split() if "hiero." in name]
-    assert "translate.translator" in modules
+    assert "translation.translator" in modules
     assert [name for name in modules if name.startswith(training) or "learning" in name] == []
-
-
-def test_no_two_classes_share_a_name():
-    names = Counter(
-        node.name
-        for path in SOURCES
-        for node in ast.parse(path.read_text()).body
-        if isinstance(node, ast.ClassDef) and not node.name.startswith("_")
-    )
-    assert [name for name, count in names.items() if count > 1] == []

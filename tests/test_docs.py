@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from hiero.features import FEATURES
-from hiero.options import options_of
-from hiero.pipeline.config_file import SECTIONS
+from hiero.base.options import options_of
+from hiero.models.weights.features import FEATURES
+from hiero.training.config.reading import SECTIONS
 from tests.helpers import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -4,7 +4,7 @@ Every later release must pass these tests with the fixtures as they are.
 """
 
 import hiero
-from hiero.text import Lines
+from hiero.base.lines import Lines
 from tests.helpers import ROOT, read
 
 FIXTURES = ROOT / "tests/fixtures/format-1"

@@ -1,4 +1,4 @@
-"""A model of format version 2, trained on the corpus of `tests/hiero/neural/far_agreement.py`.
+"""A model of format version 2, trained on the corpus of the network's tests, `far_agreement.py`.
 
 Every later release must pass these tests with the fixtures as they are.
 """

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, cast
 
 import hiero
+from hiero.base.lines import Lines
+from hiero.base.settings import DecodeSettings, Resources
 from hiero.cli import flags
 from hiero.cli.flags import Arguments, Parser
-from hiero.settings import DecodeSettings, Resources
-from hiero.text import Lines
 
 if TYPE_CHECKING:
-    from hiero.translate.results import KBest
+    from hiero.translation.output.results import KBest
 
 
 def add_system(parser: Parser, required: bool = True) -> None:
@@ -56,7 +56,7 @@ def brackets(root: "hiero.Derivation") -> str:
 
 
 def _extras(translation: "hiero.Translation", arguments: Arguments) -> list[str]:
-    from hiero.corpus.links import format_links
+    from hiero.text.corpus.links import format_links
 
     fields = [format_links(translation.alignment)] if arguments.show_alignment else []
     fields += [brackets(translation.derivation)] if arguments.show_derivation else []
@@ -67,7 +67,7 @@ def _extras(translation: "hiero.Translation", arguments: Arguments) -> list[str]
 
 def _decode(arguments: Arguments) -> None:
     """Translate tokenised text from standard input with a grammar."""
-    from hiero.translate.kbest_text import KBestWriter
+    from hiero.translation.output.kbest_text import KBestWriter
 
     decoder, writer = open_decoder(arguments), None
     count = 1 if arguments.kbest is None else arguments.kbest

@@ -5,10 +5,10 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NoReturn, TypeVar, get_args
 
-from hiero.errors import HieroError
-from hiero.options import OptionError, options_of
-from hiero.progress import progress
-from hiero.settings import DataFiles, GrammarFormat, InputFormat, Resources, TextSettings
+from hiero.base.errors import HieroError
+from hiero.base.options import OptionError, options_of
+from hiero.base.progress import progress
+from hiero.base.settings import DataFiles, GrammarFormat, InputFormat, Resources, TextSettings
 
 Settings = TypeVar("Settings")
 Item = TypeVar("Item")
@@ -117,7 +117,7 @@ def glossary(
 ) -> dict[str, list[str]]:
     entries: dict[str, list[str]] = {}
     if arguments.glossary:
-        from hiero.exchange.terms import read_terms
+        from hiero.formats.terms import read_terms
 
         for source, target in read_terms(arguments.glossary, languages, arguments.columns):
             entries.setdefault(source, []).append(target)

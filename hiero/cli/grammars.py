@@ -3,10 +3,10 @@
 from typing import Any
 
 import hiero
+from hiero.base.errors import log
+from hiero.base.settings import ExtractSettings, Resources
 from hiero.cli import flags
 from hiero.cli.flags import Arguments
-from hiero.errors import log
-from hiero.settings import ExtractSettings, Resources
 
 
 def _extract(arguments: Arguments) -> None:

@@ -12,6 +12,10 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from hiero import __version__
+from hiero.base.errors import HieroError, log
+from hiero.base.files import remove_unfinished
+from hiero.base.lines import input_encoding
+from hiero.base.settings import Resources
 from hiero.cli import (
     decoding,
     grammars,
@@ -24,10 +28,6 @@ from hiero.cli import (
     upkeep,
 )
 from hiero.cli.flags import Arguments, Parser, settings_from
-from hiero.errors import HieroError, log
-from hiero.files import remove_unfinished
-from hiero.settings import Resources
-from hiero.text import input_encoding
 
 _BAD_INPUT, _INTERRUPTED = 2, 130
 

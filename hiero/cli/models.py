@@ -5,15 +5,15 @@ from pathlib import Path
 from typing import Any
 
 import hiero
+from hiero.base.errors import HieroError
+from hiero.base.lines import Lines
+from hiero.base.settings import DataFiles, ExtractSettings, Resources, TextSettings
 from hiero.cli import flags
 from hiero.cli.flags import Arguments, Parser
-from hiero.errors import HieroError
-from hiero.settings import DataFiles, ExtractSettings, Resources, TextSettings
-from hiero.text import Lines
 
 
 def _overrides(arguments: Arguments) -> dict[str, Any]:
-    from hiero.pipeline.config_file import parse_toml
+    from hiero.training.config.reading import parse_toml
 
     tables: dict[str, Any] = {
         "data": flags.given_options(arguments, DataFiles),
@@ -46,7 +46,7 @@ def _run_options(arguments: Arguments) -> dict[str, Any]:
 
 def _train(arguments: Arguments) -> None:
     """Train and tune a model from parallel text."""
-    from hiero.model_folder.manifest import SUMMARY
+    from hiero.translation.model_folder.manifest import SUMMARY
 
     hiero.train(arguments.config or {}, arguments.output, **_run_options(arguments))
     flags.write_lines(Lines(Path(arguments.output, SUMMARY)))
@@ -54,8 +54,8 @@ def _train(arguments: Arguments) -> None:
 
 def _experiment(arguments: Arguments) -> None:
     """Train, test and compare the systems of a config."""
-    from hiero.pipeline.experiment import SIGNATURES
-    from hiero.report.tables import as_text
+    from hiero.api.experiment import SIGNATURES
+    from hiero.training.evaluation.tables import as_text
 
     results = hiero.run_experiment(arguments.config, arguments.output, **_run_options(arguments))
     flags.write_lines([as_text(results), "", *Lines(Path(arguments.output, SIGNATURES))])
@@ -63,7 +63,7 @@ def _experiment(arguments: Arguments) -> None:
 
 def _demo(arguments: Arguments) -> None:
     """Train, tune, translate and score on a small built-in corpus."""
-    from hiero.pipeline.demo import run_demo
+    from hiero.api.demo import run_demo
 
     for text in run_demo(arguments.output, arguments.resources):
         flags.write(text + "\n")

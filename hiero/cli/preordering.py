@@ -3,10 +3,10 @@
 from typing import Any
 
 import hiero
+from hiero.base.errors import HieroError, log
+from hiero.base.settings import PreorderSettings
 from hiero.cli import flags
 from hiero.cli.flags import Arguments, Parser
-from hiero.errors import HieroError, log
-from hiero.settings import PreorderSettings
 
 
 def _learn(arguments: Arguments) -> None:
@@ -28,7 +28,7 @@ def _reorder(arguments: Arguments) -> Any:
 
 def _apply(arguments: Arguments) -> None:
     """Reorder the trees on standard input."""
-    from hiero.corpus.links import format_links
+    from hiero.text.corpus.links import format_links
 
     if arguments.print == "links" and not arguments.alignment:
         raise HieroError("--print links needs --alignment")
@@ -43,7 +43,7 @@ def _apply(arguments: Arguments) -> None:
 
 def _report(arguments: Arguments) -> None:
     """Show crossing links and Kendall's tau before and after, and the most used rules."""
-    from hiero.preorder.reordering import report
+    from hiero.models.preorder.reordering import report
 
     flags.write_lines(report(_reorder(arguments)))
 

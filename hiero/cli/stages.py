@@ -5,11 +5,11 @@ from collections.abc import Callable
 from typing import Any
 
 import hiero
+from hiero.base.errors import log
+from hiero.base.files import refuse_to_overwrite, write_lines
+from hiero.base.settings import AlignSettings, LmSettings, Resources, TuneSettings
 from hiero.cli import decoding, flags
 from hiero.cli.flags import Arguments
-from hiero.errors import log
-from hiero.files import refuse_to_overwrite, write_lines
-from hiero.settings import AlignSettings, LmSettings, Resources, TuneSettings
 
 # What an earlier output of each kind looks like.
 _LINKS = re.compile(rb"(?:\s*+\d++-\d++)++[\s\d-]*+\Z").match
@@ -30,8 +30,8 @@ def _deliver(path: str | None, lines: list[str]) -> None:
 
 def _align(arguments: Arguments) -> None:
     """Align the words of tokenised parallel text."""
-    from hiero.align.aligner import error_rate
-    from hiero.corpus.links import format_links
+    from hiero.text.corpus.links import format_links
+    from hiero.training.align.aligner import error_rate
 
     _check_output(arguments.output, "word links", _LINKS)
     settings = flags.settings_from(arguments, AlignSettings)
@@ -57,7 +57,7 @@ def _lm(arguments: Arguments) -> None:
 
 def _tune(arguments: Arguments) -> None:
     """Tune weights on a tokenised dev set."""
-    from hiero.peers.weight_files import format_weights
+    from hiero.models.weights.weight_files import format_weights
 
     # A Joshua config has such lines too, but also settings.
     _check_output(arguments.output, "weights", lambda start: _WEIGHTS(start) and b"=" not in start)

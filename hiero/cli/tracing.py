@@ -5,17 +5,17 @@ from pathlib import Path
 from typing import Any
 
 import hiero
+from hiero.base.errors import HieroError, at_line, log
+from hiero.base.files import refuse_to_overwrite, write_lines
+from hiero.base.lines import Lines, require_same_length
+from hiero.base.settings import DecodeSettings
 from hiero.cli import decoding, flags
 from hiero.cli.flags import Arguments, Parser
-from hiero.errors import HieroError, at_line, log
-from hiero.files import refuse_to_overwrite, write_lines
-from hiero.settings import DecodeSettings
-from hiero.text import Lines, require_same_length
 
 
 def _explain(arguments: Arguments) -> None:
     """Show the derivation of a sentence's translation, and what its rivals lost on."""
-    from hiero.trees.streaming import numbered_inputs
+    from hiero.text.trees.streaming import numbered_inputs
 
     if arguments.html not in (None, "-"):
         refuse_to_overwrite(arguments.html, "an explanation", lambda start: b".hiero {" in start)
@@ -54,7 +54,7 @@ def _system(arguments: Arguments) -> "hiero.Model | hiero.Decoder":
 
 def _rules(arguments: Arguments) -> None:
     """List the rules for a source phrase, best first. Write a gap as [X], or give a tree."""
-    from hiero.explain.terminal import example_lines
+    from hiero.translation.explain.terminal import example_lines
 
     system = _system(arguments)
     found = system.rules(arguments.phrase)
@@ -73,8 +73,8 @@ def _rules(arguments: Arguments) -> None:
 
 def _force(arguments: Arguments) -> None:
     """Find the best derivation of each reference, or what the grammar cannot reach."""
-    from hiero.translate.forcing import TooLongError
-    from hiero.trees.streaming import numbered_inputs
+    from hiero.text.trees.streaming import numbered_inputs
+    from hiero.translation.search.forcing import TooLongError
 
     files = Lines(arguments.source), Lines(arguments.ref)
     lines, references = map(list, files)
@@ -103,7 +103,7 @@ def _force(arguments: Arguments) -> None:
 
 def _serve(arguments: Arguments) -> None:
     """Serve a model over HTTP, with LibreTranslate's routes and a page to work in."""
-    from hiero.model_folder.manifest import read_manifest
+    from hiero.translation.model_folder.manifest import read_manifest
 
     try:
         from hiero.serve import create_app, serve

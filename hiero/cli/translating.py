@@ -5,20 +5,20 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from hiero.base.errors import HieroError, log
+from hiero.base.lines import Lines
+from hiero.base.settings import Resources
 from hiero.cli import flags
 from hiero.cli.flags import Arguments
-from hiero.errors import HieroError, log
-from hiero.settings import Resources
-from hiero.text import Lines
 
 if TYPE_CHECKING:
-    from hiero.segments.glossary import Glossary
-    from hiero.translate.translator import Translator
+    from hiero.text.segments.glossary import Glossary
+    from hiero.translation.translator import Translator
 
 
 def _is_document(arguments: Arguments, file: Lines, translator: "Translator") -> bool:
     """Whether to fill it in as a whole, rather than answer line by line."""
-    from hiero.exchange.formats import format_by_content, format_of
+    from hiero.formats.detection import format_by_content, format_of
 
     if translator.reader.takes_lattices:
         return False
@@ -43,7 +43,7 @@ def _is_document(arguments: Arguments, file: Lines, translator: "Translator") ->
 def _answers(
     arguments: Arguments, file: Lines, translator: "Translator", glossary: "Glossary"
 ) -> Iterator[str]:
-    from hiero.translate.kbest_text import KBestWriter
+    from hiero.translation.output.kbest_text import KBestWriter
 
     writer = KBestWriter(translator.system.features, list(translator.weights), "cdec")
     count = 1 if arguments.kbest is None else arguments.kbest
@@ -58,9 +58,9 @@ def _answers(
 
 def _translate(arguments: Arguments) -> None:
     """Translate lines of text, or fill in a PO, XLIFF or HTML file, with a model."""
-    from hiero.documents.output import require_free_output, write_output
-    from hiero.model_folder.manifest import read_manifest
-    from hiero.model_folder.opening import open_translator
+    from hiero.formats.saving import require_free_output, write_output
+    from hiero.translation.model_folder.manifest import read_manifest
+    from hiero.translation.model_folder.opening import open_translator
 
     folder, file = Path(arguments.model), Lines(arguments.file)
     if output := None if arguments.output == "-" else arguments.output:
@@ -70,7 +70,7 @@ def _translate(arguments: Arguments) -> None:
     )
     glossary = translator.codec.glossary(flags.glossary(arguments, translator.codec.languages))
     if _is_document(arguments, file, translator):
-        from hiero.documents.filling import fill
+        from hiero.translation.documents import fill
 
         data, drafted = fill(file, translator, glossary, arguments.resources)
         if output:

@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from hiero.base.errors import HieroError, log
+from hiero.base.progress import progress
+from hiero.base.settings import TextSettings
 from hiero.cli import flags
 from hiero.cli.flags import Arguments
-from hiero.errors import HieroError, log
-from hiero.progress import progress
-from hiero.settings import TextSettings
 
 
 def _learn(arguments: Arguments) -> None:
     """Teach a model sentence pairs. They count from the next sentence on."""
-    from hiero.corpus.collection import read_collection
-    from hiero.exchange.contents import Reading
-    from hiero.model_folder.manifest import read_manifest
-    from hiero.model_folder.opening import open_teacher, open_translator
+    from hiero.formats.collection import read_collection
+    from hiero.formats.contents import Reading
+    from hiero.translation.model_folder.manifest import read_manifest
+    from hiero.translation.model_folder.opening import open_teacher, open_translator
 
     if len(arguments.source) != len(arguments.target) or not (arguments.source or arguments.corpus):
         raise HieroError("give --source and --target, or --corpus with a file of both sides")
@@ -37,8 +37,8 @@ def _learn(arguments: Arguments) -> None:
 
 
 def _journal(model: str) -> Any:
-    from hiero.lessons.journal import JOURNAL, Journal
-    from hiero.model_folder.manifest import read_manifest
+    from hiero.models.lessons.journal import JOURNAL, Journal
+    from hiero.translation.model_folder.manifest import read_manifest
 
     read_manifest(Path(model))
     return Journal(Path(model, JOURNAL))
@@ -93,7 +93,7 @@ def _described(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 def _info(arguments: Arguments) -> None:
     """Show a model's languages, corpus, features, dev score, lessons, format and sizes."""
-    from hiero.model_folder.info import model_info
+    from hiero.translation.model_folder.info import model_info
 
     info = model_info(Path(arguments.model))
     if arguments.json:
@@ -104,7 +104,7 @@ def _info(arguments: Arguments) -> None:
 
 def _clean(arguments: Arguments) -> None:
     """Remove the cached stages of a model's training. The model and its lessons stay."""
-    from hiero.model_folder.cache import cache_of, clear_cache
+    from hiero.translation.model_folder.cache import cache_of, clear_cache
 
     cache = cache_of(Path(arguments.model))
     if not cache.exists():

@@ -8,12 +8,12 @@ import flask
 from waitress.server import create_server
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
-from hiero.errors import HieroError, log
-from hiero.model_folder.manifest import read_manifest
-from hiero.model_folder.opening import open_teacher, open_translator
-from hiero.segments.glossary import Entries
+from hiero.base.errors import HieroError, log
 from hiero.serve.libretranslate import libretranslate_routes
 from hiero.serve.workbench import workbench_routes
+from hiero.text.segments.glossary import Entries
+from hiero.translation.model_folder.manifest import read_manifest
+from hiero.translation.model_folder.opening import open_teacher, open_translator
 
 
 def create_app(

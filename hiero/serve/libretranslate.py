@@ -6,16 +6,16 @@ from typing import Any
 import flask
 from werkzeug.exceptions import BadRequest, Forbidden
 
-from hiero.documents.html import translate_html
-from hiero.documents.passages import Drafter
-from hiero.languages import language_name
-from hiero.segments.glossary import Glossary
+from hiero.base.settings import Resources
+from hiero.formats.html.filling import translate_html
+from hiero.formats.passages import Drafter
 from hiero.serve import parameters
-from hiero.settings import Resources
-from hiero.translate.confidence import RIVALS
-from hiero.translate.drafts import Draft, combined, draft_of, joined_lines
-from hiero.translate.teaching import Teacher
-from hiero.translate.translator import Translator
+from hiero.text.languages import language_name
+from hiero.text.segments.glossary import Glossary
+from hiero.translation.output.confidence import RIVALS
+from hiero.translation.output.drafts import Draft, combined, draft_of, joined_lines
+from hiero.translation.teaching import Teacher
+from hiero.translation.translator import Translator
 
 
 def _of_text(

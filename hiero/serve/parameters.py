@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 import flask
 from werkzeug.exceptions import BadRequest, Forbidden
 
-from hiero.languages import LanguagePair, same_language
+from hiero.text.languages import LanguagePair, same_language
 
 UNDETERMINED = "und"  # ISO 639's code for a language that is not known
 _MOST_ALTERNATIVES = 100

@@ -6,15 +6,15 @@ from typing import NamedTuple
 import flask
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from hiero.errors import HieroError
-from hiero.explain.explanation import explain
-from hiero.explain.picture import direction
-from hiero.languages import language_name
-from hiero.pages import render
-from hiero.segments.glossary import NO_TERMS, Glossary
+from hiero.base.errors import HieroError
+from hiero.base.pages import render
 from hiero.serve import parameters
-from hiero.translate.drafts import DOUBTFUL, Draft, draft_text
-from hiero.translate.translator import Translator
+from hiero.text.languages import language_name
+from hiero.text.segments.glossary import NO_TERMS, Glossary
+from hiero.translation.explain.explanation import explain
+from hiero.translation.explain.picture import direction
+from hiero.translation.output.drafts import DOUBTFUL, Draft, draft_text
+from hiero.translation.translator import Translator
 
 _MAX_EXPLAINED = 2000  # letters
 _RIVALS = 5
@@ -78,6 +78,7 @@ def workbench_routes(translator: Translator, terms: Glossary, learns: bool) -> f
         except RequestEntityTooLarge:
             error = "This text is too long. Go back and paste less, or use `hiero translate`."
         return render(
+            "hiero.serve",
             "workbench.html",
             query=query,
             rows=rows,
@@ -96,6 +97,6 @@ def workbench_routes(translator: Translator, terms: Glossary, learns: bool) -> f
 
     @routes.get("/workbench.js")
     def script() -> flask.Response:
-        return flask.Response(render("workbench.js"), mimetype="text/javascript")
+        return flask.Response(render("hiero.serve", "workbench.js"), mimetype="text/javascript")
 
     return routes

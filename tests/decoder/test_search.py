@@ -6,10 +6,10 @@ import pytest
 
 import hiero
 from hiero.engines.decoder import search
-from hiero.segments.codec import TextCodec
-from hiero.translate.reader import Reader
-from hiero.translate.system import System, SystemFiles
-from hiero.translate.translator import Translator
+from hiero.text.segments.codec import TextCodec
+from hiero.translation.input.reader import Reader
+from hiero.translation.system import System, SystemFiles
+from hiero.translation.translator import Translator
 from tests.decoder import exhaustive
 from tests.helpers import read, write
 

@@ -11,10 +11,10 @@ import pytest
 
 import hiero
 from hiero.engines.decoder import search
-from hiero.trees.tree import Tree
+from hiero.text.trees.tree import Tree
 from tests.decoder import exhaustive
 from tests.decoder.test_search import check_list
-from tests.extract.slow_fragments import random_tree
+from tests.extract.trees.slow_fragments import random_tree
 from tests.helpers import write
 
 

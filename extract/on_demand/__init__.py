@@ -1,0 +1,1 @@
+"""The same rules as `chiang`, found when a sentence needs them (Lopez 2007)."""

@@ -1,0 +1,1 @@
+"""Syntax-based rules, cut from parse trees. Start at `frontier.py`."""

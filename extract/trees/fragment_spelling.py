@@ -1,0 +1,201 @@
+"""A fragment as a rule: its two sides, its links, and the brackets of its trees.
+
+A source tree's brackets stand among the source symbols, since they must match the input's. A target
+tree's are kept apart as its *shape*: labels that open, CLOSE, and SYMBOL for each word or gap.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..corpus import Side
+from ..jit import Array, Record, helper, inline, kernel, wide
+from .tree_corpus import NO_NODE, SILENT, SOURCE, TARGET, TREE, ParsedCorpus, PoolFullError
+
+CLOSE, SYMBOL = -1, -2
+CLOSING = 0  # the source vocabulary begins with the closing bracket
+_MULTIPLIER = -0x61C8864680B583EB  # 2**64 / golden ratio, as a signed number
+SOURCES, TARGETS, LINKS, SHAPES = range(4)
+
+# Hashes by which occurrences are counted. The plain ones leave out all labels and brackets.
+KEYS = np.dtype(
+    [(name, "i8") for name in ("rule", "source", "target", "variant")]
+    + [(name, "i8") for name in ("plain_rule", "plain_source", "plain_target", "lone_source")]
+)
+FACTS = np.dtype(
+    [
+        ("lengths", "i4", 4),  # in each of `Spelled.runs`
+        ("lexical", "f4", 2),
+        ("unaligned", "i2", 2),
+        ("label", "i4"),
+        ("root", "i4"),  # the label at the top of its tree
+        ("paste", "?"),
+        ("swap", "?"),
+    ],
+    align=True,
+)
+
+
+class Spelled(NamedTuple):
+    keys: Array
+    facts: Array
+    runs: Array  # [SOURCES to SHAPES]: those of all fragments, end to end
+    used: Array  # of each
+    places: Array  # [side, symbol]: the word's position, or -1 - the gap's place among the pairs
+
+
+def new_spelled(count: int, room: int) -> Spelled:
+    keys, facts = np.empty(count, KEYS), np.zeros(count, FACTS)
+    runs, places = np.empty((4, room), np.int32), np.empty((2, 256), np.int64)
+    return Spelled(keys, facts, runs, np.zeros(4, np.int64), places)
+
+
+@inline
+def _mixed(hashed: int, value: int) -> int:
+    hashed = (hashed + value + 0x10001) * _MULTIPLIER
+    return hashed ^ (hashed >> 32) & 0xFFFFFFFF
+
+
+@inline
+def _put(out: Spelled, run: int, value: int) -> None:
+    if out.used[run] == out.runs.shape[1]:
+        raise PoolFullError
+    out.runs[run, out.used[run]] = value
+    out.used[run] += 1
+
+
+@helper
+def _list_symbols(text: Side, pairs: Array, side: int, places: Array, facts: Record) -> int:
+    """Fills `places`, and returns how many. Also adds up what the words give to the facts."""
+    count, position = 0, wide(pairs[0].starts[side])
+    while position < pairs[0].ends[side]:
+        gap = len(pairs) - 1
+        while gap and pairs[gap].starts[side] != position:
+            gap -= 1
+        places[count], count = -1 - gap if gap else position, count + 1
+        if gap:
+            position = wide(pairs[gap].ends[side])
+        else:
+            facts.lexical[side] += text.tokens[position].lexical
+            facts.unaligned[side] += text.tokens[position].links == 0
+            position += 1
+    return count
+
+
+@helper
+def _write_shape(nodes: Array, pairs: Array, side: int, out: Spelled) -> None:
+    """A gap of the source stands in its node's brackets; one of the target has its own label."""
+    root = index = wide(pairs[0].nodes[side])
+    while index < nodes[root].after:
+        is_gap = False
+        for gap in pairs[1:]:
+            is_gap |= gap.nodes[side] == index
+        node, has_brackets = nodes[index], side == SOURCE or not is_gap
+        if has_brackets:
+            _put(out, SHAPES, node.label)
+        if not is_gap and node.after > index + 1:
+            index += 1
+            continue
+        _put(out, SHAPES, SYMBOL)
+        index = wide(node.after)
+        next_depth = nodes[index if index < nodes[root].after else root].depth
+        for _ in range(node.depth - next_depth + has_brackets):
+            _put(out, SHAPES, CLOSE)
+
+
+@inline
+def _label(corpus: ParsedCorpus, pair: Record) -> int:
+    node = pair.nodes[TARGET]
+    return 0 if node == NO_NODE else wide(corpus.forests[TARGET].nodes[node].label)
+
+
+@helper
+def _write_source(corpus: ParsedCorpus, pairs: Array, places: Array, out: Spelled) -> int:
+    """Returns the hash of the side without labels and brackets."""
+    first, done, plain = out.used[SHAPES], 0, 0
+    if pairs[0].nodes[SOURCE] == NO_NODE:
+        for _ in places:
+            _put(out, SHAPES, SYMBOL)
+    else:
+        _write_shape(corpus.forests[SOURCE].nodes, pairs, SOURCE, out)
+    for mark in out.runs[SHAPES, first : out.used[SHAPES]]:
+        if mark != SYMBOL:
+            _put(out, SOURCES, CLOSING if mark == CLOSE else mark)
+            continue
+        place, done = places[done], done + 1
+        word = corpus.text.source.tokens[place].word if place >= 0 else -1
+        _put(out, SOURCES, word if place >= 0 else -1 - _label(corpus, pairs[-1 - place]))
+        plain = _mixed(plain, word)
+    out.used[SHAPES] = first
+    return plain
+
+
+@helper
+def _write_target(
+    corpus: ParsedCorpus, pairs: Array, places: Array, facts: Record, out: Spelled
+) -> tuple[int, int]:
+    """Returns hashes of the side with its gaps unnumbered: with labels, and without."""
+    labelled, plain, latest = _mixed(0, facts.label), 0, 0
+    for place in places:
+        word = symbol = name = wide(corpus.text.target.tokens[max(place, 0)].word)
+        if place < 0:
+            gap, word, symbol = pairs[-1 - place], -1, -1
+            for other in pairs[1:]:
+                symbol -= other.starts[SOURCE] < gap.starts[SOURCE]
+            facts.swap |= symbol > latest
+            latest, name = symbol, -1 - _label(corpus, gap)
+        _put(out, TARGETS, symbol)
+        labelled, plain = _mixed(labelled, name), _mixed(plain, word)
+    if pairs[0].nodes[TARGET] != NO_NODE:
+        _write_shape(corpus.forests[TARGET].nodes, pairs, TARGET, out)
+    return labelled, plain
+
+
+@helper
+def _write_links(corpus: ParsedCorpus, sources: Array, targets: Array, out: Spelled) -> None:
+    for i, word in enumerate(sources):
+        if word >= 0:
+            for linked in corpus.links[corpus.link_offsets[word] : corpus.link_offsets[word + 1]]:
+                for j, position in enumerate(targets):
+                    if position == linked:
+                        _put(out, LINKS, i)
+                        _put(out, LINKS, j)
+
+
+@inline
+def _hash_run(out: Spelled, facts: Record, run: int, seed: int) -> int:
+    for value in out.runs[run, out.used[run] - facts.lengths[run] : out.used[run]]:
+        seed = _mixed(seed, value)
+    return seed
+
+
+@kernel
+def spell_fragments(corpus: ParsedCorpus, entries: Array, all_pairs: Array, out: Spelled) -> None:
+    for index, entry in enumerate(entries):
+        pairs, keys = all_pairs[entry.pair : entry.pair + entry.gaps + 1], out.keys[index]
+        facts, sources, targets = out.facts[index], out.places[SOURCE], out.places[TARGET]
+        sources = sources[: _list_symbols(corpus.text.source, pairs, SOURCE, sources, facts)]
+        targets = targets[: _list_symbols(corpus.text.target, pairs, TARGET, targets, facts)]
+        facts.label, node = _label(corpus, pairs[0]), pairs[0].nodes[SOURCE]
+        facts.root = facts.label if node == NO_NODE else corpus.forests[SOURCE].nodes[node].label
+        facts.paste = sources[0] == targets[0] < 0 or sources[-1] == targets[-1] < 0
+        for run in range(4):
+            facts.lengths[run] = out.used[run]
+        plain_source = _write_source(corpus, pairs, sources, out)
+        target, plain_target = _write_target(corpus, pairs, targets, facts, out)
+        _write_links(corpus, sources, targets, out)
+        for run in range(4):
+            facts.lengths[run] = out.used[run] - facts.lengths[run]
+        # Each kind has probabilities of its own.
+        kind = TREE if entry.kind == SILENT else wide(entry.kind)
+        keys.lone_source = _hash_run(out, facts, SOURCES, 0)
+        keys.source, keys.target = _mixed(keys.lone_source, kind), _mixed(target, kind)
+        keys.rule = _hash_run(
+            out, facts, TARGETS, _mixed(_mixed(keys.source, facts.label), entry.kind)
+        )
+        keys.plain_source, keys.plain_target = (
+            _mixed(plain_source, kind),
+            _mixed(plain_target, kind),
+        )
+        keys.plain_rule = _hash_run(out, facts, TARGETS, keys.plain_source)
+        keys.variant = _hash_run(out, facts, SHAPES, _hash_run(out, facts, LINKS, keys.rule))

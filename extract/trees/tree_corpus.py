@@ -1,0 +1,98 @@
+"""Parse trees over a corpus, and the pieces of sentence pairs that syntax-based rules are made of.
+
+Such rules are extracted in four steps, each a file: `frontier.py` finds the nodes at which a pair
+can be cut, `fragments.py` lists the pieces between cuts, `fragment_spelling.py` writes a piece as a
+rule, and `fragment_scoring.py` counts and scores the rules.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..corpus import Corpus
+from ..jit import Array, Record, inline
+
+SOURCE, TARGET = range(2)
+NO_NODE = -1
+
+# Nodes stand in preorder, so a node's descendants follow it, up to `after`. A leaf is a word's tag.
+# It covers the words [start, end) of its side of the corpus.
+NODE = np.dtype([(name, "i4") for name in ("label", "start", "end", "parent", "after", "depth")])
+
+
+class Forest(NamedTuple):
+    """The trees of one side. A sentence without a tree has no nodes."""
+
+    nodes: Array
+    offsets: Array  # per sentence, and one more
+    heads: Array  # per word: the position of the word that it depends on; only for dependencies
+
+
+class ParsedCorpus(NamedTuple):
+    text: Corpus
+    forests: tuple[Forest, Forest]
+    link_offsets: Array  # per source word, and one more
+    links: Array  # the target positions that it is linked to
+    reaches: tuple[Array, Array]  # per side and word: [start, end) of its links; else start > end
+
+
+# Words of the two sides that translate each other, and per side the node over them, or NO_NODE.
+PAIR = np.dtype([("starts", "i4", 2), ("ends", "i4", 2), ("nodes", "i4", 2)])
+
+# A fragment is a pair with smaller ones cut out. They follow it in `Fragments.pairs`.
+FRAGMENT = np.dtype([("pair", "i8"), ("gaps", "i2"), ("kind", "i2"), ("count", "f4")])
+# Kinds: a piece of a tree; a plain phrase pair or one link, to back off to; and an event that
+# only counts, so that others have the right probabilities.
+TREE, PHRASE, WORD, SILENT = range(4)
+
+
+class PoolFullError(Exception):
+    """The caller must try again with more room."""
+
+
+class Fragments(NamedTuple):
+    entries: Array
+    pairs: Array
+    used: Record
+
+
+def new_fragments(size: int) -> Fragments:
+    used = np.zeros(1, [("entries", "i8"), ("pairs", "i8")])[0]
+    return Fragments(np.empty(size, FRAGMENT), np.empty(4 * size, PAIR), used)
+
+
+@inline
+def add_fragment(out: Fragments, pairs: Array, kind: int) -> None:
+    """`pairs` are the whole and then its gaps."""
+    if out.used.entries == len(out.entries) or out.used.pairs + len(pairs) > len(out.pairs):
+        raise PoolFullError
+    entry = out.entries[out.used.entries]
+    entry.pair, entry.gaps, entry.kind, entry.count = out.used.pairs, len(pairs) - 1, kind, 1.0
+    for place in range(len(pairs)):
+        out.pairs[entry.pair + place] = pairs[place]
+    out.used.entries += 1
+    out.used.pairs += len(pairs)
+
+
+@inline
+def set_side(pair: Record, side: int, start: int, end: int, node: int) -> None:
+    pair.starts[side], pair.ends[side], pair.nodes[side] = start, end, node
+
+
+def _reaches(size: int, own: Array, others: Array) -> Array:
+    reaches = np.empty((size, 2), np.int32)
+    reaches[:, 0], reaches[:, 1] = np.iinfo(np.int32).max, 0
+    np.minimum.at(reaches[:, 0], own, others)
+    np.maximum.at(reaches[:, 1], own, others + 1)
+    return reaches
+
+
+def parsed_corpus(
+    text: Corpus, links: tuple[Array, Array], forests: tuple[Forest, Forest]
+) -> ParsedCorpus:
+    """`links` are as `build_corpus` takes them."""
+    sources, targets = (positions.astype(np.int32) for positions in links)
+    sizes = len(text.source.tokens), len(text.target.tokens)
+    reaches = _reaches(sizes[SOURCE], sources, targets), _reaches(sizes[TARGET], targets, sources)
+    offsets = np.searchsorted(sources, np.arange(sizes[SOURCE] + 1))
+    return ParsedCorpus(text, forests, offsets, targets, reaches)

@@ -1,0 +1,1 @@
+"""The public classes and functions: thin fronts over training and the translator."""

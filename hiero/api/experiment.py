@@ -1,0 +1,149 @@
+"""`hiero experiment`: several systems and seeds over shared stages, compared on test sets."""
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hiero.api.model import Model
+from hiero.base.errors import HieroError, log
+from hiero.base.files import owned_folder, write_lines
+from hiero.base.lines import Lines, PathLike, input_encoding
+from hiero.base.settings import Resources
+from hiero.text.corpus.dev_set import read_dev_set
+from hiero.training.config.checks import check
+from hiero.training.config.reading import ConfigLike, read_config
+from hiero.training.config.schema import Config, TestSet
+from hiero.training.evaluation import page, tables
+from hiero.training.evaluation.metrics import Scorer
+from hiero.training.evaluation.results import METRICS, Result, Run, largest_changes, summarize
+from hiero.training.recipe import Recipe, Trained, with_preset
+
+SIGNATURES = "signatures.txt"
+
+
+class _Test:
+    def __init__(self, files: TestSet, recipe: Recipe, tokenized: bool) -> None:
+        copy = recipe.stages.rereadable
+        self.name, self._recipe = files.name, recipe
+        self._trees = files.trees and copy(files.trees)
+        self._paths = [copy(path) for path in (files.source or "", *files.references)]
+        texts = read_dev_set(self._paths[0], self._paths[1:])
+        self.source, self.references = texts.source, texts.references
+        self.scorer = Scorer(self.references, "none" if tokenized else None)
+        self.signatures = [f"{name.upper()} {self.scorer.signature(name)}" for name in METRICS]
+
+    def run(self, trained: Trained, takes_trees: bool, resources: Resources) -> Run:
+        def make(out: Path) -> dict[str, Any]:
+            trees = self._trees if takes_trees else None
+            model = Model(self._recipe.folder, trained.chosen.manifest, trained.system)
+            lines = list(model.translate_all(self.source, trees=trees, resources=resources))
+            write_lines(out / "output", lines)
+            statistics = {metric: self.scorer.statistics(metric, lines) for metric in METRICS}
+            self.scorer.explain_zero(self.name, statistics["bleu"])
+            return {metric: rows.tolist() for metric, rows in statistics.items()}
+
+        stages = self._recipe.stages
+        inputs = trained.chosen.key, stages.digests(*self._paths, self._trees), self.signatures
+        folder, facts = stages.run("test", inputs, make)
+        return Run(
+            list(Lines(folder / "output")), {metric: np.array(facts[metric]) for metric in METRICS}
+        )
+
+
+def _check(config: Config) -> None:
+    if not config.tests:
+        raise HieroError(
+            f"{config.name} has no test set; add a [[test]] with a source and references"
+        )
+    for name, system in config.systems.items():
+        try:
+            check(system)
+            if system.takes_trees and not all(test.trees for test in config.tests):
+                raise HieroError("it takes parsed input, so it needs trees in each [[test]]")
+        except HieroError as error:
+            raise HieroError(f"{config.name}, system {name!r}: {error}") from None
+
+
+def _file_name(*parts: object) -> str:
+    return "-".join(re.sub(r"[^\w+]+", "_", str(part))[:60] for part in parts) + ".txt"
+
+
+def _write_results(folder: Path, name: str, results: list[Result], signatures: list[str]) -> None:
+    outputs = {
+        "results.json": json.dumps(list(map(asdict, results)), indent=1, ensure_ascii=False),
+        "results.csv": tables.as_csv(results),
+        "results.md": tables.as_markdown(results),
+        "results.tex": tables.as_latex(results),
+        SIGNATURES: "\n".join(signatures),
+        "report.html": page.as_html(Path(name).stem, results, signatures),
+    }
+    for file, text in outputs.items():
+        write_lines(folder / file, [text])
+
+
+def _compare(
+    config: Config,
+    test: _Test,
+    runs: Mapping[str, list[Run]],
+    curves: Mapping[str, list[list[float]]],
+) -> list[Result]:
+    results, first = [], next(iter(runs))
+    for name, own in runs.items():
+        against = None if name == first else config.baselines.get(name, first)
+        baseline = None if against is None else runs[against]
+        bleu, ter = (summarize(test.scorer, metric, own, baseline) for metric in METRICS)
+        texts = test.source, test.references[0]
+        changes = largest_changes(test.scorer, texts, baseline[0], own[0]) if baseline else []
+        results.append(
+            Result(
+                name, test.name, against, bleu, ter, list(config.study.seeds), curves[name], changes
+            )
+        )
+    return results
+
+
+def run_experiment(
+    config: ConfigLike,
+    output: PathLike,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    data_dir: PathLike | None = None,
+    resources: Resources | None = None,
+) -> list[Result]:
+    """Train each system of a config once per seed, and compare them on its test sets.
+
+    Writes the results in several forms into `output`. A rerun does only what is missing there.
+    """
+    read, resources = read_config(config, overrides, data_dir), resources or Resources()
+    _check(read)
+    with owned_folder(output, "experiment") as folder, input_encoding(read.base.text.encoding):
+        recipe = Recipe(folder, resources)
+        tests = [_Test(files, recipe, read.base.text.tokenized) for files in read.tests]
+        test_lines = [line for test in tests for line in test.source]
+        recipe.check_memory(map(with_preset, read.systems.values()), test_lines)
+        runs: dict[str, dict[str, list[Run]]] = {test.name: {} for test in tests}
+        curves: dict[str, list[list[float]]] = {}
+        for number, (name, system) in enumerate(read.systems.items(), 1):
+            for seed in read.study.seeds:
+                log.info("system %d of %d, %s, seed %d", number, len(read.systems), name, seed)
+                trained = recipe.train(
+                    replace(with_preset(system), tune=replace(system.tune, seed=seed))
+                )
+                curves.setdefault(name, []).append(trained.curve)
+                for place, test in enumerate(tests, 1):
+                    run = test.run(trained, system.takes_trees, recipe.resources_for("tune"))
+                    runs[test.name].setdefault(name, []).append(run)
+                    file = _file_name(number, name, place, test.name, f"seed{seed}")
+                    write_lines(folder / "translations" / file, run.lines)
+        results = [
+            result for test in tests for result in _compare(read, test, runs[test.name], curves)
+        ]
+        signatures = list(dict.fromkeys(line for test in tests for line in test.signatures))
+        _write_results(folder, read.name, results, signatures)
+    log.info("the report is %s", folder / "report.html")
+    return results

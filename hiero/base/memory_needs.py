@@ -1,0 +1,63 @@
+"""What each stage needs in memory, by the size of its text.
+
+The factors are measured, by `benchmarks/stage_memory.py`, and rounded up. `words` counts both
+sides, except for a language model.
+"""
+
+from hiero.base.budget import MEGABYTE, Need
+from hiero.base.settings import AlignSettings, TuneSettings
+
+_PYTHON = 100 * MEGABYTE  # with numpy
+_COMPILED = 250 * MEGABYTE  # with numba and our kernels too
+_WRITER = 50 * MEGABYTE
+_LEAST_TASKS = 40 * MEGABYTE
+_FULL_POOL = 700 * MEGABYTE  # of one thread's rules on demand
+
+
+def preparing(words: int, parsed_words: int, is_raw: bool) -> Need:
+    return Need(_COMPILED + (120 if is_raw else 80) * words + 900 * parsed_words)
+
+
+def estimating_lm(words: int, order: int) -> Need:
+    return Need(_COMPILED + (30 + 25 * order) * words)
+
+
+def aligning(words: int, settings: AlignSettings) -> Need:
+    """Each direction is a thread's work."""
+    tables = 100 + 30 * (settings.samplers or 3) if settings.model == "eflomal" else 300
+    return Need(_COMPILED + 100 * words, _PYTHON // 2 + tables * words)
+
+
+def preordering(parsed_words: int) -> Need:
+    return Need(_COMPILED + 700 * parsed_words)
+
+
+def extracting(words: int) -> Need:
+    """The tasks of all threads share what the budget leaves, so they count once."""
+    return Need(_COMPILED + _WRITER + 70 * words, _LEAST_TASKS)
+
+
+def indexing(words: int, min_gapped_seen: int) -> Need:
+    """An index is put together in memory."""
+    need = extracting(words)
+    return need._replace(fixed=need.fixed + (140 if min_gapped_seen > 1 else 400) * words)
+
+
+def extracting_tree_rules(words: int, bytes_per_word: int) -> Need:
+    return Need(_COMPILED + bytes_per_word * words)
+
+
+def tuning(dev_lines: int, settings: TuneSettings) -> Need:
+    """With stored rules, which are mapped."""
+    candidates = dev_lines * settings.kbest * (settings.rounds + 1)
+    return Need(_COMPILED + 300 * candidates, 150 * MEGABYTE)
+
+
+def with_rules_on_demand(need: Need, words: int, translated_words: int) -> Need:
+    """Each thread keeps the rules that it has found."""
+    pool = min(40_000 * translated_words, 2000 * words, _FULL_POOL)
+    return Need(need.fixed + 10 * words, need.per_thread + pool)
+
+
+def training_network(words: int, width: int) -> Need:
+    return Need(_COMPILED + 45 * words + (300 + width) * MEGABYTE)

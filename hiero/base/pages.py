@@ -1,0 +1,28 @@
+"""Filling the HTML templates. Everything is escaped, so users' text stays text."""
+
+from functools import cache
+from typing import Any
+
+import jinja2
+
+PALETTE = ("#1f6fb2", "#c4500a", "#1a7f4b", "#a3369b", "#8a6d00", "#0e7c86", "#b3303f", "#5b55c9")
+
+
+@cache
+def _environment(package: str) -> jinja2.Environment:
+    return jinja2.Environment(
+        loader=jinja2.ChoiceLoader(list(map(jinja2.PackageLoader, (package, "hiero.base")))),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def render(package: str, template: str, **values: Any) -> str:
+    """Fill a template of a package's folder `templates`, which may use those of `hiero.base`."""
+
+    def colour(number: int) -> str:
+        return PALETTE[number % len(PALETTE)]
+
+    return _environment(package).get_template(template).render(colour=colour, **values)

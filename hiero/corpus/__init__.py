@@ -1,1 +1,0 @@
-"""Parallel text and its links, and what training learns from it about how it is written."""

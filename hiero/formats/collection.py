@@ -1,0 +1,84 @@
+"""All the files of a corpus as one, whatever their formats, with each pair's place in them."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from hiero.base.errors import HieroError, warn_lines
+from hiero.base.lines import Lines, PathLike, require_same_length
+from hiero.formats.bitexts import Bitext, read_bitexts
+from hiero.formats.contents import Reading
+from hiero.formats.detection import format_by_content
+from hiero.text.corpus.parallel import Parallel, read_parallel
+from hiero.text.languages import LanguagePair
+
+
+class Collection(NamedTuple):
+    text: Parallel
+    names: list[str]  # of its files
+    places: list[tuple[int, int]]  # per pair: its file's index, and its line there
+    languages: LanguagePair
+
+    def place_of(self, pair: int) -> tuple[str, int]:
+        file, line = self.places[pair]
+        return self.names[file], line
+
+    def warn(self, pairs: Iterable[int], what: str) -> None:
+        """One warning for each file that has some of these pairs."""
+        for file, group in groupby((self.places[pair] for pair in pairs), lambda place: place[0]):
+            warn_lines(self.names[file], [line for _, line in group], what)
+
+
+def require_pairs_of_files(sources: Sequence[PathLike], targets: Sequence[PathLike]) -> None:
+    if targets and len(sources) != len(targets):
+        raise HieroError(
+            f"there are {len(sources)} source files and {len(targets)} target files; "
+            "give a --target for each --source, and a file of both sides as a --corpus"
+        )
+
+
+def _plain(source: PathLike, target: PathLike) -> tuple[Bitext, str]:
+    """With the name of the target's file."""
+    files = Lines(source), Lines(target)
+    for file in files:
+        if (kind := format_by_content(file)) not in (None, "HTML"):
+            raise HieroError(
+                f"{file.name} is in the format {kind}, not lines; give it as a --corpus"
+            )
+    sources, targets = map(list, files)
+    require_same_length({files[0].name: len(sources), files[1].name: len(targets)})
+    return Bitext(files[0].name, sources, targets, range(1, len(sources) + 1)), files[1].name
+
+
+def _joined(
+    bitexts: Sequence[Bitext], languages: LanguagePair, target_name: str = ""
+) -> Collection:
+    names = [bitext.name for bitext in bitexts]
+    name = names[0] if len(names) == 1 else "the corpus"
+    sources = [line for bitext in bitexts for line in bitext.source]
+    targets = [line for bitext in bitexts for line in bitext.target]
+    places = [(file, line) for file, bitext in enumerate(bitexts) for line in bitext.lines]
+    return Collection(
+        Parallel(sources, targets, name, target_name or name), names, places, languages
+    )
+
+
+def read_collection(
+    corpora: Sequence[PathLike],
+    sources: Sequence[PathLike],
+    targets: Sequence[PathLike],
+    reading: Reading,
+) -> Collection:
+    """Without `targets`, the `sources` hold both sides, as the `corpora` do."""
+    require_pairs_of_files(sources, targets)
+    plain = list(map(_plain, sources, targets))
+    bitexts, languages = read_bitexts([*(() if targets else sources), *corpora], reading)
+    target_name = plain[0][1] if len(plain) == 1 and not bitexts else ""
+    return _joined([*(bitext for bitext, _ in plain), *bitexts], languages, target_name)
+
+
+def read_line_by_line(source: PathLike, target: PathLike | None, reading: Reading) -> Collection:
+    """No line is skipped or unquoted, since links or trees count them."""
+    text = read_parallel(source, target)
+    places = [(0, line) for line in range(1, len(text.source) + 1)]
+    return Collection(text, [text.source_name], places, reading.languages)

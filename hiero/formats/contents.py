@@ -1,0 +1,40 @@
+"""What the reader of a format finds in a file."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from hiero.formats.inline import Marked
+from hiero.text.languages import LanguagePair
+
+# The keys of texts whose language the file does not name.
+SOURCE, TARGET = "<source>", "<target>"
+
+
+class Reading(NamedTuple):
+    """What the user has asked for."""
+
+    languages: LanguagePair = (None, None)
+    columns: str | None = None  # of a table, as in "B,C"
+    terms: bool = False  # whether the file is a glossary
+
+
+class Entry(NamedTuple):
+    line: int
+    texts: dict[str, Marked]  # by the code of their language
+
+
+@dataclass
+class Contents:
+    name: str
+    languages: list[str] = field(default_factory=list)  # every key of the entries' texts
+    source: str | None = None  # the one that the file calls its source
+    entries: list[Entry] = field(default_factory=list)
+    # The lines of the entries that are not used, by what those are called.
+    skipped: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
+    keeps_empty: bool = False  # whether a pair with an empty side is a fault, for others to report
+    lists_synonyms: bool = False  # whether each line of a text is a term by itself
+
+    def add(self, line: int, texts: dict[str, Marked]) -> None:
+        self.entries.append(Entry(line, texts))
+        self.languages += [code for code in texts if code not in self.languages]

@@ -1,0 +1,1 @@
+"""HTML pages: their tags and texts, and filling in a translation."""

@@ -1,0 +1,119 @@
+"""Which two of a file's languages to read, and in which direction."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from hiero.base.errors import HieroError
+from hiero.formats.contents import SOURCE, TARGET, Contents
+from hiero.text.languages import LanguagePair, normal_code, same_language
+
+_FLAGS = "--source-language", "--target-language"
+
+
+class OtherLanguagesError(HieroError):
+    """The file does not have the languages that are asked for."""
+
+
+def named(code: str) -> str | None:
+    return None if code in (SOURCE, TARGET) else code
+
+
+def _listed(codes: Sequence[str]) -> str:
+    return ", ".join(sorted(filter(named, codes)))
+
+
+def _several(subject: str, codes: Sequence[str], flags: Sequence[str]) -> HieroError:
+    return HieroError(
+        f"{subject} the languages {_listed(codes)}; choose with {' and '.join(flags)}"
+    )
+
+
+def _find(contents: Contents, asked: LanguagePair, side: int) -> str | None:
+    """The code itself, or else the only one of its language."""
+    code, other = normal_code(asked[side]), normal_code(asked[1 - side])
+    if code is None or code in contents.languages:
+        return code
+    like = [one for one in contents.languages if same_language(one, code) and one != other]
+    if len(like) > 1:
+        raise _several(f"{contents.name} has", like, [_FLAGS[side]])
+    return like[0] if like else None
+
+
+def merge_variants(contents: Contents, asked: LanguagePair) -> None:
+    """A memory that several tools have filled may call one language `de` here and `de-DE` there."""
+    for code in () if same_language(*asked) else filter(None, map(normal_code, asked)):
+        like = {
+            one
+            for one in contents.languages
+            if same_language(one, code) and (one == code or "-" not in one or "-" not in code)
+        }
+        if len(like) > 1 and all(len(like & entry.texts.keys()) < 2 for entry in contents.entries):
+            for entry in contents.entries:
+                for one in like & entry.texts.keys():
+                    entry.texts[code] = entry.texts.pop(one)
+            renamed = (code if one in like else one for one in contents.languages)
+            contents.languages = list(dict.fromkeys(renamed))
+            contents.source = code if contents.source in like else contents.source
+
+
+def _for_open_side(contents: Contents, asked: LanguagePair, side: int, taken: list[str]) -> str:
+    """For a side whose language was not asked for, or is not named in the file."""
+    free = [code for code in contents.languages if code not in taken]
+    if asked[side]:
+        # An unnamed source serves as the target only if the file's target is our source.
+        is_turned = any(same_language(code, asked[1 - side]) for code in taken)
+        roles = (SOURCE, TARGET) if is_turned else ((SOURCE, TARGET)[side],)
+        free = [code for code in free if code in roles]
+    elif side == 0 and contents.source in free:
+        return contents.source
+    elif len(contents.languages) > 2:
+        flags = [flag for flag, code in zip(_FLAGS, asked, strict=True) if not code]
+        raise _several(f"{contents.name} has", contents.languages, flags)
+    if not free:
+        lacking, has = asked[side] or "second language", _listed(contents.languages)
+        raise OtherLanguagesError(f"{contents.name} has no {lacking}, only {has or 'one text'}")
+    return free[0]
+
+
+def choose_languages(contents: Contents, asked: LanguagePair) -> tuple[str, str]:
+    """The keys of the source's and of the target's texts."""
+    source, target = _find(contents, asked, 0), _find(contents, asked, 1)
+    target = None if target == source else target
+    source = source or _for_open_side(contents, asked, 0, [target] if target else [])
+    return source, target or _for_open_side(contents, asked, 1, [source])
+
+
+def _agreed(codes: Sequence[str], flag: str) -> str | None:
+    """`de` and `de-DE` agree; `pt-BR` and `pt-PT` do not."""
+    distinct = list(dict.fromkeys(codes))
+    variants = [code for code in distinct if "-" in code]
+    if len(variants) > 1 or not all(same_language(code, distinct[0]) for code in distinct):
+        raise _several("the corpus's files have, on one side,", distinct, [flag])
+    return min(distinct, key=len, default=None)
+
+
+def settle_languages(files: Sequence[Contents], asked: LanguagePair) -> LanguagePair:
+    """Those that were asked for, and else those on which the files agree."""
+    if all(asked):
+        return asked
+    pairs: list[LanguagePair] = []
+    for contents in files:
+        with suppress(OtherLanguagesError):
+            source, target = map(named, choose_languages(contents, asked))
+            first = next((pair for pair in pairs if all(pair)), (None, None))
+            is_reversed = same_language(source, first[1]) and same_language(target, first[0])
+            is_reversed &= not same_language(source, target)
+            pairs.append((target, source) if is_reversed else (source, target))
+    source, target = (
+        asked[side] or _agreed([code for pair in pairs if (code := pair[side])], _FLAGS[side])
+        for side in (0, 1)
+    )
+    return source, target
+
+
+def is_other_variant(chosen: tuple[str, str], asked: LanguagePair) -> bool:
+    """As `pt-PT` is, where `pt-BR` was asked for."""
+    return any(
+        "-" in code and "-" in (wanted or "") and code != wanted
+        for code, wanted in zip(chosen, map(normal_code, asked), strict=True)
+    )

@@ -1,0 +1,1 @@
+"""gettext's catalogues: reading them, and filling them in."""

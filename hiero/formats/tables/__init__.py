@@ -1,0 +1,1 @@
+"""Tables of two languages: CSV, TSV and xlsx."""

@@ -1,0 +1,42 @@
+"""Term bases in TBX, of the 2008 and the 2019 standard."""
+
+import re
+from collections.abc import Iterator
+
+from hiero.base.lines import Lines
+from hiero.formats.contents import Contents, Reading
+from hiero.formats.xml_files import XML, Element, line_of, local_name, stream_xml
+from hiero.text.languages import normal_code
+
+_UNWANTED = re.compile("deprecated|superseded|forbidden|notRecommended|obsolete", re.I)
+_STATUS = re.compile("(administrative)?Status|normativeAuthorization|usageStatus", re.I)
+
+
+def _is_unwanted(term: Element) -> bool:
+    group = term.getparent()
+    assert group is not None
+    return any(
+        _STATUS.fullmatch(note.get("type") or local_name(note)) and _UNWANTED.match(note.text or "")
+        for note in group.iter("{*}*")
+    )
+
+
+def _terms(section: Element, contents: Contents) -> Iterator[str]:
+    for term in section.iter("{*}term"):
+        if _is_unwanted(term):
+            contents.skipped["deprecated terms"].append(line_of(term))
+        elif text := " ".join(str(term.xpath("string()")).split()):
+            yield text
+
+
+def read_tbx(file: Lines, reading: Reading) -> list[Contents]:
+    contents = Contents(file.name)
+    for concept in stream_xml(file, ("martif", "tbx"), ("termEntry", "conceptEntry")):
+        contents.source = normal_code(concept.getroottree().getroot().get(XML + "lang"))
+        synonyms: dict[str, list[str]] = {}
+        for section in concept.iterchildren("{*}langSet", "{*}langSec"):
+            if code := normal_code(section.get(XML + "lang")):
+                synonyms.setdefault(code, []).extend(_terms(section, contents))
+        contents.add(line_of(concept), {code: "\n".join(one) for code, one in synonyms.items()})
+    contents.lists_synonyms = True
+    return [contents]

@@ -1,0 +1,39 @@
+"""Translation memories in TMX, of any version."""
+
+import re
+
+from hiero.base.lines import Lines
+from hiero.formats.contents import Contents, Reading
+from hiero.formats.inline import Code, Marked
+from hiero.formats.xml_files import XML, child, line_of, local_name, marked_text, stream_xml
+from hiero.text.languages import normal_code, same_language
+
+
+def _unindented(text: str) -> str:
+    """A line break with an indent after it only lays the file out."""
+    return re.sub(r"\n[ \t]+", " ", text) if "\n" in text else text
+
+
+def _detached(marked: Marked) -> Marked:
+    """Without the elements, which would keep their part of the tree in memory."""
+    if isinstance(marked, str):
+        return marked
+    return [piece._replace(original=None) if isinstance(piece, Code) else piece for piece in marked]
+
+
+def read_tmx(file: Lines, reading: Reading) -> list[Contents]:
+    contents = Contents(file.name)
+    for unit in stream_xml(file, ("tmx",), ("header", "tu")):
+        if local_name(unit) == "header":
+            contents.source = normal_code(unit.get("srclang"))
+            continue
+        texts: dict[str, Marked] = {}
+        for variant in unit.iterchildren("{*}tuv"):
+            code = normal_code(variant.get(XML + "lang") or variant.get("lang"))
+            segment = child(variant, "seg")
+            if code and code not in texts and segment is not None:
+                # A memory may have dozens of languages; the others are only listed.
+                is_needed = any(not one or same_language(one, code) for one in reading.languages)
+                texts[code] = _detached(marked_text(segment, _unindented)) if is_needed else ""
+        contents.add(line_of(unit), texts)
+    return [contents]

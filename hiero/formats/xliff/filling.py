@@ -1,0 +1,178 @@
+"""Filling in an XLIFF file of version 1.2 or 2."""
+
+import copy
+import re
+from itertools import groupby
+
+from lxml import etree
+
+from hiero.base.errors import error_at
+from hiero.base.lines import Lines
+from hiero.formats.inline import text_of
+from hiero.formats.passages import Drafter, Filled, Passage, Pieces, review_note
+from hiero.formats.xliff.reading import UNREVIEWED, XliffSegment, segment_marks, xliff_segments
+from hiero.formats.xml_files import (
+    XML,
+    Element,
+    child,
+    children,
+    declare_encoding,
+    line_of,
+    local_name,
+    parse_xml,
+)
+from hiero.text.languages import LanguagePair, same_language
+
+_AUTHOR = "hiero-mt"
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+_DECLARATION = re.compile(r"<\?xml\s.*?\?>\s*", re.S)
+
+
+def _new(like: Element, name: str) -> Element:
+    return like.makeelement(etree.QName(etree.QName(like).namespace, name))
+
+
+def _insert(element: Element, beside: Element, before: bool = False) -> Element:
+    """On a line of its own, if `beside` has one."""
+    previous, parent = beside.getprevious(), beside.getparent()
+    assert parent is not None
+    indent = parent.text if previous is None else previous.tail
+    indent = indent if indent and not indent.strip() else None
+    if before:
+        element.tail = indent
+    else:
+        element.tail, beside.tail = beside.tail, indent
+    parent.insert(parent.index(beside) + (not before), element)
+    return element
+
+
+def _clear(element: Element) -> None:
+    element.text = None
+    del element[:]
+
+
+def _write(target: Element, pieces: Pieces) -> None:
+    _clear(target)
+    around = [target]
+    for piece in pieces:
+        parent = around[-1]
+        if isinstance(piece, str):
+            if len(parent):
+                parent[-1].tail = (parent[-1].tail or "") + _NOT_XML.sub("", piece)
+            else:
+                parent.text = (parent.text or "") + _NOT_XML.sub("", piece)
+            continue
+        holds_text = local_name(piece.original) in ("g", "pc", "mrk") and piece.role != "single"
+        if holds_text and piece.role == "close":
+            around.pop()
+            continue
+        parent.append(element := copy.deepcopy(piece.original))
+        element.tail = None
+        if holds_text:
+            _clear(element)
+            around.append(element)
+
+
+def _target_of(segment: XliffSegment) -> Element:
+    """It is made if it is missing."""
+    source, unit = segment.source, segment.unit
+    if segment.target is not None:
+        return segment.target
+    if segment.is_version_2:
+        return _insert(_new(source, "target"), source)
+    segmented, target = child(unit, "seg-source"), child(unit, "target")
+    if target is None:
+        target = _insert(_new(source, "target"), source if segmented is None else segmented)
+    if segment.mark is None or segmented is None:
+        return target
+    if not segment_marks(target):  # it takes the marks of the source, and what lies between them
+        target.text, target[:] = segmented.text, list(copy.deepcopy(segmented))
+        for mark in segment_marks(target).values():
+            _clear(mark)
+    if (found := segment_marks(target).get(segment.mark)) is None:
+        target.append(found := copy.deepcopy(source))
+        found.tail = None
+    return found
+
+
+def _mark_for_review(segment: XliffSegment) -> None:
+    holder = segment.holder_of_state
+    assert holder is not None
+    if segment.is_version_2:
+        holder.attrib.update({"state": "translated", "subState": UNREVIEWED})
+        return
+    holder.attrib.update({"state": "needs-review-translation", "state-qualifier": "leveraged-mt"})
+    if segment.unit.get("approved") == "yes":
+        segment.unit.set("approved", "no")
+
+
+def _add_note(segment: XliffSegment, text: str) -> None:
+    """It takes the place of an earlier one of ours."""
+    unit, author = segment.unit, "category" if segment.is_version_2 else "from"
+    notes = child(unit, "notes") if segment.is_version_2 else unit
+    if notes is None:
+        first = next(unit.iterchildren("{*}originalData", "{*}segment", "{*}ignorable"))
+        notes = _insert(_new(unit, "notes"), first, before=True)
+    note = next((one for one in children(notes, "note") if one.get(author) == _AUTHOR), None)
+    if note is None:
+        note = _new(unit, "note")
+        note.set(author, _AUTHOR)
+        if before := list(notes.iterchildren("{*}note", "{*}target")):
+            _insert(note, before[-1])
+        else:
+            notes.append(note)
+    note.text = _NOT_XML.sub("", text)
+
+
+def _has_content(element: Element | None) -> bool:
+    return element is not None and bool((element.text or "").strip() or len(element))
+
+
+def _is_missing(segment: XliffSegment) -> bool:
+    """Many programs fill a new entry's target with a copy of its source."""
+    source, target = (text_of(segment.text(one)) for one in (segment.source, segment.target))
+    is_copy = source == target and segment.state in ("new", "needs-translation", "initial")
+    is_open = segment.is_translatable and not segment.is_locked and _has_content(segment.source)
+    return is_open and (is_copy or not _has_content(segment.target))
+
+
+def _name_language(name: str, segment: XliffSegment, language: str | None) -> None:
+    if segment.is_version_2 and not segment.languages[1]:
+        if not language:
+            cause = "it names no target language, nor does the model; add trgLang to <xliff>"
+            raise error_at(name, line_of(segment.unit.getroottree().getroot()), cause)
+        segment.unit.getroottree().getroot().set("trgLang", language)
+    elif language and not segment.languages[1]:
+        next(segment.unit.iterancestors("{*}file")).set("target-language", language)
+
+
+def _serialised(root: Element, original: str) -> str:
+    """With the declaration and the line ends that it had."""
+    tree, declaration = root.getroottree(), _DECLARATION.match(original)
+    text = etree.tostring(tree, encoding="unicode").rstrip()
+    text = text.replace("\n", "\r\n") if "\r\n" in original else text
+    return (declaration[0] if declaration else "") + text + original[len(original.rstrip()) :]
+
+
+def fill_xliff(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled:
+    declare_encoding(file)
+    original = "".join(file.texts())
+    root = parse_xml(file.name, original, "xliff")
+    segments = list(xliff_segments(file.name, root))
+    work = list(filter(_is_missing, segments))
+    kept = sum(_has_content(one.target) and not _is_missing(one) for one in segments)
+    for segment in work:
+        _name_language(file.name, segment, languages[1])
+    passages = [Passage(line_of(one.source), one.text(one.source)) for one in work]
+    results = drafter.translate(passages)
+    for _, group in groupby(zip(work, results, strict=True), key=lambda pair: pair[0].unit):
+        own = list(group)
+        for segment, translated in own:
+            _write(target := _target_of(segment), translated.pieces)
+            if same_language(target.get(XML + "lang"), segment.languages[0]):  # it was a copy
+                del target.attrib[XML + "lang"]
+            _mark_for_review(segment)
+        _add_note(own[0][0], review_note([translated.draft for _, translated in own]))
+    named = segments[0].languages if segments else (None, None)
+    drafts = [(one.line, one.draft) for one in results]
+    return Filled(file.encoded(_serialised(root, original)), drafts, kept, named)

@@ -1,0 +1,135 @@
+"""XLIFF 1.2 and 2, as the segments that have, or should have, a translation."""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from hiero.base.errors import error_at
+from hiero.base.lines import Lines
+from hiero.formats.contents import SOURCE, TARGET, Contents, Reading
+from hiero.formats.inline import Marked, text_of
+from hiero.formats.xml_files import (
+    XML,
+    Element,
+    child,
+    children,
+    declare_encoding,
+    line_of,
+    local_name,
+    marked_text,
+    parse_xml,
+)
+from hiero.text.languages import LanguagePair, normal_code
+
+UNREVIEWED = "hiero:needs-review"  # our subState in XLIFF 2, which has no such state of its own
+_LAYOUT = re.compile(r"(?<![ \t\r])[ \t\r]*+\n\s*+", re.ASCII)
+
+
+class XliffSegment(NamedTuple):
+    """In a unit of XLIFF 1.2 that has been segmented, `source` and `target` are its `mrk`s."""
+
+    unit: Element
+    source: Element
+    target: Element | None
+    languages: LanguagePair
+    mark: str | int | None = None  # the key of those among `segment_marks`
+
+    def _inherited(self, attribute: str) -> str | None:
+        elements = self.source, *self.source.iterancestors()
+        return next(filter(None, (element.get(attribute) for element in elements)), None)
+
+    @property
+    def is_version_2(self) -> bool:
+        return local_name(self.unit) == "unit"
+
+    @property
+    def is_translatable(self) -> bool:
+        return self._inherited("translate") != "no"
+
+    @property
+    def is_locked(self) -> bool:
+        """In the ways of memoQ and of Trados."""
+        mid = self.source.get("mid")
+        holders = [self.unit, *(one for one in self.unit.iter("{*}seg") if one.get("id") == mid)]
+        return any(
+            str(name).rpartition("}")[2] == "locked" and value in ("true", "locked")
+            for holder in holders
+            for name, value in holder.attrib.items()
+        )
+
+    @property
+    def holder_of_state(self) -> Element | None:
+        return self.source.getparent() if self.is_version_2 else child(self.unit, "target")
+
+    @property
+    def state(self) -> str:
+        holder = self.holder_of_state
+        if holder is None:
+            return ""
+        return "needs-review" if holder.get("subState") == UNREVIEWED else holder.get("state", "")
+
+    def text(self, element: Element | None) -> Marked:
+        """Line breaks only lay the file out, unless it asks to preserve them."""
+        if element is None:
+            return ""
+        if self._inherited(XML + "space") == "preserve":
+            return marked_text(element)
+        return marked_text(element, lambda text: _LAYOUT.sub(" ", text) if "\n" in text else text)
+
+
+def segment_marks(element: Element | None) -> dict[str | int, Element]:
+    """By their ids, or else by their places."""
+    marks = () if element is None else element.iter("{*}mrk")
+    segments = (mark for mark in marks if mark.get("mtype") == "seg")
+    return {mark.get("mid") or place: mark for place, mark in enumerate(segments)}
+
+
+def _source_of(name: str, element: Element) -> Element:
+    if (source := child(element, "source")) is None:
+        cause = f"this <{local_name(element)}> has no <source>; mend it, or export it again"
+        raise error_at(name, line_of(element), cause)
+    return source
+
+
+def _of_version_1(name: str, unit: Element, languages: LanguagePair) -> Iterator[XliffSegment]:
+    source, target = _source_of(name, unit), child(unit, "target")
+    if target is not None and not languages[1]:
+        languages = languages[0], normal_code(target.get(XML + "lang"))
+    sources, targets = segment_marks(child(unit, "seg-source")), segment_marks(target)
+    if sources and (targets or target is None or not text_of(marked_text(target)).strip()):
+        for key, mark in sources.items():
+            yield XliffSegment(unit, mark, targets.get(key), languages, key)
+    else:
+        yield XliffSegment(unit, source, target, languages)
+
+
+def xliff_segments(name: str, root: Element) -> Iterator[XliffSegment]:
+    for file in children(root, "file"):
+        languages = (
+            normal_code(root.get("srcLang") or file.get("source-language")),
+            normal_code(root.get("trgLang") or file.get("target-language")),
+        )
+        for unit in file.iter("{*}trans-unit"):
+            yield from _of_version_1(name, unit, languages)
+        for unit in file.iter("{*}unit"):
+            for part in children(unit, "segment"):
+                yield XliffSegment(unit, _source_of(name, part), child(part, "target"), languages)
+
+
+def read_xliff(file: Lines, reading: Reading) -> list[Contents]:
+    """One for each pair of languages."""
+    declare_encoding(file)
+    root = parse_xml(file.name, "".join(file.texts()), "xliff")
+    found: dict[LanguagePair, Contents] = {}
+    for segment in xliff_segments(file.name, root):
+        codes = [segment.languages[0] or SOURCE, segment.languages[1] or TARGET]
+        codes[1] = TARGET if codes[0] == codes[1] else codes[1]
+        contents = found.setdefault(segment.languages, Contents(file.name, codes, codes[0]))
+        line, target = line_of(segment.source), segment.text(segment.target)
+        if not segment.is_translatable:
+            contents.skipped["entries that are not to be translated"].append(line)
+        elif text_of(target).strip() and segment.state.startswith(("needs-", "new", "initial")):
+            contents.skipped["entries that await review"].append(line)
+        else:
+            contents.add(line, {codes[0]: segment.text(segment.source), codes[1]: target})
+    return list(found.values()) or [Contents(file.name)]

@@ -1,1 +1,0 @@
-"""The public classes that translate: thin fronts over the one translator."""

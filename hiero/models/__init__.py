@@ -1,0 +1,1 @@
+"""What a system knows: rules, lessons, language models, the network, preordering and weights."""

@@ -1,0 +1,1 @@
+"""Hiero's rules from aligned text, through the `extract` engine."""

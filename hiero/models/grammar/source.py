@@ -1,0 +1,72 @@
+"""What the translator asks of a source of rules: a stored grammar, or an indexed corpus."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+from hiero.base.errors import HieroError
+from hiero.base.jit import Array
+from hiero.engines.decoder import inputs, word_graph
+from hiero.models.grammar.layout import GrammarTraits
+from hiero.models.grammar.rule import Example, Gap, Rule
+from hiero.text.trees.shapes import Shape
+
+
+class SourceWords(NamedTuple):
+    words: Sequence[str | None]  # per arc; no rule matches one that is None
+    graph: word_graph.WordGraph
+
+
+class SentenceRules(NamedTuple):
+    """At least the rules that match one sentence, as the search reads them."""
+
+    trie: inputs.RuleTrie
+    words: list[int]  # per arc
+    new_words: dict[str, int]  # target words of the rules that `RuleSource.target_ids` lacks
+    numbering: object  # while this stays the same object, a rule keeps its number
+
+
+class RuleFinder(Protocol):
+    """One thread's way to the rules."""
+
+    def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
+        """Several at once take less time. The results are good until the next call."""
+
+    def keep(self, numbers: Array | None) -> Any:
+        """What `RuleSource.rule` needs to show these rules later, in any process.
+
+        Without numbers it is for all rules, but only until the next call of `find`.
+        """
+
+
+class RuleSource(Protocol):
+    features: list[str]  # the names of the columns of `RuleTrie.features`
+    traits: GrammarTraits
+
+    @property
+    def label_names(self) -> list[str]: ...
+
+    @property
+    def target_words(self) -> list[str]: ...
+
+    @property
+    def target_ids(self) -> dict[str, int]: ...
+
+    def new_finder(self) -> RuleFinder: ...
+
+    def shape_ids(self, shape: Shape) -> list[int]:
+        """The trie's symbols for the brackets of a source tree."""
+
+    def has_rule(self, word: str) -> bool:
+        """Whether the word can be translated by itself."""
+
+    def rules_of(self, source: tuple[str | Gap, ...]) -> list[Rule]:
+        """The rules with exactly this source side."""
+
+    def rule(self, number: int, source: tuple[str | Gap, ...], kept: Any) -> Rule:
+        """A rule that the search used for that source side. `kept` is from `RuleFinder.keep`."""
+
+    def examples(self, rule: Rule, limit: int) -> list[Example]:
+        """Sentence pairs that the rule comes from, if they are known."""
+
+    def damaged(self) -> HieroError:
+        """What to tell the user when the search finds a trie broken."""

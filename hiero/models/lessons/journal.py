@@ -1,0 +1,125 @@
+"""The file of a model's lessons: one line of JSON each, which counts once its newline is there.
+
+Writers take turns under a lock. They append, or replace the whole file in one step. Readers need
+no lock and no right to write, since they ignore a last line that is not finished.
+"""
+
+import os
+import threading
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from hiero.base.errors import HieroError, error_at
+from hiero.base.files import atomic_file, sync_folder
+from hiero.models.lessons.lesson import AlignedLesson, forgotten_line, parse_lesson
+
+JOURNAL = "lessons.jsonl"
+
+
+class Journal:
+    """Safe to share between threads."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path.absolute()
+        self._lock = threading.RLock()
+        self._stamp: tuple[int, ...] | None = ()
+        self._data = b""  # the finished lines
+        self._entries: list[AlignedLesson | int] = []  # one for each
+        self._lessons: list[AlignedLesson] = []
+
+    def _parse(self, data: bytes, first_line: int) -> Iterator[AlignedLesson | int]:
+        for number, line in enumerate(data.split(b"\n")[:-1], first_line):
+            try:
+                yield parse_lesson(line.removeprefix(b"\xef\xbb\xbf")) if line.strip() else 0
+            except (ValueError, KeyError, TypeError, RecursionError) as error:
+                cause = f"this lesson is damaged ({error}); delete the line, or copy the file again"
+                raise error_at(self.path, number, cause) from None
+
+    def _load(self, data: bytes) -> None:
+        data = data[: data.rfind(b"\n") + 1]
+        is_longer = data.startswith(self._data)
+        entries, done = (self._entries, len(self._data)) if is_longer else ([], 0)
+        entries = entries + list(self._parse(data[done:], len(entries) + 1))
+        self._data, self._entries = data, entries
+        self._lessons = [entry for entry in entries if not isinstance(entry, int)]
+
+    def lessons(self) -> list[AlignedLesson]:
+        """Those on disk now, oldest first. It is the same list as long as the file is unchanged."""
+        with self._lock:
+            try:
+                status = self.path.stat()
+                stamp = status.st_ino, status.st_size, status.st_mtime_ns
+                if stamp != self._stamp:
+                    self._load(self.path.read_bytes())
+                    self._stamp = stamp
+            except FileNotFoundError:
+                if self._stamp is not None:
+                    self._load(b"")
+                    self._stamp = None
+            except OSError as error:
+                raise HieroError(f"cannot read {self.path}: {error.strerror}") from None
+            return self._lessons
+
+    @contextmanager
+    def _writing(self) -> Iterator[None]:
+        import filelock
+
+        try:
+            if not self.path.parent.is_dir():  # the lock would make it anew
+                raise FileNotFoundError(2, "the model's folder is gone")
+            with filelock.FileLock(self.path.with_name(".lessons.lock")), self._lock:
+                self._stamp = ()  # times are too coarse to trust here
+                self.lessons()
+                yield
+        except OSError as error:
+            cause = error.strerror or error
+            raise HieroError(
+                f"cannot write {self.path}: {cause}; the earlier lessons are kept"
+            ) from None
+
+    def _append(self, data: bytes) -> None:
+        with open(self.path, "ab", buffering=0) as file:
+            try:
+                file.truncate(len(self._data))  # what a killed writer left
+                rest = memoryview(data)
+                while rest:
+                    rest = rest[file.write(rest) :]
+                os.fsync(file.fileno())
+            except OSError:
+                with suppress(OSError):
+                    file.truncate(len(self._data))
+                raise
+        if not self._data:
+            sync_folder(self.path.parent)
+
+    def add(self, drafts: Sequence[AlignedLesson]) -> list[AlignedLesson]:
+        """Number the lessons, and return when they are on disk."""
+        with self._writing():
+            first = 1 + max(map(_number_of, self._entries), default=0)
+            added = [
+                draft._replace(lesson=replace(draft.lesson, number=number))
+                for number, draft in enumerate(drafts, first)
+            ]
+            self._append("".join(f"{entry.to_json()}\n" for entry in added).encode())
+        return added
+
+    def forget(self, numbers: Collection[int]) -> None:
+        """Take back all of these lessons, or none. Their text leaves the file."""
+        with self._writing():
+            if missing := sorted(set(numbers) - set(map(_number_of, self._lessons))):
+                raise HieroError(
+                    f"{self.path.parent} has no lesson {missing[0]}; `hiero lessons` lists them"
+                )
+            wanted = set(numbers)
+            with atomic_file(self.path) as file:
+                for entry, line in zip(self._entries, self._data.split(b"\n"), strict=False):
+                    number = _number_of(entry)
+                    file.write(forgotten_line(number).encode() if number in wanted else line)
+                    file.write(b"\n")
+            sync_folder(self.path.parent)
+
+
+def _number_of(entry: AlignedLesson | int) -> int:
+    return entry if isinstance(entry, int) else entry.lesson.number

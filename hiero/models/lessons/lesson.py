@@ -1,0 +1,82 @@
+"""A lesson, as users see it and as it is stored."""
+
+import json
+import unicodedata
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hiero.base.lines import split_tokens
+
+MAX_WORDS = 200  # on a side, whatever a model's own limit
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """A sentence pair that a model was taught."""
+
+    number: int  # from 1; never used twice
+    source: str
+    target: str
+    time: str  # in UTC, as 2030-01-31T12:00:00Z
+
+
+class LinkedSide(NamedTuple):
+    words: list[str]  # as the rules have them
+    linked: list[int]  # per link of the pair: its position on this side
+    factors: list[float]  # per word: log10 of its factor in a lexical weight
+
+
+class AlignedLesson(NamedTuple):
+    lesson: Lesson
+    source: LinkedSide
+    target: LinkedSide
+
+    def to_json(self) -> str:
+        sides = {"source_side": self.source._asdict(), "target_side": self.target._asdict()}
+        return json.dumps(vars(self.lesson) | sides, ensure_ascii=False, separators=(",", ":"))
+
+
+def _checked_side(fields: dict[str, list[object]]) -> LinkedSide:
+    side = LinkedSide(**fields)  # type: ignore[arg-type]
+    kinds = ({str}, {int}, {float})
+    if any(
+        type(part) is not list or set(map(type, part)) != kind
+        for part, kind in zip(side, kinds, strict=True)
+    ):
+        raise ValueError("a field has the wrong type")
+    if not len(side.factors) == len(side.words) <= MAX_WORDS:
+        raise ValueError("its lengths do not fit")
+    if not (
+        min(side.linked) >= 0
+        and max(side.linked) < len(side.words)
+        and -1e4 < sum(map(abs, side.factors)) < 1e4
+    ):
+        raise ValueError("a link or a factor is out of range")
+    return side
+
+
+def parse_lesson(line: bytes) -> AlignedLesson | int:
+    """Of a lesson that was taken back, only the number is left.
+
+    Raises ValueError, KeyError, TypeError or RecursionError for a damaged line.
+    """
+    fields = json.loads(line)
+    if type(fields["number"]) is not int:
+        raise ValueError("it has no number")
+    if fields.get("forgotten"):
+        return int(fields["number"])
+    lesson = Lesson(fields["number"], fields["source"], fields["target"], fields["time"])
+    source, target = _checked_side(fields["source_side"]), _checked_side(fields["target_side"])
+    texts = lesson.source, lesson.target, lesson.time
+    if len(source.linked) != len(target.linked) or set(map(type, texts)) != {str}:
+        raise ValueError("its sides do not fit")
+    return AlignedLesson(lesson, source, target)
+
+
+def forgotten_line(number: int) -> str:
+    return json.dumps({"number": number, "forgotten": True})
+
+
+def memory_key(text: str) -> str:
+    """The same for texts that differ only in spaces, or in how their accents are encoded."""
+    return " ".join(split_tokens(unicodedata.normalize("NFC", text)))

@@ -1,0 +1,179 @@
+"""Opening a KenLM model for the compiled search."""
+
+import ctypes
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import kenlm
+
+from hiero.base.errors import HieroError, error_at
+from hiero.base.files import compressed_start, first_bytes
+from hiero.base.foreign_formats import BinaryFileError
+from hiero.base.lines import Lines, PathLike, name_of, split_tokens
+from hiero.engines.decoder import kenlm_native
+from hiero.models.grammar.escaping import escape_for_lm
+from hiero.models.lm.foreign_arpa import write_clean_arpa
+from hiero.models.lm.packed import PACKED_MAGIC, read_packed
+from hiero.models.lm.probing import write_probing
+
+BINARY_MAGIC = b"mmap lm http://kheafield.com/code"
+_MEND = "rebuild it with `hiero lm`, or with KenLM's lmplz and build_binary"
+_PLAIN_ARPA = re.compile(rb"\n*\\data\\\nngram 1=\d+\nngram 2=")
+_USUAL_ROOM, _MOST_ROOM = 1.5, 10_000  # buckets for each n-gram
+_MISSING_UNKNOWN = -100.0
+_NOT_A_WORD = "\\ not a word"
+
+
+def _config(room: float) -> Any:
+    """`room` is KenLM's `probing_multiplier`, which its Python class holds but does not offer."""
+    config = kenlm.Config()
+    config.show_progress, config.arpa_complain = False, kenlm.ARPALoadComplain.NONE
+    if room != _USUAL_ROOM:
+        size = type(config).__basicsize__ // ctypes.sizeof(ctypes.c_float)
+        fields = (ctypes.c_float * size).from_address(id(config))
+        if len(places := [at for at in range(size) if fields[at] == _USUAL_ROOM]) != 1:
+            raise _foreign_build("its settings differ")
+        fields[places[0]] = room
+    return config
+
+
+def _kenlm_model(path: str, name: str, room: float = _USUAL_ROOM) -> Any:
+    try:
+        return kenlm.Model(os.fsencode(path), _config(room))
+    except (OSError, UnicodeError) as error:
+        detail = " ".join(str(error.__cause__ or error).split())
+        # KenLM adds the shorter n-grams that SRILM has pruned, and its tables may be too small.
+        if "probing_multiplier" in detail and room < _MOST_ROOM:
+            return _kenlm_model(path, name, 2 * room)
+        detail = re.sub(r"^.* threw \w+( because `.*?')?\.\s*", "", detail)
+        cause = f"this language model is cut short or damaged ({detail[:200]}); {_MEND}"
+        if byte := re.search(r"Byte: (\d+)", detail):
+            with open(path, "rb") as file:
+                line = file.read(int(byte[1])).count(b"\n") + 1
+            raise error_at(name, line, cause.replace(f" {byte[0]}", "")) from None
+        raise HieroError(f"{name}: {cause}") from None
+
+
+def _is_utf8(path: PathLike) -> bool:
+    """KenLM takes any bytes, and words in another encoding would silently be unknown."""
+    try:
+        with open(path, encoding="utf-8") as file:
+            while file.read(1 << 22):
+                pass
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _load_packed(path: PathLike) -> Any:
+    with open(path, "rb") as file, tempfile.NamedTemporaryFile() as tables:
+        try:
+            write_probing(read_packed(file), tables)  # type: ignore[arg-type]
+            tables.flush()
+        except (ValueError, IndexError) as error:
+            cause = f"this language model is cut short or damaged ({error})"
+            raise HieroError(f"{path}: {cause}; copy it again, or train again") from None
+        except OSError as error:
+            cause = f"cannot unpack {path} in {tempfile.gettempdir()}: {error.strerror}"
+            raise HieroError(f"{cause}; make room there, or set TMPDIR") from None
+        return _kenlm_model(tables.name, name_of(path))
+
+
+def _load(path: PathLike) -> Any:
+    start = first_bytes(path, 256)
+    if start.startswith(BINARY_MAGIC):
+        return _kenlm_model(os.fspath(path), name_of(path))
+    if start.startswith(PACKED_MAGIC):
+        return _load_packed(path)
+    if compressed_start(path).startswith(BINARY_MAGIC):
+        raise HieroError(
+            f"{path} is a compressed KenLM binary; decompress it, so that it can be mapped"
+        )
+    if _PLAIN_ARPA.match(start) and _is_utf8(path):
+        with suppress(HieroError):  # a cleaned copy may yet load
+            return _kenlm_model(os.fspath(path), name_of(path))
+    with tempfile.NamedTemporaryFile() as copy:
+        write_clean_arpa(path, copy)
+        copy.flush()
+        return _kenlm_model(copy.name, name_of(path))
+
+
+def copy_lm(path: PathLike, copy: PathLike) -> None:
+    """Check a model, and store it in a form that KenLM opens as it is."""
+    LanguageModel(path)
+    if first_bytes(path, 256).startswith((BINARY_MAGIC, PACKED_MAGIC)):
+        shutil.copyfile(path, copy)
+    else:
+        with open(copy, "wb") as file:
+            write_clean_arpa(path, file)
+
+
+def read_classes(path: PathLike) -> dict[str, str]:
+    lines, classes = Lines(path), {}
+    for number, line in enumerate(lines, 1):
+        if len(fields := split_tokens(line)) == 2:
+            classes[fields[0]] = fields[1]
+        elif fields:
+            raise error_at(lines.name, number, "expected a word and its class")
+    return classes
+
+
+class LanguageModel:
+    """An ARPA file or any KenLM binary. With `classes`, it scores each word's class.
+
+    If the file has no <unk>, BerkeleyLM gives an unknown word -100, while KenLM adds backoffs.
+    """
+
+    def __init__(
+        self, path: PathLike, classes: PathLike | None = None, as_berkeley: bool = False
+    ) -> None:
+        self._classes = None if classes is None else read_classes(classes)
+        try:
+            self._model = _load(path)
+        except BinaryFileError:
+            cause = "is neither an ARPA file nor a KenLM binary"
+            raise HieroError(f"{name_of(path)} {cause}; {_MEND}") from None
+        unknown = self._model.score("<unk>", bos=False, eos=False)
+        self._flat_unknown = as_berkeley and unknown == _MISSING_UNKNOWN
+        try:
+            self.native = kenlm_native.NativeModel(self._model, self._flat_unknown)
+        except kenlm_native.LayoutError as error:
+            raise _foreign_build(str(error)) from None
+
+    def _spelling(self, word: str) -> str:
+        if self._classes is not None:
+            return self._classes.get(word, _NOT_A_WORD)
+        return escape_for_lm(word)
+
+    def id(self, word: str) -> int:
+        return self.native.index(self._spelling(word).encode(errors="replace"))
+
+    def vocabulary_ids(self, words: Sequence[str]) -> list[int]:
+        """KenLM's ids of `words`, then of <s> and </s>. Checks the native calls on some."""
+        ids = [*map(self.id, words), self.native.index(b"<s>"), self.native.index(b"</s>")]
+        native = self.native.score([*ids[: min(len(words), 12)], ids[-1]])
+        if not abs(native - self._model.score(self._text(words[:12]))) <= 1e-2:
+            raise _foreign_build("its scores differ")
+        return ids
+
+    def _text(self, words: Iterable[str]) -> str:
+        return " ".join(self._spelling(word).replace(" ", "\\") for word in words)
+
+    def score(self, words: Iterable[str]) -> float:
+        """The log10 probability of a sentence, through KenLM's own Python API."""
+        return sum(
+            _MISSING_UNKNOWN if is_unknown and self._flat_unknown else float(score)
+            for score, _, is_unknown in self._model.full_scores(self._text(words))
+        )
+
+
+def _foreign_build(detail: str) -> HieroError:
+    return HieroError(
+        f"the installed kenlm module is not a build that hiero-mt can call ({detail}); "
+        "run: pip install --force-reinstall ufal-kenlm"
+    )

@@ -1,0 +1,66 @@
+"""Words as frequent parts of words, by byte pair encoding (Sennrich et al. 2016).
+
+So no word is unknown, and the forms of a word share what is learnt about its stem.
+"""
+
+import io
+from collections import Counter
+from collections.abc import Iterable
+from functools import lru_cache
+
+import numpy as np
+import sentencepiece
+
+from hiero.base.jit import Array
+from hiero.models.neural.softmax import BAND_STARTS
+
+END = len(BAND_STARTS) - 1  # of a sentence; the ids before it are the bands' stand-ins
+_LONGEST = 40  # letters of a word that are looked at
+
+
+class Subwords:
+    """`model` is SentencePiece's, as bytes. `ids` numbers its pieces by their frequency."""
+
+    def __init__(self, model: Array, ids: Array) -> None:
+        self.model, self.ids = model, ids
+        self._processor = sentencepiece.SentencePieceProcessor(model_proto=model.tobytes())
+        self.size = END + 1 + len(self._processor)
+        if ids.dtype.kind != "i" or not np.array_equal(np.sort(ids), range(END + 1, self.size)):
+            raise ValueError("the ids do not fit the subwords")
+        self.of_word = lru_cache(maxsize=1 << 16)(self._split)
+
+    def _split(self, word: str) -> list[int]:
+        text = word[:_LONGEST].encode(errors="replace")  # Python allows lone surrogates
+        pieces = self._processor.encode(text) or [self._processor.unk_id()]
+        return self.ids[pieces].tolist()  # type: ignore[no-any-return]
+
+    def of_sentence(self, words: Iterable[str]) -> list[int]:
+        return [*(subword for word in words for subword in self.of_word(word)), END]
+
+
+def learn_subwords(counts: Counter[str], size: int) -> Subwords:
+    """Each letter gets a subword, and up to `size` more are learnt."""
+    model, letters = io.BytesIO(), set().union(*counts)
+    sentencepiece.SentencePieceTrainer.train(
+        sentence_iterator=(f"{word[:_LONGEST]}\t{count}" for word, count in counts.items()),
+        input_format="tsv",
+        model_writer=model,
+        model_type="bpe",
+        vocab_size=size + len(letters),
+        hard_vocab_limit=False,
+        character_coverage=1.0,
+        max_sentencepiece_length=_LONGEST,
+        normalization_rule_name="identity",
+        split_by_unicode_script=False,
+        split_by_number=False,
+        bos_id=-1,
+        eos_id=-1,
+        num_threads=1,
+        minloglevel=2,
+    )
+    processor = sentencepiece.SentencePieceProcessor(model_proto=model.getvalue())
+    frequencies = np.zeros(len(processor), np.int64)
+    for word, count in counts.items():
+        frequencies[processor.encode(word[:_LONGEST])] += count
+    ranks = np.argsort(np.argsort(-frequencies, kind="stable"))
+    return Subwords(np.frombuffer(model.getvalue(), np.uint8), ranks + END + 1)

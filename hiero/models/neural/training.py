@@ -1,0 +1,131 @@
+"""Training a network on a corpus, in a way that can go on after a kill."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from time import monotonic
+from typing import NamedTuple
+
+import numpy as np
+
+from hiero.base.arrays import Runs
+from hiero.base.errors import HieroError, log
+from hiero.base.jit import Array
+from hiero.base.lines import Lines, split_tokens
+from hiero.base.progress import progress
+from hiero.models.neural.learner import HALVES, Learner, Pairs
+from hiero.models.neural.network import Sizes
+from hiero.models.neural.plan import TrainingPlan
+from hiero.models.neural.storage import DAMAGE, StoredNetwork, read_arrays, write_arrays
+from hiero.models.neural.subwords import Subwords, learn_subwords
+from hiero.models.neural.tape import Tape
+
+_WARM_UP_STEPS = 100
+_CHECKPOINT_SECONDS = 60.0
+_LENGTH_JITTER = 0.15  # so that batches differ from epoch to epoch, and mix lengths a little
+_DEV_BATCH = 64  # pairs
+
+Words = Sequence[str]
+
+
+class Position(NamedTuple):
+    """How far training has come."""
+
+    steps: int = 0
+    seconds: float = 0.0
+
+
+def _sentences(path: Path) -> Iterator[Words]:
+    return map(split_tokens, Lines(path))
+
+
+def _encoded(subwords: Subwords, sentences: Iterable[Words]) -> Runs:
+    return Runs.of(list(map(subwords.of_sentence, sentences)))
+
+
+def _batches(lengths: Array, plan: TrainingPlan, epoch: int) -> list[Array]:
+    """Pairs of like length together. Every epoch has the same number of batches."""
+    random = np.random.default_rng([plan.seed, epoch])
+    order = np.argsort(lengths * random.lognormal(0, _LENGTH_JITTER, len(lengths)))
+    ends = np.cumsum(lengths[order])
+    cuts = np.linspace(0, ends[-1], max(ends[-1] // plan.batch_size, 1) + 1)[1:-1]
+    batches = np.split(order, np.searchsorted(ends, cuts))
+    random.shuffle(batches)
+    return batches
+
+
+def _save(learner: Learner, position: Position, checkpoint: Path) -> None:
+    write_arrays(checkpoint, learner.state._asdict() | position._asdict())
+
+
+def _resume(learner: Learner, checkpoint: Path) -> Position:
+    """A checkpoint that is missing or damaged only costs the time to start again."""
+    try:
+        arrays = read_arrays(checkpoint)
+        position = Position(int(arrays["steps"]), float(arrays["seconds"]))
+        vectors = [
+            arrays[name].reshape(len(learner.state.values)) for name in learner.state._fields
+        ]
+    except DAMAGE:
+        return Position()
+    for own, saved in zip(learner.state, vectors, strict=True):
+        own[:] = saved
+    log.info("network: going on from step %d", position.steps)
+    return position
+
+
+def _dev_loss(learner: Learner, dev: Pairs) -> float:
+    network, count = learner.network(), dev.sources.size
+    batches = np.split(np.arange(count), range(_DEV_BATCH, count, _DEV_BATCH))
+    total = sum(dev.select(batch).loss(network, Tape()) for batch in batches)
+    return total / len(dev.targets.values)
+
+
+def _descend(
+    learner: Learner, corpus: Pairs, plan: TrainingPlan, checkpoint: Path, threads: int
+) -> Iterator[int]:
+    """Yields each epoch's number at its end."""
+    lengths, position = corpus.targets.lengths, _resume(learner, checkpoint)
+    steps, per_epoch = position.steps, len(_batches(lengths, plan, 0))
+    saved = monotonic()
+    start, budget = saved - position.seconds, 60 * (plan.minutes or np.inf)
+    with ThreadPoolExecutor(min(threads, HALVES)) as pool:
+        for epoch in range(steps // per_epoch, plan.epochs):
+            batches = _batches(lengths, plan, epoch)[steps % per_epoch :]
+            for batch in progress(batches, f"network, epoch {epoch + 1} of {plan.epochs}"):
+                seconds = monotonic() - start
+                # The rate falls to 0 by the last step, or by the end of the time if that is nearer.
+                left = 1 - max(steps / (per_epoch * plan.epochs), seconds / budget)
+                if left <= 0:
+                    yield epoch + 1
+                    return
+                if monotonic() - saved >= _CHECKPOINT_SECONDS:
+                    _save(learner, Position(steps, seconds), checkpoint)
+                    saved = monotonic()
+                steps += 1
+                rate = plan.peak_rate * min(steps / _WARM_UP_STEPS, 1) * left
+                if not np.isfinite(learner.step(corpus, batch, steps, rate, pool.map)):
+                    raise HieroError("the network's training broke down; set another neural.seed")
+            yield epoch + 1
+
+
+def train_network(
+    corpus: tuple[Path, Path],
+    dev: tuple[Sequence[Words], Sequence[Words]],
+    plan: TrainingPlan,
+    checkpoint: Path,
+    threads: int,
+) -> StoredNetwork:
+    """Both texts are a source and a target. The dev loss is logged in nats a subword."""
+    source, target = (
+        learn_subwords(Counter(word for words in _sentences(path) for word in words), plan.subwords)
+        for path in corpus
+    )
+    pairs = Pairs(*map(_encoded, (source, target), map(_sentences, corpus)))
+    dev_pairs = Pairs(*map(_encoded, (source, target), dev))
+    learner = Learner(Sizes(plan.width, source.size, target.size), plan)
+    for epoch in _descend(learner, pairs, plan, checkpoint, threads):
+        loss = _dev_loss(learner, dev_pairs)
+        log.info("network, epoch %d of %d: dev loss %.3f", epoch, plan.epochs, loss)
+    return StoredNetwork(source, target, learner.matrices)

@@ -1,0 +1,61 @@
+"""From an aligned corpus to its index, and from an index to a whole grammar."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import cast
+
+import numpy as np
+
+from hiero.base import memory_needs
+from hiero.base.jit import Array
+from hiero.base.lines import PathLike
+from hiero.base.settings import Resources
+from hiero.engines.extract import smoothing
+from hiero.engines.extract.chiang import passes
+from hiero.engines.extract.on_demand import suffixes
+from hiero.models.extraction.aligned import AlignedCorpus, rule_features
+from hiero.models.extraction.storing import THINNED_BYTES_PER_OCCURRENCE, planned_job, write_grammar
+from hiero.models.on_demand.origins import Origins
+from hiero.models.on_demand.storage import IndexFile, read_index, write_index
+from hiero.text.corpus.vocabulary import Vocabulary
+from hiero.text.segments.segment import UNMATCHED
+
+# These two trade size for speed, and change no rule.
+_FREQUENT_RUN = 500  # occurrences above which a run of words is not searched for
+_FREQUENT_SIDE = 32  # occurrences above which a source side's rules are stored
+
+
+def _as_bytes(words: Iterable[str]) -> Array:
+    return np.frombuffer("\n".join([*words, ""]).encode(), np.uint8)
+
+
+def index_corpus(
+    aligned: AlignedCorpus, origins: Origins, output: Path, resources: Resources
+) -> int:
+    """Returns how many rules the index stands for."""
+    tokens, depth = aligned.corpus.source.tokens, aligned.limits.max_symbols
+    array = suffixes.build_suffix_array(tokens, depth, _FREQUENT_RUN)
+    need = memory_needs.indexing(aligned.word_count, aligned.pruning.min_gapped_seen)
+    size = THINNED_BYTES_PER_OCCURRENCE
+    with planned_job(aligned, output, size, need, resources) as (job, run, _):
+        index, rules = passes.build_index(job, run, array, _FREQUENT_SIDE)
+    source_words, target_words = aligned.words
+    # A lesson may bring the word that no rule may write, and the search needs its id beforehand.
+    words = _as_bytes(source_words), _as_bytes({**target_words, UNMATCHED: 0})
+    features = rule_features(aligned.corpus)
+    write_index(output, IndexFile(index, features, aligned.smoothing, *words, origins))
+    return rules
+
+
+def write_whole_grammar(path: PathLike, output: Path, resources: Resources) -> None:
+    """Store all the rules that an index stands for."""
+    content = read_index(path)
+    source, target = (
+        Vocabulary((word, at) for at, word in enumerate(data.tobytes().decode().split("\n")[:-1]))
+        for data in (content.source_words, content.target_words)
+    )
+    index, method = content.rules, cast(smoothing.Method, content.smoothing)
+    aligned = AlignedCorpus(
+        index.corpus, (source, target), index.limits, index.pruning, method, index.log_syntax
+    )
+    write_grammar(aligned, output, resources)

@@ -1,0 +1,69 @@
+"""Scored rules without their source sides, as arrays."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from hiero.base.arrays import Runs
+from hiero.base.jit import Array
+from hiero.engines.extract.chiang import scoring
+from hiero.engines.extract.on_demand import found_rules
+from hiero.models.grammar.rule import Gap, Rule
+from hiero.models.lessons.emphasis import Emphasis
+from hiero.models.weights.features import LESSON_RULE_FEATURES
+
+
+class RuleRows(NamedTuple):
+    targets: Runs
+    links: Runs  # a link is two bytes: its source symbol and its target symbol
+    features: Array
+
+    @classmethod
+    def joined(cls, parts: Sequence["RuleRows"]) -> Self:
+        targets, links, features = zip(*parts, strict=True)
+        return cls(Runs.joined(targets), Runs.joined(links), np.concatenate(features))
+
+    def select(self, chosen: Array) -> Self:
+        targets, links = self.targets.select(chosen), self.links.select(chosen)
+        return type(self)(targets, links, self.features.take(chosen, axis=0))
+
+    def rule(
+        self,
+        row: int,
+        source: tuple[str | Gap, ...],
+        names: Sequence[str],
+        word_of: Callable[[int], str],
+    ) -> Rule:
+        symbols = self.targets.run(row).tolist()
+        target = tuple([word_of(symbol) if symbol >= 0 else Gap(-symbol) for symbol in symbols])
+        links = self.links.run(row).view(np.uint8).reshape(-1, 2).tolist()
+        features = dict(zip(names, self.features[row].tolist(), strict=True))
+        return Rule("X", source, target, features, tuple([(i, j) for i, j in links]))
+
+
+def _word_gains(targets: Runs, links: Runs, gains: Array) -> Array:
+    """Per rule. No more words count than it translates, or adding words would pay."""
+    is_word, size = targets.values >= 0, targets.size
+    total = targets._replace(values=np.where(is_word, gains.take(targets.values, mode="clip"), 0))
+    owners = np.repeat(np.arange(size), np.diff(links.offsets))
+    linked = np.unique(owners << 8 | links.values.view(np.uint8)[::2])
+    words = targets._replace(values=is_word.astype(float)).sums()
+    shares = np.bincount(linked >> 8, minlength=size) / np.maximum(words, 1)
+    return total.sums() * np.minimum(shares, 1)
+
+
+def rows_of(found: found_rules.FoundRules, emphasis: Emphasis | None) -> RuleRows:
+    """With the features of the lessons after the extractor's. `emphasis` is None without any."""
+    block = found.block
+    targets = Runs(np.append(0, np.cumsum(block.target_lengths)), block.targets)
+    links = Runs(np.append(0, np.cumsum(block.link_counts)), block.links.view(np.uint16).ravel())
+    size, columns = block.features.shape
+    features = np.zeros((size, columns + len(LESSON_RULE_FEATURES)), np.float32)
+    features[:, :columns] = block.features
+    if emphasis is not None:
+        surprise = found.shares / 10 ** block.features[:, scoring.PHRASE_E_GIVEN_F]
+        features[:, columns] = found.shares * np.log10(np.maximum(surprise, 1))
+        features[:, columns + 1] = _word_gains(targets, links, emphasis.word_gains)
+        features[:, columns:] *= emphasis.novelty
+    return RuleRows(targets, links, features)

@@ -1,1 +1,0 @@
-"""From parallel text to a tuned model, and experiments over many such models."""

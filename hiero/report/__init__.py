@@ -1,1 +1,0 @@
-"""An experiment's results: their statistics, tables and HTML report."""

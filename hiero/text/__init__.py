@@ -1,0 +1,1 @@
+"""Text as the system sees it: languages, segments, raw text, trees and corpora."""

@@ -1,0 +1,1 @@
+"""Parallel text, its links and its vocabularies."""

@@ -1,0 +1,1 @@
+"""Raw text: splitting it into words and sentences, and writing words as text again."""

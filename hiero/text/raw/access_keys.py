@@ -1,0 +1,58 @@
+"""Access keys of menus and buttons, as in `_Open` and `E&xit`."""
+
+from collections.abc import Callable, Sequence
+
+import regex
+
+from hiero.text.raw.verbatim import find_verbatim
+from hiero.text.segments.segment import AccessKey, OutputWord
+
+MARKERS = "_&"
+_MARKED_WORD = regex.compile(r"(?<![\w&])([\p{L}\p{M}]*+)([_&])(\p{L}[\p{L}\p{M}]*+)(?![\w;&])")
+
+
+def marked_word(line: str, marker: str) -> regex.Match[str] | None:
+    """The one word that holds this marker, unless it is part of a link or the like."""
+    matches = [match for match in _MARKED_WORD.finditer(line) if match[2] == marker]
+    if len(matches) != 1:
+        return None
+    start, end = matches[0].span()
+    for span in find_verbatim(line):
+        if span.start < end and start < span.end and span[:2] != (start, end):
+            return None
+    return matches[0]
+
+
+def find_access_key(line: str, marker: str, is_known: Callable[[str], bool]) -> AccessKey | None:
+    """A marker inside a word counts only if the rest looks like a word, not like snake_case."""
+    match = marked_word(line, marker) if marker and marker in line else None
+    if match is None:
+        return None
+    word = match[1] + match[3]
+    if not match[1] or word.istitle() or is_known(word):
+        return AccessKey(marker, match.start(2))
+    return None
+
+
+def mark_access_key(
+    key: AccessKey, letter: str, words: Sequence[OutputWord], texts: Sequence[str]
+) -> tuple[int, int] | None:
+    """Which word to mark, and where: in the marked word's translation, at `letter` if it can."""
+    places = [
+        place
+        for place, word in enumerate(words)
+        if word.spelling == word.word and any(map(str.isalpha, texts[place]))
+    ]
+    linked = [
+        place
+        for place in places
+        if any(token.start <= key.place < token.end for token in words[place].linked)
+    ]
+    letters = [
+        (place, offset)
+        for place in linked or places
+        for offset, found in enumerate(texts[place])
+        if found.isalpha()
+    ]
+    same = (spot for spot in letters if texts[spot[0]][spot[1]].lower() == letter.lower())
+    return next(same, letters[0] if letters else None)

@@ -1,0 +1,100 @@
+"""Markup on the way out: each pair of tags goes around the words that translate its content.
+
+A pair takes one stretch of the words that its parent has and no sibling has, so the result is well
+nested however the search has reordered them.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Sequence
+
+from hiero.text.segments.segment import OutputWord, TagPair
+
+
+class _Placer:
+    def __init__(self, words: Sequence[OutputWord]) -> None:
+        self._words = words
+        # Per link: where its token starts and ends in the line, and its word's place in the output.
+        links = sorted(
+            (token.start, token.end, place)
+            for place, word in enumerate(words)
+            for token in word.linked
+        )
+        self._starts, self._ends = [link[0] for link in links], [link[1] for link in links]
+        self._places = [link[2] for link in links]
+        self._owners: list[int | None] = [None] * len(words)  # the innermost pair around each word
+
+    def _linked_places(self, pair: TagPair) -> set[int]:
+        first, end = bisect_right(self._ends, pair.start), bisect_left(self._starts, pair.end)
+        return set(self._places[first:end])
+
+    def _best_stretch(self, pair: TagPair, room: range) -> range:
+        """The free stretch with the most words of the pair's own, less the words of others."""
+        own = self._linked_places(pair)
+        if not own:
+            return range(0)
+        best, best_score = range(0), 0
+        start, score = max(room.start, min(own)), 0
+        for place in range(start, min(room.stop, max(own) + 1)):
+            is_free = self._owners[place] == pair.parent
+            score += 1 if place in own else -bool(self._words[place].linked)
+            if not is_free or score < 0 or (score == 0 and place == start):
+                start, score = place + 1, 0
+            elif place in own and score >= best_score:
+                best, best_score = range(start, place + 1), score
+        return best
+
+    def _empty_place(self, pair: TagPair, room: range) -> int:
+        """For a pair left without words: after the word before it, outside any sibling."""
+        before = bisect_right(self._ends, pair.start)
+        place = min(max(self._places[before - 1] + 1 if before else 0, room.start), room.stop)
+        owners = self._owners
+        while room.start < place < room.stop and owners[place - 1] == owners[place] != pair.parent:
+            place += 1
+        return place
+
+    def _to_the_edge(self, pair: TagPair, stretch: range, room: range) -> range:
+        """A pair whose other tag is outside the sentence must reach that end of it."""
+        if not pair.opening:
+            return range(room.start, stretch.stop if stretch else room.start)
+        if not pair.closing:
+            return range(stretch.start if stretch else room.stop, room.stop)
+        return stretch
+
+    def place_siblings(self, pairs: dict[int, TagPair], room: range) -> dict[int, range]:
+        stretches: dict[int, range] = {}
+        whole_last = sorted(
+            pairs.items(), key=lambda item: bool(item[1].opening and item[1].closing)
+        )
+        for index, pair in whole_last:
+            stretch = stretches[index] = self._to_the_edge(
+                pair, self._best_stretch(pair, room), room
+            )
+            self._owners[stretch.start : stretch.stop] = [index] * len(stretch)
+        for index, pair in pairs.items():
+            if not stretches[index] and pair.opening and pair.closing:
+                place = self._empty_place(pair, room)
+                stretches[index] = range(place, place)
+        return stretches
+
+
+def place_tags(pairs: Sequence[TagPair], words: Sequence[OutputWord]) -> dict[int, list[str]]:
+    """The tags to write before each word, in order. Those after the last are at `len(words)`."""
+    tags: dict[int, list[str]] = defaultdict(list)
+    if not pairs:
+        return tags
+    children: dict[int | None, dict[int, TagPair]] = defaultdict(dict)
+    for index, pair in enumerate(pairs):
+        children[pair.parent][index] = pair
+    placer = _Placer(words)
+
+    def write_children(parent: int | None, room: range) -> None:
+        stretches = placer.place_siblings(children[parent], room)
+        for index in sorted(stretches, key=lambda i: (stretches[i].start, stretches[i].stop, i)):
+            pair, stretch = pairs[index], stretches[index]
+            tags[stretch.start].extend(filter(None, [pair.opening]))
+            write_children(index, stretch)
+            tags[stretch.stop].extend(filter(None, [pair.closing]))
+
+    write_children(None, range(len(words)))
+    return tags

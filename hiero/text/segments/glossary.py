@@ -1,0 +1,72 @@
+"""Terms that must be translated as listed."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+
+from hiero.base.errors import HieroError
+from hiero.base.lines import PathLike, split_tokens
+from hiero.text.languages import LanguagePair
+from hiero.text.segments.segment import Term, Token, Words
+
+Entries = PathLike | Mapping[str, str | Sequence[str]]
+
+
+def glossary_entries(
+    glossary: Entries | None, languages: LanguagePair = (None, None)
+) -> list[tuple[str, str]]:
+    """Source and target terms, from a mapping or from a file."""
+    if glossary is None:
+        return []
+    if isinstance(glossary, Mapping):
+        entries = [
+            (source, target)
+            for source, targets in glossary.items()
+            for target in ([targets] if isinstance(targets, str) else targets)
+        ]
+        if not all(split_tokens(side) for entry in entries for side in entry):
+            raise HieroError("a glossary term is empty; each needs a source and a target")
+        return entries
+    from hiero.formats.terms import read_terms  # its libraries take time to load
+
+    return read_terms([glossary], languages)
+
+
+class Glossary:
+    """Terms by their source words. With `fold`, other cases match too, but after exact matches."""
+
+    def __init__(
+        self,
+        entries: Iterable[tuple[Sequence[str], Sequence[str], str]],
+        fold: Callable[[str], str] = str,
+    ) -> None:
+        """An entry is the source words, the target words, and the target as it was listed."""
+        self._fold = fold
+        self._exact: dict[Words, dict[Words, str]] = {}
+        self._folded: dict[Words, dict[Words, str]] = {}
+        for source, target, text in entries:
+            self._exact.setdefault(tuple(source), {}).setdefault(tuple(target), text)
+            self._folded.setdefault(tuple(map(fold, source)), {}).setdefault(tuple(target), text)
+        self._lengths = sorted({len(source) for source in self._exact} - {0}, reverse=True)
+
+    def __bool__(self) -> bool:
+        return bool(self._lengths)
+
+    def mark(self, tokens: list[Token]) -> list[Token]:
+        """The tokens with each term as one. Of overlapping terms the longest wins."""
+        if not self:
+            return tokens
+        words = tuple(token.spelling for token in tokens)
+        folded = tuple(map(self._fold, words))
+        marked: list[Token | None] = list(tokens)
+        for length in self._lengths:
+            for start in range(len(tokens) - length + 1):
+                span = slice(start, start + length)
+                targets = self._folded.get(folded[span])
+                if targets and all(token and not token.term for token in marked[span]):
+                    first, last = tokens[start], tokens[span.stop - 1]
+                    term = Term(words[span], self._exact.get(words[span], targets))
+                    merged = Token(first.word, first.start, last.end, term=term)
+                    marked[span] = [merged, *[None] * (length - 1)]
+        return [token for token in marked if token is not None]
+
+
+NO_TERMS = Glossary(())

@@ -1,0 +1,130 @@
+"""Aligning a corpus in both directions and combining the two."""
+
+import contextlib
+import os
+import pickle
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from pathlib import Path
+
+from thot.common import WordAlignmentMatrix
+
+from hiero.base import memory_needs
+from hiero.base.budget import check_needs, fitted
+from hiero.base.errors import HieroError, error_at, quote, warn_lines
+from hiero.base.lines import Lines, PathLike, require_same_length, split_tokens
+from hiero.base.settings import AlignSettings, Resources
+from hiero.text.corpus.links import Link
+from hiero.text.corpus.parallel import read_parallel
+from hiero.text.corpus.vocabulary import Vocabulary
+
+MAX_WORDS = 200  # the longest sentence that all of Thot's models take
+_MANY_PAIRS = 20_000  # with so many, a third sampler gains nothing on dev sets
+Sentences = list[list[int]]
+
+
+def _one_way(settings: AlignSettings, given: Sentences, made: Sentences) -> Sentences:
+    command = [sys.executable, "-P", str(Path(__file__).with_name("one_way.py"))]
+    with (
+        tempfile.TemporaryFile() as messages,
+        subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=messages,
+            env=os.environ | {"OMP_NUM_THREADS": "1"},
+        ) as child,
+    ):
+        assert child.stdin and child.stdout
+        with contextlib.suppress(BrokenPipeError):
+            pickle.dump(
+                (settings.model, settings.seed, settings.samplers, given, made), child.stdin
+            )
+            child.stdin.flush()
+        output = child.stdout.read()
+        if child.wait():
+            messages.seek(0)
+            last = (messages.read().decode(errors="replace").strip().splitlines() or [""])[-1]
+            raise HieroError(f"the aligner stopped with status {child.returncode}: {last}")
+    links: Sentences = pickle.loads(output)
+    return links
+
+
+def symmetrize(forward: Sequence[int], backward: Sequence[int], heuristic: str) -> list[Link]:
+    """`forward` gives each target word's source position, from 1; `backward` the reverse."""
+    matrix = WordAlignmentMatrix(len(backward), len(forward))
+    other = WordAlignmentMatrix(len(forward), len(backward))
+    matrix.put_list(list(forward))
+    other.put_list(list(backward))
+    other.transpose()
+    getattr(matrix, heuristic.replace("intersection", "intersect").replace("-", "_"))(other)
+    sources, targets = matrix.to_numpy().nonzero()
+    return list(zip(sources.tolist(), targets.tolist(), strict=True))
+
+
+def _encode(lines: Sequence[str], prefix: int) -> Sentences:
+    """Case is dropped, since it only thins the counts."""
+    vocabulary = Vocabulary()
+    return [
+        [vocabulary[word.lower()[: prefix or None]] for word in split_tokens(line)]
+        for line in lines
+    ]
+
+
+def align_corpus(
+    source: PathLike,
+    target: PathLike | None = None,
+    *,
+    settings: AlignSettings | None = None,
+    resources: Resources | None = None,
+) -> list[list[Link]]:
+    """The links of each pair of tokenised sentences, as (source position, target position)."""
+    settings, corpus = settings or AlignSettings(), read_parallel(source, target)
+    sides = [_encode(lines, settings.prefix) for lines in (corpus.source, corpus.target)]
+    fits = [all(0 < len(words) <= MAX_WORDS for words in pair) for pair in zip(*sides, strict=True)]
+    if not any(fits):
+        raise HieroError(
+            f"{corpus.source_name} has no pair of 1 to {MAX_WORDS} words a side to align"
+        )
+    skipped = [number for number, fit in enumerate(fits, 1) if not fit]
+    warn_lines(
+        corpus.source_name,
+        skipped,
+        f"pairs with an empty side or over {MAX_WORDS} words get no links",
+    )
+    sides = [[words for words, fit in zip(side, fits, strict=True) if fit] for side in sides]
+    if not settings.samplers:
+        settings = replace(settings, samplers=3 if len(sides[0]) < _MANY_PAIRS else 2)
+    need = memory_needs.aligning(sum(len(words) for side in sides for words in side), settings)
+    check_needs({"align": need}, resources := resources or Resources())
+    with ThreadPoolExecutor(fitted(need, resources).thread_count) as threads:
+        both = zip(*threads.map(_one_way, [settings] * 2, sides, sides[::-1]), strict=True)
+    links = (symmetrize(forward, backward, settings.symmetrize) for forward, backward in both)
+    return [next(links) if fit else [] for fit in fits]
+
+
+def error_rate(links: Sequence[Sequence[Link]], gold: PathLike) -> float:
+    """The AER (Och and Ney 2003) of the last pairs. Gold links are i-j, or i-j-P if possible."""
+    file = Lines(gold)
+    lines = list(file)
+    if len(lines) > len(links):
+        require_same_length({"the corpus": len(links), file.name: len(lines)})
+    hits = total = 0
+    for number, (line, found) in enumerate(
+        zip(lines, links[len(links) - len(lines) :], strict=True), 1
+    ):
+        sure, possible = set[Link](), set[Link]()
+        for token in split_tokens(line):
+            if not (match := re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})(-P)?(?:-S)?", token)):
+                raise error_at(
+                    file.name, number, f"{quote(token)} is not a link such as 0-1 or 0-1-P"
+                )
+            (possible if match[3] else sure).add((int(match[1]), int(match[2])))
+        hits += len(sure.intersection(found)) + len((sure | possible).intersection(found))
+        total += len(sure) + len(found)
+    return 1 - hits / total if total else 0.0

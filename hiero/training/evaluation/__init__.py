@@ -1,0 +1,1 @@
+"""Scoring translations, and reporting an experiment's results."""

@@ -1,0 +1,1 @@
+"""Cleaning and tokenising a corpus, and learning how its text is written."""

@@ -1,0 +1,1 @@
+"""The stages of training, one in each file, and the cache of their results."""

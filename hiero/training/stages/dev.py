@@ -1,0 +1,34 @@
+"""A system's dev set: given as lines, read from a corpus's kind of file, or held out."""
+
+from pathlib import Path
+
+from hiero.base.errors import HieroError
+from hiero.base.files import write_lines
+from hiero.formats.collection import read_collection
+from hiero.formats.contents import Reading
+from hiero.text.corpus.dev_set import DevFiles
+from hiero.training.config.schema import SystemConfig
+from hiero.training.stages.cache import Stage, Stages
+
+
+def _write_pairs(folder: Path, paths: list[str], reading: Reading) -> None:
+    text = read_collection(paths, (), (), reading).text
+    pairs = [pair for pair in zip(text.source, text.target, strict=True) if all(pair)]
+    if not pairs:
+        raise HieroError(f"{paths[0]}: a dev set needs a sentence and a reference")
+    write_lines(folder / "dev.source", (source for source, _ in pairs))
+    write_lines(folder / "dev.target", (target for _, target in pairs))
+
+
+def dev_files(stages: Stages, config: SystemConfig, corpus: Stage) -> DevFiles:
+    data, has_trees = config.data, config.takes_trees
+    if data.dev_source and (data.dev_target or has_trees):
+        return DevFiles(data.dev_source, data.dev_target, data.dev_trees if has_trees else None)
+    holder = corpus
+    if data.has_dev_set:
+        paths = [data.dev_source] if data.dev_source else list(data.dev_corpus)
+        reading = Reading(config.text.languages, config.text.columns)
+        inputs = stages.digests(*paths), reading, config.text.encoding
+        holder = stages.run("dev", inputs, lambda out: _write_pairs(out, paths, reading))
+    trees = holder.optional("dev.trees") if has_trees else None
+    return DevFiles(holder.folder / "dev.source", [holder.folder / "dev.target"], trees)

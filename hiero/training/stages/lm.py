@@ -1,0 +1,50 @@
+"""The stages that make a system's language models."""
+
+from pathlib import Path
+
+from hiero.base.files import write_lines
+from hiero.base.lines import Lines
+from hiero.base.progress import progress
+from hiero.models.lm.loading import copy_lm
+from hiero.models.lm.training import estimate_class_lm, estimate_word_lm
+from hiero.training.config.schema import SystemConfig
+from hiero.training.stages.cache import Stage, Stages
+from hiero.translation.model_folder.manifest import STYLES
+from hiero.translation.model_folder.opening import open_codec
+
+
+def _monolingual(stages: Stages, config: SystemConfig, corpus: Stage) -> Path:
+    """More target text, in the form that the prepared corpus has."""
+
+    def make(out: Path) -> None:
+        codec = open_codec({role: corpus.folder / role for role in STYLES}, config.text)
+        lines = (line for path in config.data.monolingual for line in Lines(path))
+        words = filter(None, map(codec.target_words, progress(lines, "tokenising")))
+        write_lines(out / "text", map(" ".join, words))
+
+    inputs = stages.digests(*config.data.monolingual, corpus.optional(STYLES[1])), config.text
+    return stages.run("monolingual", inputs, make).folder / "text"
+
+
+def language_models(stages: Stages, config: SystemConfig, corpus: Stage) -> dict[str, Path]:
+    """Their files, by their roles in a manifest."""
+    given, settings, texts = config.data.lm, config.lm, [corpus.folder / "target"]
+    if config.data.monolingual:
+        texts.append(_monolingual(stages, config, corpus))
+    if given:
+        inputs = stages.digests(given), config.text.encoding
+        words = stages.run("lm", inputs, lambda out: copy_lm(given, out / "lm"))
+    else:
+        words = stages.run(
+            "lm",
+            (stages.digests(*texts), settings.order),
+            lambda out: estimate_word_lm(texts, out / "lm", settings),
+        )
+    if not settings.classes:
+        return {"lm": words.folder / "lm"}
+    classes = stages.run(
+        "classes",
+        (stages.digests(*texts), settings.classes, settings.class_order),
+        lambda out: estimate_class_lm(texts, out / "lm", out / "classes", settings),
+    ).folder
+    return {"lm": words.folder / "lm", "class_lm": classes / "lm", "classes": classes / "classes"}

@@ -1,0 +1,139 @@
+"""Decode, merge the k-best lists, optimise, and again."""
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+
+from hiero.base.errors import HieroError, log
+from hiero.base.jit import Array
+from hiero.base.lines import batches
+from hiero.base.progress import progress
+from hiero.base.settings import Resources, TuneSettings
+from hiero.base.workers import Workers
+from hiero.models.weights.features import switched_weights
+from hiero.text.corpus.dev_set import DevSet
+from hiero.text.segments.segment import Segment
+from hiero.training.evaluation.metrics import Scorer
+from hiero.training.tune.lists import MergedLists
+from hiero.training.tune.optimizers import Mapper, Pool, mert, mira, objective
+from hiero.training.tune.probe import probe_lines, trusted_step
+from hiero.translation.output.results import KBest
+from hiero.translation.translator import Translator, batch_size
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """Scores are BLEU, or (TER - BLEU) / 2, of the dev set's finished translations."""
+
+    weights: dict[str, float]
+    score: float
+    curve: list[float]  # of the starting weights, then of each round's
+    signature: str = ""  # sacrebleu's, of BLEU
+
+
+def _optimize(
+    pool: Pool, start: Array, random: np.random.Generator, settings: TuneSettings, run: Mapper
+) -> Array:
+    # A feature that never tells two hypotheses apart must keep its weight.
+    firsts = np.repeat(pool.offsets[:-1], np.diff(pool.offsets))
+    free = np.array([(row != row[firsts]).any() for row in pool.features])
+    pool, weights = pool._replace(features=pool.features[free]), start.copy()
+    if settings.method == "mira":
+        weights[free] = mira(pool, start[free], random)
+    elif free.any():
+        effort = settings.restarts, settings.directions
+        weights[free] = mert(pool, start[free], random, effort, run)
+    return weights
+
+
+def _average(points: Sequence[Array]) -> Array:
+    """The mean of the later rounds' weights, which is steadier than any one of them."""
+    sizes = [np.abs(point).sum() or 1.0 for point in points]
+    scaled = [point * sizes[-1] / size for point, size in zip(points, sizes, strict=True)]
+    return np.stack(scaled[len(points) // 2 :]).mean(axis=0)  # type: ignore[no-any-return]
+
+
+class _DevRuns:
+    """Translates the dev set under changing weights, and gathers the lists."""
+
+    def __init__(
+        self,
+        translator: Translator,
+        dev: DevSet,
+        names: list[str],
+        with_ter: bool,
+        workers: Workers,
+    ) -> None:
+        self._translator, self._names, self._workers = translator, names, workers
+        self._with_ter, codec = with_ter, translator.codec
+        self._segments = translator.reader.read_dev(dev)
+        self.scorer = Scorer(dev.references, None if codec.is_raw else "none")
+        references = [
+            list(map(codec.target_words, row)) for row in zip(*dev.references, strict=True)
+        ]
+        self.lists = MergedLists(translator.system, references, names, with_ter)
+        self.output: list[str] = []  # of the latest run
+        self._chosen: dict[int, Array] = {}  # the statistics of its lines
+
+    def weights(self, point: Array) -> dict[str, float]:
+        return self._translator.weights | dict(zip(self._names, point.tolist(), strict=True))
+
+    def _decode(self, segments: list[Segment], count: int, point: Array) -> Iterator[KBest]:
+        tasks = batches([segments], batch_size(self._workers))
+        translator = self._translator.with_weights(self.weights(point))
+        return translator.decode_segments(tasks, count, self._workers)
+
+    def run(self, point: Array, count: int) -> float:
+        """Add `count` candidates a line to the lists. Returns the score of the finished text."""
+        results, self.output = self._decode(self._segments, count, point), []
+        for line, kbest in enumerate(progress(results, "tuning", len(self._segments))):
+            self._chosen[line] = self.lists.add(line, kbest)
+            self.output.append(self._translator.finish(kbest))
+        bleu = self.scorer.corpus_score("bleu", self.output)
+        return (self.scorer.corpus_score("ter", self.output) - bleu) / 2 if self._with_ter else bleu
+
+    def step(self, start: Array, proposed: Array) -> Array:
+        """The next weights, where `start` are those of the latest run."""
+        lines = probe_lines(len(self._segments))
+
+        def probe(point: Array) -> float:
+            found = self._decode([self._segments[line] for line in lines], 1, point)
+            return objective(np.vstack(list(map(self.lists.statistics, lines, found))).sum(axis=0))
+
+        before = objective(np.sum([self._chosen[line] for line in lines], axis=0))
+        return trusted_step(start, proposed, before, probe)
+
+
+def tune(
+    translator: Translator, dev: DevSet, settings: TuneSettings, resources: Resources
+) -> Tuned:
+    """Tunes the features that the weights name.
+
+    The optimisers compare tokens. Each round is judged as the user would: on the finished text.
+    """
+    weights = dict(translator.weights)
+    for name in switched_weights(translator.settings.switches):
+        weights.setdefault(name, 0.0)
+    names = [name for name in weights if name in translator.system.features]
+    if not names:
+        raise HieroError("the weights name no feature of this system, so there is nothing to tune")
+    with_ter, random = settings.objective == "ter-bleu", np.random.default_rng(settings.seed)
+    title = "(TER - BLEU) / 2" if with_ter else "BLEU"
+    rounds = settings.rounds
+    points, curve = [np.array([weights[name] for name in names])], list[float]()
+    with Workers(resources) as workers, ThreadPoolExecutor(resources.thread_count) as threads:
+        runs = _DevRuns(translator, dev, names, with_ter, workers)
+        for done in range(rounds + 1):
+            known = len(runs.lists)
+            curve.append(runs.run(points[-1], settings.kbest if done < rounds else 1))
+            log.info("tuning, round %d: dev %s %.2f", done, title, curve[-1])
+            if done == rounds or (len(runs.lists) == known and curve[-1] == curve[-2]):
+                break
+            proposed = _optimize(runs.lists.pool(), points[-1], random, settings, threads.map)
+            point = runs.step(points[-1], proposed)
+            points.append(_average([*points[1:], point]) if done == rounds - 1 else point)
+    runs.scorer.explain_zero(dev.name, runs.scorer.statistics("bleu", runs.output))
+    best = int(np.argmin(curve) if with_ter else np.argmax(curve))
+    return Tuned(runs.weights(points[best]), curve[best], curve, runs.scorer.signature("bleu"))

@@ -1,1 +1,0 @@
-"""From segments to candidates to a choice: the translator around the `decoder` engine."""

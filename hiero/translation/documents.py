@@ -1,0 +1,76 @@
+"""From a file to the same file in the target language, and a summary of what to check in it."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from hiero.base.errors import HieroError, log
+from hiero.base.lines import Lines
+from hiero.base.settings import Resources
+from hiero.formats.detection import Format, format_of
+from hiero.formats.html.filling import fill_html
+from hiero.formats.passages import Drafter, Filled
+from hiero.formats.plain import fill_plain
+from hiero.formats.po.filling import fill_po
+from hiero.formats.xliff.filling import fill_xliff
+from hiero.text.languages import LanguagePair, same_language
+from hiero.text.segments.glossary import Glossary
+from hiero.translation.output.drafts import DOUBTFUL, Draft
+from hiero.translation.translator import Translator
+
+_FILLERS: dict[Format, Callable[[Lines, Drafter, LanguagePair], Filled]] = {
+    "PO": fill_po,
+    "XLIFF": fill_xliff,
+    "HTML": fill_html,
+    "text": fill_plain,
+}
+_SHOWN = 8  # lines and words in a summary
+
+
+def _listed(items: list[object]) -> str:
+    return ", ".join(map(str, items[:_SHOWN])) + ", ..." * (len(items) > _SHOWN)
+
+
+@dataclass(frozen=True)
+class DraftedFile:
+    """What `Model.translate_file` has done. It prints as a short summary."""
+
+    drafts: list[tuple[int, Draft]]  # each new translation, after its line in the original
+    kept: int  # entries that had a translation already
+
+    def __str__(self) -> str:
+        count, kept = len(self.drafts), f", {self.kept:,} left as they were" * bool(self.kept)
+        if not count:
+            return f"nothing to translate{kept}"
+        mean = sum(draft.confidence for _, draft in self.drafts) / count
+        lines = [f"{count:,} translated{kept}; mean confidence {mean:.2f}"]
+        ordered = sorted(self.drafts, key=lambda entry: entry[1].confidence)
+        if doubtful := [line for line, draft in ordered if draft.confidence < DOUBTFUL]:
+            places = _listed(list(dict.fromkeys(doubtful)))
+            lines.append(f"check first: {len(doubtful):,} under {DOUBTFUL}, from lines {places}")
+        if unknown := Counter(word for _, draft in self.drafts for word in draft.unknown_words):
+            words = _listed([word for word, _ in unknown.most_common()])
+            lines.append(f"unknown words, which are copied: {len(unknown):,} ({words})")
+        return "\n".join(lines)
+
+
+def _document_format(file: Lines) -> Format:
+    if (kind := format_of(file)) not in _FILLERS:
+        raise HieroError(
+            f"{file.name} is in the format {kind}, which a model can learn from but not fill in; "
+            "translate a PO, XLIFF, HTML or plain text file"
+        )
+    return kind
+
+
+def fill(
+    file: Lines, translator: Translator, glossary: Glossary, resources: Resources
+) -> tuple[bytes, DraftedFile]:
+    filler, languages = _FILLERS[_document_format(file)], translator.codec.languages
+    filled = filler(file, Drafter(translator, glossary, resources), languages)
+    for side, named, own in zip(("source", "target"), filled.languages, languages, strict=True):
+        if named and own and not same_language(named, own):
+            log.warning(
+                "%s: its %s language is %s, but the model's is %s", file.name, side, named, own
+            )
+    return filled.data, DraftedFile(filled.drafts, filled.kept)

@@ -1,0 +1,1 @@
+"""What a search gives: translations, derivations, forests and confidence."""

@@ -1,0 +1,37 @@
+"""Each word of a candidate with the tokens that it comes from, by its derivation's links."""
+
+from collections.abc import Sequence
+
+from hiero.models.grammar.source import RuleSource
+from hiero.text.segments.segment import OutputWord, Token
+from hiero.translation.output.derivation import Derivation, build_derivation
+from hiero.translation.search.candidates import Candidates
+
+
+def _output_word(node: Derivation, place: int, tokens: Sequence[Token]) -> OutputWord:
+    rule, positions = node.rule, node.source_positions()
+    word = str(rule.target[place])
+    linked = [tokens[positions[i]] for i, j in rule.links if j == place]
+    if linked:
+        origins = (token for token in linked if token.term or token.word == word)
+        return OutputWord(word, tuple(linked), next(origins, None))
+    # A word without a link most likely stands for the rule's source words that have none.
+    taken = {i for i, _ in rule.links}
+    free = [i for i, item in enumerate(rule.source) if isinstance(item, str) and i not in taken]
+    return OutputWord(word, tuple(tokens[positions[i]] for i in free))
+
+
+def linked_words(rules: RuleSource, candidates: Candidates, rank: int) -> list[OutputWord]:
+    by_position = [token for token in candidates.source(rank) for _ in token.words]
+    leaves = build_derivation(rules, candidates, rank).target_leaves()
+    return [_output_word(node, place, by_position) for node, place in leaves]
+
+
+def in_argument_order(words: Sequence[OutputWord]) -> list[OutputWord]:
+    """The words with placeholders such as %s in their typed order, among the places they have."""
+    places = [place for place, word in enumerate(words) if word.origin and word.origin.positional]
+    ordered = sorted((words[place] for place in places), key=lambda word: word.linked[0].start)
+    result = list(words)
+    for place, word in zip(places, ordered, strict=True):
+        result[place] = word
+    return result

@@ -1,0 +1,1 @@
+"""Calling the decoder for a sentence, and choosing among its candidates."""

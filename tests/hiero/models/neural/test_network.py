@@ -1,0 +1,144 @@
+"""The compiled network against the slow one."""
+
+import numpy as np
+import pytest
+
+from hiero.base.arrays import Runs
+from hiero.models.neural.layers import dropout
+from hiero.models.neural.network import Network, Sizes, shapes
+from hiero.models.neural.optimizer import AdamState, AdamStep, update
+from hiero.models.neural.products import factor, product
+from hiero.models.neural.subwords import END
+from hiero.models.neural.tape import Noise, Parameter, Tape, Tensor
+from hiero.models.neural.tile import HAS_BFLOAT16
+from hiero.models.neural.trie import NO_NODE, build_trie
+from tests.hiero.models.neural import slow_network
+
+SIZES = Sizes(128, 30, 3700)  # two heads, and all bands
+TARGET_IDS = [4, 5, 511, 512, 1600, 3699]
+needs_bfloat16 = pytest.mark.skipif(not HAS_BFLOAT16, reason="this processor has no bfloat16")
+PRECISIONS = [(False, 1e-3), pytest.param(True, 0.05, marks=needs_bfloat16)]
+
+
+def random_matrices(random):
+    return {
+        name: random.normal(0, shape[1] ** -0.5, shape).astype(np.float32)
+        for name, shape in shapes(SIZES).items()
+    }
+
+
+def sentences(random, count, ids, longest=7):
+    return [[*random.choice(ids, random.integers(longest)).tolist(), END] for _ in range(count)]
+
+
+def scored(network, tape, sources, targets, source_of):
+    memory = network.encode(tape, Runs.of(sources))
+    return network.score(tape, memory, Runs.of(targets), np.array(source_of)).tolist()
+
+
+@pytest.mark.parametrize(("rounded", "tolerance"), PRECISIONS)
+def test_products_equal_numpys_in_any_shape_and_order(rounded, tolerance):
+    random = np.random.default_rng(0)
+    for _ in range(60):
+        rows, depth, columns = random.choice([1, 2, 5, 6, 7, 63, 64, 65, 200], 3)
+        left, right = (
+            np.array(random.normal(size=shape), np.float32, order=random.choice(["C", "F"]))
+            for shape in [(rows, depth), (depth, columns)]
+        )
+        found, allowed = product(left, factor(right, rounded)), tolerance * depth**0.5
+        assert found == pytest.approx(left @ right, abs=allowed)
+        assert (product(left, factor(right, rounded), found.copy()) == 2 * found).all()
+        assert (product(left[-1:].copy(), factor(right, rounded)) == found[-1:]).all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_trie_has_one_node_for_each_prefix_of_each_group(seed):
+    random = np.random.default_rng(seed)
+    lists, groups = sentences(random, 30, [4, 5]), random.integers(3, size=30)
+    trie = build_trie(Runs.of(lists), groups)
+    prefixes = [
+        (group, *ids[:end])
+        for group, ids in zip(groups, lists, strict=True)
+        for end in range(1, len(ids) + 1)
+    ]
+    of_node = [prefixes[position] for position in trie.positions]
+    assert sorted(of_node) == sorted(set(prefixes))
+    assert [of_node[node] for node in trie.nodes] == prefixes
+    for node, (prefix, parent) in enumerate(zip(of_node, trie.parents, strict=True)):
+        assert parent == (of_node.index(prefix[:-1]) if len(prefix) > 2 else NO_NODE)
+        assert trie.levels[len(prefix) - 2] <= node < trie.levels[len(prefix) - 1]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_scores_equal_the_slow_ones_and_do_not_depend_on_the_batch(seed):
+    random = np.random.default_rng(seed)
+    matrices = random_matrices(random)
+    sources = [*sentences(random, 2, range(4, 30)), [5] * 140 + [END]]
+    targets = [*sentences(random, 20, TARGET_IDS), [4] * 140 + [END]]
+    network = Network({name: Parameter(matrix) for name, matrix in matrices.items()})
+    source_of = random.integers(3, size=21)
+    together = scored(network, Tape(), sources, targets, source_of)
+    slow, alone = [], []
+    for target, source in zip(targets, source_of, strict=True):
+        slow += slow_network.scores(matrices, sources[source], target)
+        alone += scored(network, Tape(), [sources[source]], [target], [0])
+    assert together == pytest.approx(slow, abs=1e-3)
+    assert together == alone
+
+
+@pytest.mark.parametrize(("rounded", "tolerance"), PRECISIONS)
+def test_gradients_equal_the_slow_losss_differences(rounded, tolerance):
+    random = np.random.default_rng(1)
+    matrices = random_matrices(random)
+    sources, targets = sentences(random, 5, range(4, 30)), sentences(random, 5, TARGET_IDS)
+    targets[0] = [*TARGET_IDS, END]
+    weights = {name: Parameter(one, np.zeros_like(one), rounded) for name, one in matrices.items()}
+    tape = Tape(Noise(random, dropout=0, smoothing=0.1))
+    scored(Network(weights), tape, sources, targets, range(5))
+    tape.run_backwards()
+
+    def loss(name, change):
+        changed, pairs = (
+            matrices | {name: matrices[name] + change},
+            zip(sources, targets, strict=True),
+        )
+        return -sum(sum(slow_network.scores(changed, *pair, 0.1)) for pair in pairs)
+
+    for name, own in weights.items():
+        direction = random.normal(size=own.values.shape)
+        slope = (loss(name, 1e-7 * direction) - loss(name, -1e-7 * direction)) / 2e-7
+        size = float(np.linalg.norm(own.gradient))  # what a slope in a random direction is about
+        assert (own.gradient * direction).sum() == pytest.approx(slope, abs=3 * tolerance * size), (
+            name
+        )
+
+
+def test_dropout_keeps_the_mean_and_hides_the_same_values_both_ways():
+    x, tape = (
+        Tensor(np.ones((300, 128), np.float32)),
+        Tape(Noise(np.random.default_rng(0), 0.25, 0)),
+    )
+    first, second = dropout(tape, x), dropout(tape, x)
+    assert np.unique(first.values) == pytest.approx([0, 1 / 0.75])
+    assert first.values.mean() == pytest.approx(1, abs=0.02)
+    assert (first.values * second.values).mean() == pytest.approx(1, abs=0.03)
+    first.receive(np.ones_like(x.values))
+    tape.run_backwards()
+    assert (x.gradient == first.values).all()
+    assert dropout(Tape(), x) is x
+
+
+def test_the_optimizer_is_adamw():
+    random = np.random.default_rng(0)
+    values, mean, square = random.normal(size=100), 0, 0
+    state = AdamState(values.astype(np.float32), *np.zeros((2, 100), np.float32))
+    for number in range(1, 6):
+        gradients = random.normal(size=(2, 100)).astype(np.float32)
+        gradient = gradients.sum(axis=0) * 0.5
+        mean, square = 0.9 * mean + 0.1 * gradient, 0.98 * square + 0.02 * gradient**2
+        move = mean / (1 - 0.9**number) / np.sqrt(square / (1 - 0.98**number))
+        values = values - 0.1 * (move + 0.3 * values)
+        for part in (slice(33), slice(33, None)):
+            update(state, gradients, AdamStep(number, 0.1, 0.3, 0.5), part)
+        assert state.values == pytest.approx(values, abs=1e-4)
+        assert not gradients.any()
