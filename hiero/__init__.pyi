@@ -22,6 +22,7 @@ from .models.lessons.lesson import Lesson
 from .models.lm.training import estimate_lm
 from .models.preorder.learning import learn_preorder
 from .models.preorder.reordering import Reordered, apply_preorder
+from .text.segments.draft import Draft
 from .training.align.aligner import align_corpus
 from .training.evaluation.metrics import Evaluation, evaluate_files
 from .training.evaluation.results import Result
@@ -29,7 +30,6 @@ from .training.tune.loop import Tuned
 from .translation.documents import DraftedFile
 from .translation.explain.explanation import Explanation
 from .translation.output.derivation import Derivation
-from .translation.output.drafts import Draft
 from .translation.output.results import Translation
 from .translation.search.forcing import Unreachable
 

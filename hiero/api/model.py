@@ -8,10 +8,11 @@ from hiero.base.lines import Lines, PathLike, require_same_length
 from hiero.base.settings import InputFormat, Resources
 from hiero.models.grammar.rule import Example, Rule
 from hiero.models.lessons.lesson import Lesson
+from hiero.text.segments.draft import Draft
 from hiero.text.segments.glossary import Entries
 from hiero.translation.model_folder.manifest import Manifest, read_manifest
 from hiero.translation.model_folder.opening import open_teacher, open_translator
-from hiero.translation.output.drafts import Draft, draft_text
+from hiero.translation.output.drafts import draft_text
 from hiero.translation.output.results import Translation
 from hiero.translation.search.forcing import Unreachable
 from hiero.translation.system import System

@@ -8,12 +8,13 @@ from werkzeug.exceptions import BadRequest, Forbidden
 
 from hiero.base.settings import Resources
 from hiero.formats.html.filling import translate_html
-from hiero.formats.passages import Drafter
 from hiero.serve import parameters
 from hiero.text.languages import language_name
+from hiero.text.segments.draft import Draft
 from hiero.text.segments.glossary import Glossary
+from hiero.translation.drafter import PassageDrafter
 from hiero.translation.output.confidence import RIVALS
-from hiero.translation.output.drafts import Draft, combined, draft_of, joined_lines
+from hiero.translation.output.drafts import combined, draft_of, joined_lines
 from hiero.translation.teaching import Teacher
 from hiero.translation.translator import Translator
 
@@ -36,7 +37,7 @@ def _of_text(
 
 
 def _of_html(translator: Translator, text: str, terms: Glossary) -> Draft:
-    drafter = Drafter(translator, terms, Resources(threads=1))
+    drafter = PassageDrafter(translator, terms, Resources(threads=1))
     output, drafts, _ = translate_html(text, drafter, translator.codec.languages)
     return combined(output, [draft for _, draft in drafts])
 

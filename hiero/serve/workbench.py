@@ -10,10 +10,11 @@ from hiero.base.errors import HieroError
 from hiero.base.pages import render
 from hiero.serve import parameters
 from hiero.text.languages import language_name
+from hiero.text.segments.draft import Draft
 from hiero.text.segments.glossary import NO_TERMS, Glossary
 from hiero.translation.explain.explanation import explain
 from hiero.translation.explain.picture import direction
-from hiero.translation.output.drafts import DOUBTFUL, Draft, draft_text
+from hiero.translation.output.drafts import DOUBTFUL, draft_text
 from hiero.translation.translator import Translator
 
 _MAX_EXPLAINED = 2000  # letters

@@ -14,8 +14,10 @@ from hiero.formats.plain import fill_plain
 from hiero.formats.po.filling import fill_po
 from hiero.formats.xliff.filling import fill_xliff
 from hiero.text.languages import LanguagePair, same_language
+from hiero.text.segments.draft import Draft
 from hiero.text.segments.glossary import Glossary
-from hiero.translation.output.drafts import DOUBTFUL, Draft
+from hiero.translation.drafter import PassageDrafter
+from hiero.translation.output.drafts import DOUBTFUL
 from hiero.translation.translator import Translator
 
 _FILLERS: dict[Format, Callable[[Lines, Drafter, LanguagePair], Filled]] = {
@@ -67,7 +69,7 @@ def fill(
     file: Lines, translator: Translator, glossary: Glossary, resources: Resources
 ) -> tuple[bytes, DraftedFile]:
     filler, languages = _FILLERS[_document_format(file)], translator.codec.languages
-    filled = filler(file, Drafter(translator, glossary, resources), languages)
+    filled = filler(file, PassageDrafter(translator, glossary, resources), languages)
     for side, named, own in zip(("source", "target"), filled.languages, languages, strict=True):
         if named and own and not same_language(named, own):
             log.warning(

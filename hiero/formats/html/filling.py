@@ -10,7 +10,7 @@ from hiero.formats.html.nodes import VOID, HtmlNode, html_nodes
 from hiero.formats.inline import Code, text_of
 from hiero.formats.passages import Drafter, Filled, Passage, Pieces, has_words
 from hiero.text.languages import LanguagePair, is_right_to_left, normal_code, same_language
-from hiero.translation.output.drafts import Draft
+from hiero.text.segments.draft import Draft
 
 _WORDED_ATTRIBUTES = ("alt", "title", "placeholder", "aria-label")
 _ATTRIBUTE = re.compile(r"""([^\s/>][^\s/>=]*)(?:\s*=+\s*("[^"]*"|'[^']*'|[^\s>]*))?""")

@@ -1,10 +1,11 @@
-"""A translation with what a reviser should check in it."""
+"""Making a `Draft` of a search's result, and one draft of several."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import accumulate
 
 from hiero.text.segments.codec import TextCodec
+from hiero.text.segments.draft import Draft
 from hiero.text.segments.glossary import Glossary
 from hiero.text.segments.segment import is_mark
 from hiero.translation.output.confidence import RIVALS, evidence_of, probability
@@ -12,16 +13,6 @@ from hiero.translation.output.results import KBest
 from hiero.translation.translator import Translator
 
 DOUBTFUL = 0.35  # a word or a translation below this confidence is pointed out
-
-
-@dataclass(frozen=True)
-class Draft:
-    """`confidence`, from 0 to 1, is the share of its words that a translator would use too."""
-
-    text: str
-    confidence: float
-    unknown_words: tuple[str, ...] = ()  # as they were typed; they are copied
-    doubtful: tuple[tuple[int, int], ...] = ()  # start and end in `text` of each doubtful word
 
 
 def draft_of(kbest: KBest, codec: TextCodec) -> Draft:
