@@ -19,8 +19,7 @@ from hiero.models.extraction.aligned import LinkedText, read_linked_text
 from hiero.models.grammar.layout import GrammarTraits
 from hiero.models.grammar.writer import GrammarWriter
 from hiero.models.syntax.forests import forest_of
-from hiero.models.syntax.preset import UNLIMITED, TreePreset
-from hiero.models.syntax.presets import PRESETS
+from hiero.models.syntax.presets import PRESETS, UNLIMITED, TreePreset
 from hiero.text.corpus.parallel import Parallel
 from hiero.text.corpus.vocabulary import Vocabulary
 from hiero.text.trees.matching import matched_trees
