@@ -20,8 +20,6 @@ import numpy as np
 from .. import smoothing
 from ..corpus import Corpus, Side, read_only
 from ..jit import Array
-from ..on_demand.index import IndexPart, RuleIndex, index_part, pack_sides, pack_targets
-from ..on_demand.suffixes import SuffixArray
 from .counting import COUNTS, UNIT, CountedRules, count_rules, syntax_columns
 from .filtering import Filter
 from .occurrences import OCCURRENCE, Limits, find_occurrences
@@ -144,26 +142,21 @@ def _count_task(job: Job, partition: Partition) -> tuple[Output, Array, int]:
     )
 
 
-def _select(job: Job, partition: Partition) -> tuple[CountedRules, Selection]:
+def selected_rules(job: Job, partition: Partition) -> tuple[CountedRules, Selection]:
+    """The counted rules of one partition, and which of them to keep."""
     syntax = np.empty((0, syntax_columns(job.corpus)), np.float32)
     rules = CountedRules(*gather(partition, [np.empty(0, OCCURRENCE), np.empty(0, COUNTS), syntax]))
     return rules, select_rules(job.corpus, job.limits, rules, job.pruning, job.texts)
 
 
 def _score_task(job: Job, discounts: smoothing.Smoothing, partition: Partition) -> RuleBlock:
-    return score_rules(job.corpus, job.limits, *_select(job, partition), discounts, job.log_syntax)
+    return score_rules(
+        job.corpus, job.limits, *selected_rules(job, partition), discounts, job.log_syntax
+    )
 
 
-def _index_task(
-    job: Job, shared: SharedArrays, thresholds: tuple[int, int], partition: Partition
-) -> IndexPart:
-    (positions, word_starts), (frequent, most_seen) = shared.arrays, thresholds
-    suffixes = SuffixArray(job.corpus.source.tokens, positions, word_starts, frequent)
-    return index_part(job.corpus, suffixes, job.limits, *_select(job, partition), most_seen)
-
-
-def _count_all(job: Job, run: Runner) -> tuple[smoothing.Smoothing, list[Partition]]:
-    """Passes 1 and 2."""
+def count_all(job: Job, run: Runner) -> tuple[smoothing.Smoothing, list[Partition]]:
+    """Run passes 1 and 2. Returns the discounts, and the counted rules by source side."""
     runs = list(pairwise(job.plan.sentence_bounds.tolist()))
     by_target = partitions(run("finding rules", partial(_find_task, job), runs))
     counted = run("counting rules", partial(_count_task, job), by_target)
@@ -174,22 +167,6 @@ def _count_all(job: Job, run: Runner) -> tuple[smoothing.Smoothing, list[Partiti
 
 
 def extract_rules(job: Job, run: Runner) -> Iterator[RuleBlock]:
-    discounts, by_source = _count_all(job, run)
+    discounts, by_source = count_all(job, run)
     yield from run("scoring rules", partial(_score_task, job, discounts), by_source)
     discard(by_source)
-
-
-def build_index(
-    job: Job, run: Runner, suffixes: SuffixArray, most_seen: int
-) -> tuple[RuleIndex, int]:
-    """The index, and how many rules it stands for. See `index_part` for `most_seen`."""
-    discounts, by_source = _count_all(job, run)
-    shared = SharedArrays([suffixes.suffixes, suffixes.word_starts], "suffixes", job.shared_folder)
-    task = partial(_index_task, job, shared, (suffixes.frequent, most_seen))
-    parts = list(run("indexing rules", task, by_source))
-    discard(by_source)
-    del by_source
-    lone_words = np.concatenate([part.lone_words for part in parts])
-    tables = *pack_sides(parts), pack_targets(parts), lone_words
-    settings = job.limits, job.pruning, discounts, job.log_syntax
-    return RuleIndex(job.corpus, suffixes, *tables, *settings), sum(part.rules for part in parts)

@@ -11,8 +11,7 @@ from hiero.base.jit import Array
 from hiero.base.lines import PathLike
 from hiero.base.settings import Resources
 from hiero.engines.extract import smoothing
-from hiero.engines.extract.chiang import passes
-from hiero.engines.extract.on_demand import suffixes
+from hiero.engines.extract.on_demand import indexing, suffixes
 from hiero.models.extraction.aligned import AlignedCorpus, rule_features
 from hiero.models.extraction.storing import THINNED_BYTES_PER_OCCURRENCE, planned_job, write_grammar
 from hiero.models.on_demand.origins import Origins
@@ -38,7 +37,7 @@ def index_corpus(
     need = memory_needs.indexing(aligned.word_count, aligned.pruning.min_gapped_seen)
     size = THINNED_BYTES_PER_OCCURRENCE
     with planned_job(aligned, output, size, need, resources) as (job, run, _):
-        index, rules = passes.build_index(job, run, array, _FREQUENT_SIDE)
+        index, rules = indexing.build_index(job, run, array, _FREQUENT_SIDE)
     source_words, target_words = aligned.words
     # A lesson may bring the word that no rule may write, and the search needs its id beforehand.
     words = _as_bytes(source_words), _as_bytes({**target_words, UNMATCHED: 0})
