@@ -6,10 +6,11 @@ forest's scores. The span gets what is left of the beam after that, and with non
 
 import numpy as np
 
+from hiero.base.jit import Record, helper, inline, wide
+
 from .cube_pruning import add_corner, prune
 from .forest import fill_outside
 from .inputs import NONE, SearchConfig
-from .jit import Record, helper, inline, wide
 from .memory import Chart, LanguageModels, RuleCache
 
 _PREFIX_BEAM = 1.25  # all translations pass through a few prefixes, so these get more

@@ -1,6 +1,6 @@
 """A binary max-heap of `RANKED` records, and the hash function of the search's tables."""
 
-from .jit import Array, inline
+from hiero.base.jit import Array, inline
 
 _ODD_MULTIPLIER = -0x61C8864680B583EB  # 2**64 / golden ratio, as a signed number
 

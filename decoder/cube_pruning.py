@@ -10,10 +10,11 @@ judged by its step alone at first, and the language models see only those that h
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, helper, inline, wide
+
 from .containers import heap_pop, heap_push, mix, slot_of
 from .dots import write_cells
 from .inputs import LM, NONE, SearchConfig
-from .jit import Array, Record, helper, inline, wide
 from .lm_state import EMPTY, join
 from .memory import Chart, ChartFullError, LanguageModels, RuleCache
 

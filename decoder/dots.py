@@ -3,11 +3,11 @@
 A dot points back to the one that it grew from, so the chain gives a rule's cells and its arcs.
 """
 
+from hiero.base.jit import Record, fetch_row, helper, inline, wide
+
 from .containers import heap_pop, heap_push, mix, slot_of
 from .inputs import NONE, RuleTrie
-from .jit import Record, helper, inline, wide
 from .memory import Chart, ChartFullError, TooManyMatchesError
-from .prefetch import fetch_row
 from .rules import child, has_children
 
 ROOT_DOT = 0  # nothing is matched yet; its node is the trie's root

@@ -8,11 +8,11 @@ Node n of the forest is also item n of the chart, so that the parser takes it fo
 
 import numpy as np
 
+from hiero.base.jit import fetch_row, helper, inline, wide
+
 from .dots import write_cells
 from .inputs import X
-from .jit import helper, inline, wide
 from .memory import Chart, ChartFullError, RuleCache
-from .prefetch import fetch_row
 
 
 @inline

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array
+from hiero.base.jit import Array
 
 # Features that the search itself produces. They open every weight and feature vector.
 LM, SECOND_LM, LM_OOV, WORD_PENALTY, GLUE, PASS_THROUGH, GLUE2, INVERTED_GLUE = range(8)

@@ -5,9 +5,10 @@ that repeats the words of a better one at the same item is left out there, since
 lead to repeats higher up. The paper's recursion runs on an explicit stack.
 """
 
+from hiero.base.jit import Array, Record, inline, kernel, wide
+
 from .containers import mix, slot_of
 from .inputs import NONE, EncodedSentence, RuleTrie
-from .jit import Array, Record, inline, kernel, wide
 from .memory import Chart, Lists, ListsFullError
 
 _PENDING = -2  # not looked for yet

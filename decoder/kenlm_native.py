@@ -14,7 +14,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from .jit import Array, kernel, wide
+from hiero.base.jit import Array, kernel, wide
 
 HANDLE = np.dtype(
     [

@@ -13,8 +13,9 @@ with the words in reading order and their running score in place of the backoffs
 `join` is the one operation: it concatenates two fragments.
 """
 
+from hiero.base.jit import helper, inline, wide
+
 from .containers import mix, slot_of
-from .jit import helper, inline, wide
 from .kenlm_native import full_score, read_int32
 from .memory import UNSCORED, CacheFullError, LanguageModels
 from .reference import join_substrings, word_substring

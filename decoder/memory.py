@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, Record
+
 from .inputs import MAX_MODELS
-from .jit import Array, Record
 
 
 class ChartFullError(Exception):

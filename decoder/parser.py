@@ -9,6 +9,8 @@ With `looks_ahead`, the cubes go into a forest instead, and cube pruning runs on
 
 import numpy as np
 
+from hiero.base.jit import helper, inline, kernel, wide
+
 from .beam import search_forest
 from .containers import heap_pop, heap_push
 from .cube_pruning import add_cube, prune, sort_into_cells
@@ -36,7 +38,6 @@ from .inputs import (
     SearchConfig,
     X,
 )
-from .jit import helper, inline, kernel, wide
 from .memory import Chart, ChartFullError, LanguageModels, RuleCache
 from .rules import built_in_rule, fetch_side, fetch_targets, rules_at, sentence_rules
 from .word_graph import WordGraph

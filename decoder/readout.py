@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, inline, kernel, wide
+
 from .dots import ROOT_DOT
 from .inputs import (
     LM,
@@ -16,7 +18,6 @@ from .inputs import (
     RuleTrie,
     SearchConfig,
 )
-from .jit import Array, inline, kernel, wide
 from .lm_state import EMPTY, append_word
 from .memory import Chart, LanguageModels, Lists, ListsFullError
 from .rules import is_mark, is_oov

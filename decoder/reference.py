@@ -6,7 +6,7 @@ this model and no pruning, the ordinary search finds the best derivation of the 
 
 import numpy as np
 
-from .jit import Array, helper, inline
+from hiero.base.jit import Array, helper, inline
 
 IMPOSSIBLE = -1
 

@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, fetch_row, helper, inline, wide
+
 from .containers import heap_pop, heap_push, mix, slot_of
 from .inputs import (
     LM,
@@ -17,10 +19,8 @@ from .inputs import (
     SearchConfig,
     X,
 )
-from .jit import Array, Record, helper, inline, wide
 from .lm_state import EMPTY, append_word, word_fragment
 from .memory import CacheFullError, LanguageModels, RuleCache
-from .prefetch import fetch_row
 
 
 @inline

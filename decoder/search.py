@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array
+
 from . import inputs, memory
 from .inputs import NONE, EncodedSentence, RuleTrie, SearchConfig
-from .jit import Array
 from .kbest import find_kbest
 from .kenlm_native import HANDLE, NativeModel
 from .parser import parse

@@ -11,6 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, helper, inline, kernel, wide
+
 from .cube_pruning import prune
 from .dots import ROOT_DOT, add_dot, extend_by_arc, extend_by_gap
 from .inputs import (
@@ -24,7 +26,6 @@ from .inputs import (
     SearchConfig,
     X,
 )
-from .jit import Array, Record, helper, inline, kernel, wide
 from .memory import Chart, LanguageModels, RuleCache
 from .parser import clear, glue_dot, list_cells, offer_cube
 from .rules import built_in_rule, gap_children, rules_at, sentence_rules

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel
+from hiero.base.jit import Array, kernel
 
 _FAR = 2**30
 

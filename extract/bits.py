@@ -3,13 +3,12 @@
 from typing import Any
 
 from numba import types
-from numba.cpython.unsafe.numbers import trailing_zeros
-from numba.extending import intrinsic
+from numba.core import cgutils
 
-from .jit import inline, wide
+from hiero.base.jit import inline, intrinsic, wide
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic(lambda bits: bits.bit_count())
 def _count_ones(_: Any, bits: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.ctpop(arguments[0])
@@ -17,14 +16,29 @@ def _count_ones(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+@intrinsic(lambda bits: (bits & -bits).bit_length() - 1 if bits else 64)
+def lowest(_: Any, bits: Any) -> Any:
+    """The lowest number in the set; 64 if it is empty."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], cgutils.false_bit)
+
+    return types.int64(types.int64), generate
+
+
+@intrinsic(lambda bits: bits.bit_length())
+def bit_length(_: Any, bits: Any) -> Any:
+    """One more than the highest number in the set; 0 if it is empty."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.sub(arguments[0].type(64), builder.ctlz(arguments[0], cgutils.false_bit))
+
+    return types.int64(types.int64), generate
+
+
 @inline
 def run_of(start: int, length: int) -> int:
     return ((1 << length) - 1) << start
-
-
-@inline
-def lowest(bits: int) -> int:
-    return wide(trailing_zeros(bits))
 
 
 @inline

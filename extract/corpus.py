@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, kernel, wide
+from hiero.base.jit import Array, kernel, wide
+
 from .syntax import Constituents, node_distances
 
 

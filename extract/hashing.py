@@ -6,8 +6,9 @@ chance of a single mistake is under one in a thousand.
 
 import numpy as np
 
-from .jit import Array, inline, kernel
-from .prefetch import AHEAD, fetch_row
+from hiero.base.jit import Array, fetch_row, inline, kernel
+
+from .prefetch import AHEAD
 
 # Indexes store these hashes, so `SEED`, `mix` and `finished` must never change.
 SEED = 1

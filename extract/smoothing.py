@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, inline
+
 from .corpus import read_only
-from .jit import Array, inline
 
 Method = Literal["none", "good-turing", "kneser-ney"]
 MAX_SEEN = 10  # Good-Turing trusts rules seen more often

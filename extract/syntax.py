@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import Array, Record, inline, kernel, wide
+from hiero.base.jit import Array, Record, inline, kernel, wide
 
 VARIANTS = ("Binary", "Linear", "Exponential", "Relative")
 BINARY, LINEAR, EXPONENTIAL, RELATIVE, WEIGHT = range(5)  # columns of a rule's running sums

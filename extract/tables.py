@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, fetch_row, kernel, wide
+
 from .corpus import read_only
 from .hashing import numbered, row_hashes
-from .jit import Array, kernel, wide
-from .prefetch import AHEAD, fetch_row
+from .prefetch import AHEAD
 
 _FINGERPRINT_BITS = 32
 _BUCKET_SIZE = 8  # entries, or up to twice as many

@@ -39,8 +39,8 @@ def test_imports_run_one_way():
         package, layer = module.split(".")[:2]
         for name in names:
             other_package, other_layer = name.split(".")[:2]
-            if package != "hiero":
-                assert other_package == package, (module, name)
+            if package in ENGINES:
+                assert other_package == package or name == "hiero.base.jit", (module, name)
             elif other_package == "hiero":
                 assert LAYERS.index(layer) <= LAYERS.index(other_layer), (module, name)
 

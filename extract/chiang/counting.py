@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, fetch_row, kernel
+
 from ..corpus import Corpus
 from ..hashing import finished, mix, numbered
-from ..jit import Array, kernel
-from ..prefetch import AHEAD, fetch_row
+from ..prefetch import AHEAD
 from ..syntax import VARIANTS, WEIGHT, add_scores
 from .occurrences import Limits
 from .spelling import add_link_hashes, side_hashes

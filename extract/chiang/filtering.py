@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, inline, kernel
+
 from ..corpus import Text, read_only
-from ..jit import Array, inline, kernel
 from .spelling import GAP, PADDING
 
 

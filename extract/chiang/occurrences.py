@@ -7,10 +7,11 @@ fixed size. `spelling.py` reads the words back.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import leading_zeros
 
+from hiero.base.jit import Array, Record, helper, inline, kernel, wide
+
+from ..bits import bit_length
 from ..corpus import Corpus, Side
-from ..jit import Array, Record, helper, inline, kernel, wide
 
 # One side of an occurrence. Gaps are in source order; their starts are relative to `start`.
 EXTENT = np.dtype(
@@ -36,7 +37,7 @@ class Limits(NamedTuple):
 def _link_range(token: Record) -> tuple[int, int]:
     """The positions [first, end) that a linked word's links span."""
     first = wide(token.first_link)
-    return first, first + 64 - leading_zeros(wide(token.links))
+    return first, first + bit_length(wide(token.links))
 
 
 @inline

@@ -17,9 +17,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array
+
 from .. import smoothing
 from ..corpus import Corpus, Side, read_only
-from ..jit import Array
 from .counting import COUNTS, UNIT, CountedRules, count_rules, syntax_columns
 from .filtering import Filter
 from .occurrences import OCCURRENCE, Limits, find_occurrences

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, fetch_row, inline, kernel, wide
+
 from ..bits import count_below, lowest
 from ..corpus import Corpus, Side
-from ..jit import Array, Record, inline, kernel, wide
-from ..prefetch import AHEAD, fetch_ahead, fetch_row
+from ..prefetch import AHEAD, fetch_ahead
 from ..smoothing import Smoothing, log10, log_probability
 from .counting import UNIT, CountedRules
 from .occurrences import Limits

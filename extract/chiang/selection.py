@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, inline, kernel
+
 from ..bits import lowest
 from ..corpus import Corpus, Side
 from ..hashing import numbered
-from ..jit import Array, Record, inline, kernel
 from ..prefetch import AHEAD, fetch_ahead
 from ..tables import as_words, row_keys
 from .counting import UNIT, CountedRules, side_totals

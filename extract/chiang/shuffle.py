@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, kernel, wide
+from hiero.base.jit import Array, kernel, wide
+
 from ..tables import as_words
 
 

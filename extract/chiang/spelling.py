@@ -2,10 +2,11 @@
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, inline, kernel, wide
+
 from ..bits import count_below, lowest, run_of
 from ..corpus import Corpus, Side
 from ..hashing import SEED, finished, mix
-from ..jit import Array, Record, inline, kernel, wide
 from ..prefetch import AHEAD, fetch_ahead, fetch_side
 from .occurrences import Limits
 

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, kernel
+from hiero.base.jit import Array, kernel
+
 from .scoring import RuleBlock
 from .shuffle import group_by
 

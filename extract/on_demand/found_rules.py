@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array
+
 from ..chiang.counting import TOTALS, UNIT, count_rules, rule_hashes
 from ..chiang.occurrences import Limits
 from ..chiang.scoring import RuleBlock, score_rules
@@ -15,7 +17,6 @@ from ..chiang.selection import Pruning, Selection, lexical_weights, select_rules
 from ..chiang.spelling import side_hashes
 from ..corpus import Corpus
 from ..hashing import row_hashes
-from ..jit import Array
 from .index import RuleIndex, SideRules, add_target_totals, joined, stored_rules
 from .patterns import CORPUS, LESSONS, Patterns
 from .targeted import Found, extract_sides

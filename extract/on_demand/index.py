@@ -14,13 +14,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array
+
 from ..chiang.counting import COUNTS, TOTALS, UNIT, CountedRules
 from ..chiang.occurrences import OCCURRENCE, Limits
 from ..chiang.selection import Pruning, Selection
 from ..chiang.spelling import PADDING, side_hashes, spelled
 from ..corpus import Corpus
 from ..hashing import numbered, row_hashes
-from ..jit import Array
 from ..smoothing import Smoothing
 from ..tables import Coded, HashIndex, coded, hash_index, pack, ranges, stacked, unpack
 from .suffixes import SuffixArray, all_runs_frequent

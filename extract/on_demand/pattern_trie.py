@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from ..jit import Array, inline, kernel, wide
+from hiero.base.jit import Array, inline, kernel, wide
+
 from .patterns import ROOT, Patterns
 
 _NO_PATTERN = -1

@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, fetch_row, helper, inline, kernel, wide
+
 from ..chiang.occurrences import Limits
 from ..chiang.spelling import GAP, PADDING
 from ..hashing import FREE, home_slot, new_slots, row_hash
-from ..jit import Array, Record, helper, inline, kernel, wide
-from ..prefetch import AHEAD, fetch_row
+from ..prefetch import AHEAD
 from .suffixes import SuffixArray, run_end, suffixes_of
 
 CORPUS, LESSONS = range(2)  # the two texts that are searched

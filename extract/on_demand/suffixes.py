@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from hiero.base.jit import Array, inline, kernel, wide
+
 from ..chiang.spelling import GAP
 from ..corpus import read_only
-from ..jit import Array, inline, kernel, wide
 from ..tables import row_keys
 
 

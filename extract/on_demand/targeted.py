@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, fetch_row, inline, kernel, wide
+
 from ..chiang.occurrences import OCCURRENCE, PAIR, Limits, emit_rules, initial_pairs, pairs_of_span
 from ..chiang.spelling import GAP
 from ..corpus import Corpus
 from ..hashing import SEED, finished, home_slot, mix
-from ..jit import Array, Record, inline, kernel, wide
-from ..prefetch import fetch_row
 from .patterns import stands_at
 from .suffixes import run_end
 

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, kernel
+
 from ..chiang import scoring
-from ..jit import Array, kernel
 from ..smoothing import MAX_SEEN, Method, Smoothing, estimate, log_probability
 from ..tables import stacked
 from .fragment_shapes import TreeLimits

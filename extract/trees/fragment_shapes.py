@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, helper, inline
+from hiero.base.jit import Array, helper, inline
+
 from .tree_corpus import SOURCE, Fragments, ParsedCorpus, add_fragment
 
 MAX_GAPS, MAX_SYMBOLS = 60, 255  # as in any stored grammar

@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, helper, inline, kernel, wide
+
 from ..corpus import Side
-from ..jit import Array, Record, helper, inline, kernel, wide
 from .tree_corpus import NO_NODE, SILENT, SOURCE, TARGET, TREE, ParsedCorpus, PoolFullError
 
 CLOSE, SYMBOL = -1, -2

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..jit import Array, Record, helper, inline, kernel, wide
+from hiero.base.jit import Array, Record, helper, inline, kernel, wide
+
 from .fragment_shapes import TreeLimits, offer
 from .frontier import counterpart
 from .tree_corpus import (

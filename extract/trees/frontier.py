@@ -7,7 +7,8 @@ lowest node whose links lie on both sides of it, or else to the root.
 
 import numpy as np
 
-from ..jit import Array, Record, inline, kernel, wide
+from hiero.base.jit import Array, Record, inline, kernel, wide
+
 from .tree_corpus import NO_NODE, PAIR, Forest, ParsedCorpus, set_side
 
 

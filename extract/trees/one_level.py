@@ -3,7 +3,8 @@
 Each is a fragment of one level, so its table is the relative frequency of sources given its target.
 """
 
-from ..jit import Array, helper, kernel, wide
+from hiero.base.jit import Array, helper, kernel, wide
+
 from .fragment_shapes import TreeLimits, offer
 from .fragments import Drafting, add_links
 from .frontier import linked_span

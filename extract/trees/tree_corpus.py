@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.jit import Array, Record, inline
+
 from ..corpus import Corpus
-from ..jit import Array, Record, inline
 
 SOURCE, TARGET = range(2)
 NO_NODE = -1

@@ -6,10 +6,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 
 
-@kernel
+@allocating_kernel
 def _selection(offsets: Array, chosen: Array) -> tuple[Array, Array]:
     """The offsets of some runs by themselves, and where their values are."""
     own_offsets = np.zeros(len(chosen) + 1, np.int64)

@@ -1,32 +1,176 @@
-"""Compiling the kernels outside the two engines."""
+"""How all of the project's hot paths are compiled, with numba.
 
-from collections.abc import Callable
+Choose a decorator by who calls the function:
+
+* `kernel`: Python calls it. Its machine code is kept on disk.
+* `helper`: only compiled code calls it.
+* `inline`: a helper in an inner loop, where passing its arrays would cost more than its work.
+
+These run without numba's reference counting, which would cost an atomic operation per array per
+call. So they cannot make an array; the caller passes one to fill. An `allocating_kernel` can.
+
+With NUMBA_DISABLE_JIT=1 nothing is compiled: see `uncompiled.py`. Those two files are all that the
+engines import from `hiero`.
+"""
+
+import hashlib
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 import platformdirs
+from llvmlite import ir
+from numba import extending, types
+from numba.core.caching import FunctionCache
 from numpy.typing import NDArray
 
+from hiero.base import uncompiled
+
 Array = NDArray[Any]
+Record = Any  # one row of a structured array, by reference
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+IS_COMPILED = not numba.config.DISABLE_JIT
+# An integer of any width as an int64. `int` would keep a narrow field narrow.
+wide = cast(Callable[[Any], int], np.int64 if IS_COMPILED else uncompiled.as_int64)
 
-def compiled(function: Function, cache: str | None = None, **options: Any) -> Function:
-    """`cache` names a folder for the machine code, in place of the one beside the source."""
-    options |= {"nogil": True, "error_model": "numpy"}
-    users_folder = numba.config.CACHE_DIR
-    if cache:
-        root = users_folder or platformdirs.user_cache_dir("hiero-mt")
-        numba.config.CACHE_DIR = str(Path(root, cache))
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+@cache
+def _digest(path: Path) -> str:
+    """The hash of a source file, or of all those in and below a folder, and of this one."""
+    files = sorted(path.rglob("*.py")) if path.is_dir() else [path]
+    return hashlib.sha256(b"".join(map(Path.read_bytes, [Path(__file__), *files]))).hexdigest()[:16]
+
+
+def _source_of(module: str) -> Path:
+    return Path(sys.modules[module].__file__ or "")
+
+
+def _cache_folder(function: Callable[..., Any]) -> str:
+    """Name a folder for a kernel's machine code after all the sources that it may call.
+
+    Numba notices a change only in the kernel's own file. A kernel may call anything in its
+    engine, or outside the engines, in its own package.
+    """
+    package = function.__module__.split(".")[:-1]
+    name = ".".join(package[:3] if package[1:2] == ["engines"] else package)
+    return f"{name}-{_digest(_source_of(name).parent)}"
+
+
+def _tuple_classes(kinds: Any) -> Iterator[type]:
+    for kind in kinds:
+        if isinstance(kind, types.BaseNamedTuple):
+            yield kind.instance_class
+        if isinstance(kind, types.BaseTuple):
+            yield from _tuple_classes(kind)
+
+
+class _DiskCache(FunctionCache):  # type: ignore[misc]
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        super().__init__(function)
+        self._allocates = allocates
+
+    def _index_key(self, signature: Any, codegen: Any) -> Any:
+        """An argument's methods are compiled into the kernel, so their sources count too."""
+        modules = sorted({kind.__module__ for kind in _tuple_classes(signature)})
+        sources = tuple(_digest(_source_of(module)) for module in modules)
+        return (sources, *super()._index_key(repr(signature), codegen))
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        """Numba sets up its whole compiler first. Only code that allocates needs any of that.
+
+        Leaving it out saves each process 30 MB and a fifth of a second.
+        """
+        if self._allocates:
+            return super().load_overload(signature, context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
+
+
+def kernel(function: Function, **options: Any) -> Function:
+    """Compile a function that Python calls. `options` are numba's."""
+    if not IS_COMPILED:
+        return uncompiled.with_python_numbers(function)
+    options = _OPTIONS | options
+    compiled, users_folder = numba.njit(**options)(function), numba.config.CACHE_DIR
+    root = users_folder or platformdirs.user_cache_dir("hiero-mt")
+    numba.config.CACHE_DIR = str(Path(root, _cache_folder(function)))
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # nowhere to write: compile on every run
-        return cast(Function, numba.njit(**options)(function))
+        with suppress(RuntimeError):  # nowhere to write: compile on every run
+            compiled._cache = _DiskCache(function, allocates=options["_nrt"])
     finally:
         numba.config.CACHE_DIR = users_folder
+    return cast(Function, compiled)
 
 
-def kernel(function: Function) -> Function:
-    """For a function that calls only kernels of its own file, as numba checks no other."""
-    return compiled(function)
+def allocating_kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and that makes arrays of its own."""
+    return kernel(function, _nrt=True)
+
+
+def _widened(kind: Any) -> Any:
+    if isinstance(kind, (types.Tuple, types.UniTuple)):
+        return types.Tuple([_widened(member) for member in kind])
+    return types.int64 if isinstance(kind, types.Integer) else types.unliteral(kind)
+
+
+def helper(function: Function, **options: Any) -> Function:
+    """Compile a function that only compiled code calls.
+
+    Its integer arguments become int64, or each width and each constant would compile it anew.
+    """
+    if not IS_COMPILED:
+        return function
+    compiled = numba.njit(no_cpython_wrapper=True, **_OPTIONS | options)(function)
+    resolve = compiled.get_call_template
+    compiled.get_call_template = lambda kinds, named: resolve(tuple(map(_widened, kinds)), named)
+    return cast(Function, compiled)
+
+
+def inline(function: Function, **options: Any) -> Function:
+    """Compile a function into the compiled code that calls it."""
+    return helper(function, forceinline=True, **options)
+
+
+def compiled_as(plain: Function) -> Callable[[Callable[..., Any]], Function]:
+    """Give a Python function another body in compiled code, chosen by its arguments' types.
+
+    The decorated function takes those types, and returns the function to inline for them.
+    """
+
+    def register(choose: Callable[..., Any]) -> Function:
+        options = _OPTIONS | {"forceinline": True, "no_cpython_wrapper": True}
+        extending.overload(plain, options, strict=False)(choose)
+        return plain
+
+    return register
+
+
+def intrinsic(plain: Function) -> Callable[[Callable[..., Any]], Function]:
+    """Make a numba intrinsic of the decorated function. Uncompiled, `plain` takes its place."""
+    return lambda emit: cast(Function, extending.intrinsic(emit)) if IS_COMPILED else plain
+
+
+@intrinsic(lambda address: None)
+def _prefetch(_: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
+        prototype = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer], prototype)
+        # For reading, into every cache level, as data.
+        builder.call(function, [builder.inttoptr(arguments[0], pointer), flag(0), flag(3), flag(1)])
+
+    return types.void(types.int64), generate
+
+
+@inline
+def fetch_row(array: Array, row: int) -> None:
+    """Ask for a row of memory before it is needed. The row may even be outside the array."""
+    _prefetch(wide(array.ctypes.data) + row * array.strides[0])

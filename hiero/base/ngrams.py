@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 
 ORDER = 4
 
 
-@kernel
+@allocating_kernel
 def number_ngrams(words: Array, offsets: Array) -> tuple[Array, int]:
     """Per position and order: the number of the n-gram that starts there, or -1."""
     size = 16

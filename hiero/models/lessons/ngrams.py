@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 
 _LONGEST = 4
 _MULTIPLIER = -0x61C8864680B583EB  # 2**64 / golden ratio, as a signed number
 
 
-@kernel
+@allocating_kernel
 def _hash_ngrams(words: Array, offsets: Array) -> Array:
     hashes = np.zeros((len(words), _LONGEST - 1), np.int64)
     for sentence in range(len(offsets) - 1):

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 from hiero.text.corpus.vocabulary import Vocabulary
 
 _ROUNDS = 12
@@ -15,12 +15,12 @@ _SMALL = 1 << 16
 Neighbours = tuple[Array, Array, Array]  # offsets per word, neighbouring words, counts
 
 
-@kernel
+@allocating_kernel
 def _x_log_x(table: Array, count: int) -> float:
     return float(table[count] if count < _SMALL else count * np.log(count))
 
 
-@kernel
+@allocating_kernel
 def _by_class(neighbours: Neighbours, classes: Array, word: int, out: Array) -> int:
     """Count a word's neighbours by class. Returns how often it is its own neighbour."""
     offsets, others, counts = neighbours
@@ -33,7 +33,7 @@ def _by_class(neighbours: Neighbours, classes: Array, word: int, out: Array) -> 
     return repeats
 
 
-@kernel
+@allocating_kernel
 def _add_gains(table: Array, pairs: Array, beside: Array, gains: Array) -> None:
     for other in np.flatnonzero(beside):
         for candidate in range(len(gains)):
@@ -47,7 +47,7 @@ def _add_gains(table: Array, pairs: Array, beside: Array, gains: Array) -> None:
                 gains[candidate] += _x_log_x(table, after) - _x_log_x(table, before)
 
 
-@kernel
+@allocating_kernel
 def _exchange(
     left: Neighbours, right: Neighbours, totals: Array, classes: Array, pairs: Array, table: Array
 ) -> int:

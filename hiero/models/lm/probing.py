@@ -9,7 +9,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 from hiero.models.lm.ngrams import Estimate, Level, Ngrams
 
 _MAGIC = b"mmap lm http://kheafield.com/code format version 5\n"
@@ -31,7 +31,7 @@ def _murmur64a(data: bytes) -> int:
     return hashed ^ hashed >> 47
 
 
-@kernel
+@allocating_kernel
 def _probe(places: Array, taken: Array) -> None:
     for index, place in enumerate(places):
         free = place

@@ -1,24 +1,16 @@
 """How the network's kernels are compiled, and the functions of one number that they share."""
 
-import hashlib
-from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-import numba
 import numpy as np
 
-from hiero.base.jit import Function, compiled
+from hiero.base import jit
+from hiero.base.jit import Function
 
 Float = Any  # a float32 in compiled code
 
 # Sums may be regrouped into vectors. A row's result still depends on that row alone.
-_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}, "_nrt": False}
-# Numba notices a change only in a kernel's own file. So the files that others call name the cache.
-_SHARED = b"".join(
-    Path(__file__).with_name(name).read_bytes()
-    for name in ("arithmetic.py", "tile.py", "products.py")
-)
-_CACHE = f"neural-{hashlib.sha256(_SHARED).hexdigest()[:16]}"
+_OPTIONS: dict[str, Any] = {"fastmath": {"reassoc", "contract", "nsz"}}
 
 ZERO, HALF, ONE = np.array([0, 0.5, 1], np.float32)
 _LOG2_E, _LN_2, _EXP_LIMIT, _TANH_LIMIT = np.array([np.log2(np.e), np.log(2), 60, 6.3], np.float32)
@@ -30,7 +22,7 @@ _TANH_BELOW = tuple(np.array([45, 13860, 945945, 16216200, 34459425], np.float32
 
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing."""
-    return compiled(function, _CACHE, **_OPTIONS)
+    return jit.kernel(function, **_OPTIONS)
 
 
 def inline(function: Function) -> Function:
@@ -39,7 +31,7 @@ def inline(function: Function) -> Function:
     As a kernel it would exist in several copies that round differently, and which one ran would
     depend on whether the code came from the cache.
     """
-    return cast(Function, numba.njit(forceinline=True, error_model="numpy", **_OPTIONS)(function))
+    return jit.inline(function, **_OPTIONS)
 
 
 @inline

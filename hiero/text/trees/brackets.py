@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hiero.base.errors import error_at
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 
 # A bracket or a word. Its label or spelling is text[start:end]; it covers words [left, right).
 NODE = np.dtype(
@@ -31,7 +31,7 @@ class Scan(NamedTuple):
     multiline: bool
 
 
-@kernel
+@allocating_kernel
 def _scan(text: Array, nodes: Array, entries: Array, leaves: Array) -> tuple[int, ...]:
     """Fill the tables. Returns a fault, its line, the sizes used and whether a tree has a break."""
     at = count = entry = written = first = words = multiline = 0

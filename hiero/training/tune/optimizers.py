@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 from hiero.training.tune.statistics import (
     CLOSEST_LENGTH,
     EDITS,
@@ -29,7 +29,7 @@ class Pool(NamedTuple):
     offsets: Array
 
 
-@kernel
+@allocating_kernel
 def objective(totals: Array) -> float:
     """BLEU in [0, 1], smoothed as sacrebleu does. With TER's statistics, (BLEU - TER) / 2."""
     product, smoothed = 1.0, 1.0
@@ -45,7 +45,7 @@ def objective(totals: Array) -> float:
     return bleu
 
 
-@kernel
+@allocating_kernel
 def _fill_scores(features: Array, weights: Array, start: int, out: Array) -> None:
     out[:] = 0
     for feature in range(len(weights)):
@@ -54,7 +54,7 @@ def _fill_scores(features: Array, weights: Array, start: int, out: Array) -> Non
             out[index] += weight * row[index]
 
 
-@kernel
+@allocating_kernel
 def _best_totals(pool: Pool, weights: Array) -> Array:
     scores, totals = np.empty(len(pool.statistics)), np.zeros(pool.statistics.shape[1])
     _fill_scores(pool.features, weights, 0, scores)
@@ -68,7 +68,7 @@ def pool_objective(pool: Pool, weights: Array) -> float:
     return objective(_best_totals(pool, weights))
 
 
-@kernel
+@allocating_kernel
 def _mira_epoch(pool: Pool, order: Array, weights: Array, background: Array, sums: Array) -> None:
     """Move towards each sentence's hope (good and likely) and away from its fear (bad and likely).
 
@@ -109,7 +109,7 @@ def mira(pool: Pool, start: Array, random: np.random.Generator) -> Array:
     return max(averages[2::3], key=partial(pool_objective, pool))
 
 
-@kernel
+@allocating_kernel
 def _envelope(heights: Array, slopes: Array, points: Array, winners: Array) -> int:
     """The lines on top, left to right, and the points where each takes over. Returns how many."""
     current = 0
@@ -127,7 +127,7 @@ def _envelope(heights: Array, slopes: Array, points: Array, winners: Array) -> i
     return count
 
 
-@kernel
+@allocating_kernel
 def line_search(pool: Pool, heights: Array, direction: Array) -> tuple[float, float, Array]:
     """Och's (2003) exact search: the best objective along a line, its step, and the slopes."""
     size = len(pool.statistics)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 from hiero.training.tune.ter import fill_edits
 
 ORDER = 4
@@ -12,7 +12,7 @@ MATCHES, TOTALS = 0, ORDER  # the first of ORDER columns each; TOTALS is also th
 CLOSEST_LENGTH, EDITS, MEAN_LENGTH, COLUMNS = range(2 * ORDER, 2 * ORDER + 4)
 
 
-@kernel
+@allocating_kernel
 def _fill_ngrams(
     words: Array, offsets: Array, references: Array, bounds: Array, out: Array
 ) -> None:

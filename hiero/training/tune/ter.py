@@ -6,12 +6,12 @@ except on long sentences, where sacrebleu narrows its search and this does not.
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 
 _MAX_LENGTH, _MAX_DISTANCE, _MAX_TRIALS = 10, 50, 1000
 
 
-@kernel
+@allocating_kernel
 def _distance(words: Array, reference: Array, table: Array) -> int:
     for row in range(len(words)):
         for column in range(len(reference)):
@@ -21,7 +21,7 @@ def _distance(words: Array, reference: Array, table: Array) -> int:
     return int(table[len(words), len(reference)])
 
 
-@kernel
+@allocating_kernel
 def _trace(words: Array, reference: Array, table: Array) -> tuple[Array, Array, Array]:
     """Where words go to follow each prefix of the reference, and both sides' matched words."""
     slots = np.zeros(len(reference) + 1, np.int64)
@@ -40,7 +40,7 @@ def _trace(words: Array, reference: Array, table: Array) -> tuple[Array, Array, 
     return slots, right, found
 
 
-@kernel
+@allocating_kernel
 def _move(words: Array, start: int, length: int, slot: int, out: Array) -> None:
     landing = slot - length if slot > start + length else min(slot, len(words) - length)
     for position in range(len(words)):
@@ -51,7 +51,7 @@ def _move(words: Array, start: int, length: int, slot: int, out: Array) -> None:
             out[position] = words[rest if rest < start else rest + length]
 
 
-@kernel
+@allocating_kernel
 def _best_shift(words: Array, reference: Array, table: Array) -> tuple[tuple[int, ...], int]:
     """(Gain, length, -start, -slot) of the best shift, and the number of shifts tried."""
     before = _distance(words, reference, table)
@@ -79,7 +79,7 @@ def _best_shift(words: Array, reference: Array, table: Array) -> tuple[tuple[int
     return best, trials
 
 
-@kernel
+@allocating_kernel
 def fill_edits(words: Array, offsets: Array, reference: Array, out: Array) -> None:
     """Lower each hypothesis' entry in `out` to its edits against this reference."""
     for index in range(len(out)):

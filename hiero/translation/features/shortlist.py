@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from hiero.base.arrays import Runs
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 from hiero.base.ngrams import number_ngrams
 
 _TURNS = 3
@@ -24,7 +24,7 @@ def ending_ngrams(candidates: Runs) -> tuple[Array, int]:
     return backwards[::-1].copy(), count
 
 
-@kernel
+@allocating_kernel
 def guess_totals(ngrams: Array, count: int, offsets: Array, scores: Array) -> Array:
     """Per candidate: the sum of its words' guesses. Unknown `scores` are NaN.
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 from hiero.models.grammar.escaping import escape_for_kbest
 from hiero.translation.output.results import KBest
 
@@ -14,7 +14,7 @@ _WIDEST = 320  # digits of a float, with its sign and decimals
 _MINUS, _POINT, _ZERO, _NEWLINE = b"-.0\n"
 
 
-@kernel
+@allocating_kernel
 def _write_lines(table: Array, always: Array, labels: Array, bounds: Array, out: Array) -> int:
     """Per row: each value after its label, leaving out zeros unless `always` says otherwise."""
     end = 0

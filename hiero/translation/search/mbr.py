@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hiero.base.jit import Array, kernel
+from hiero.base.jit import Array, allocating_kernel
 from hiero.base.ngrams import ORDER, number_ngrams
 from hiero.text.segments.segment import Token
 from hiero.translation.search.candidates import Candidates
@@ -22,7 +22,7 @@ def agreements(words: Array, offsets: Array, posteriors: Array) -> Array:
     return _agreements(*number_ngrams(words, offsets), offsets, posteriors)
 
 
-@kernel
+@allocating_kernel
 def _agreements(numbers: Array, count: int, offsets: Array, posteriors: Array) -> Array:
     expected, expected_length = np.zeros(count + 1), 0.0  # the last entry takes the -1s
     for index, posterior in enumerate(posteriors):
