@@ -1,29 +1,48 @@
-"""Numbering the n-grams of a list of translations, so that rescorers can count them in arrays."""
+"""Hashing and numbering the n-grams of some sentences, so that they can be counted in arrays.
+
+The sentences are `words[offsets[s] : offsets[s + 1]]`. A result has a row for each word, with the
+n-grams of 1 to ORDER words that start there. N-grams with equal 64-bit hashes count as equal.
+"""
 
 import numpy as np
 
-from hiero.base.jit import Array, allocating_kernel
+from hiero.base.jit import Array, allocating_kernel, wide
 
 ORDER = 4
+_MULTIPLIER = -0x61C8864680B583EB  # 2**64 / golden ratio, as a signed number
+
+
+@allocating_kernel
+def ngram_hashes(words: Array, offsets: Array) -> Array:
+    """The hash of each n-gram, or 0 where the sentence ends before it does."""
+    hashes = np.zeros((offsets[-1], ORDER), np.int64)
+    for sentence in range(len(offsets) - 1):
+        end = offsets[sentence + 1]
+        for start in range(offsets[sentence], end):
+            hashed = _MULTIPLIER
+            for order in range(min(ORDER, end - start)):
+                hashed = wide(((hashed ^ hashed >> 29) + words[start + order]) * _MULTIPLIER)
+                hashes[start, order] = hashed | 1
+    return hashes
 
 
 @allocating_kernel
 def number_ngrams(words: Array, offsets: Array) -> tuple[Array, int]:
-    """Per position and order: the number of the n-gram that starts there, or -1."""
-    size = 16
-    while size < 2 * ORDER * offsets[-1]:
+    """The number of each n-gram, from 0, or -1 where there is none; and how many differ."""
+    hashes, size = ngram_hashes(words, offsets), 16
+    while size < 2 * hashes.size:
         size *= 2
-    slots, keys = np.full(size, -1, np.int32), np.empty(size, np.int64)
-    numbers, count = np.full((offsets[-1], ORDER), -1, np.int32), 0
-    for index in range(len(offsets) - 1):
-        for start in range(offsets[index], offsets[index + 1]):
-            prefix = -1
-            for order in range(min(ORDER, offsets[index + 1] - start)):
-                key = (prefix + 1) << 32 | words[start + order]
-                slot = (key * 0x1E3779B97F4A7C15 >> 36) & (size - 1)
-                while slots[slot] >= 0 and keys[slots[slot]] != key:
-                    slot = (slot + 1) & (size - 1)
-                if slots[slot] < 0:
-                    slots[slot], keys[count], count = count, key, count + 1
-                prefix = numbers[start, order] = slots[slot]
+    slots, known = np.full(size, -1, np.int32), np.empty(hashes.size, np.int64)
+    numbers, count = np.full(hashes.shape, -1, np.int32), 0
+    for start in range(len(hashes)):
+        for order in range(ORDER):
+            hashed = hashes[start, order]
+            if hashed == 0:
+                break
+            slot = (hashed >> 32) & (size - 1)
+            while slots[slot] >= 0 and known[slots[slot]] != hashed:
+                slot = (slot + 1) & (size - 1)
+            if slots[slot] < 0:
+                slots[slot], known[count], count = count, hashed, count + 1
+            numbers[start, order] = slots[slot]
     return numbers, count

@@ -1,32 +1,20 @@
-"""Target n-grams by their hashes, to tell which of a translation's are in the lessons."""
+"""Telling which n-grams of a translation are in the lessons."""
 
 import numpy as np
 
-from hiero.base.jit import Array, allocating_kernel
-
-_LONGEST = 4
-_MULTIPLIER = -0x61C8864680B583EB  # 2**64 / golden ratio, as a signed number
+from hiero.base.jit import Array
+from hiero.base.ngrams import ngram_hashes
 
 
-@allocating_kernel
-def _hash_ngrams(words: Array, offsets: Array) -> Array:
-    hashes = np.zeros((len(words), _LONGEST - 1), np.int64)
-    for sentence in range(len(offsets) - 1):
-        for last in range(offsets[sentence], offsets[sentence + 1]):
-            hashed = (words[last] + 2) * _MULTIPLIER
-            for back in range(1, min(_LONGEST, last - offsets[sentence] + 1)):
-                hashed = ((hashed ^ hashed >> 29) + words[last - back]) * _MULTIPLIER
-                hashes[last, back - 1] = hashed | 1
-    return hashes
-
-
-def ngram_hashes(words: Array, offsets: Array) -> Array:
-    """Per position: the n-grams of 2 to 4 words that end there; 0 where its sentence has none."""
-    return _hash_ngrams(words.astype(np.int64), offsets.astype(np.int64))
+def phrase_hashes(words: Array, offsets: Array) -> Array:
+    """For each word, hash the n-grams of 2 to 4 words that start there; 0 where there is none."""
+    hashes: Array = ngram_hashes(words.astype(np.int32), offsets.astype(np.int64))
+    return hashes[:, 1:]
 
 
 def count_known(known: Array, words: Array, offsets: Array) -> Array:
-    """Per position: how many of the n-grams that end there are among the sorted `known`."""
-    distinct, which = np.unique(ngram_hashes(words, offsets), return_inverse=True)
+    """For each word, count the `phrase_hashes` that are among the sorted `known`."""
+    hashes = phrase_hashes(words, offsets)
+    distinct, which = np.unique(hashes, return_inverse=True)
     found = np.searchsorted(known, distinct, "right") > np.searchsorted(known, distinct)
-    return found[which].reshape(len(words), _LONGEST - 1).sum(axis=1)  # type: ignore[no-any-return]
+    return found[which].reshape(hashes.shape).sum(axis=1)  # type: ignore[no-any-return]

@@ -12,7 +12,7 @@ from hiero.base.jit import Array
 from hiero.engines.extract import corpus as indexed
 from hiero.engines.extract.on_demand import suffixes
 from hiero.models.lessons.lesson import AlignedLesson, Lesson, LinkedSide, memory_key
-from hiero.models.lessons.ngrams import ngram_hashes
+from hiero.models.lessons.ngrams import phrase_hashes
 
 UNKNOWN = -1
 _HALF_AGE = 100  # a lesson's words count half after so many later lessons
@@ -144,8 +144,8 @@ class Taught:
 
     @cached_property
     def ngrams(self) -> Array:
-        """The sorted `ngram_hashes` of the target sides."""
+        """The sorted `phrase_hashes` of the target sides."""
         target = self.corpus.target
-        hashes = ngram_hashes(target.tokens["word"], target.offsets)
+        hashes = phrase_hashes(target.tokens["word"], target.offsets)
         hashes = hashes[self._current_positions(target)]
         return np.sort(hashes[hashes != 0])

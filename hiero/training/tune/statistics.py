@@ -5,62 +5,40 @@ from collections.abc import Sequence
 import numpy as np
 
 from hiero.base.jit import Array, allocating_kernel
+from hiero.base.ngrams import ORDER, number_ngrams
 from hiero.training.tune.ter import fill_edits
 
-ORDER = 4
 MATCHES, TOTALS = 0, ORDER  # the first of ORDER columns each; TOTALS is also the length
 CLOSEST_LENGTH, EDITS, MEAN_LENGTH, COLUMNS = range(2 * ORDER, 2 * ORDER + 4)
 
 
 @allocating_kernel
-def _fill_ngrams(
-    words: Array, offsets: Array, references: Array, bounds: Array, out: Array
-) -> None:
-    """The references' n-grams form a trie in a hash table; a node is its slot."""
-    size = 16
-    while size < 2 * ORDER * len(references):
-        size *= 2
-    keys, limits = np.full(size, -1), np.zeros(size, np.int64)
-    seen, stamps = np.zeros(size, np.int64), np.full(size, -1)
-    sources = len(bounds) - 1
-    for index in range(sources + len(out)):  # the references first, then the hypotheses
-        row = index - sources
-        text = (
-            references[bounds[index] : bounds[index + 1]]
-            if row < 0
-            else words[offsets[row] : offsets[row + 1]]
-        )
-        for start in range(len(text)):
-            node = size
-            for order in range(min(ORDER, len(text) - start)):
-                key = node << 32 | text[start + order]
-                node = (key * 0x1E3779B97F4A7C15 >> 36) & (size - 1)
-                while keys[node] != key and keys[node] >= 0:
-                    node = (node + 1) & (size - 1)
-                if row >= 0 and keys[node] < 0:
-                    break
-                seen[node] = seen[node] + 1 if stamps[node] == index else 1
-                keys[node], stamps[node] = key, index
-                if row < 0:
-                    limits[node] = max(limits[node], seen[node])
-                elif seen[node] <= limits[node]:
-                    out[row, MATCHES + order] += 1
-        if row >= 0:
-            for order in range(ORDER):
-                out[row, TOTALS + order] = max(0, len(text) - order)
-            closest = bounds[1]
-            for reference in range(1, sources):
-                length = bounds[reference + 1] - bounds[reference]
-                if (abs(length - len(text)), length) < (abs(closest - len(text)), closest):
-                    closest = length
-            out[row, CLOSEST_LENGTH] = closest
+def _fill_matches(ngrams: Array, count: int, offsets: Array, out: Array) -> None:
+    """Count each hypothesis's clipped n-gram matches. The texts before those are the references."""
+    limits, seen = np.zeros(count, np.int32), np.zeros(count, np.int32)
+    last_text = np.full(count, -1, np.int32)  # the text that `seen` has counted in
+    references = len(offsets) - 1 - len(out)
+    for text in range(len(offsets) - 1):
+        for start in range(offsets[text], offsets[text + 1]):
+            for order in range(min(ORDER, offsets[text + 1] - start)):
+                ngram = ngrams[start, order]
+                seen[ngram] = seen[ngram] + 1 if last_text[ngram] == text else 1
+                last_text[ngram] = text
+                if text < references:
+                    limits[ngram] = max(limits[ngram], seen[ngram])
+                elif seen[ngram] <= limits[ngram]:
+                    out[text - references, MATCHES + order] += 1
 
 
 def statistics(words: Array, offsets: Array, references: Sequence[Array], with_ter: bool) -> Array:
     """One row per hypothesis `words[offsets[h]:offsets[h + 1]]` of one sentence."""
     out = np.zeros((len(offsets) - 1, COLUMNS), np.float32)
     bounds = np.cumsum([0, *map(len, references)])
-    _fill_ngrams(words, offsets, np.concatenate(references), bounds, out)
+    texts = np.concatenate([*references, words]), np.append(bounds[:-1], bounds[-1] + offsets)
+    _fill_matches(*number_ngrams(*texts), texts[1], out)
+    lengths, reference_lengths = np.diff(offsets)[:, None], np.sort(np.diff(bounds))
+    out[:, TOTALS : TOTALS + ORDER] = np.maximum(lengths - np.arange(ORDER), 0)
+    out[:, CLOSEST_LENGTH] = reference_lengths[abs(reference_lengths - lengths).argmin(axis=1)]
     if with_ter:
         edits = np.full(len(out), np.inf)
         for reference in references:

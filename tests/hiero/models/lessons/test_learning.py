@@ -9,7 +9,7 @@ import pytest
 
 import hiero
 from hiero.models.lessons.hmm import _REACH, link_posteriors
-from hiero.models.lessons.ngrams import count_known, ngram_hashes
+from hiero.models.lessons.ngrams import count_known, phrase_hashes
 from hiero.serve import create_app
 from tests.helpers import ROOT, read, run, write
 
@@ -298,5 +298,5 @@ def test_known_ngrams_are_counted_as_with_sets(seed):
 
     known = {one for words in taught for end in range(len(words) + 1) for one in ending(words, end)}
     expected = [len(ending(words, end + 1) & known) for words in asked for end in range(len(words))]
-    hashes = ngram_hashes(*flat(taught))
+    hashes = phrase_hashes(*flat(taught))
     assert list(count_known(np.sort(hashes[hashes != 0]), *flat(asked))) == expected
