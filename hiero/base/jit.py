@@ -34,6 +34,7 @@ from hiero.base import uncompiled
 Array = NDArray[Any]
 Record = Any  # one row of a structured array, by reference
 Function = TypeVar("Function", bound=Callable[..., Any])
+Result = TypeVar("Result")
 
 IS_COMPILED = not numba.config.DISABLE_JIT
 # An integer of any width as an int64. `int` would keep a narrow field narrow.
@@ -153,9 +154,9 @@ def compiled_as(plain: Function) -> Callable[[Callable[..., Any]], Function]:
     return register
 
 
-def intrinsic(plain: Function) -> Callable[[Callable[..., Any]], Function]:
+def intrinsic(plain: Callable[..., Result]) -> Callable[[Any], Callable[..., Result]]:
     """Make a numba intrinsic of the decorated function. Uncompiled, `plain` takes its place."""
-    return lambda emit: cast(Function, extending.intrinsic(emit)) if IS_COMPILED else plain
+    return lambda emit: extending.intrinsic(emit) if IS_COMPILED else plain
 
 
 @intrinsic(lambda address: None)

@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from hiero.base.jit import Array, allocating_kernel
+from hiero.base.ngrams import ORDER
 from hiero.training.tune.statistics import (
     CLOSEST_LENGTH,
     EDITS,
     MATCHES,
     MEAN_LENGTH,
-    ORDER,
     TOTALS,
 )
 
