@@ -40,7 +40,7 @@ IS_COMPILED = not numba.config.DISABLE_JIT
 # An integer of any width as an int64. `int` would keep a narrow field narrow.
 wide = cast(Callable[[Any], int], np.int64 if IS_COMPILED else uncompiled.as_int64)
 
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 @cache
