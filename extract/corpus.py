@@ -10,7 +10,7 @@ from .syntax import Constituents, node_distances
 
 
 class Text(NamedTuple):
-    """Sentence s is `words[offsets[s]:offsets[s + 1]]`."""
+    """Sentences as word ids. Sentence s is `words[offsets[s]:offsets[s + 1]]`."""
 
     words: Array
     offsets: Array
@@ -55,7 +55,7 @@ def _totals(words: Array, linked: Array) -> Array:
 
 @kernel
 def _add_links(tokens: Array, own: Array, others: Array) -> None:
-    """Each word's links come in rising order."""
+    """Record each link in its word's token. Each word's links must come in rising order."""
     for index in range(len(own)):
         token = tokens[own[index]]
         if not token.links:
@@ -64,7 +64,7 @@ def _add_links(tokens: Array, own: Array, others: Array) -> None:
 
 
 def read_only(array: Array) -> Array:
-    """Numba compiles once for read-only arrays, whether they are mapped or in memory."""
+    """A read-only view, so that Numba compiles once for mapped arrays and those in memory."""
     view = np.asarray(array).view()
     view.flags.writeable = False
     return view
@@ -85,7 +85,10 @@ def build_corpus(
     trees: tuple[Constituents | None, Constituents | None],
     max_phrase: int,
 ) -> Corpus:
-    """`links` are source and target positions in the corpus, sorted and without repeats."""
+    """Put an aligned corpus together, with each word's links and lexical factor.
+
+    `links` are source and target positions in the corpus, sorted and without repeats.
+    """
     pairs = source.words[links[0]].astype(np.int64) << 32 | target.words[links[1]]
     distinct, counts = np.unique(pairs, return_counts=True)
     counts = counts[np.searchsorted(distinct, pairs)]

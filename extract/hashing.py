@@ -42,7 +42,7 @@ def _hash_rows(rows: Array, hashes: Array) -> None:
 
 
 def row_hashes(rows: Array) -> Array:
-    """63 bits for each row of int32."""
+    """A hash of 63 bits for each row of int32."""
     hashes = np.empty(len(rows), np.int64)
     _hash_rows(rows, hashes)
     return hashes

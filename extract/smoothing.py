@@ -25,7 +25,10 @@ class Smoothing(NamedTuple):
 
 
 def estimate(method: Method, seen_counts: Array, total_mass: float) -> Smoothing:
-    """`seen_counts[n]` is the number of rules seen n times, for n up to MAX_SEEN + 1."""
+    """Estimate a method's discounts from the counts of counts.
+
+    `seen_counts[n]` is the number of rules seen n times, for n up to MAX_SEEN + 1.
+    """
     kept, discount = np.ones(MAX_SEEN + 1), 0.0
     if method == "good-turing":
         floor = 0.01
@@ -39,7 +42,7 @@ def estimate(method: Method, seen_counts: Array, total_mass: float) -> Smoothing
 
 @inline
 def log10(value: float) -> float:
-    """The C library's `log` is three times as fast as its `log10`."""
+    """The base 10 logarithm through `log`, which in the C library is three times as fast."""
     return math.log(value) * _LOG10_OF_E
 
 
@@ -47,7 +50,10 @@ def log10(value: float) -> float:
 def log_probability(
     smoothing: Smoothing, count: float, seen: int, given: tuple[float, float], mass: float
 ) -> float:
-    """`given` is the count and mass of the conditioning side; `mass` that of the other side."""
+    """log10 of the smoothed probability of a rule, given one of its sides.
+
+    `given` is the count and mass of the conditioning side; `mass` that of the other side.
+    """
     kept = smoothing.kept[seen] if seen <= MAX_SEEN else 1.0
     count *= kept - smoothing.discount / seen
     count += smoothing.discount * given[1] * mass / smoothing.total_mass

@@ -13,7 +13,10 @@ _EXP = np.exp(-np.arange(UNPARSED))
 
 
 class Constituents(NamedTuple):
-    """Sentence s has the nodes `spans[offsets[s]:offsets[s + 1]]`, each [start, end)."""
+    """The spans of the nodes of a side's parse trees, each [start, end).
+
+    Sentence s has the nodes `spans[offsets[s]:offsets[s + 1]]`.
+    """
 
     spans: Array
     offsets: Array

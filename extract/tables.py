@@ -23,7 +23,7 @@ def as_words(rows: Array) -> Array:
 
 
 def stacked(parts: Sequence[Array]) -> Array:
-    """Like `np.concatenate`, which is slow for records."""
+    """Concatenate arrays of rows. `np.concatenate` is slow for records."""
     words = np.concatenate(list(map(as_words, parts)))
     return words.reshape(-1).view(parts[0].dtype).reshape(len(words), *parts[0].shape[1:])
 
@@ -56,7 +56,7 @@ def _pack(values: Array, packed: Array) -> None:
 
 
 def pack(values: Array) -> Array:
-    """Numbers below 2**32 in as few bits each as the largest needs. That width comes first."""
+    """Pack numbers below 2**32 in as few bits each as the largest needs. That width comes first."""
     width = int(values.max(initial=0)).bit_length()
     packed = np.zeros(3 + len(values) * width // 32, np.uint32)
     packed[0] = width
@@ -108,7 +108,7 @@ class HashIndex(NamedTuple):
     fingerprints: Array
 
     def find(self, hashes: Array) -> tuple[Array, Array]:
-        """All hits: which of the hashes, and the entry."""
+        """Look hashes up. Returns, for each hit, the hash's index and the entry."""
         buckets, fingerprints = _split(hashes, len(self.bucket_starts) - 1)
         hits = np.empty((2, 2 * len(hashes) + 64), np.int64)
         count = _find(self, buckets, fingerprints, hits)

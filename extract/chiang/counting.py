@@ -49,7 +49,7 @@ def _fill_rule_hashes(occurrences: Array, sources: Array, targets: Array, out: A
 
 
 def rule_hashes(occurrences: Array, sources: Array, targets: Array) -> Array:
-    """Given a hash, or any other number, for each occurrence's source side and target side."""
+    """Hash each occurrence's rule, given a hash or any other number for each of its two sides."""
     hashes = np.empty(len(occurrences), np.int64)
     _fill_rule_hashes(occurrences, sources, targets, hashes)
     return hashes
@@ -57,7 +57,10 @@ def rule_hashes(occurrences: Array, sources: Array, targets: Array) -> Array:
 
 @kernel
 def _add_counts(occurrences: Array, rule_of: Array, counts: Array, repeated: Array) -> int:
-    """Lists the occurrences of rules that have several, and returns how many there are."""
+    """Add each occurrence to its rule's counts.
+
+    Lists in `repeated` the occurrences of rules that have several, and returns how many there are.
+    """
     for index, rule in enumerate(rule_of):
         counts[rule].count += UNIT // occurrences[index].siblings
         counts[rule].seen += 1
@@ -70,7 +73,11 @@ def _add_counts(occurrences: Array, rule_of: Array, counts: Array, repeated: Arr
 
 @kernel
 def _choose_examples(rules: Array, counts: Array, firsts: Array, best: Array, out: Array) -> None:
-    """The first three are per variant, in corpus order. Of equally frequent ones the first wins."""
+    """Write to `out` the first occurrence of each rule's most frequent variant.
+
+    `rules`, `counts` and `firsts` are per variant, in corpus order. Of equally frequent variants
+    the first wins.
+    """
     for variant, rule in enumerate(rules):
         if counts[variant] > best[rule]:
             best[rule], out[rule] = counts[variant], firsts[variant]
@@ -97,7 +104,7 @@ def _add_totals(counts: Array, side_of: Array, totals: Array) -> None:
 
 
 def side_totals(counts: Array, side_of: Array, sides: int) -> Array:
-    """`side_of` numbers each rule's source side, or each rule's target side."""
+    """Sum the rules' counts by side. `side_of` numbers each rule's source side, or its target."""
     totals = np.zeros(sides, TOTALS)
     _add_totals(counts, side_of, totals)
     return totals
@@ -113,7 +120,10 @@ def _copy_target_totals(totals: Array, target_of: Array, counts: Array) -> None:
 
 @kernel
 def _mean_syntax(corpus: Corpus, occurrences: Array, rules: Array, sums: Array, out: Array) -> None:
-    """`sums` is [rule, side that has trees, column]."""
+    """Average each rule's soft syntax scores over its occurrences.
+
+    `sums` is scratch: [rule, side that has trees, column].
+    """
     source, target = corpus.source.distances, corpus.target.distances
     for index, occurrence in enumerate(occurrences):
         coming = min(index + AHEAD, len(occurrences) - 1)
@@ -145,7 +155,7 @@ def _syntax(corpus: Corpus, occurrences: Array, rule_of: Array, rules: int) -> A
 
 
 def count_rules(corpus: Corpus, limits: Limits, occurrences: Array) -> CountedRules:
-    """`occurrences` are all those of some target sides, in corpus order."""
+    """Merge all occurrences of some target sides, given in corpus order, into counted rules."""
     sources = side_hashes(corpus, limits, occurrences, by_source=True)
     targets = side_hashes(corpus, limits, occurrences, by_source=False)
     rule_of, examples = numbered(rule_hashes(occurrences, sources, targets))

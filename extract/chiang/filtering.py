@@ -18,7 +18,7 @@ class Filter(NamedTuple):
 
 
 def build_filter(text: Text, vocabulary_size: int) -> Filter:
-    """Words outside the source vocabulary must have the id `vocabulary_size`."""
+    """Index a text by its words. Unknown words must have the id `vocabulary_size`."""
     sentences = np.repeat(np.arange(len(text.offsets) - 1), np.diff(text.offsets))
     pairs = np.unique(text.words.astype(np.int64) << 32 | sentences)
     starts = np.searchsorted(pairs >> 32, np.arange(vocabulary_size + 1))
@@ -27,7 +27,10 @@ def build_filter(text: Text, vocabulary_size: int) -> Filter:
 
 @inline
 def _matches(source: Array, sentence: Array) -> bool:
-    """Each run of words is put as far left as it goes, which leaves the most room."""
+    """Whether a source side matches somewhere in a sentence.
+
+    Each run of words is put as far left as it goes, which leaves the most room.
+    """
     symbol = position = 0
     while symbol < len(source) and source[symbol] != PADDING:
         if source[symbol] == GAP:

@@ -1,7 +1,10 @@
 """Pass 1: every occurrence of every rule (Chiang 2007, section 3.2).
 
-An occurrence is not the rule's words but where they stand in the corpus, so it has a small,
-fixed size. `spelling.py` reads the words back.
+A rule is an initial phrase pair in which up to two smaller pairs are replaced by gaps. A *gap* is a
+nonterminal on a rule's right-hand side, and a *label* is a nonterminal's name: here always X.
+
+An occurrence is not the rule's words but where they stand in the corpus, so it has a small, fixed
+size. `spelling.py` reads the words back.
 """
 
 from typing import NamedTuple
@@ -78,7 +81,7 @@ def _links_stay_within(tokens: Array, start: int, end: int) -> bool:
 def _add_span(
     corpus: Corpus, limits: Limits, pairs: Array, count: int, core: tuple[int, ...], sentence: int
 ) -> int:
-    """The same, if the span and its linked target words make a pair."""
+    """Add a source span's phrase pairs, if it is consistent with the alignment."""
     tokens, (start, end, low, high, linked) = corpus.source.tokens, core
     is_tight = tokens[start].links != 0 and tokens[end - 1].links != 0
     if (is_tight or (limits.loose and linked > 0)) and _links_stay_within(

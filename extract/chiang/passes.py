@@ -94,7 +94,7 @@ class SharedArrays:
         return self._paths
 
     def __setstate__(self, paths: list[Path]) -> None:
-        """A scheduler unpickles too, and must open nothing."""
+        """Restore only the paths, since a scheduler unpickles too and must open nothing."""
         self._arrays, self._paths = None, paths
 
     @property

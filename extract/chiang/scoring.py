@@ -74,7 +74,7 @@ def _shape_features(occurrence: Record, row: Array) -> None:
 
 @inline
 def _write_target(side: Side, occurrence: Record, targets: Array, start: int) -> int:
-    """Returns where the symbols end."""
+    """Write a rule's target symbols from `targets[start]` on, and return where they end."""
     extent, end = occurrence.target, start
     words, symbols = word_bits(extent), symbol_bits(extent)
     second_gap = wide(occurrence.gaps == 2) << extent.gap_starts[1]
@@ -87,7 +87,7 @@ def _write_target(side: Side, occurrence: Record, targets: Array, start: int) ->
 
 @inline
 def _write_links(side: Side, occurrence: Record, links: Array, end: int, row: Array) -> int:
-    """Returns where the links end. The words that have none are counted in `row`."""
+    """Write a rule's links, and return where they end. Unaligned words are counted in `row`."""
     source, target = occurrence.source, occurrence.target
     words, unaligned_target, unaligned = word_bits(source), word_bits(target), 0
     source_symbols, target_symbols = symbol_bits(source), symbol_bits(target)

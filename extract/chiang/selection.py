@@ -82,7 +82,7 @@ def _rank(counts: Array, lexical: Array, places: Array, offsets: Array, order: A
 
 
 def lexical_weights(corpus: Corpus, occurrences: Array, kept: Array) -> Array:
-    """[occurrence, side], filled in only for those that are `kept`."""
+    """The lexical weights as [occurrence, side], filled in only for those that are `kept`."""
     weights = np.empty((len(occurrences), 2), np.float32)
     _weigh(corpus, occurrences, kept, weights)
     return weights

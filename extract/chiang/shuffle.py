@@ -36,7 +36,10 @@ def group_by(columns: Sequence[Array], groups: Array, count: int) -> tuple[list[
 
 @kernel
 def _search(bounds: Array, keys: Array, out: Array) -> None:
-    """All keys take each step together, so that none waits for a comparison."""
+    """Find each key among the bounds by binary search.
+
+    All keys take each step together, so that none waits for a comparison.
+    """
     count = len(bounds) + 1
     while count > 1:
         half = count >> 1
@@ -60,7 +63,7 @@ class Output(NamedTuple):
 
 
 class Partition(NamedTuple):
-    """Rows [start, end) of each task's output."""
+    """The input of one task of the next pass: rows [start, end) of each task's output."""
 
     stores: Sequence[Sequence[Array] | Path]
     sizes: Array
@@ -113,7 +116,10 @@ def gather(partition: Partition, models: Sequence[Array]) -> list[Array]:
 
 
 def _read(path: Path, size: int, start: int, parts: Sequence[Array]) -> None:
-    """There are very many small pieces, and Python's file objects would cost more than they do."""
+    """Fill `parts` from a file that has `size` rows of each column, from row `start` on.
+
+    There are very many small pieces, and Python's file objects would cost more than they do.
+    """
     file, base = os.open(path, os.O_RDONLY), 0
     try:
         for part in parts:

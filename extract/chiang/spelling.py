@@ -24,7 +24,7 @@ def word_bits(extent: Record) -> int:
 
 @inline
 def symbol_bits(extent: Record) -> int:
-    """The same, and a bit for the first position of each gap."""
+    """A bit for each symbol of a side: each word outside a gap, and each gap's first position."""
     first = wide(extent.gap_lengths[0] > 0) << extent.gap_starts[0]
     return word_bits(extent) | first | wide(extent.gap_lengths[1] > 0) << extent.gap_starts[1]
 
@@ -90,7 +90,7 @@ def spelled(corpus: Corpus, limits: Limits, occurrences: Array, by_source: bool)
 
 
 def side_hashes(corpus: Corpus, limits: Limits, occurrences: Array, by_source: bool) -> Array:
-    """The `row_hashes` of those rows, without making them."""
+    """The `row_hashes` of the rows that `spelled` gives, without making those rows."""
     side, width = _side_and_width(corpus, limits, by_source)
     hashes = np.empty(len(occurrences), np.int64)
     _hash_sides(side, occurrences, by_source, width, hashes)
@@ -99,7 +99,7 @@ def side_hashes(corpus: Corpus, limits: Limits, occurrences: Array, by_source: b
 
 @kernel
 def add_link_hashes(corpus: Corpus, occurrences: Array, chosen: Array, hashes: Array) -> None:
-    """Make the hashes of some occurrences' rules those of the rules with their inner links."""
+    """Mix the inner links of the `chosen` occurrences into the hashes of their rules."""
     for place, index in enumerate(chosen):
         fetch_ahead(corpus, occurrences[chosen[min(place + AHEAD, len(chosen) - 1)]])
         source, target = occurrences[index].source, occurrences[index].target

@@ -16,7 +16,7 @@ NODE = np.dtype(
 
 
 class GrowingTrie(NamedTuple):
-    """As much as the next block needs to know of those before it."""
+    """A trie under construction: what the next block of rules must know of those before it."""
 
     last_side: Array
     level_sizes: Array  # by depth; the root is at 0
@@ -36,7 +36,10 @@ def _fill_nodes(
     nodes: Array,
     depths: Array,
 ) -> int:
-    """A source side starts a node at each depth from where it parts from the side before it."""
+    """Write the new nodes of sorted source sides, and return how many there are.
+
+    A source side starts a node at each depth from where it parts from the side before it.
+    """
     before, start, count, first_rule = trie.last_side, 0, 0, trie.rules
     for index, length in enumerate(lengths):
         side, shared = symbols[start : start + length], 0
@@ -54,7 +57,7 @@ def _fill_nodes(
 
 
 def extended(trie: GrowingTrie, block: RuleBlock) -> tuple[GrowingTrie, list[Array]]:
-    """The trie with a block that is not empty, and the new nodes at each depth."""
+    """Add a block, which must not be empty. Returns the new trie, and its new nodes by depth."""
     lengths, counts = block.source_lengths.astype(np.int64), block.rule_counts.astype(np.int64)
     symbols = block.sources.astype(np.int32)
     missing = max(int(lengths.max()) + 2 - len(trie.level_sizes), 0)

@@ -58,7 +58,10 @@ def _extract(
 def _counted(
     corpus: Corpus, limits: Limits, pruning: Pruning, found: Found, sides: tuple[Array, Array]
 ) -> SideRules:
-    """`sides` are the numbers and the rows of the patterns that the occurrences have."""
+    """Count and prune the rules of some occurrences, and group them by pattern.
+
+    `sides` are the numbers and the rows of the patterns that the occurrences have.
+    """
     counted = count_rules(corpus, limits, found.occurrences)
     chosen = select_rules(corpus, limits, counted, pruning, None)
     numbers = sides[0][_places_in(row_hashes(sides[1]), row_hashes(chosen.sources))[1]]
@@ -86,7 +89,7 @@ def _scored(index: RuleIndex, corpus: Corpus, found: SideRules, shares: Array) -
 
 
 def _rule_keys(found: SideRules, targets: Array) -> Array:
-    """Equal for the same rule in either text."""
+    """A hash for each rule, which is equal for the same rule in the corpus and in the lessons."""
     return rule_hashes(found.rules.occurrences, np.repeat(found.sides, found.rule_counts), targets)
 
 

@@ -111,7 +111,10 @@ def index_part(
     chosen: Selection,
     most_seen: int,
 ) -> IndexPart:
-    """Sides that occur more than `most_seen` times are stored."""
+    """Collect what one partition's rules add to an index.
+
+    The rules of a side are stored if it occurs over `most_seen` times, or has only frequent runs.
+    """
     is_stored = (chosen.totals["seen"] > most_seen) | all_runs_frequent(suffixes, chosen.sources)
     stored = SideRules(
         row_hashes(chosen.sources[is_stored]),

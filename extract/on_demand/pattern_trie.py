@@ -43,7 +43,9 @@ def _lay_out(
 
 
 def trie_of(patterns: Patterns, numbers: Array, rule_counts: Array) -> tuple[Array, Array]:
-    """Each node's pattern, level by level; and for each node, and one more, its first child.
+    """Lay out as a trie the patterns that lead to a rule.
+
+    Returns each node's pattern, level by level; and for each node, and one more, its first child.
 
     `numbers` are from `patterns_in`, and `rule_counts` has an entry for every pattern.
     """

@@ -154,7 +154,7 @@ def _search(text: SuffixArray, limits: Limits, patterns: Patterns, pattern: Arra
 
 @helper
 def _find_matches(texts: Texts, limits: Limits, patterns: Patterns, number: int) -> None:
-    """For a new pattern that begins and ends with a word."""
+    """List the matches, in both texts, of a new pattern that begins and ends with a word."""
     entry = patterns.entries[number]
     parent, pattern = patterns.entries[entry.parent], patterns.rows[number, : entry.length]
     for which, text in enumerate(texts):

@@ -13,7 +13,10 @@ from ..tables import row_keys
 
 
 class SuffixArray(NamedTuple):
-    """Runs may cross the ends of sentences. A search then finds too much, but never too little."""
+    """A text's positions, sorted so that those where one run of words begins stand together.
+
+    Runs may cross the ends of sentences. A search then finds too much, but never too little.
+    """
 
     tokens: Array
     suffixes: Array  # positions, sorted by the words from there on
@@ -26,7 +29,7 @@ def _word_starts(words: Array) -> Array:
 
 
 def build_suffix_array(tokens: Array, depth: int, frequent: int) -> SuffixArray:
-    """Suffixes are sorted only by `depth` words, the longest run that a rule can have."""
+    """Sort the suffixes by their first `depth` words only, the longest run that a rule can have."""
     words = np.append(tokens["word"], np.full(depth - 1, -1, np.int32))
     suffixes = np.argsort(row_keys(sliding_window_view(words, depth)), kind="stable")
     return SuffixArray(
@@ -35,7 +38,10 @@ def build_suffix_array(tokens: Array, depth: int, frequent: int) -> SuffixArray:
 
 
 def latest_first(tokens: Array, positions: Array) -> SuffixArray:
-    """Some positions, sorted by one word only. That will do, since no word counts as frequent."""
+    """A suffix array of some positions that lists each word's latest use first.
+
+    It is sorted by one word only. That will do, since no word counts as frequent.
+    """
     words = tokens["word"][positions]
     keys = np.sort(words.astype(np.int64) << 32 | ~positions & 0xFFFFFFFF)
     return SuffixArray(tokens, read_only((~keys).astype(np.uint32)), _word_starts(words), 2**32)

@@ -104,14 +104,17 @@ def _totals(groups: Array, values: Array) -> Array:
 
 @kernel
 def _smoothed(smoothing: Smoothing, counts: Array, seen: Array, totals: Array, out: Array) -> None:
-    """A row of `totals` has the count and mass of the given side, and the mass of the other."""
+    """Write each rule's smoothed log probability to `out`.
+
+    A row of `totals` has the count and mass of the given side, and the mass of the other.
+    """
     for rule in range(len(out)):
         given = totals[rule, 0], totals[rule, 1]
         out[rule] = log_probability(smoothing, counts[rule], seen[rule], given, totals[rule, 2])
 
 
 def _count_features(keys: Array, roots: Array, counts: Array, seen: Array, method: Method) -> Array:
-    """Each argument has a row for each rule."""
+    """The rules' features, with those filled in that need counts. Each array has a row per rule."""
     sides, masses = [_numbered(keys["source"]), _numbered(keys["target"])], counts / seen
     seen_counts = np.bincount(np.minimum(seen, MAX_SEEN + 2), minlength=MAX_SEEN + 3)
     smoothing = estimate(method, seen_counts, float(masses.sum()))
@@ -148,7 +151,10 @@ def score_fragments(
     method: Method,
     pruning: tuple[float, int],
 ) -> ScoredRules:
-    """`pruning` is the least count of a rule, and the most rules of a source side."""
+    """Merge fragments into rules, and score and prune those.
+
+    `pruning` is the least count of a rule, and the most rules of a source side.
+    """
     every, weights = np.arange(len(found.entries)), found.entries["count"].astype(float)
     variants = np.concatenate(
         [one.keys["variant"].copy() for one in _spelled(corpus, found, every)]

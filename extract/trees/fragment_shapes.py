@@ -58,7 +58,10 @@ def is_word_of(pairs: Array, side: int, position: int) -> bool:
 
 @helper
 def _fits_dependencies(heads: Array, limits: TreeLimits, pairs: Array) -> bool:
-    """A treelet's words are connected. In a path, each is also tied to at most two others."""
+    """Whether a fragment's source words form the treelet or the path that the limits ask for.
+
+    A treelet's words are connected. In a path, each is also tied to at most two others.
+    """
     start, end = pairs[0].starts[SOURCE], pairs[0].ends[SOURCE]
     words = _symbols(pairs, SOURCE) - (len(pairs) - 1)
     if words == 0:  # it only puts one dependent before or after its head
@@ -90,7 +93,7 @@ def _is_free(reaches: Array, pairs: Array, side: int, position: int, sentence: A
 def _add_loose_variants(
     corpus: ParsedCorpus, side: int, sentence: int, pairs: Array, kind: int, out: Fragments
 ) -> None:
-    """Each variant moves one edge, of the whole or of a gap, outwards over unaligned words."""
+    """Add the variants that move one edge, of the whole or of a gap, out over unaligned words."""
     reaches, bounds = corpus.reaches[side], corpus.text[side].offsets[sentence : sentence + 2]
     for place, pair in enumerate(pairs):
         start, end = pair.starts[side], pair.ends[side]

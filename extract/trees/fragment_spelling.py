@@ -67,7 +67,10 @@ def _put(out: Spelled, run: int, value: int) -> None:
 
 @helper
 def _list_symbols(text: Side, pairs: Array, side: int, places: Array, facts: Record) -> int:
-    """Fills `places`, and returns how many. Also adds up what the words give to the facts."""
+    """List the symbols of a fragment's side in `places`, and return how many there are.
+
+    Also adds its words' lexical factors, and the number of unaligned ones, to `facts`.
+    """
     count, position = 0, wide(pairs[0].starts[side])
     while position < pairs[0].ends[side]:
         gap = len(pairs) - 1
@@ -85,7 +88,10 @@ def _list_symbols(text: Side, pairs: Array, side: int, places: Array, facts: Rec
 
 @helper
 def _write_shape(nodes: Array, pairs: Array, side: int, out: Spelled) -> None:
-    """A gap of the source stands in its node's brackets; one of the target has its own label."""
+    """Write the shape of a fragment's tree on one side.
+
+    A gap of the source stands in its node's brackets; one of the target has its own label.
+    """
     root = index = wide(pairs[0].nodes[side])
     while index < nodes[root].after:
         is_gap = False
@@ -112,7 +118,7 @@ def _label(corpus: ParsedCorpus, pair: Record) -> int:
 
 @helper
 def _write_source(corpus: ParsedCorpus, pairs: Array, places: Array, out: Spelled) -> int:
-    """Returns the hash of the side without labels and brackets."""
+    """Write a fragment's source side, and return its hash without labels and brackets."""
     first, done, plain = out.used[SHAPES], 0, 0
     if pairs[0].nodes[SOURCE] == NO_NODE:
         for _ in places:
@@ -135,7 +141,10 @@ def _write_source(corpus: ParsedCorpus, pairs: Array, places: Array, out: Spelle
 def _write_target(
     corpus: ParsedCorpus, pairs: Array, places: Array, facts: Record, out: Spelled
 ) -> tuple[int, int]:
-    """Returns hashes of the side with its gaps unnumbered: with labels, and without."""
+    """Write a fragment's target side, and its shape if it has a tree.
+
+    Returns hashes of the side with its gaps unnumbered: with labels, and without.
+    """
     labelled, plain, latest = _mixed(0, facts.label), 0, 0
     for place in places:
         word = symbol = name = wide(corpus.text.target.tokens[max(place, 0)].word)

@@ -79,7 +79,10 @@ def _add_composed(
     drafting: Drafting,
     out: Fragments,
 ) -> None:
-    """All fragments from one root. Each turn cuts wherever it can, then takes in the last gap."""
+    """Add the minimal fragment at one root, and the composed ones within the limits.
+
+    Each turn cuts wherever it can, then takes in the last gap.
+    """
     (sentence, root), side, nodes = place, limits.side, corpus.forests[limits.side].nodes
     pairs, measure, size, index = (
         drafting.pairs,
@@ -116,7 +119,7 @@ def _add_composed(
 def _draft_cover(
     nodes: Array, side: int, frontier: Array, top: int, phrase: Record, drafting: Drafting
 ) -> int:
-    """The smallest fragment that has all words of a phrase pair. Returns its number of pairs."""
+    """Build the smallest fragment with all words of a phrase pair. Returns its number of pairs."""
     root, string = top, 1 - side
     start, end = phrase.starts[string], phrase.ends[string]
     for index in range(top, nodes[top].after):
@@ -144,7 +147,10 @@ def _draft_cover(
 
 @inline
 def _is_first_cover(drafting: Drafting, side: int, size: int, known: int) -> bool:
-    """Notes the draft after the `known` ones. Several phrases may have the same."""
+    """Whether the fragment just built differs from the sentence's `known` covering ones.
+
+    Its hash is noted after theirs. Several phrases may have the same cover.
+    """
     hashed = 0
     for pair in drafting.pairs[:size]:
         hashed = (hashed + pair.nodes[side] + 1) * 0x100000001B3
@@ -157,7 +163,10 @@ def _is_first_cover(drafting: Drafting, side: int, size: int, known: int) -> boo
 
 @inline
 def _draft_phrase(corpus: ParsedCorpus, start: int, end: int, phrase: Record) -> bool:
-    """Whether these source words are a side of a phrase pair, with a link at each edge."""
+    """Set `phrase` to some source words and their counterpart.
+
+    Returns whether that is a phrase pair, with a link at each edge.
+    """
     reaches = corpus.reaches[SOURCE]
     first, last = counterpart(corpus, SOURCE, start, end)
     set_side(phrase, SOURCE, start, end, NO_NODE)
@@ -174,7 +183,7 @@ def _add_phrases(
     drafting: Drafting,
     out: Fragments,
 ) -> None:
-    """Each phrase pair as it is, and the fragment that covers it (Marcu et al. 2006)."""
+    """Add each phrase pair as it is, and the fragment that covers it (Marcu et al. 2006)."""
     side, forest, known = limits.side, corpus.forests[limits.side], 0
     top, last = forest.offsets[sentence], corpus.text.source.offsets[sentence + 1]
     has_tree = top < forest.offsets[sentence + 1] and frontier[top].nodes[side] != NO_NODE
@@ -198,7 +207,7 @@ def _add_phrases(
 def add_links(
     corpus: ParsedCorpus, side: int, sentence: int, kind: int, pairs: Array, out: Fragments
 ) -> None:
-    """Each link as a fragment of two words. With `side` TARGET, the target word keeps its tag."""
+    """Add each link as a fragment of two words. With `side` TARGET, the target keeps its tag."""
     offsets, forest = corpus.text.source.offsets, corpus.forests[TARGET]
     for word in range(offsets[sentence], offsets[sentence + 1]):
         for linked in corpus.links[corpus.link_offsets[word] : corpus.link_offsets[word + 1]]:

@@ -14,7 +14,7 @@ from .tree_corpus import NO_NODE, PAIR, Forest, ParsedCorpus, set_side
 
 @inline
 def linked_span(reaches: Array, start: int, end: int) -> tuple[int, int]:
-    """From the first to the last link of some words. Without any, it starts after its end."""
+    """The span from the first to the last link of some words. With no link, start > end."""
     first, last = 2**31 - 1, 0
     for position in range(start, end):
         first, last = min(first, reaches[position, 0]), max(last, reaches[position, 1])

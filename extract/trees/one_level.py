@@ -23,7 +23,7 @@ from .tree_corpus import (
 
 @helper
 def _draft_children(corpus: ParsedCorpus, frontier: Array, root: int, pairs: Array) -> int:
-    """A node with its children as gaps, in source order. Returns how many pairs, or 0.
+    """Write a node and its children, as gaps in source order. Returns how many pairs, or 0.
 
     A child without links is no gap: its words are translated by nothing.
     """
@@ -43,7 +43,10 @@ def _draft_children(corpus: ParsedCorpus, frontier: Array, root: int, pairs: Arr
 
 @helper
 def _add_insertions(pairs: Array, gap: int, words: tuple[int, int], out: Fragments) -> None:
-    """One event for each of some source words beside a gap. The last two pairs are scratch."""
+    """Add an insertion for each of some source words beside a gap.
+
+    The last two of `pairs` are scratch.
+    """
     event, is_before = pairs[-2:], words[0] < pairs[gap].starts[SOURCE]
     event[0] = event[1] = pairs[gap]
     for word in range(words[0], words[1]):
@@ -62,7 +65,10 @@ def add_operations(
     drafting: Drafting,
     out: Fragments,
 ) -> None:
-    """An unaligned source word is inserted before the next child, or else after the last."""
+    """Add the translations, insertions and reorderings of some sentences as fragments.
+
+    An unaligned source word is inserted before the next child, or else after the last.
+    """
     offsets, pairs = corpus.forests[TARGET].offsets, drafting.pairs
     for sentence in range(sentences[0], sentences[1]):
         add_links(corpus, TARGET, sentence, TREE, pairs, out)

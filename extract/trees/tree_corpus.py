@@ -22,7 +22,7 @@ NODE = np.dtype([(name, "i4") for name in ("label", "start", "end", "parent", "a
 
 
 class Forest(NamedTuple):
-    """The trees of one side. A sentence without a tree has no nodes."""
+    """The parse trees of one side. A sentence without a tree has no nodes."""
 
     nodes: Array
     offsets: Array  # per sentence, and one more
@@ -64,7 +64,7 @@ def new_fragments(size: int) -> Fragments:
 
 @inline
 def add_fragment(out: Fragments, pairs: Array, kind: int) -> None:
-    """`pairs` are the whole and then its gaps."""
+    """Append a fragment with the count 1. `pairs` are the whole and then its gaps."""
     if out.used.entries == len(out.entries) or out.used.pairs + len(pairs) > len(out.pairs):
         raise PoolFullError
     entry = out.entries[out.used.entries]
@@ -91,7 +91,7 @@ def _reaches(size: int, own: Array, others: Array) -> Array:
 def parsed_corpus(
     text: Corpus, links: tuple[Array, Array], forests: tuple[Forest, Forest]
 ) -> ParsedCorpus:
-    """`links` are as `build_corpus` takes them."""
+    """Join a corpus with its trees. `links` are as `build_corpus` takes them."""
     sources, targets = (positions.astype(np.int32) for positions in links)
     sizes = len(text.source.tokens), len(text.target.tokens)
     reaches = _reaches(sizes[SOURCE], sources, targets), _reaches(sizes[TARGET], targets, sources)

@@ -23,7 +23,7 @@ def _selection(offsets: Array, chosen: Array) -> tuple[Array, Array]:
 
 
 class Runs(NamedTuple):
-    """Run r is `values[offsets[r] : offsets[r + 1]]`."""
+    """Runs of values, end to end. Run r is `values[offsets[r] : offsets[r + 1]]`."""
 
     offsets: Array
     values: Array
@@ -48,7 +48,7 @@ class Runs(NamedTuple):
         return np.arange(len(starts)) - starts
 
     def sums(self) -> Array:
-        """In float64, and always from left to right."""
+        """The sum of each run, added in float64 and always from left to right."""
         return np.bincount(np.repeat(np.arange(self.size), self.lengths), self.values, self.size)
 
     def positions(self, chosen: Array) -> Array:

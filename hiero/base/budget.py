@@ -24,7 +24,7 @@ class Need(NamedTuple):
 
 
 def _as_size(need: Need) -> str:
-    """Rounded up, so that it can be given as `--memory`."""
+    """The least that a stage needs, rounded up and written as `--memory` takes it."""
     return f"{-(-need.least // (10 * MEGABYTE)) * 10}M"
 
 
@@ -44,7 +44,7 @@ def check_needs(needs: Mapping[str, Need], resources: Resources) -> None:
 
 
 def fitted(need: Need, resources: Resources) -> Resources:
-    """For a need that has been checked: no budget, but only the threads that it has room for."""
+    """Resources with no memory budget, but only the threads that a checked need has room for."""
     if resources.memory is None:
         return resources
     room = (resources.memory_bytes - need.fixed) // need.per_thread
@@ -53,7 +53,10 @@ def fitted(need: Need, resources: Resources) -> Resources:
 
 
 def return_freed_memory() -> None:
-    """glibc holds on to what was freed, though the next stage may have no use for such pieces."""
+    """Give freed memory back to the system.
+
+    glibc holds on to what was freed, though the next stage may have no use for such pieces.
+    """
     gc.collect()
     if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
         trim(0)

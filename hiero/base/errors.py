@@ -30,7 +30,7 @@ def at_line(name: object, line: int) -> Iterator[None]:
 
 @contextmanager
 def without_notes() -> Iterator[None]:
-    """For a first look at files whose faults a later reading will tell."""
+    """Silence the log, for a first look at files whose faults a later reading will tell."""
     was_disabled, log.disabled = log.disabled, True
     try:
         yield

@@ -111,7 +111,7 @@ def first_bytes(path: PathLike, count: int) -> bytes:
 
 
 def compressed_start(path: PathLike) -> bytes:
-    """Like `first_bytes`, but of what a compressed file holds."""
+    """The first bytes of a regular file, decompressed if it is compressed."""
     try:
         return next(Lines(path).raw_blocks(), b"")[:4096] if os.path.isfile(path) else b""
     except READ_FAULTS:

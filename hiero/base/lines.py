@@ -43,7 +43,7 @@ _fallback: ContextVar[str | None] = ContextVar("encoding", default=None)
 
 
 class _NulError(UnicodeError):
-    """No text holds a NUL."""
+    """The input holds a NUL, which no text does."""
 
 
 @contextmanager
@@ -171,7 +171,7 @@ class Lines:
         return text.replace("\0", "")
 
     def declare(self, encoding: str) -> None:
-        """The encoding that the file names. Editors forget to change that, so UTF-8 comes first."""
+        """Note the encoding that the file names. UTF-8 is tried first, as the name may be stale."""
         with suppress(LookupError, ValueError):
             if "a<".encode(encoding) == b"a<":
                 self._encoding = codecs.lookup(encoding).name
@@ -179,7 +179,10 @@ class Lines:
                     self._fallback = encoding
 
     def encoded(self, text: str) -> bytes:
-        """A changed copy of what was read. Markup gives letters its encoding lacks by number."""
+        """Encode a changed copy of the text as the file was encoded.
+
+        Letters that the encoding lacks become numeric character references, as markup has them.
+        """
         return self._mark + text.encode(self._encoding, "xmlcharrefreplace")
 
     def _decoded(self) -> Iterator[str]:
@@ -207,7 +210,7 @@ class Lines:
 
 
 def _looks_like_ascii(encoding: str) -> bool:
-    """Whether it writes all letters in 7 bits, as ISO-2022-JP does, and so passes for UTF-8."""
+    """Whether an encoding is of 7 bits, as ISO-2022-JP is, and so passes for UTF-8."""
     sample = "é日한".encode(encoding, "ignore")
     return bool(sample) and sample.isascii()
 

@@ -23,7 +23,7 @@ def estimating_lm(words: int, order: int) -> Need:
 
 
 def aligning(words: int, settings: AlignSettings) -> Need:
-    """Each direction is a thread's work."""
+    """The need of word alignment, in which each direction is a thread's work."""
     tables = 100 + 30 * (settings.samplers or 3) if settings.model == "eflomal" else 300
     return Need(_COMPILED + 100 * words, _PYTHON // 2 + tables * words)
 
@@ -33,12 +33,12 @@ def preordering(parsed_words: int) -> Need:
 
 
 def extracting(words: int) -> Need:
-    """The tasks of all threads share what the budget leaves, so they count once."""
+    """The need of extraction. All threads' tasks share what the budget leaves, so count once."""
     return Need(_COMPILED + _WRITER + 70 * words, _LEAST_TASKS)
 
 
 def indexing(words: int, min_gapped_seen: int) -> Need:
-    """An index is put together in memory."""
+    """The need of extraction, plus that of the index, which is put together in memory."""
     need = extracting(words)
     return need._replace(fixed=need.fixed + (140 if min_gapped_seen > 1 else 400) * words)
 
@@ -48,13 +48,13 @@ def extracting_tree_rules(words: int, bytes_per_word: int) -> Need:
 
 
 def tuning(dev_lines: int, settings: TuneSettings) -> Need:
-    """With stored rules, which are mapped."""
+    """The need of tuning with stored rules, which are mapped."""
     candidates = dev_lines * settings.kbest * (settings.rounds + 1)
     return Need(_COMPILED + 300 * candidates, 150 * MEGABYTE)
 
 
 def with_rules_on_demand(need: Need, words: int, translated_words: int) -> Need:
-    """Each thread keeps the rules that it has found."""
+    """Add to a need the index, and the rules that each thread has found and keeps."""
     pool = min(40_000 * translated_words, 2000 * words, _FULL_POOL)
     return Need(need.fixed + 10 * words, need.per_thread + pool)
 

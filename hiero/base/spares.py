@@ -9,7 +9,10 @@ Item = TypeVar("Item")
 
 
 class Spares(Generic[Item]):
-    """No two threads hold an item at once. Each gets the one that it had before, if it is free."""
+    """A pool of reusable items, each held by one thread at a time.
+
+    A thread gets the one that it had before, if that is free.
+    """
 
     def __init__(self) -> None:
         self._idle: list[tuple[int, Item]] = []  # with the thread that had it last
@@ -27,7 +30,7 @@ class Spares(Generic[Item]):
 
     @contextmanager
     def borrow(self, make: Callable[[], Item]) -> Iterator[Item]:
-        """After an error the item is dropped, since it may be half changed."""
+        """Lend an idle item, or a new one. An error drops it, since it may be half changed."""
         thread = threading.get_ident()
         item = self._take(thread)
         item = make() if item is None else item

@@ -35,7 +35,10 @@ def _connect(address: str) -> Any:
 
 
 class Workers:
-    """A context manager. For a cluster, functions and tasks must be picklable."""
+    """Threads or a cluster's workers, as a context manager.
+
+    For a cluster, functions and tasks must be picklable.
+    """
 
     def __init__(self, resources: Resources) -> None:
         self._client: Any = _connect(resources.scheduler) if resources.scheduler else None

@@ -75,7 +75,7 @@ def _files_in(folder: Path) -> list[str]:
 
 
 def corpus_files(paths: Sequence[PathLike]) -> list[str]:
-    """With each folder's files, at any depth, in its place."""
+    """The paths, with each folder replaced by the corpus files in it, at any depth."""
     groups = (_files_in(Path(path)) if os.path.isdir(path) else [os.fspath(path)] for path in paths)
     return [path for group in groups for path in group]
 
@@ -123,7 +123,10 @@ def _bitext(contents: Contents, keys: tuple[str, str]) -> Bitext:
 
 
 def read_bitexts(paths: Sequence[PathLike], reading: Reading) -> tuple[list[Bitext], LanguagePair]:
-    """Files in other languages are left out with a warning, unless there are no others."""
+    """Read files and folders as pairs of lines, and settle their two languages.
+
+    Files in other languages are left out with a warning, unless there are no others.
+    """
     names = [name.strip().casefold() for name in (reading.columns or "A,B").split(",")]
     if len(names) != 2 or names[0] == names[1]:
         raise HieroError("--columns takes the source's and the target's, as in --columns B,C")

@@ -38,7 +38,7 @@ def require_pairs_of_files(sources: Sequence[PathLike], targets: Sequence[PathLi
 
 
 def _plain(source: PathLike, target: PathLike) -> tuple[Bitext, str]:
-    """With the name of the target's file."""
+    """Read two plain files as a bitext. Also returns the name of the target's file."""
     files = Lines(source), Lines(target)
     for file in files:
         if (kind := format_by_content(file)) not in (None, "HTML"):
@@ -69,7 +69,7 @@ def read_collection(
     targets: Sequence[PathLike],
     reading: Reading,
 ) -> Collection:
-    """Without `targets`, the `sources` hold both sides, as the `corpora` do."""
+    """Read a corpus's files. Without `targets`, the `sources` hold both sides, as `corpora` do."""
     require_pairs_of_files(sources, targets)
     plain = list(map(_plain, sources, targets))
     bitexts, languages = read_bitexts([*(() if targets else sources), *corpora], reading)
@@ -78,7 +78,7 @@ def read_collection(
 
 
 def read_line_by_line(source: PathLike, target: PathLike | None, reading: Reading) -> Collection:
-    """No line is skipped or unquoted, since links or trees count them."""
+    """Read a corpus with no line skipped or unquoted, since links or trees count its lines."""
     text = read_parallel(source, target)
     places = [(0, line) for line in range(1, len(text.source) + 1)]
     return Collection(text, [text.source_name], places, reading.languages)

@@ -12,7 +12,7 @@ SOURCE, TARGET = "<source>", "<target>"
 
 
 class Reading(NamedTuple):
-    """What the user has asked for."""
+    """How the user has asked for a file to be read."""
 
     languages: LanguagePair = (None, None)
     columns: str | None = None  # of a table, as in "B,C"

@@ -46,7 +46,7 @@ _PO_START = re.compile(r'(?:[ \t]*+(?:#[^\r\n]*+)?[\r\n])*+(?:msgid|msgctxt)[ \t
 
 
 def ending_of(path: object) -> str:
-    """In lower case, and from before that of a compression."""
+    """A file name's ending in lower case, not counting that of a compression."""
     return Path(re.sub(r"\.(gz|bz2|xz)$", "", str(path).lower())).suffix
 
 
@@ -69,7 +69,10 @@ def format_by_content(file: Lines) -> Format | None:
 
 
 def format_of(file: Lines) -> Format:
-    """Other structured text is refused, since no one means it to be read as lines."""
+    """A file's format, by its content or else by its name.
+
+    Other structured text is refused, since no one means it to be read as lines.
+    """
     if found := format_by_content(file):
         return found
     named, text = format_by_name(file.name), file.sample()

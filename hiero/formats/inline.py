@@ -13,7 +13,10 @@ STAND_IN = re.compile(r'(</?g\d+>|\{x\d+\}|<br id="\d+"/>)')
 
 
 class Code(NamedTuple):
-    """No word moves across a "break". A code whose partner is missing counts as one."""
+    """One piece of inline markup, such as a tag or a placeholder.
+
+    No word moves across a "break". An opener or a closer whose partner is missing counts as one.
+    """
 
     role: Literal["open", "close", "single", "break"]
     key: Hashable  # the same for the two of a pair
@@ -24,12 +27,12 @@ Marked = str | Sequence[str | Code]
 
 
 def text_of(marked: Marked) -> str:
-    """Without its codes."""
+    """A text without its inline codes."""
     return marked if isinstance(marked, str) else "".join(p for p in marked if isinstance(p, str))
 
 
 def partners(pieces: Sequence[str | Code]) -> dict[int, int]:
-    """From the place of each code that closes a well-nested pair to that of its opener."""
+    """Map the place of each code that closes a well-nested pair to that of its opener."""
     found: dict[int, int] = {}
     waiting: list[tuple[Hashable, int]] = []
     open_keys: Counter[Hashable] = Counter()
@@ -92,7 +95,7 @@ class StandIns:
         return self._written(target, {})
 
     def restore(self, text: str) -> list[str | Code] | None:
-        """A text with the source's codes again. None unless each is there once, and in order."""
+        """Put the source's codes back into a text. None unless each is there once, and in order."""
         parts = STAND_IN.split(text)
         found = [part for part in parts[1::2] if part in self.codes]
         breaks = [[one for one in side if one.startswith("<br")] for side in (found, self.codes)]

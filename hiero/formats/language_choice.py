@@ -29,7 +29,7 @@ def _several(subject: str, codes: Sequence[str], flags: Sequence[str]) -> HieroE
 
 
 def _find(contents: Contents, asked: LanguagePair, side: int) -> str | None:
-    """The code itself, or else the only one of its language."""
+    """The file's code for a side: the one asked for, or else its only one of that language."""
     code, other = normal_code(asked[side]), normal_code(asked[1 - side])
     if code is None or code in contents.languages:
         return code
@@ -40,7 +40,10 @@ def _find(contents: Contents, asked: LanguagePair, side: int) -> str | None:
 
 
 def merge_variants(contents: Contents, asked: LanguagePair) -> None:
-    """A memory that several tools have filled may call one language `de` here and `de-DE` there."""
+    """Give one code to a language that a file calls `de` here and `de-DE` there.
+
+    That happens in a translation memory that several tools have filled.
+    """
     for code in () if same_language(*asked) else filter(None, map(normal_code, asked)):
         like = {
             one
@@ -57,7 +60,7 @@ def merge_variants(contents: Contents, asked: LanguagePair) -> None:
 
 
 def _for_open_side(contents: Contents, asked: LanguagePair, side: int, taken: list[str]) -> str:
-    """For a side whose language was not asked for, or is not named in the file."""
+    """Choose the key of a side whose language was not asked for, or is not named in the file."""
     free = [code for code in contents.languages if code not in taken]
     if asked[side]:
         # An unnamed source serves as the target only if the file's target is our source.
@@ -84,7 +87,10 @@ def choose_languages(contents: Contents, asked: LanguagePair) -> tuple[str, str]
 
 
 def _agreed(codes: Sequence[str], flag: str) -> str | None:
-    """`de` and `de-DE` agree; `pt-BR` and `pt-PT` do not."""
+    """The shortest of some codes, which must agree as `de` and `de-DE` do.
+
+    `pt-BR` and `pt-PT` do not agree.
+    """
     distinct = list(dict.fromkeys(codes))
     variants = [code for code in distinct if "-" in code]
     if len(variants) > 1 or not all(same_language(code, distinct[0]) for code in distinct):
@@ -93,7 +99,7 @@ def _agreed(codes: Sequence[str], flag: str) -> str | None:
 
 
 def settle_languages(files: Sequence[Contents], asked: LanguagePair) -> LanguagePair:
-    """Those that were asked for, and else those on which the files agree."""
+    """The corpus's languages: those asked for, and else those on which the files agree."""
     if all(asked):
         return asked
     pairs: list[LanguagePair] = []
@@ -112,7 +118,7 @@ def settle_languages(files: Sequence[Contents], asked: LanguagePair) -> Language
 
 
 def is_other_variant(chosen: tuple[str, str], asked: LanguagePair) -> bool:
-    """As `pt-PT` is, where `pt-BR` was asked for."""
+    """Whether a chosen code is another variant than was asked for, as `pt-PT` is for `pt-BR`."""
     return any(
         "-" in code and "-" in (wanted or "") and code != wanted
         for code, wanted in zip(chosen, map(normal_code, asked), strict=True)

@@ -9,7 +9,7 @@ from hiero.base.lines import PathLike
 
 
 def require_free_output(path: PathLike, overwrite: bool) -> None:
-    """Someone may have revised the file that is there."""
+    """Refuse to replace a file without `overwrite`, since someone may have revised it."""
     if os.path.exists(path) and not os.path.isfile(path):
         raise HieroError(f"{path} is not a regular file; nothing was written. Name an output file")
     if os.path.exists(path) and os.path.getsize(path) and not overwrite:

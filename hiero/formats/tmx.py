@@ -10,12 +10,12 @@ from hiero.text.languages import normal_code, same_language
 
 
 def _unindented(text: str) -> str:
-    """A line break with an indent after it only lays the file out."""
+    """Turn each line break with an indent after it into a space: it only lays the file out."""
     return re.sub(r"\n[ \t]+", " ", text) if "\n" in text else text
 
 
 def _detached(marked: Marked) -> Marked:
-    """Without the elements, which would keep their part of the tree in memory."""
+    """The text without its codes' elements, which would keep their part of the tree in memory."""
     if isinstance(marked, str):
         return marked
     return [piece._replace(original=None) if isinstance(piece, Code) else piece for piece in marked]

@@ -22,7 +22,7 @@ class Paragraph(NamedTuple):
         return " ".join([first.rstrip(), *map(str.strip, middle), last.lstrip()])
 
     def wrap(self, text: str) -> str:
-        """Another text in the same shape."""
+        """Wrap another text to this paragraph's width and indent."""
         if len(self.lines) == 1:
             return text
         second = self.lines[1]

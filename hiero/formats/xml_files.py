@@ -29,7 +29,7 @@ _OPENERS, _CLOSERS = frozenset(["bpt", "bx", "sc", "sm"]), frozenset(["ept", "ex
 
 
 def local_name(element: Element) -> str:
-    """Empty for a comment or a processing instruction."""
+    """An element's name without its namespace; empty for a comment or a processing instruction."""
     return element.tag.rpartition("}")[2] if isinstance(element.tag, str) else ""
 
 
@@ -84,7 +84,7 @@ def parse_xml(name: str, text: str, root_name: str) -> Element:
 
 
 def _without_controls(texts: Iterator[str]) -> Iterator[str]:
-    """XML forbids them, but memories that were made from Word files often have some."""
+    """Drop control characters, which XML forbids but translation memories made from Word have."""
     rest = ""
     for text in texts:
         whole, sign, rest = (rest + text).rpartition("<")  # no reference is cut in two there

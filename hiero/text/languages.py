@@ -28,7 +28,7 @@ _NAMING_LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "ru", "zh", "ja")
 
 @cache
 def language_of_code(code: str | None) -> str | None:
-    """`fr` for any of fr, FR, fr-CA, fr_FR and fra."""
+    """A code's bare language: `fr` for any of fr, FR, fr-CA, fr_FR and fra."""
     match = _CODE.match(code or "")
     return Locale(match[1]).language if match else None
 
@@ -44,7 +44,7 @@ def language_of_file(path: str | None) -> str | None:
 
 @cache
 def normal_code(code: str | None) -> str | None:
-    """`pt-BR` for any of pt_br, PT-BR and pt_BR.UTF-8. None for what is no code."""
+    """A code's usual spelling: `pt-BR` for pt_br, PT-BR or pt_BR.UTF-8. None if it is no code."""
     code = re.sub(r"\.[\w-]+", "", code or "").strip()
     if not _WHOLE_CODE.fullmatch(code):
         return None
@@ -57,7 +57,7 @@ def normal_code(code: str | None) -> str | None:
 
 
 def same_language(one: str | None, other: str | None) -> bool:
-    """Whatever their regions and scripts."""
+    """Whether two codes name one language, whatever their regions and scripts."""
     return language_of_code(one) == language_of_code(other) is not None
 
 
@@ -79,13 +79,16 @@ def _names_in(code: str) -> dict[str, str]:
 
 
 def is_known_code(code: str) -> bool:
-    """Of three letters, only those count that also have two: `key` and `src` are codes too."""
+    """Whether a code names a known language.
+
+    Of three letters, only those count that also have two: `key` and `src` are codes too.
+    """
     language = language_of_code(code) or ""
     return len(language) == 2 and language in _names_in("en")
 
 
 def language_name(code: str) -> str:
-    """In English, such as `Portuguese (Brazil)`; or the code, if it has none."""
+    """A language's English name, such as `Portuguese (Brazil)`; or the code, if it has none."""
     locale, language = _locale(code), language_of_code(code) or code
     if locale and locale.language == language and "-" in (normal_code(code) or ""):
         return locale.english_name or code
@@ -103,7 +106,10 @@ def _codes_by_name(language: str) -> dict[str, str]:
 
 
 def code_of_name(name: str, languages: Sequence[str | None]) -> str | None:
-    """`de` for German, Deutsch or allemand. Names in these `languages` are known too."""
+    """The code of a language's name: `de` for German, Deutsch or allemand.
+
+    Names in these `languages` are known too.
+    """
     for language in filter(None, [*languages, *_NAMING_LANGUAGES]):
         code = _codes_by_name(language).get(_folded(name), "")
         # Many a rare language's name is an ordinary word of another.
@@ -119,7 +125,10 @@ def _codes_by_own_name() -> dict[str, str]:
 
 
 def code_of_own_name(name: str) -> str | None:
-    """`fi` for Suomi. The first call is slow, since it loads the data of every language."""
+    """The code of a language's name for itself: `fi` for Suomi.
+
+    The first call is slow, since it loads the data of every language.
+    """
     return _codes_by_own_name().get(_folded(name.strip()))
 
 

@@ -68,7 +68,7 @@ def _is_worded(unit: Run) -> bool:
 
 
 def _trimmed(units: list[Run]) -> list[Run]:
-    """Without the spaces, comments and images at its edges."""
+    """The units without the spaces, comments and images at their edges."""
 
     def is_frame(unit: Run) -> bool:
         node = unit[0]
@@ -79,7 +79,7 @@ def _trimmed(units: list[Run]) -> list[Run]:
 
 
 def _by_links(units: list[Run]) -> Iterator[list[Run]]:
-    """A row of links with no words between them is a menu, not a sentence."""
+    """Split a row of links with no words between them, which is a menu and not a sentence."""
     parts: list[list[Run]] = [[]]
     is_inside = False
     for unit in units:
@@ -121,7 +121,7 @@ def _written(pieces: Pieces) -> str:
 
 
 def _replace(block: list[Run], pieces: Pieces) -> None:
-    """The spaces at its edges stay, since they lay the file out."""
+    """Replace a block by its translation. Spaces at its edges stay, as they lay the file out."""
     typed, spaces = "".join(node.typed for unit in block for node in unit), " \t\n\r\f"
     before, after = typed[: -len(typed.lstrip(spaces))], typed[len(typed.rstrip(spaces)) :]
     text = before + _written(pieces).strip(" ") + after
@@ -131,7 +131,7 @@ def _replace(block: list[Run], pieces: Pieces) -> None:
 
 
 def _set_language(nodes: Sequence[HtmlNode], languages: LanguagePair) -> None:
-    """Of the page, and of each element that names the source language."""
+    """Set the target language on the page, and on each element that names the source language."""
     source, target = languages[0], normal_code(languages[1])
     if target is None:
         return
@@ -148,7 +148,7 @@ def _set_language(nodes: Sequence[HtmlNode], languages: LanguagePair) -> None:
 def translate_html(
     text: str, drafter: Drafter, languages: LanguagePair
 ) -> tuple[str, list[tuple[int, Draft]], str | None]:
-    """The new text, its drafts with their lines, and the language that the old one named."""
+    """Translate a page. Returns its new text, its drafts by line, and the language it named."""
     nodes = html_nodes(text)
     slots = [(node, name) for node in nodes for name in _worded_attributes(node)]
     blocks = list(_blocks(nodes))

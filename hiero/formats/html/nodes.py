@@ -110,7 +110,7 @@ def _blanked(match: re.Match[str]) -> str:
 
 
 def html_nodes(text: str) -> list[HtmlNode]:
-    """Their `typed` parts add up to the text."""
+    """Split a page into nodes, whose `typed` parts add up to the text."""
     scanner = _Scanner(text)
     scanner.nodes.append(HtmlNode("other", 1, 0))
     # Some versions of the parser give up at an unknown marked section; browsers see a comment.

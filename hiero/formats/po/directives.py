@@ -15,7 +15,10 @@ _NAMED = re.compile(r"%(?:[({<%]|\d+\$|L?\d+$)|\{\w|\$")
 
 
 def directives(text: str, flags: Collection[str]) -> tuple[list[str], list[str]]:
-    """By a PO entry's flags, such as c-format: those that are taken in turn, and the others."""
+    """Find a text's directives, in the syntax that a PO entry's flags name, such as c-format.
+
+    Returns those that take their arguments in turn, and the others.
+    """
     kinds = [flag[:-7] for flag in flags if flag.endswith("-format") and not flag.startswith("no-")]
     patterns = sorted({_SYNTAXES.get(kind, _PERCENT) for kind in kinds})
     found = [one for pattern in patterns for one in re.findall(pattern, text, re.S)]

@@ -50,7 +50,7 @@ class _Editor:
         self._lines[place] = self._joined(lines) + self._lines[place]
 
     def _statements(self, message: Message) -> list[list[int]]:
-        """The places of the lines of each of its msgstr statements."""
+        """The places of the lines of each of a message's msgstr statements."""
         found: list[list[int]] = []
         for place in range(message.line, len(self._lines)):
             line = self._stripped[place]
@@ -63,7 +63,7 @@ class _Editor:
         return found
 
     def set_targets(self, message: Message, texts: dict[int, str], count: int) -> None:
-        """Of its `count` forms, those that are not in `texts` stay as they are written."""
+        """Write a message's `count` forms. Those that are not in `texts` stay as they are."""
         statements = self._statements(message)
         old = {}
         for places in statements:
@@ -79,7 +79,7 @@ class _Editor:
         self.insert(statements[0][0], lines)
 
     def _head(self, message: Message) -> tuple[int, int]:
-        """Where its comments begin, and where its msgctxt or its msgid does."""
+        """Where a message's comments begin, and where its msgctxt or its msgid does."""
         start = place = message.line - 1
         while place and (not (line := self._stripped[place - 1]) or line.startswith('"')):
             place -= 1
@@ -90,7 +90,10 @@ class _Editor:
         return first, start
 
     def mark_for_review(self, message: Message, note: str) -> None:
-        """gettext's order is: a translator's comments, the program's, flags, earlier sources."""
+        """Flag a message as fuzzy, and give it our note in place of an earlier one.
+
+        gettext's order is: a translator's comments, the program's, flags, earlier sources.
+        """
         first, start = self._head(message)
         comments = {place: self._stripped[place] for place in range(first, start)}
         flags = next((place for place, line in comments.items() if line.startswith("#,")), None)
@@ -110,7 +113,7 @@ def _placeholders(text: str) -> set[str]:
 
 
 def _sources(message: Message, forms: PluralForms | None) -> list[str]:
-    """For each form. `One file` will not do for a form that also serves 21, or 0."""
+    """The source of each plural form. `One file` will not do for one that also serves 21, or 0."""
     if message.plural is None or forms is None:
         return [message.source]
     fits = forms.only_one or _placeholders(message.source) >= _placeholders(message.plural)
@@ -139,7 +142,7 @@ def _with_field(header: str, name: str, value: str) -> str:
 def _header_fields(
     catalogue: Catalogue, language: str | None, rule: str | None, charset: str | None
 ) -> Iterator[tuple[str, str]]:
-    """What a template lacks, and what gettext needs to read the new translations."""
+    """The header fields that a template lacks, or that gettext needs for the new translations."""
     if language and not catalogue.header_field("Language"):
         yield "Language", language.replace("-", "_")
     if rule and not catalogue.plural_rule:
@@ -159,7 +162,7 @@ def _update_header(editor: _Editor, catalogue: Catalogue, fields: list[tuple[str
 
 
 def _encoding(catalogue: Catalogue, text: str) -> tuple[str, str | None]:
-    """To write the file in, and the charset to put in its header if that names another."""
+    """The encoding to write the file in, and a charset for its header if that names another."""
     declared = re.search(r"charset= *([\w.:-]+)", catalogue.header_field("Content-Type"))
     charset = declared[1] if declared else "CHARSET"
     try:

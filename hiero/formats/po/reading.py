@@ -59,7 +59,7 @@ class Catalogue:
 
     @property
     def plural_rule(self) -> str | None:
-        """None if it has none, or only a template's."""
+        """The header's Plural-Forms; None if it has none, or only a template's."""
         rule = self.header_field("Plural-Forms")
         return rule if rule and "INTEGER" not in rule else None
 
@@ -96,7 +96,7 @@ def _unescaped_byte(match: re.Match[bytes]) -> bytes:
 
 
 def _unquoted(strings: Iterable[str]) -> str:
-    """The toolkit's own function knows only some of C's escapes."""
+    """Join and unescape quoted strings. The toolkit's own function knows only some C escapes."""
     text = "".join(string[1:-1] for string in strings)
     if "\\" not in text:
         return text

@@ -30,7 +30,7 @@ def _used_columns(rows: Sequence[Row]) -> list[int]:
 
 
 def _holds_ids(rows: Sequence[Row], column: int) -> bool:
-    """Titles do not count, and the first cell may be a heading."""
+    """Whether a column holds only ids. Titles do not count, and its first cell may be a heading."""
     cells = [
         cell for row in rows[:_SAMPLE] if row.filled > 1 and (cell := row.cell(column).strip())
     ]
@@ -56,7 +56,7 @@ class _Layout(NamedTuple):
 
 
 def _asked_layout(table: Table, names: str, header: Header | None) -> _Layout | None:
-    """None if the table has no columns of these headings, letters or numbers."""
+    """The layout with the columns of these headings, letters or numbers; None if there are none."""
     wanted = [name.strip().casefold() for name in names.split(",")]
     first_row = header.place + 1 if header else 0
     used = _used_columns(table.rows)
@@ -74,7 +74,10 @@ def _asked_layout(table: Table, names: str, header: Header | None) -> _Layout | 
 
 
 def _guessed_layout(table: Table, terms: bool) -> _Layout:
-    """The target is beside the source, even where that column is empty."""
+    """Guess the layout of a table with no known header.
+
+    The target is beside the source, even where that column is empty.
+    """
     rows, used = table.rows[:_SAMPLE], _used_columns(table.rows)
     cells = {at: [cell for row in rows if (cell := row.cell(at).strip())] for at in used}
     ids = [at for at in used if _holds_ids(rows, at)]
@@ -109,7 +112,7 @@ def _layout(table: Table, reading: Reading) -> _Layout:
 
 
 def _check_widths(table: Table, rows: Sequence[Row], header: Row | None) -> None:
-    """A missing separator, or a comma too many, would make a wrong pair."""
+    """Refuse a row with a separator missing, or a comma too many: it would make a wrong pair."""
     if table.separator is None or not rows:
         return
     usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
@@ -153,7 +156,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _with_text(table: Table, terms: bool) -> Table:
-    """Without empty rows, and without a glossary's comments."""
+    """The table without empty rows, and without a glossary's comments."""
     rows = [row for row in table.rows if row.filled and not (terms and _is_comment(row))]
     return table._replace(rows=rows)
 
@@ -165,7 +168,7 @@ def read_text_table(file: Lines, reading: Reading) -> list[Contents]:
 
 
 def read_spreadsheet(file: Lines, reading: Reading) -> list[Contents]:
-    """If some sheets have a header, the others are taken for instructions."""
+    """Read an xlsx file's sheets. If some have a header, the others are taken for instructions."""
     sheets = [_with_text(table, reading.terms) for table in sheet_tables(file)]
     wide = [sheet for sheet in sheets if any(row.filled > 1 for row in sheet.rows)]
     chosen = [sheet for sheet in wide if find_header(sheet.rows, reading.languages)] or wide

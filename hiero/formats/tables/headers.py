@@ -72,7 +72,10 @@ def _heading(cell: str, asked: LanguagePair) -> _Heading:
 
 
 def _headings(row: Row, asked: LanguagePair) -> list[_Heading]:
-    """Beside one language's name, another may well be written in its own language."""
+    """Read each cell of a row as a heading.
+
+    Beside one language's name, another may well be written in its own language.
+    """
     headings = [_heading(cell, asked) for cell in row.cells]
     if all(asked) or sum(bool(one.language) and not one.is_weak for one in headings) != 1:
         return headings
@@ -104,7 +107,10 @@ def _by_languages(headings: Sequence[_Heading], with_weak: bool) -> dict[str, in
 
 
 def _columns(headings: Sequence[_Heading], asked: LanguagePair, stands_out: bool) -> dict[str, int]:
-    """Two languages' names are no translation of each other, but roles and codes may be."""
+    """The columns that a row's headings name, by language or role; empty if it is no header.
+
+    Two languages' names are no translation of each other, but roles and codes may be.
+    """
     roles = _by_roles(headings)
     if roles and (stands_out or not {SOURCE, TARGET} & set(roles)):
         return roles
@@ -112,7 +118,7 @@ def _columns(headings: Sequence[_Heading], asked: LanguagePair, stands_out: bool
 
 
 def _is_data(rows: Sequence[Row], header: Header) -> bool:
-    """Some programs name the languages in every row."""
+    """Whether a seeming header is a row of data: some programs name the languages in every row."""
     near = rows[max(header.place - 1, 0) : header.place + 2]
     own, *others = (
         {row.cell(at) for at in header.columns.values()} for row in (rows[header.place], *near)
@@ -121,7 +127,7 @@ def _is_data(rows: Sequence[Row], header: Header) -> bool:
 
 
 def find_header(rows: Sequence[Row], asked: LanguagePair) -> Header | None:
-    """The last row that can be one, since a block of facts above it may name languages too."""
+    """Find the last top row that can be a header, since facts above it may name languages too."""
     headers: list[Header] = []
     widest = 1
     for place, row in enumerate(rows[:_HIGHEST]):

@@ -50,7 +50,7 @@ def _unquoted(cell: str) -> str:
 
 
 def _has_spreadsheet_quoting(rows: list[Row]) -> bool:
-    """Otherwise the quotes around a cell are part of its sentence."""
+    """Whether the quotes around cells are a spreadsheet's, and not part of their sentences."""
     cells = [cell for row in rows for cell in row.cells if any(map(str.isalpha, cell))]
     quoted = [cell for cell in cells if _QUOTED.fullmatch(cell)]
     if any('""' in cell[1:-1] for cell in quoted):
@@ -60,7 +60,7 @@ def _has_spreadsheet_quoting(rows: list[Row]) -> bool:
 
 
 def _quoted_rows(name: str, lines: Sequence[str], rows: list[Row]) -> list[Row] | None:
-    """With the cells that hold a tab or a line break, if that makes a better table."""
+    """Read the rows again with tabs and line breaks in quoted cells; None if that is no better."""
     if not any(cell[:1] == '"' and cell.count('"') % 2 for row in rows for cell in row.cells):
         return None
     try:
@@ -110,7 +110,7 @@ def _separator(name: str, lines: Sequence[str], terms: bool) -> str:
 
 
 def text_table(file: Lines, terms: bool) -> Table:
-    """In a glossary, quotes around a cell are never part of the term."""
+    """Read a text file's rows. With `terms`, quotes around a cell are never part of the term."""
     lines = list(file)
     if lines and re.fullmatch(r"sep=[;,|\t]", lines[0]):  # Excel's way to name it
         separator, lines[0] = lines[0][-1], ""

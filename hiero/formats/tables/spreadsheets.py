@@ -46,7 +46,7 @@ def _tables(name: str, data: io.BytesIO) -> list[Table]:
 
 
 def sheet_tables(file: Lines) -> list[Table]:
-    """Hidden sheets are left out. A formula counts as the value that was saved with it."""
+    """Read each visible sheet as a table. A formula counts as the value that was saved with it."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and the like
             return _tables(file.name, io.BytesIO(file.all_bytes()))

@@ -33,7 +33,7 @@ def _new(like: Element, name: str) -> Element:
 
 
 def _insert(element: Element, beside: Element, before: bool = False) -> Element:
-    """On a line of its own, if `beside` has one."""
+    """Insert an element after or before `beside`, on a line of its own if `beside` has one."""
     previous, parent = beside.getprevious(), beside.getparent()
     assert parent is not None
     indent = parent.text if previous is None else previous.tail
@@ -74,7 +74,7 @@ def _write(target: Element, pieces: Pieces) -> None:
 
 
 def _target_of(segment: XliffSegment) -> Element:
-    """It is made if it is missing."""
+    """The element that takes a segment's translation. It is made if it is missing."""
     source, unit = segment.source, segment.unit
     if segment.target is not None:
         return segment.target
@@ -107,7 +107,7 @@ def _mark_for_review(segment: XliffSegment) -> None:
 
 
 def _add_note(segment: XliffSegment, text: str) -> None:
-    """It takes the place of an earlier one of ours."""
+    """Add a note to a segment's unit, in the place of an earlier one of ours."""
     unit, author = segment.unit, "category" if segment.is_version_2 else "from"
     notes = child(unit, "notes") if segment.is_version_2 else unit
     if notes is None:
@@ -129,7 +129,10 @@ def _has_content(element: Element | None) -> bool:
 
 
 def _is_missing(segment: XliffSegment) -> bool:
-    """Many programs fill a new entry's target with a copy of its source."""
+    """Whether a segment is open for translation and has none.
+
+    A new entry's copy of its source counts as none, since many programs fill the target so.
+    """
     source, target = (text_of(segment.text(one)) for one in (segment.source, segment.target))
     is_copy = source == target and segment.state in ("new", "needs-translation", "initial")
     is_open = segment.is_translatable and not segment.is_locked and _has_content(segment.source)
@@ -147,7 +150,7 @@ def _name_language(name: str, segment: XliffSegment, language: str | None) -> No
 
 
 def _serialised(root: Element, original: str) -> str:
-    """With the declaration and the line ends that it had."""
+    """The document as text, with the declaration and the line ends of the original."""
     tree, declaration = root.getroottree(), _DECLARATION.match(original)
     text = etree.tostring(tree, encoding="unicode").rstrip()
     text = text.replace("\n", "\r\n") if "\r\n" in original else text

@@ -26,7 +26,10 @@ _LAYOUT = re.compile(r"(?<![ \t\r])[ \t\r]*+\n\s*+", re.ASCII)
 
 
 class XliffSegment(NamedTuple):
-    """In a unit of XLIFF 1.2 that has been segmented, `source` and `target` are its `mrk`s."""
+    """A source element of a unit, with its target if it has one.
+
+    In a unit of XLIFF 1.2 that has been segmented, `source` and `target` are its `mrk`s.
+    """
 
     unit: Element
     source: Element
@@ -48,7 +51,7 @@ class XliffSegment(NamedTuple):
 
     @property
     def is_locked(self) -> bool:
-        """In the ways of memoQ and of Trados."""
+        """Whether memoQ or Trados has locked the segment."""
         mid = self.source.get("mid")
         holders = [self.unit, *(one for one in self.unit.iter("{*}seg") if one.get("id") == mid)]
         return any(
@@ -69,7 +72,7 @@ class XliffSegment(NamedTuple):
         return "needs-review" if holder.get("subState") == UNREVIEWED else holder.get("state", "")
 
     def text(self, element: Element | None) -> Marked:
-        """Line breaks only lay the file out, unless it asks to preserve them."""
+        """An element's text and codes. Line breaks become spaces unless the file preserves them."""
         if element is None:
             return ""
         if self._inherited(XML + "space") == "preserve":
@@ -78,7 +81,7 @@ class XliffSegment(NamedTuple):
 
 
 def segment_marks(element: Element | None) -> dict[str | int, Element]:
-    """By their ids, or else by their places."""
+    """The `mrk` elements that delimit segments, by their ids or else by their places."""
     marks = () if element is None else element.iter("{*}mrk")
     segments = (mark for mark in marks if mark.get("mtype") == "seg")
     return {mark.get("mid") or place: mark for place, mark in enumerate(segments)}
@@ -117,7 +120,7 @@ def xliff_segments(name: str, root: Element) -> Iterator[XliffSegment]:
 
 
 def read_xliff(file: Lines, reading: Reading) -> list[Contents]:
-    """One for each pair of languages."""
+    """Read an XLIFF file as one `Contents` for each pair of languages."""
     declare_encoding(file)
     root = parse_xml(file.name, "".join(file.texts()), "xliff")
     found: dict[LanguagePair, Contents] = {}

@@ -20,7 +20,7 @@ from hiero.text.trees.treebank import read_treebank
 
 
 class AlignedCorpus(NamedTuple):
-    """All that decides a grammar."""
+    """An aligned corpus with its vocabularies and settings: all that decides a grammar."""
 
     corpus: indexed.Corpus
     words: tuple[Vocabulary, Vocabulary]
@@ -31,7 +31,7 @@ class AlignedCorpus(NamedTuple):
 
     @property
     def word_count(self) -> int:
-        """Of both sides."""
+        """The number of words on both sides together."""
         return len(self.corpus.source.tokens) + len(self.corpus.target.tokens)
 
 
@@ -53,7 +53,7 @@ def _subset(text: indexed.Text, wanted: Array) -> indexed.Text:
 
 
 class LinkedText(NamedTuple):
-    """Pairs without links are empty in `sides`, so that all keep their numbers."""
+    """Both sides as ids, with their links. Pairs without links are empty, to keep the numbering."""
 
     sides: tuple[indexed.Text, indexed.Text]
     links: tuple[Array, Array]  # as `build_corpus` takes them
@@ -105,7 +105,7 @@ def read_aligned(
     trees: tuple[PathLike | None, PathLike | None],
     settings: ExtractSettings,
 ) -> AlignedCorpus:
-    """`paths` are the source, the target and the links."""
+    """Read a corpus for extraction. `paths` are the source, the target and the links."""
     words = Vocabulary(), Vocabulary()
     corpus = _read_corpus(paths, trees, words, settings)
     chosen = vars(settings.resolved(len(corpus.source.tokens)))

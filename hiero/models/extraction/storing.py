@@ -43,7 +43,10 @@ def _require_space(folder: Path, needed: int) -> None:
 
 
 def _task_memory(need: Need, resources: Resources) -> int:
-    """A budget that is only the default, or that is too small anyway, need not starve the tasks."""
+    """The bytes that the extraction's tasks may use together.
+
+    A budget that is only the default, or that is too small anyway, need not starve the tasks.
+    """
     budget = resources.memory_bytes
     is_binding = resources.memory is not None and budget >= need.least
     return max(budget - need.fixed, 0 if is_binding else budget // 8)
@@ -91,7 +94,7 @@ def planned_job(
 
 
 def _writer_memory(plan: passes.Plan) -> int:
-    """What the first pass's rows have left free. A third of all rows' bytes are theirs."""
+    """The bytes for the writer: what the first pass's rows, a third of all, have left free."""
     return max(min(plan.room, plan.shuffle_bytes // 3), _WRITER_BUFFERS)
 
 
@@ -101,7 +104,7 @@ def write_grammar(
     resources: Resources,
     texts: filtering.Filter | None = None,
 ) -> int:
-    """Returns the number of rules."""
+    """Extract a corpus's rules into a stored grammar, and return their number."""
     pruning = aligned.pruning
     thinned = texts is not None or pruning.min_count > 0 or pruning.min_gapped_seen > 1
     size = THINNED_BYTES_PER_OCCURRENCE if thinned else _STORED_BYTES_PER_OCCURRENCE

@@ -1,1 +1,1 @@
-"""Grammars: extracting, storing and opening them, and the three text formats."""
+"""Grammars: storing and opening them, and their text formats."""

@@ -81,7 +81,9 @@ def _collect(
 def open_grammar(
     paths: Paths, style: GrammarFormat | None = None, weighted: Iterable[str] = ()
 ) -> StoredGrammar:
-    """One stored grammar is mapped; anything else is read and merged into a temporary one.
+    """Open some grammars as one.
+
+    One stored grammar is mapped; anything else is read and merged into a temporary one.
 
     `weighted` are the names that the weights use, which tell how to name unnamed scores.
     """

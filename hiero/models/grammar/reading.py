@@ -105,7 +105,7 @@ def named_features(tokens: Sequence[str]) -> dict[str, float]:
 def word_links(
     field: str | None, source: Sequence[str | Gap], target: Sequence[str | Gap]
 ) -> tuple[tuple[int, int], ...]:
-    """Without a field, every word is linked to every word of the other side."""
+    """Read a rule's links between words. With no field, each word is linked to all opposite."""
     every = product(range(len(source)), range(len(target)))
     links = every if field is None else _links(field, len(source), len(target))
     return tuple((i, j) for i, j in links if type(source[i]) is type(target[j]) is str)
@@ -210,7 +210,10 @@ class _Parser:
         return tuple([name or next(unnamed) for name in names]), values
 
     def _read_side(self, field: str, side: int) -> tuple[tuple[int, ...], _Shape]:
-        """A source gap becomes its label's symbol; a target gap waits for `_pair_gaps`."""
+        """Read one side of a rule as its symbols and the places of its gaps.
+
+        A source gap becomes its label's symbol; a target gap waits for `_pair_gaps`.
+        """
         symbols: list[Any] = list(map(self._symbols[side].__getitem__, _tokens(field)))
         gaps = list[tuple[int, int | None]]()
         for position, symbol in enumerate(symbols):
@@ -249,7 +252,10 @@ class _Parser:
 
 
 def _detect(fields: list[str], naming: Naming) -> GrammarFormat:
-    """cdec and Joshua differ only in unnamed scores, which are refused while it is unclear."""
+    """Tell a file's format from the fields of its first rule.
+
+    cdec and Joshua differ only in unnamed scores, which are refused while it is unclear.
+    """
     if len(fields) < 3:
         raise ValueError(NOT_A_GRAMMAR)
     if _label(fields[0]):

@@ -20,9 +20,10 @@ class Gap:
 
 @dataclass(frozen=True)
 class Rule:
-    """`links` join words, by their positions among all symbols of the two sides.
+    """A synchronous rule, whose left-hand side is the nonterminal `label`.
 
-    A syntax-based rule has a tree over one side or both: `source_tree` and `target_tree`.
+    `links` join words, by their positions among all symbols of the two sides. A syntax-based rule
+    has a tree over one side or both: `source_tree` and `target_tree`.
     """
 
     label: str
@@ -35,7 +36,7 @@ class Rule:
 
     @property
     def source_tree(self) -> str:
-        """In Penn brackets; empty if it has none."""
+        """The tree over the source side, in Penn brackets; empty if it has none."""
         return bracketed(self.source_shape, [escape(str(item)) for item in self.source])
 
     @property
@@ -59,7 +60,7 @@ class Example:
 
 
 def parse_source_side(phrase: str) -> tuple[str | Gap, ...]:
-    """Words and gaps, written as in a native rule or as plain [X]."""
+    """Read a source side's words and gaps, the gaps written as in a native rule or as plain [X]."""
     side: list[str | Gap] = []
     for token in split_tokens(phrase):
         if match := re.fullmatch(rf"\[({LABEL})(,\d+)?\]", token):

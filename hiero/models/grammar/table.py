@@ -49,7 +49,7 @@ class RuleTable:
         features: tuple[tuple[str, ...], Sequence[float]],
         links: bytes,
     ) -> None:
-        """Symbols are numbered as in `decoder.inputs`. Raises ValueError beyond the limits."""
+        """Add a rule, with symbols as in `decoder.inputs`. Raises ValueError beyond the limits."""
         names, values = features
         if names not in self._values:
             if len({self._features[name] for name in names}) < len(names):

@@ -43,7 +43,7 @@ def _is_rule(line: str) -> bool:
 
 
 def is_transfer_file(lines: Sequence[str]) -> bool:
-    """By its first rule. The other formats have three bars where this has its arrow."""
+    """Whether the first rule is a transfer rule, with an arrow where others have three bars."""
     first, *fields = next(filter(_is_rule, lines), "").split("|||")
     if fields[1:] and not re.fullmatch(r"(\s*[0-9]+-[0-9]+)*\s*", fields[1]):
         return False  # a phrase table's scores
@@ -91,7 +91,10 @@ def _read_side(tokens: Sequence[str], side: str) -> _WrittenSide:
 
 
 def _source_shape(tree: Tree, form: Form | None) -> Shape:
-    """Like the input's tree, it has each word alone under its tag. It is given any `form`."""
+    """The shape of a written source tree, which is first given the `form`, if there is one.
+
+    Like the input's tree, it has each word alone under its tag.
+    """
     for node in tree.phrases_bottom_up():
         for leaf in (child for child in node.children if not child.label):
             if _VARIABLE.fullmatch(leaf.word):
@@ -174,7 +177,7 @@ def _parse_rule(line: str, form: Form | None) -> Rule:
 
 
 def read_transfer_rules(lines: Lines, table: RuleTable) -> None:
-    """Source trees get the form of those that the table has."""
+    """Add a file's rules to the table. Source trees get the form of those that the table has."""
     is_shaped = False
     for number, line in enumerate(lines, 1):
         try:
@@ -219,7 +222,7 @@ def _written_side(items: Sequence[str | Gap], shape: Shape, gap_text: Callable[[
 
 
 def transfer_sides(rule: Rule) -> str:
-    """A rule of a grammar with source trees, up to its features."""
+    """Write a rule of a grammar with source trees as `source -> target`, without its features."""
     colon = ":" if rule.source_shape else ""
     source = _written_side(rule.source, rule.source_shape, lambda gap: f"x{gap.number}{colon}")
     target = _written_side(

@@ -19,7 +19,7 @@ _TYPES = layout.ARRAYS | layout.SHAPE_ARRAYS
 
 
 class GrammarWriter(ExitStack):
-    """Call `add` for each block in order, then `finish`, within a `with` statement.
+    """Writes a stored grammar. In a `with`, call `add` for each block in order, then `finish`.
 
     Features, the largest array, go straight to the file. The others wait, the trie's level by
     level, since a node's children must be contiguous. Beyond `memory` bytes they wait in files.
@@ -48,9 +48,10 @@ class GrammarWriter(ExitStack):
         labels: Array | None = None,
         shapes: tuple[Array, Array] | None = None,
     ) -> None:
-        """`labels` are the rules' left-hand sides, if any is not X.
+        """Append a block of rules, whose source sides sort after those added before.
 
-        `shapes` are the lengths and the marks of their target trees; give them always or never.
+        `labels` are the rules' left-hand sides, if any is not X. `shapes` are the lengths and the
+        items of their target trees' shapes; give them always or never.
         """
         count = len(block.target_lengths)
         if not count:

@@ -46,7 +46,10 @@ def _freedom(links: Array, uses: Array, unlinked: Array) -> Array:
 
 
 def _side(words: list[str], own: Array, chances: Array, if_unlinked: Array) -> LinkedSide:
-    """`own` is each link's position here, and `chances` its w(this word | the other)."""
+    """One side of a lesson, with each word's lexical factor.
+
+    `own` is each link's position here, and `chances` its w(this word | the other).
+    """
     fertility = np.bincount(own, minlength=len(words))
     means = np.bincount(own, chances, len(words)) / np.maximum(fertility, 1)
     factors = np.log10(np.minimum(np.where(fertility > 0, means, if_unlinked), 1))
@@ -59,7 +62,7 @@ class PairAligner:
 
     @cached_property
     def target_counts(self) -> Array:
-        """Per target word of the corpus; then a 0, for all other words."""
+        """The count of each target word of the corpus; then a 0, for all other words."""
         return np.append(np.bincount(self._corpus.target.tokens["word"]), 0)
 
     @cached_property

@@ -14,7 +14,7 @@ _SAMPLE_OF_PAIRS = 20
 
 
 class WordCounts(NamedTuple):
-    """Over the distinct words of a pair."""
+    """How often a corpus uses and links the distinct words of one pair."""
 
     links: Array  # [source word, target word]
     source: Array  # uses of each source word
@@ -46,7 +46,7 @@ def _table(rows: Array, columns: Array, shape: tuple[int, int]) -> Array:
 def link_counts(
     corpus: indexed.Corpus, array: suffixes.SuffixArray, sources: Array, targets: Array
 ) -> WordCounts:
-    """Estimated from a sample. `sources` and `targets` are sorted ids."""
+    """Estimate from a sample how often some words are linked. Both lists are of sorted ids."""
     positions, owners, counts = _sample(array, sources, _SAMPLE)
     tokens = corpus.source.tokens.take(positions)
     uses, bits = np.nonzero(tokens["links"][:, None] >> np.arange(32, dtype=np.uint32) & 1)
@@ -60,7 +60,7 @@ def link_counts(
 def shared_pairs(
     corpus: indexed.Corpus, array: suffixes.SuffixArray, sources: Array, targets: Array
 ) -> Array:
-    """[source word, target word]: the uses of the first in pairs that also have the second."""
+    """Count, as [source word, target word], the first's uses in pairs that also have the second."""
     positions, owners, counts = _sample(array, sources, _SAMPLE_OF_PAIRS)
     pairs = np.searchsorted(corpus.source.offsets, positions, "right") - 1
     starts, lengths = corpus.target.offsets[pairs], np.diff(corpus.target.offsets)[pairs]

@@ -9,7 +9,10 @@ _SAMPLE = 100_000  # words
 
 
 def jump_probabilities(tokens: Array) -> Array:
-    """From -_REACH to _REACH: how far a word's link is from that of the linked word before it."""
+    """The probability of each jump, from -_REACH to _REACH.
+
+    A jump is how far a word's link is from that of the linked word before it.
+    """
     sample = tokens[:_SAMPLE]
     jumps = np.diff(sample["first_link"][sample["links"] != 0].astype(np.int64))
     seen = np.bincount(np.clip(jumps, -_REACH, _REACH) + _REACH, minlength=2 * _REACH + 1)
@@ -19,7 +22,7 @@ def jump_probabilities(tokens: Array) -> Array:
 
 
 def link_posteriors(emissions: Array, unlinked: Array, jumps: Array) -> Array:
-    """[given word, made word]: the probability of their link.
+    """The posterior of each link, as [given word, made word], by the forward-backward algorithm.
 
     `emissions` has the same shape. `unlinked` is each made word's probability of having no link;
     the position then stays where it was.

@@ -19,7 +19,7 @@ JOURNAL = "lessons.jsonl"
 
 
 class Journal:
-    """Safe to share between threads."""
+    """Reads and writes a model's file of lessons. Safe to share between threads."""
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
@@ -46,7 +46,7 @@ class Journal:
         self._lessons = [entry for entry in entries if not isinstance(entry, int)]
 
     def lessons(self) -> list[AlignedLesson]:
-        """Those on disk now, oldest first. It is the same list as long as the file is unchanged."""
+        """The lessons on disk now, oldest first. An unchanged file gives the same list object."""
         with self._lock:
             try:
                 status = self.path.stat()

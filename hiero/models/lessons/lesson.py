@@ -56,7 +56,7 @@ def _checked_side(fields: dict[str, list[object]]) -> LinkedSide:
 
 
 def parse_lesson(line: bytes) -> AlignedLesson | int:
-    """Of a lesson that was taken back, only the number is left.
+    """Read a line of the journal. Of a lesson that was taken back, only the number is left.
 
     Raises ValueError, KeyError, TypeError or RecursionError for a damaged line.
     """
@@ -78,5 +78,5 @@ def forgotten_line(number: int) -> str:
 
 
 def memory_key(text: str) -> str:
-    """The same for texts that differ only in spaces, or in how their accents are encoded."""
+    """A text's key in the translation memory. It ignores spacing and how accents are encoded."""
     return " ".join(split_tokens(unicodedata.normalize("NFC", text)))

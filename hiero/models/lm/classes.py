@@ -51,7 +51,10 @@ def _add_gains(table: Array, pairs: Array, beside: Array, gains: Array) -> None:
 def _exchange(
     left: Neighbours, right: Neighbours, totals: Array, classes: Array, pairs: Array, table: Array
 ) -> int:
-    """One round over all words but the last, the sentence mark, whose class is its own."""
+    """Move each word to its best class, and return how many moved.
+
+    The last word is the sentence boundary, which keeps a class of its own.
+    """
     before, after = np.zeros(len(pairs), np.int64), np.zeros(len(pairs), np.int64)
     sizes, gains, moved = pairs.sum(axis=1), np.zeros(len(pairs) - 1), 0
     for word in np.argsort(-totals[:-1], kind="mergesort"):

@@ -27,7 +27,10 @@ def _marked_text(lines: Iterable[str]) -> tuple[list[str], Array]:
 
 
 def _count(text: Array, size: int, order: int) -> list[Ngrams]:
-    """Below the top order, counts are of distinct words before, except after <s>."""
+    """Count the n-grams of each length up to `order`.
+
+    Below the top order these are continuation counts, of distinct words before, except after <s>.
+    """
     zeros = np.zeros(size, np.int64)
     levels = [Ngrams(zeros, zeros, np.arange(size), np.bincount(text, minlength=size))]
     opens_sentence = levels[0].words == _BEGIN
@@ -59,7 +62,7 @@ def _discounts(counts: Array) -> tuple[float, ...] | None:
 
 
 def estimate(lines: Iterable[str], order: int) -> Estimate:
-    """`lines` must not be empty."""
+    """Estimate an n-gram model of `lines`, which must not be empty."""
     vocabulary, text = _marked_text(lines)
     lower = np.array([1 / (len(vocabulary) - 1)])  # uniform over all but <s>
     levels: list[Level] = []

@@ -20,7 +20,7 @@ _COLUMNS = ("<i4", "<i4", "<i4", "<f4", "<f4")
 
 
 def _planes(column: Array, kind: str) -> bytes:
-    """All first bytes, then all second ones, and so on: bytes of one rank are much alike."""
+    """A column's first bytes, then its second ones, and so on: bytes of one rank are much alike."""
     return column.astype(kind).view(np.uint8).reshape(-1, 4).T.tobytes()
 
 
@@ -40,7 +40,7 @@ def write_packed(model: Estimate, file: BinaryIO) -> None:
 
 
 def read_packed(file: BinaryIO) -> Estimate:
-    """Raises ValueError if it is damaged. The n-grams have no counts."""
+    """Read a packed model, whose n-grams have no counts. Raises ValueError if it is damaged."""
 
     def number() -> int:
         return int(_LENGTH.unpack(file.read(_LENGTH.size))[0])

@@ -52,7 +52,10 @@ def _table(keys: Array, values: list[Array], entries: int) -> Array:
 
 
 def _flagged(level: Level, longer: Ngrams) -> list[Array]:
-    """KenLM keeps two flags in sign bits: that an n-gram extends to the left, and to the right."""
+    """A level's probabilities and backoffs, with KenLM's two flags in their sign bits.
+
+    The flags say that an n-gram extends to the left, and to the right.
+    """
     probabilities = -np.abs(level.probabilities)
     probabilities[longer.suffixes] = np.abs(probabilities[longer.suffixes])
     backoffs = np.full_like(level.backoffs, -0.0)

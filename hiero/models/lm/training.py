@@ -19,7 +19,10 @@ from hiero.models.lm.probing import write_probing
 
 
 def _checked(lines: Iterable[str], order: int, resources: Resources) -> Iterator[str]:
-    """A pipe can be read only once, so the check comes after its last line, before any counting."""
+    """Yield the lines, then check that the memory budget suffices for them.
+
+    A pipe can be read only once, so the check comes after its last line, before any counting.
+    """
     words = 0
     for line in lines:
         words += len(split_tokens(line))
@@ -43,7 +46,7 @@ def _estimate_from(
 
 
 def _store(model: Estimate, path: PathLike) -> None:
-    """For a model's folder."""
+    """Write a language model for a model's folder: packed if small, else as KenLM's tables."""
     is_small = sum(len(level.probabilities) for level in model.levels) <= MOST_NGRAMS
     with atomic_file(path) as file:
         (write_packed if is_small else write_probing)(model, file)

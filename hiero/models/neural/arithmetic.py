@@ -26,7 +26,7 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """For arithmetic that only kernels call.
+    """Compile arithmetic that only kernels call, into each of its callers.
 
     As a kernel it would exist in several copies that round differently, and which one ran would
     depend on whether the code came from the cache.
@@ -44,7 +44,7 @@ def _polynomial(coefficients: tuple[Float, ...], x: Float) -> Float:
 
 @inline
 def exp(x: Float) -> Float:
-    """As 2^n times a series. Unlike the C library's, a loop over this one is vectorised."""
+    """e^x, as 2^n times a series. Unlike the C library's, a loop over this one is vectorised."""
     x = min(max(x, -_EXP_LIMIT), _EXP_LIMIT)
     n = np.floor(x * _LOG2_E + HALF)
     power = np.int32((np.int32(n) + 127) << 23).view(np.float32)  # n in the exponent's bits

@@ -62,7 +62,7 @@ def _attend_back(
 
 
 def attend(tape: Tape, queries: Tensor, memory: Tensor, spans: Array) -> Tensor:
-    """A row of `memory` is a key beside its value. Each query sees the rows of its own span."""
+    """Let each query attend to the rows of its own span. A row is a key beside its value."""
     heads = queries.values.shape[1] // HEAD_WIDTH
 
     def by_head(rows: Array) -> Array:

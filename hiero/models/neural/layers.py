@@ -11,7 +11,7 @@ _EPSILON = np.float32(1e-5)
 
 
 def linear(tape: Tape, x: Tensor, weights: Parameter) -> Tensor:
-    """`weights` has a row for each output."""
+    """A linear layer without a bias. `weights` has a row for each output."""
 
     def pass_back(gradient: Array) -> None:
         x.gradient = product(gradient, weights.factor, x.gradient)
@@ -57,7 +57,7 @@ def relu(tape: Tape, x: Tensor) -> Tensor:
 
 @kernel
 def _drop(values: Array, seed: int, rate: float, out: Array) -> None:
-    """A hash of the seed and the place decides, so that no mask has to be kept."""
+    """Apply dropout. A hash of the seed and the place decides, so that no mask has to be kept."""
     threshold, scale = np.uint32(rate * 2**32), np.float32(1 / (1 - rate))
     for place in range(len(values)):
         mixed = np.uint32((place + seed) * 0x9E3779B1)

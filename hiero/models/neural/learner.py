@@ -53,7 +53,7 @@ class Learner:
         return matrices
 
     def network(self, half: int = 0) -> Network:
-        """It holds only until the next step."""
+        """A network over the current weights, which holds only until the next step."""
         gradients = self._as_matrices(self._gradients[half])
         return Network(
             {

@@ -15,7 +15,7 @@ GATES = 4
 
 
 class _Nodes(NamedTuple):
-    """A row for each node. The same shape holds the values, and their gradients."""
+    """The LSTM's values, or their gradients, with a row for each node of the trie."""
 
     gates: Array  # side by side
     cells: Array
@@ -26,7 +26,7 @@ class _Nodes(NamedTuple):
 
 @inline
 def _step(gates: Array, before: Array, cell: Array, state: Array) -> None:
-    """One node. `gates` arrive as sums, and leave squashed."""
+    """Compute one node's cell and state. `gates` arrive as sums, and leave squashed."""
     width = len(cell)
     for gate in (ENTER, KEEP, SHOW):
         own, bias = gates[gate * width :], ONE if gate == KEEP else ZERO
@@ -99,7 +99,7 @@ def _run_back(
 
 
 def lstm(tape: Tape, inputs: Tensor, trie: Trie, recurrent: Parameter) -> Tensor:
-    """`inputs` is each node's own part of its gates. It is used up."""
+    """The LSTM's state at each node. `inputs`, each node's own part of its gates, is used up."""
     shape, widest = (len(inputs.values), recurrent.values.shape[1]), np.diff(trie.levels).max()
     nodes = _Nodes(inputs.values, *np.zeros((4, *shape), np.float32))
     _run(nodes, trie, recurrent.transposed, scratch_for(widest, recurrent.transposed))

@@ -30,7 +30,7 @@ class Sizes(NamedTuple):
 
 
 def shapes(sizes: Sizes) -> dict[str, tuple[int, int]]:
-    """Every matrix of weights. One that is multiplied has a row for each output."""
+    """The shape of every matrix of weights. One that is multiplied has a row for each output."""
     width, half = sizes.width, sizes.width // 2
     norm = 2, width
     found = {
@@ -58,7 +58,7 @@ def shapes(sizes: Sizes) -> dict[str, tuple[int, int]]:
 
 
 class Memory(NamedTuple):
-    """Sources as the network has read them."""
+    """The encoder's output for some sources, which the target attends to."""
 
     rounds: dict[str, Tensor]  # for each round of attention, a key and a value of each subword
     spans: Array  # each source's first row, and its end
@@ -69,7 +69,10 @@ def _with_update(tape: Tape, x: Tensor, update: Tensor) -> Tensor:
 
 
 class Network:
-    """Safe to share between threads, as long as nothing trains it. Sentences close with END."""
+    """An encoder-decoder with attention, over sentences that close with END.
+
+    Safe to share between threads, as long as nothing trains it.
+    """
 
     def __init__(self, weights: Mapping[str, Parameter]) -> None:
         self._weights, self._bands = weights, bands_of(weights["target.embeddings"])

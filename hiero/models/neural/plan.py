@@ -27,7 +27,7 @@ def _within(low: float, value: float, high: float) -> int:
 
 
 def plan_for(words: int, settings: NeuralSettings) -> TrainingPlan | None:
-    """`words` counts the target side. None if they are too few."""
+    """Choose a network's size and training for so many target words; None if they are too few."""
     if words < MIN_WORDS and not (settings.width or settings.epochs or settings.minutes):
         return None
     width = settings.width or (128 if words < 100_000 else 192 if words < 300_000 else 256)

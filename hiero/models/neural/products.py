@@ -54,7 +54,7 @@ def _pair_rows(matrix: Array, pairs: Array) -> None:
 
 
 def _paired(matrix: Array) -> Array:
-    """With each two neighbours in a row as one pair."""
+    """The matrix with each two neighbours in a row packed as one pair of bfloat16s."""
     pairs = np.empty_like(matrix[:, ::2])
     if matrix.flags.c_contiguous:
         _pair_columns(matrix, pairs)
@@ -82,7 +82,7 @@ def _aligned(*shape: int) -> Array:
 
 
 def factor(matrix: Array, rounded: bool = False) -> Factor:
-    """`matrix`, like the left side of a product, is float32 in C or Fortran order."""
+    """Cut a matrix into panels. Like a product's left side, it is float32 in C or Fortran order."""
     cells = _paired(matrix.T).T if rounded else matrix
     panels = _aligned(-(-matrix.shape[1] // TILE_COLUMNS), len(cells), TILE_COLUMNS)
     _fill_panels(cells, panels)
@@ -112,7 +112,7 @@ class Scratch(NamedTuple):
 
 
 def scratch_for(rows: int, right: Factor) -> Scratch:
-    """For `add_product` with up to this many rows."""
+    """Scratch arrays for `add_product` with up to this many rows."""
     return Scratch(_new_tile(), np.empty((rows, right.panels.shape[1]), np.float32))
 
 

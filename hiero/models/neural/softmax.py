@@ -59,7 +59,10 @@ def bands_of(embeddings: Parameter) -> list[Parameter]:
 def log_probabilities(
     tape: Tape, states: Tensor, bands: Sequence[Parameter], contexts: Array, ids: Array
 ) -> Array:
-    """Of each id after the state in its row of `contexts`. The loss is minus their sum."""
+    """The log probability of each id after the state that its entry of `contexts` names.
+
+    The loss is minus their sum.
+    """
     band_of = np.searchsorted(BAND_STARTS, ids, "right") - 1
     found = _choose(tape, states, bands[0], contexts, np.where(band_of, band_of - 1, ids))
     for band in range(1, len(bands)):

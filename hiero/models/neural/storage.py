@@ -34,7 +34,7 @@ def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:
 
 
 def read_arrays(path: Path) -> dict[str, Array]:
-    """Zip's checksums show any change. Raises one of DAMAGE."""
+    """Read an npz file, after testing its checksums. Raises one of DAMAGE."""
     with zipfile.ZipFile(path) as archive:
         if name := archive.testzip():
             raise ValueError(f"{name} has changed")

@@ -19,7 +19,10 @@ _LONGEST = 40  # letters of a word that are looked at
 
 
 class Subwords:
-    """`model` is SentencePiece's, as bytes. `ids` numbers its pieces by their frequency."""
+    """Splits words into subword ids.
+
+    `model` is SentencePiece's, as bytes. `ids` numbers its pieces by their frequency.
+    """
 
     def __init__(self, model: Array, ids: Array) -> None:
         self.model, self.ids = model, ids
@@ -39,7 +42,7 @@ class Subwords:
 
 
 def learn_subwords(counts: Counter[str], size: int) -> Subwords:
-    """Each letter gets a subword, and up to `size` more are learnt."""
+    """Learn subwords from word counts: one for each letter, and up to `size` more."""
     model, letters = io.BytesIO(), set().union(*counts)
     sentencepiece.SentencePieceTrainer.train(
         sentence_iterator=(f"{word[:_LONGEST]}\t{count}" for word, count in counts.items()),

@@ -23,7 +23,7 @@ class Tensor:
             self.gradient += gradient
 
     def gradient_so_far(self) -> Array:
-        """For kernels that add to it in place."""
+        """The gradient, made as zeros if there is none yet, for kernels that add to it in place."""
         if self.gradient is None:
             self.gradient = np.zeros_like(self.values)
         return self.gradient
@@ -55,7 +55,7 @@ class Parameter(Tensor):
 
 
 class Noise(NamedTuple):
-    """What keeps training from learning the corpus by heart."""
+    """Dropout and label smoothing, which keep training from overfitting."""
 
     random: np.random.Generator
     dropout: float
@@ -70,7 +70,7 @@ class Tape:
         self._steps: list[tuple[Tensor, Callable[[Array], None]]] = []
 
     def record(self, values: Array, pass_back: Callable[[Array], None]) -> Tensor:
-        """A layer's output. `pass_back` gets its gradient, and may change that array."""
+        """Make a layer's output. `pass_back` will get its gradient, and may change that array."""
         output = Tensor(values)
         if self.noise:
             self._steps.append((output, pass_back))

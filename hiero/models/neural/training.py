@@ -45,7 +45,7 @@ def _encoded(subwords: Subwords, sentences: Iterable[Words]) -> Runs:
 
 
 def _batches(lengths: Array, plan: TrainingPlan, epoch: int) -> list[Array]:
-    """Pairs of like length together. Every epoch has the same number of batches."""
+    """An epoch's shuffled batches, each of pairs of like length. Every epoch has as many."""
     random = np.random.default_rng([plan.seed, epoch])
     order = np.argsort(lengths * random.lognormal(0, _LENGTH_JITTER, len(lengths)))
     ends = np.cumsum(lengths[order])
@@ -60,7 +60,7 @@ def _save(learner: Learner, position: Position, checkpoint: Path) -> None:
 
 
 def _resume(learner: Learner, checkpoint: Path) -> Position:
-    """A checkpoint that is missing or damaged only costs the time to start again."""
+    """Load a checkpoint, and return how far it had come. A missing or damaged one starts afresh."""
     try:
         arrays = read_arrays(checkpoint)
         position = Position(int(arrays["steps"]), float(arrays["seconds"]))
@@ -85,7 +85,7 @@ def _dev_loss(learner: Learner, dev: Pairs) -> float:
 def _descend(
     learner: Learner, corpus: Pairs, plan: TrainingPlan, checkpoint: Path, threads: int
 ) -> Iterator[int]:
-    """Yields each epoch's number at its end."""
+    """Run gradient descent, saving checkpoints. Yields each epoch's number at its end."""
     lengths, position = corpus.targets.lengths, _resume(learner, checkpoint)
     steps, per_epoch = position.steps, len(_batches(lengths, plan, 0))
     saved = monotonic()
@@ -117,7 +117,10 @@ def train_network(
     checkpoint: Path,
     threads: int,
 ) -> StoredNetwork:
-    """Both texts are a source and a target. The dev loss is logged in nats a subword."""
+    """Learn subwords, and train a network on a corpus.
+
+    `corpus` and `dev` are each a source and a target. The dev loss is logged in nats a subword.
+    """
     source, target = (
         learn_subwords(Counter(word for words in _sentences(path) for word in words), plan.subwords)
         for path in corpus

@@ -22,7 +22,10 @@ class Trie(NamedTuple):
 
 @kernel
 def _grow(sentences: Runs, tips: Array, nodes: Array, table: Array, ends: Array) -> int:
-    """`tips` start as the sentences' roots, which are numbered from len(ids) on."""
+    """Add the sentences to the trie level by level, and return the number of nodes.
+
+    `tips` start as the sentences' roots, which are numbered from len(ids) on.
+    """
     offsets, ids = sentences
     positions, parents, first_child, next_sibling = table[0], table[1], table[2], table[3]
     count = 0
@@ -44,7 +47,7 @@ def _grow(sentences: Runs, tips: Array, nodes: Array, table: Array, ends: Array)
 
 
 def build_trie(sentences: Runs, groups: Array) -> Trie:
-    """Only sentences of one group share nodes."""
+    """Build the trie of some sentences' prefixes. Only sentences of one group share nodes."""
     size = len(sentences.values)
     nodes, table = np.empty(size, np.int64), np.full((4, size + groups.max() + 1), NO_NODE)
     ends = np.empty(sentences.lengths.max(), np.int64)

@@ -31,7 +31,7 @@ def _as_bytes(words: Iterable[str]) -> Array:
 def index_corpus(
     aligned: AlignedCorpus, origins: Origins, output: Path, resources: Resources
 ) -> int:
-    """Returns how many rules the index stands for."""
+    """Write a corpus's index, and return how many rules it stands for."""
     tokens, depth = aligned.corpus.source.tokens, aligned.limits.max_symbols
     array = suffixes.build_suffix_array(tokens, depth, _FREQUENT_RUN)
     need = memory_needs.indexing(aligned.word_count, aligned.pruning.min_gapped_seen)

@@ -17,7 +17,7 @@ def _padded(side: Array, width: int) -> Array:
 
 
 def _matches(array: suffixes.SuffixArray, limits: occurrences.Limits, source: Array) -> Array:
-    """Here even a frequent word's are listed."""
+    """The sorted positions where a source side matches, even if its words are frequent."""
     array = array._replace(frequent=len(array.tokens))
     size = limits.max_symbols * (limits.max_gaps + 1) + 3
     found = patterns.new_patterns(size, 2 * len(source) * len(array.tokens), limits)
@@ -32,7 +32,7 @@ def occurrences_of(
     target: Array,
     backwards: bool,
 ) -> Iterator[np.void]:
-    """`target` numbers its gaps as a stored grammar does."""
+    """Yield a rule's occurrences in a text. `target` numbers its gaps as a stored grammar does."""
     corpus, matches = text[0], _matches(text[1], limits, source)
     sides = _padded(source, limits.max_symbols)[None]
     wanted = _padded(np.maximum(target, spelling.GAP), limits.max_phrase)

@@ -23,14 +23,17 @@ class Origins(NamedTuple):
 
 
 def short_names(paths: Sequence[str]) -> list[str]:
-    """A model is passed on, so it keeps the names of its files but not their folders."""
+    """The names that a model keeps of its files: without folders, since a model is passed on."""
     return list(map(os.path.basename, paths)) if len(paths) > 1 else ["corpus"]
 
 
 def write_origins(
     path: Path, files: Sequence[str], places: Sequence[tuple[int, int]], entries: int
 ) -> None:
-    """A place is a file's index and a line. A dictionary's `entries` come after the pairs."""
+    """Store where each pair comes from.
+
+    A place is a file's index and a line. A dictionary's `entries` come after the pairs.
+    """
     first_pairs = [bisect_left(places, (file, 0)) for file in range(len(files))]
     lines = [*(line for _, line in places), *[0] * entries]
     path.write_text(json.dumps([short_names(files), first_pairs, lines]))

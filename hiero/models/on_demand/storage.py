@@ -23,7 +23,7 @@ VERSION = 2
 
 
 class IndexFile(NamedTuple):
-    """The names of these fields and of those within them are part of the format."""
+    """An index file's contents. These fields' names, and those within, are part of the format."""
 
     rules: index.RuleIndex
     features: list[str]
@@ -85,7 +85,7 @@ def _map(data: mmap.mmap, offset: int, shape: list[int], description: Any) -> Ar
 
 
 def read_index(path: PathLike) -> IndexFile:
-    """All of it is checked first, since compiled code trusts the offsets in it."""
+    """Map an index. All of it is checked first, since compiled code trusts the offsets in it."""
     with open(path, "rb") as file:
         data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     if len(data) < PRELUDE.size:

@@ -36,7 +36,7 @@ class Transaction(NamedTuple):
 
 
 def target_positions(tree: Tree, links: Sequence[Link]) -> dict[Tree, float | None]:
-    """A node's position is its head child's; failing that, its aligned children's mean.
+    """Each node's position in the target: its head child's, or else its aligned children's mean.
 
     Heads are often function words with stray links, so the position is then held within the
     target phrase that the node's links point to as a whole.
@@ -113,7 +113,7 @@ def _confident_rules(
 
 
 def mine(sentences: Iterable[tuple[Tree, Sequence[Link]]], support: float) -> list[LearntRule]:
-    """`support` is the share of sentences that must hold a run."""
+    """Mine rules from aligned trees. `support` is the share of sentences that must hold a run."""
     by_parent: dict[str, list[Transaction]] = defaultdict(list)
     count = 0
     for count, (tree, links) in enumerate(sentences, 1):
@@ -183,7 +183,10 @@ class MinedRules:
             self._longest = max(self._longest, match.bounds[-1])
 
     def _matches_in(self, parent: str, items: Items) -> Iterator[tuple[int, _Match]]:
-        """The longest first; of those the most specific, then the most frequent."""
+        """Yield the rules that match among some children, each after the place where it starts.
+
+        The longest come first; of those the most specific, then the most frequent.
+        """
         for length in range(min(len(items), self._longest), 1, -1):
             found = [
                 (at, match)
@@ -195,7 +198,10 @@ class MinedRules:
             )
 
     def _arranged(self, parent: str, items: Items) -> tuple[list[int], list[str]]:
-        """Rules apply one after another, but none may undo an order that an earlier one chose."""
+        """The new order of a node's children, and the rules that gave it.
+
+        Rules apply one after another, but none may undo an order that an earlier one chose.
+        """
         order, used = list(range(len(items))), []
         settled: set[tuple[int, int]] = set()  # a child, and one that must stay after it
         for _ in range(_MAX_STEPS):
@@ -214,7 +220,7 @@ class MinedRules:
         return order, used
 
     def lack(self, trees: Sequence[Tree]) -> None:
-        """Any trees will do."""
+        """Report nothing as lacking, since any trees will do."""
 
     def reorder(self, tree: Tree) -> list[str]:
         used = []

@@ -28,7 +28,10 @@ def spans(tree: Tree) -> dict[Tree, Phrase]:
 
 
 def _best_span(linked: Sequence[int], words: int) -> Phrase:
-    """Without a target tree, any span can be the phrase. The best one has links at its ends."""
+    """The best target span for a node's links, when there is no target tree.
+
+    Any span can be the phrase. The best one has links at its ends.
+    """
     best, first, last = 0.0, 0, 0
     for low, start in enumerate(linked):
         for high in range(low, len(linked)):

@@ -49,13 +49,13 @@ def load_reorderer(rules: PathLike, skip: Collection[str] = ()) -> Reorderer:
 
 
 def lengths(trees: Treebank) -> list[int]:
-    """A failed parse has no length to check links against."""
+    """The number of words in each tree. A failed parse gets a huge one, so that any link fits."""
     return [leaves.count(" ") + 1 if leaves else 2**31 - 1 for leaves in trees.leaves]
 
 
 @dataclass(frozen=True)
 class Reordered:
-    """New position p holds the word that was at `permutation[p]`."""
+    """A preordered sentence. New position p holds the word that was at `permutation[p]`."""
 
     words: list[str]
     permutation: list[int]

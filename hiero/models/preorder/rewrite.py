@@ -88,7 +88,7 @@ class RewritePatterns:
         return tuple(order), best[0] if best else None
 
     def lack(self, trees: Sequence[Tree]) -> None:
-        """Any trees will do."""
+        """Report nothing as lacking, since any trees will do."""
 
     def reorder(self, tree: Tree) -> list[str]:
         heads, used = head_leaves(tree), []

@@ -60,7 +60,10 @@ def _with_trees(
     form: Form,
     vocabularies: Sequence[Vocabulary],
 ) -> tree_corpus.ParsedCorpus:
-    """`vocabularies` are of the source, with its brackets, of the target, and of its labels."""
+    """Read the trees of an aligned text, and join them to it in the given form.
+
+    `vocabularies` are of the source, with its brackets, of the target, and of its labels.
+    """
     lines, ((source, target), links) = text
     source_trees = _trees(trees[0], lines.source_name, lines.source, keep_root=False)
     target_trees = _trees(trees[1], lines.target_name, lines.target, keep_root=True)
@@ -105,7 +108,10 @@ def write_tree_grammar(
     output: PathLike,
     resources: Resources | None = None,
 ) -> int:
-    """`paths` are the source, the target and the links. Returns the number of rules."""
+    """Extract syntax-based rules into a stored grammar, and return their number.
+
+    `paths` are the source, the target and the links.
+    """
     require_trees(settings, trees)
     preset = PRESETS[settings.preset]
     chosen = preset.resolved(vars(settings))

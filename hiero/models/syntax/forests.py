@@ -34,7 +34,10 @@ def _add_nodes(rows: "array[int]", tree: Tree, position: int, id_of: Callable[[s
 def forest_of(
     trees: Iterable[Tree | None], word_offsets: Array, form: Form, id_of: Callable[[str], int]
 ) -> tree_corpus.Forest:
-    """There is a tree or None for each sentence, or no tree at all. Empty sentences get none."""
+    """Give one side's trees a form, and turn them into arrays.
+
+    There is a tree or None for each sentence, or no tree at all. Empty sentences get none.
+    """
     rows, sizes, starts = array("i"), np.zeros_like(word_offsets), word_offsets.tolist()
     heads = np.full(starts[-1] if form == "dependencies" else 0, -1, np.int32)
     for sentence, tree in enumerate(trees):

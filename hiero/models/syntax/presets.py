@@ -79,7 +79,7 @@ _FOR_ALL_MODELS = {"smoothing": "kneser-ney", "max_rules": 100}
 
 
 def for_training(settings: ExtractSettings) -> ExtractSettings:
-    """With what did best on dev sets for each setting that is left open."""
+    """The settings, with what did best on dev sets for each one that is left open."""
     values = _FOR_ALL_MODELS | dict(PRESETS[settings.preset].training)
     open_values = {name: value for name, value in values.items() if getattr(settings, name) is None}
     return replace(settings, **open_values)  # type: ignore[arg-type]

@@ -19,7 +19,10 @@ Placed = tuple[int, Token]  # a verbatim token and its position in its sentence
 
 
 def _value(token: Token) -> Hashable:
-    """The same for 1,000 and 1.000, in any script's digits, and for %s and %2$s."""
+    """A key for what a verbatim token stands for.
+
+    It is the same for 1,000 and 1.000, in any script's digits, and for %s and %2$s.
+    """
     if token.word == NUMBER:
         return tuple(unicodedata.digit(digit) for digit in token.verbatim if digit.isdecimal())
     return _ARGUMENT_NUMBER.sub("", token.verbatim)
@@ -40,7 +43,10 @@ def _grouped(
 
 
 def find_anchors(source: Sequence[Placed], target: Sequence[Placed]) -> list[Link]:
-    """Equal tokens pair off in order. Then so do those of a kind, if both sides have as many."""
+    """Link the verbatim tokens of two sides.
+
+    Equal tokens pair off in order. Then so do those of a kind, if both sides have as many.
+    """
     anchors: list[Link] = []
     targets = _grouped(target, _value)
     for key, positions in _grouped(source, _value).items():

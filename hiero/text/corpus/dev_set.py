@@ -25,7 +25,10 @@ def read_dev_set(
     trees: PathLike | None = None,
     is_parsed: bool = False,
 ) -> DevSet:
-    """Without references, the source file holds both sides. With `is_parsed`, it holds trees."""
+    """Read a dev or test set.
+
+    Without references, the source file holds both sides. With `is_parsed`, it holds trees.
+    """
     if references:
         texts = {path: list(Lines(path)) for path in dict.fromkeys([source, *references])}
         if is_parsed:

@@ -17,7 +17,7 @@ class Parallel(NamedTuple):
 
 
 def read_parallel(source: PathLike, target: PathLike | None) -> Parallel:
-    """Without `target`, each line of `source` is `source ||| target`, or two columns of TSV."""
+    """Read a corpus. Without `target`, a line is `source ||| target`, or two columns of TSV."""
     first = Lines(source)
     if target is None:
         return _split_sides(list(first), first.name)

@@ -24,7 +24,10 @@ def marked_word(line: str, marker: str) -> regex.Match[str] | None:
 
 
 def find_access_key(line: str, marker: str, is_known: Callable[[str], bool]) -> AccessKey | None:
-    """A marker inside a word counts only if the rest looks like a word, not like snake_case."""
+    """Find a line's access key, if it has one.
+
+    A marker inside a word counts only if the rest looks like a word, not like snake_case.
+    """
     match = marked_word(line, marker) if marker and marker in line else None
     if match is None:
         return None
@@ -37,7 +40,10 @@ def find_access_key(line: str, marker: str, is_known: Callable[[str], bool]) -> 
 def mark_access_key(
     key: AccessKey, letter: str, words: Sequence[OutputWord], texts: Sequence[str]
 ) -> tuple[int, int] | None:
-    """Which word to mark, and where: in the marked word's translation, at `letter` if it can."""
+    """Choose the output word, and the place in it, that gets the access key's marker.
+
+    That is in the translation of the word that had it, at `letter` if it can be.
+    """
     places = [
         place
         for place, word in enumerate(words)

@@ -45,7 +45,7 @@ class Casing:
         return (word.replace("i", "İ") if self.dotless_i else word).upper()
 
     def capitalized(self, text: str) -> str:
-        """A name with a capital of its own, such as iPhone, stays as it is."""
+        """Give a text a capital first letter. A name with one of its own, such as iPhone, stays."""
         if not text.split(" ")[0].islower():
             return text
         return (self.upper(text[0]) if text[0] == "i" else text[0].title()) + text[1:]
@@ -64,7 +64,7 @@ class Casing:
 
     @cached_property
     def _by_capitals(self) -> dict[str, str]:
-        """Capitals lose more than case, as in weiß and WEISS."""
+        """Each usual form by its spelling in capitals, which loses more than case: weiß, WEISS."""
         return {self.upper(forms[0]): forms[0] for forms in reversed(self._forms.values())}
 
     def forms(self, word: str) -> Sequence[str]:

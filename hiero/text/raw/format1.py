@@ -84,8 +84,9 @@ class Format1Side:
         return [next(spans) if token == mask else token for token in text.split()]
 
     def rejoin(self, line: str, output: Sequence[str]) -> tuple[list[str], set[str]]:
-        """Where `output` copies all the tokens of an unspaced chunk of `line`, such as 10:30 or
-        a_b, put that chunk back as it was typed. Also returns those chunks.
+        """Restore the unspaced chunks of `line`, such as 10:30 or a_b, as they were typed.
+
+        That is done where `output` copies all of a chunk's tokens. Also returns those chunks.
         """
         text, chunks = f" {' '.join(word.replace(' ', _HELD) for word in output)} ", set()
         for typed in dict.fromkeys(line.split()[:_MAX_CHUNKS]):
@@ -98,7 +99,7 @@ class Format1Side:
         return [word.replace(_HELD, " ") for word in text.split(" ") if word], chunks
 
     def detokenize(self, words: Sequence[str], verbatim: Collection[str] = ()) -> str:
-        """Words in `verbatim` are spaced like ordinary words, whatever they look like."""
+        """Join words as text. Any in `verbatim` are spaced as words, whatever they look like."""
         mask, kept = _free_mask("".join(words)), set(verbatim)
         masked = [mask if word in kept else word for word in words]
         first, *rest = self._joiner.detokenize(masked, unescape=False).split(mask)
@@ -140,7 +141,10 @@ class Format1Text(TextCodec):
         return one_sentence(line, self._target.truecased(line), NO_TERMS)
 
     def _entries(self, source: str, target: str) -> list[tuple[list[str], list[str]]]:
-        """A full stop may or may not be split from a term's last word, so both forms are listed."""
+        """The source and target words of a term, in each form that it may be tokenised in.
+
+        A full stop may or may not be split from a term's last word, so both forms are listed.
+        """
         words = self._source.tokenize(source.strip().removesuffix("."))
         targets = split_tokens(target)
         if not all(map(str.isalnum, targets)):  # tokens might not be joined back as they were

@@ -36,7 +36,7 @@ class _Cell:
 
 
 def _without_stray_spaces(words: Sequence[OutputWord]) -> list[OutputWord]:
-    """A space that is a token can only stand between two others."""
+    """Drop the space tokens that do not stand between two other tokens."""
     kept: list[OutputWord] = []
     for word in words:
         if word.word != SPACE or (kept and kept[-1].word != SPACE):
@@ -64,7 +64,7 @@ def _spell(word: OutputWord, style: Style) -> str:
 
 
 def _spelled(words: Sequence[OutputWord], style: Style) -> list[str]:
-    """A term is written as it was listed: all of it in the place of its first word."""
+    """The text of each word. A term is written as listed, all in the place of its first word."""
     texts: list[str] = []
     for origin, group in groupby(words, key=lambda word: word.origin):
         run = list(group)
@@ -103,7 +103,7 @@ def _copied_chunks(words: Sequence[OutputWord]) -> Iterator[range]:
 
 
 class _TypedGaps:
-    """The corpus cannot say how to space a sign that it never had, so the input decides."""
+    """The input's spacing around signs that the corpus never had, and so cannot space."""
 
     def __init__(self, line: str, sentence: Sentence, style: Style) -> None:
         self._marks = style.spacing.marks
@@ -222,7 +222,7 @@ def _add_access_key(segment: Segment, cells: Sequence[_Cell]) -> None:
 def join(
     segment: Segment, outputs: Sequence[Sequence[OutputWord]], style: Style
 ) -> tuple[str, list[tuple[int, int] | None]]:
-    """As `TextCodec.join_with_spans`. `style` is the target side's."""
+    """Join output words as `TextCodec.join_with_spans` does, in the target side's `style`."""
     cells = _cells(segment, list(map(_without_stray_spaces, outputs)), style)
     _keep_verbatim_apart(cells)
     if segment.access_key:

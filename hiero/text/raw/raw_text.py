@@ -41,7 +41,10 @@ class RawText(TextCodec):
         return self.source.segment(line, glossary)
 
     def edge_tokens(self, text: str, is_first: bool) -> list[Token]:
-        """A lattice has no frame and no pairs of tags, so a tag is a token like any other."""
+        """The tokens of a lattice's edge.
+
+        A lattice has no frame and no pairs of tags, so a tag is a token like any other.
+        """
         sentence = Sentence([])
         for part in regex.finditer(r"(</?\w[^<>]*>)|(?:(?!</?\w[^<>]*>)\S)+", text):
             whole = (
@@ -59,7 +62,7 @@ class RawText(TextCodec):
         return self.target.segment(line)
 
     def glossary(self, entries: Entries | None) -> Glossary:
-        """Terms match whatever their case."""
+        """Build a glossary whose terms match whatever their case."""
         listed = []
         for source, target in glossary_entries(entries, self.languages):
             words = [token.spelling for token in self.source.tokens(source)]
@@ -112,4 +115,4 @@ class RawText(TextCodec):
         return joining.join(segment, outputs, self.target.style)
 
     def check_sample(self, name: str, lines: Sequence[str]) -> None:
-        """Any text will do."""
+        """Check nothing, since any text will do as raw text."""

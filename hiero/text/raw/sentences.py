@@ -72,7 +72,7 @@ class SentenceSplitter:
         return (len(word) == 2 and word.istitle()) or _is_listed_abbreviation(word, self._language)
 
     def _stop_ends_sentence(self, before: Token, following: str) -> bool:
-        """For a single full stop, which may also end an abbreviation or an ordinal."""
+        """Whether a single full stop ends a sentence, not just an abbreviation or an ordinal."""
         word = before.word
         if before.term or is_mark(word):
             return not following.islower()
@@ -90,7 +90,7 @@ class SentenceSplitter:
         return not following.islower()
 
     def _ends_sentence(self, line: str, tokens: Sequence[Token], mark: int, end: int) -> bool:
-        """`tokens[mark:end]` are a final mark and the quotes and brackets after it."""
+        """Whether `tokens[mark:end]`, a final mark and any quotes or brackets, end a sentence."""
         last, first = tokens[end - 1], tokens[end]
         words = (token.word for token in tokens[end : end + 4] if not is_mark(token.word))
         following = next(words, "")

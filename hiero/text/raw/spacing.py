@@ -36,7 +36,10 @@ class Joint(NamedTuple):
 
 @lru_cache(maxsize=1 << 16)
 def _shape(word: str) -> str:
-    """A mark or a symbol is its own shape. A word's is its script, and a clitic's apostrophe."""
+    """A token's class for spacing: a mark or symbol itself, or a word's script.
+
+    A clitic's shape also has its apostrophe.
+    """
     if is_mark(word) or word in SYMBOLS:
         return word
     return "'" * word.startswith("'") + script_of(word) + "'" * word.endswith("'")
@@ -70,12 +73,12 @@ def _shapes(words: Sequence[str]) -> list[str]:
 
 @lru_cache(maxsize=1 << 12)
 def _kind(shape: str) -> str:
-    """Coarser than a shape: all words are alike."""
+    """A coarser class than a shape, in which all words are alike."""
     return "word" if shape.isupper() or shape in SYMBOLS else shape
 
 
 def _is_wide_mark(shape: str) -> bool:
-    """Chinese and Japanese marks bring their own room."""
+    """Whether this is a Chinese or Japanese punctuation mark, which brings its own room."""
     return is_mark(shape) and unicodedata.east_asian_width(shape[0]) in "WF"
 
 

@@ -45,7 +45,7 @@ class _Placer:
         return best
 
     def _empty_place(self, pair: TagPair, room: range) -> int:
-        """For a pair left without words: after the word before it, outside any sibling."""
+        """Where to put a pair left without words: after the word before it, outside any sibling."""
         before = bisect_right(self._ends, pair.start)
         place = min(max(self._places[before - 1] + 1 if before else 0, room.start), room.stop)
         owners = self._owners
@@ -54,7 +54,7 @@ class _Placer:
         return place
 
     def _to_the_edge(self, pair: TagPair, stretch: range, room: range) -> range:
-        """A pair whose other tag is outside the sentence must reach that end of it."""
+        """Widen a pair's stretch to the end of the sentence beyond which its other tag lies."""
         if not pair.opening:
             return range(room.start, stretch.stop if stretch else room.start)
         if not pair.closing:

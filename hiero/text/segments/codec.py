@@ -37,7 +37,7 @@ class TextCodec:
         return one_sentence(line, split_tokens(line), glossary)
 
     def edge_tokens(self, text: str, is_first: bool) -> list[Token]:
-        """Those of a lattice's edge, which may begin the sentence."""
+        """The tokens of a lattice's edge, which may begin the sentence."""
         return list(map(Token, split_tokens(text)))
 
     def target_segment(self, line: str) -> Segment:
@@ -75,7 +75,7 @@ class TextCodec:
     def join_with_spans(
         self, segment: Segment, outputs: Sequence[Sequence[OutputWord]]
     ) -> tuple[str, list[tuple[int, int] | None]]:
-        """The same, and for each word its start and end in the line, if it is written there."""
+        """The finished line, and each word's start and end in it, if it is written there."""
         line, done = self.join(segment, outputs), 0
         spans: list[tuple[int, int] | None] = []
         for word in (word for words in outputs for word in words):

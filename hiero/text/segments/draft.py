@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Draft:
-    """`confidence`, from 0 to 1, is the share of its words that a translator would use too."""
+    """A translation for a reviser, with what should be checked in it.
+
+    `confidence`, from 0 to 1, is the share of its words that a translator would use too.
+    """
 
     text: str
     confidence: float

@@ -38,7 +38,7 @@ class Glossary:
         entries: Iterable[tuple[Sequence[str], Sequence[str], str]],
         fold: Callable[[str], str] = str,
     ) -> None:
-        """An entry is the source words, the target words, and the target as it was listed."""
+        """Index the entries: each is source words, target words, and the target as listed."""
         self._fold = fold
         self._exact: dict[Words, dict[Words, str]] = {}
         self._folded: dict[Words, dict[Words, str]] = {}

@@ -29,7 +29,7 @@ class PlfEdge(NamedTuple):
 
 
 def looks_like_plf(line: str) -> bool:
-    """Like cdec and Joshua, we take any other line of a file of lattices for a sentence."""
+    """Whether a line is a lattice. Like cdec and Joshua, we take any other for a sentence."""
     return bool(_OPENING.match(line))
 
 
@@ -71,7 +71,7 @@ class _PlfParser:
         return match
 
     def _items(self, read: Callable[[], Item], closing: str, what: str) -> Iterator[Item]:
-        """Up to a closing bracket, with commas between them and maybe after the last."""
+        """Read items up to a closing bracket, with commas between and maybe after the last."""
         while not self._take(closing):
             yield read()
             if not self._take(","):
@@ -94,7 +94,7 @@ class _PlfParser:
         return name, self._number()
 
     def _value(self) -> float | dict[str, float]:
-        """cdec names scores in braces, and Moses with an equals sign."""
+        """Read a number or named scores: in braces as in cdec, or with `=` as in Moses."""
         if self._take("{"):
             return dict(self._items(self._entry, "}", "the named scores"))
         if _NAME.match(self._line, self._place):

@@ -113,7 +113,7 @@ class Segment:
 
     @property
     def is_lattice(self) -> bool:
-        """It then has just one sentence."""
+        """Whether the line is a lattice, in which case it has just one sentence."""
         return bool(self.sentences and self.sentences[0].arcs)
 
     @property

@@ -93,7 +93,7 @@ def _scan(text: Array, nodes: Array, entries: Array, leaves: Array) -> tuple[int
 
 
 def scan(text: bytes, name: str, first_line: int) -> Scan:
-    """`text` is empty or ends in a newline."""
+    """Scan the trees of a text, which must be empty or end in a newline."""
     # A node is an opening bracket, or a word that ends at a bracket or at white space.
     data = np.frombuffer(text, np.uint8)
     brackets = np.count_nonzero(data == _OPEN)

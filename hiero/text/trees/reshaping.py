@@ -11,7 +11,7 @@ DEPENDENT = "^"  # ends the label of a dependent's whole subtree
 
 
 def _binarize(node: Tree, form: Form, label: str) -> None:
-    """Children join the first ("left"), the last ("right") or the head, one at a time."""
+    """Binarise a node. Its children join the first ("left"), last ("right") or head one by one."""
     children = node.children
     start = {"left": 0, "right": len(children) - 1}.get(form)
     start = head_index(node) if start is None else start
@@ -24,7 +24,10 @@ def _binarize(node: Tree, form: Form, label: str) -> None:
 
 
 def _as_dependencies(tree: Tree) -> Tree:
-    """Each node has the tag of its head word, and adds one dependent to it, the nearest first."""
+    """Rebuild a tree as a binary one that shows its dependencies.
+
+    Each node has the tag of its head word, and adds one dependent to it, the nearest first.
+    """
     built: dict[Tree, Tree] = {}
     for node in tree.phrases_bottom_up():
         head = head_index(node)
@@ -43,7 +46,10 @@ def _plain_leaf(leaf: Tree) -> Tree:
 
 
 def _category(node: Tree) -> str:
-    """Text rules have their labels in square brackets, and TIGER's $( has two spellings."""
+    """A node's category, spelt so that a rule can have it as a label.
+
+    Text rules have their labels in square brackets, and TIGER's $( has two spellings.
+    """
     return node.category.replace("*LRB*", "(").replace("[", "*LSB*").replace("]", "*RSB*") or "X"
 
 
@@ -59,7 +65,7 @@ def reshaped(tree: Tree, form: Form) -> Tree:
 
 
 def head_positions(dependencies: Tree) -> list[int]:
-    """Per word of a tree in that form: the word that it depends on, or -1."""
+    """Per word of a tree in the form "dependencies": the word that it depends on, or -1."""
     words = {leaf: place for place, leaf in enumerate(dependencies.leaves())}
     heads = [-1] * len(words)
     for node in dependencies.phrases_bottom_up():

@@ -13,7 +13,7 @@ OPEN, CLOSE, SYMBOL = "( ", " )", ""
 
 
 def shape_of(tree: Tree) -> Shape:
-    """A leaf without a label has no brackets."""
+    """A tree's brackets, with SYMBOL for each leaf. A leaf without a label has no brackets."""
     marks: list[str] = []
     stack: list[Tree | None] = [tree]
     while stack:
@@ -28,13 +28,16 @@ def shape_of(tree: Tree) -> Shape:
 
 
 def is_shape_of(shape: Shape, symbols: int) -> bool:
-    """Whether its brackets pair off, around that many symbols."""
+    """Whether a shape's brackets pair off, around that many symbols."""
     depths = list(accumulate(mark.startswith(OPEN) - (mark == CLOSE) for mark in shape))
     return shape.count(SYMBOL) == symbols and min(depths) == depths[-1] == 0
 
 
 def with_sizes(shape: Shape, sizes: Iterable[int]) -> Shape:
-    """Each word of a sentence's tree as that many. Several form a phrase; nodes with none go."""
+    """Replace each word of a sentence's shape by as many symbols as `sizes` gives.
+
+    Several form a phrase; nodes with none go.
+    """
     marks: list[str] = []
     remaining = iter(sizes)
     for mark in shape:
@@ -49,7 +52,7 @@ def with_sizes(shape: Shape, sizes: Iterable[int]) -> Shape:
 
 
 def without_added_nodes(shape: Iterable[str], also: str) -> list[str]:
-    """As it was before binarising, and without the nodes that open with one more mark."""
+    """A shape as it was before binarising, and without the nodes that open with `also`."""
     marks: list[str] = []
     shown: list[bool] = []
     for mark in shape:
@@ -61,7 +64,7 @@ def without_added_nodes(shape: Iterable[str], also: str) -> list[str]:
 
 
 def bracketed(shape: Iterable[str], symbols: Sequence[str]) -> str:
-    """As Penn brackets. The symbols must hold no round brackets."""
+    """Write a shape and its symbols in Penn brackets. The symbols must hold no round brackets."""
     remaining, parts = iter(symbols), []
     for mark in shape:
         label = escape_label(mark.removeprefix(OPEN))

@@ -20,7 +20,7 @@ class TreeLines(NamedTuple):
 
 
 def tree_lines(lines: Iterable[str], name: str) -> Iterator[TreeLines]:
-    """Those of each tree, once its last has come. What follows a tree never changes it."""
+    """Yield each tree's lines once its last has come. What follows a tree never changes it."""
     waiting: list[str] = []
     depth, is_conllu, multiline = 0, None, False
     blanks: list[TreeLines] = []  # before the first tree, which tells what they mean

@@ -50,7 +50,7 @@ class Tree:
         return split_label(self.label)[1]
 
     def nodes(self) -> Iterator["Tree"]:
-        """Parents before children, left to right. A node's children may change as it is yielded."""
+        """Yield all nodes in preorder. A node's children may be changed as it is yielded."""
         stack = [self]
         while stack:
             node = stack.pop()

@@ -12,7 +12,7 @@ from hiero.text.trees.tree import Tree, unescape
 
 
 class Treebank:
-    """A failed parse, such as `(())` or a blank line, is an entry without words."""
+    """The trees of a file. A failed parse, such as `(())` or a blank line, has no words."""
 
     def __init__(
         self,
@@ -22,9 +22,10 @@ class Treebank:
         first_line: int = 1,
         multiline: bool = False,
     ) -> None:
-        """`expected` is the name and the number of lines of the text that was parsed.
+        """Read trees in Penn brackets or CoNLL-U.
 
-        The last two arguments are for lines from the middle of a file.
+        `expected` is the name and the number of lines of the text that was parsed. The last two
+        arguments are for lines from the middle of a file.
         """
         self.name = name
         converted = (
@@ -65,7 +66,7 @@ class Treebank:
         return map(self.tree, range(len(self)))
 
     def tree(self, index: int, keep_root: bool = False) -> Tree | None:
-        """A new copy without traces. A root that only wraps one node goes, unless it is kept."""
+        """Build a tree anew, without traces. A root that only wraps one node goes, unless kept."""
         if not self.leaves[index]:
             return None
         built: list[Tree] = []

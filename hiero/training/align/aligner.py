@@ -56,7 +56,10 @@ def _one_way(settings: AlignSettings, given: Sentences, made: Sentences) -> Sent
 
 
 def symmetrize(forward: Sequence[int], backward: Sequence[int], heuristic: str) -> list[Link]:
-    """`forward` gives each target word's source position, from 1; `backward` the reverse."""
+    """Combine the alignments of the two directions by a heuristic such as grow-diag-final-and.
+
+    `forward` gives each target word's source position, from 1; `backward` the reverse.
+    """
     matrix = WordAlignmentMatrix(len(backward), len(forward))
     other = WordAlignmentMatrix(len(forward), len(backward))
     matrix.put_list(list(forward))
@@ -68,7 +71,7 @@ def symmetrize(forward: Sequence[int], backward: Sequence[int], heuristic: str) 
 
 
 def _encode(lines: Sequence[str], prefix: int) -> Sentences:
-    """Case is dropped, since it only thins the counts."""
+    """Number the words, cut to any `prefix`. Case is dropped, since it only thins the counts."""
     vocabulary = Vocabulary()
     return [
         [vocabulary[word.lower()[: prefix or None]] for word in split_tokens(line)]

@@ -49,7 +49,7 @@ class Scorer:
         tokenize: str | None = None,
         lowercase: bool = False,
     ) -> None:
-        """Without `tokenize`, the references' script decides."""
+        """Set up the metrics. Without `tokenize`, the references' script chooses the tokeniser."""
         tokenize = tokenize or _tokenizer_for(references[0])
         is_asian = tokenize in ("zh", "ja-mecab") or (
             tokenize == "char" and _tokenizer_for(references[0]) != "13a"

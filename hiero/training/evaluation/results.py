@@ -22,7 +22,10 @@ class Run(NamedTuple):
 
 @dataclass(frozen=True)
 class Score:
-    """The difference to the baseline, its 95% interval and p are None for a baseline itself."""
+    """One metric's score for a system, over the tuning seeds.
+
+    The difference to the baseline, its 95% interval and p are None for a baseline itself.
+    """
 
     mean: float
     spread: float  # sample standard deviation over the seeds
@@ -43,7 +46,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Result:
-    """One system on one test set."""
+    """The scores of one system on one test set."""
 
     system: str
     test: str

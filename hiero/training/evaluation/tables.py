@@ -63,7 +63,10 @@ def as_latex(results: Sequence[Result]) -> str:
 
 
 def as_csv(results: Sequence[Result]) -> str:
-    """With all digits. A name that a spreadsheet would run as a formula gets a leading quote."""
+    """The results as CSV, with all digits.
+
+    A name that a spreadsheet would run as a formula gets a leading quote.
+    """
     fields = ("mean", "spread", "difference", "low", "high", "p")
     out = io.StringIO()
     writer = csv.writer(out, lineterminator="\n")

@@ -36,7 +36,7 @@ def _has_dotless_i(words: Counter[str]) -> bool:
 
 
 class CaseCounter:
-    """Give it each segment as it was typed."""
+    """Learns a side's `Casing` from its segments, each added as it was typed."""
 
     def __init__(self) -> None:
         self._by_context: dict[str, Counter[str]] = defaultdict(Counter)

@@ -90,7 +90,10 @@ def _read_side(
     trees: str | None,
     chosen: tuple[list[int], list[int]],
 ) -> _Side:
-    """`text` is a name and lines. `chosen` are the pairs that are kept, and those held out."""
+    """Tokenise one side of the corpus, and match its trees to it.
+
+    `text` is a name and lines. `chosen` are the pairs that are kept, and those held out.
+    """
     (name, lines), (kept, held_out), side = text, chosen, _Side()
     codec.check_sample(name, lines)
     segments: Iterable[Segment] = (segment(lines[index]) for index in progress(kept, "tokenising"))
@@ -148,7 +151,7 @@ def _read_dictionary(
 
 
 def _split_compounds(side: _Side, splitter: CompoundSplitter, links: list[list[Link]]) -> None:
-    """Each part of a compound takes the links of the whole."""
+    """Split a side's compounds in place. Each part takes the links of the whole."""
     for pair, words in enumerate(side.words):
         groups = list(map(splitter.split, words))
         side.words[pair] = list(chain.from_iterable(groups))
@@ -171,7 +174,7 @@ def _write_side(folder: Path, name: str, side: _Side) -> None:
 
 
 def _write_dev_set(folder: Path, corpus: Parallel, held_out: list[int], trees: list[str]) -> None:
-    """As a user would have given it."""
+    """Write the held-out pairs as the dev set that a user would have given."""
     write_lines(folder / "dev.source", [corpus.source[index] for index in held_out])
     write_lines(folder / "dev.target", [corpus.target[index] for index in held_out])
     if trees:

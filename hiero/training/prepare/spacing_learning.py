@@ -45,7 +45,7 @@ def _fit(
 
 
 class SpacingCounter:
-    """Give it each segment of the target side."""
+    """Learns a `Spacing` from the segments of the target side, added one by one."""
 
     def __init__(self, presegmented: bool) -> None:
         self._presegmented = presegmented

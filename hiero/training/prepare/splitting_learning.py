@@ -24,7 +24,7 @@ _MARKED_PAIRS = 0.002  # the share of pairs that shows access keys to be a habit
 
 
 def _clitics(words: set[str]) -> frozenset[str]:
-    """A part before or after an apostrophe is a clitic if it goes with several whole words."""
+    """Find the clitics: parts before or after an apostrophe that go with several whole words."""
     halves = [word.split("'") for word in words if word.count("'") == 1]
     firsts, seconds = (Counter(pair[side] for pair in halves) for side in (0, 1))
     hosts = Counter[str]()
@@ -69,7 +69,10 @@ def _splitting(name: str, lines: Sequence[str], marker: str) -> Splitting:
 
 
 def _access_marker(source: Sequence[str], target: Sequence[str]) -> str:
-    """Unlike a name such as _private, a word with an access key changes in translation."""
+    """The marker of the corpus's access keys, or "" if it has too few.
+
+    Unlike a name such as _private, a word with an access key changes in translation.
+    """
     counts = Counter[str]()
     for marker in MARKERS:
         for pair in zip(source, target, strict=True):
@@ -82,7 +85,7 @@ def _access_marker(source: Sequence[str], target: Sequence[str]) -> str:
 
 
 def learn_splittings(corpus: Parallel) -> tuple[Splitting, Splitting]:
-    """The source's and the target's."""
+    """Learn the `Splitting` of the source side, and that of the target side."""
     step = len(corpus.source) // _SAMPLE + 1
     sources, targets = corpus.source[::step], corpus.target[::step]
     marker = _access_marker(sources, targets)

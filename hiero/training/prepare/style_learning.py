@@ -10,7 +10,10 @@ from hiero.training.prepare.spacing_learning import SpacingCounter
 
 
 def learn_style(segmenter: Segmenter, lines: Iterable[str], with_spacing: bool) -> Style:
-    """`segmenter` has the side's `Splitting`. Only a side that is written needs its spacing."""
+    """Learn a side's casing, and its spacing if asked: only a side that is written needs that.
+
+    `segmenter` has the side's `Splitting`.
+    """
     cases, spaces = CaseCounter(), SpacingCounter(segmenter.style.splitting.presegmented)
     for segment in map(segmenter.as_typed, lines):
         cases.add(segment)
