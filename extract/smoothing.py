@@ -21,7 +21,7 @@ _LOG10_OF_E = math.log10(math.e)
 class Smoothing(NamedTuple):
     kept: Array  # Good-Turing: the share kept, by times seen
     discount: float  # Kneser-Ney
-    total_mass: float  # see `counting.TOTALS`
+    total_mass: float  # see `chiang.counting.TOTALS`
 
 
 def estimate(method: Method, seen_counts: Array, total_mass: float) -> Smoothing:

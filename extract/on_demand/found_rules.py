@@ -1,7 +1,8 @@
 """The scored rules of some patterns: from the index, from its corpus, and from the lessons.
 
-Without lessons they are exactly those that `passes.py` gives. A lesson's occurrences are added to
-the counts of the corpus. Of a source side's matches in the lessons only the latest are used.
+Without lessons they are exactly those that `chiang/passes.py` gives. A lesson's occurrences are
+added to the counts of the corpus. Of a source side's matches in the lessons only the latest are
+used.
 """
 
 from typing import NamedTuple

@@ -1,5 +1,5 @@
-"""The files that translators exchange: memories, catalogues, term bases and tables.
+"""The files that translators exchange: translation memories, catalogues, term bases and tables.
 
 `bitexts.py` reads any of them as pairs of lines. A new format is one reader that returns
-`Contents`, one row in that file's table, and its signs in `formats.py`.
+`Contents`, one row in that file's table, and its signs in `detection.py`.
 """

@@ -31,7 +31,7 @@ ARRAYS: dict[str, np.dtype[np.generic]] = {
     "target_words": np.dtype("u1"),
     "label_names": np.dtype("u1"),
 }
-# Only a grammar with target trees has these. `extract/fragment_spelling.py` explains a shape.
+# Only a grammar with target trees has these. `extract/trees/fragment_spelling.py` explains shapes.
 SHAPE_ARRAYS: dict[str, np.dtype[np.generic]] = {
     "shape_offsets": np.dtype("<i8"),
     "shapes": np.dtype("<i4"),
