@@ -117,7 +117,7 @@ def offer(
     """Add a fragment if it may be a rule. It shares its count of 1 with its variants."""
     if len(pairs) > MAX_GAPS + 1 or max(_symbols(pairs, 0), _symbols(pairs, 1)) > MAX_SYMBOLS:
         return
-    heads = corpus.forests[SOURCE].heads
+    heads = corpus.trees[SOURCE].heads
     if limits.dependencies != ANY_WORDS and not _fits_dependencies(heads, limits, pairs):
         return
     first = out.used.entries

@@ -113,7 +113,7 @@ def _write_shape(nodes: Array, pairs: Array, side: int, out: Spelled) -> None:
 @inline
 def _label(corpus: ParsedCorpus, pair: Record) -> int:
     node = pair.nodes[TARGET]
-    return 0 if node == NO_NODE else wide(corpus.forests[TARGET].nodes[node].label)
+    return 0 if node == NO_NODE else wide(corpus.trees[TARGET].nodes[node].label)
 
 
 @helper
@@ -124,7 +124,7 @@ def _write_source(corpus: ParsedCorpus, pairs: Array, places: Array, out: Spelle
         for _ in places:
             _put(out, SHAPES, SYMBOL)
     else:
-        _write_shape(corpus.forests[SOURCE].nodes, pairs, SOURCE, out)
+        _write_shape(corpus.trees[SOURCE].nodes, pairs, SOURCE, out)
     for mark in out.runs[SHAPES, first : out.used[SHAPES]]:
         if mark != SYMBOL:
             _put(out, SOURCES, CLOSING if mark == CLOSE else mark)
@@ -157,7 +157,7 @@ def _write_target(
         _put(out, TARGETS, symbol)
         labelled, plain = _mixed(labelled, name), _mixed(plain, word)
     if pairs[0].nodes[TARGET] != NO_NODE:
-        _write_shape(corpus.forests[TARGET].nodes, pairs, TARGET, out)
+        _write_shape(corpus.trees[TARGET].nodes, pairs, TARGET, out)
     return labelled, plain
 
 
@@ -187,7 +187,7 @@ def spell_fragments(corpus: ParsedCorpus, entries: Array, all_pairs: Array, out:
         sources = sources[: _list_symbols(corpus.text.source, pairs, SOURCE, sources, facts)]
         targets = targets[: _list_symbols(corpus.text.target, pairs, TARGET, targets, facts)]
         facts.label, node = _label(corpus, pairs[0]), pairs[0].nodes[SOURCE]
-        facts.root = facts.label if node == NO_NODE else corpus.forests[SOURCE].nodes[node].label
+        facts.root = facts.label if node == NO_NODE else corpus.trees[SOURCE].nodes[node].label
         facts.paste = sources[0] == targets[0] < 0 or sources[-1] == targets[-1] < 0
         for run in range(4):
             facts.lengths[run] = out.used[run]

@@ -83,7 +83,7 @@ def _add_composed(
 
     Each turn cuts wherever it can, then takes in the last gap.
     """
-    (sentence, root), side, nodes = place, limits.side, corpus.forests[limits.side].nodes
+    (sentence, root), side, nodes = place, limits.side, corpus.trees[limits.side].nodes
     pairs, measure, size, index = (
         drafting.pairs,
         _begin(drafting, nodes, frontier, root),
@@ -184,9 +184,9 @@ def _add_phrases(
     out: Fragments,
 ) -> None:
     """Add each phrase pair as it is, and the fragment that covers it (Marcu et al. 2006)."""
-    side, forest, known = limits.side, corpus.forests[limits.side], 0
-    top, last = forest.offsets[sentence], corpus.text.source.offsets[sentence + 1]
-    has_tree = top < forest.offsets[sentence + 1] and frontier[top].nodes[side] != NO_NODE
+    side, trees, known = limits.side, corpus.trees[limits.side], 0
+    top, last = trees.offsets[sentence], corpus.text.source.offsets[sentence + 1]
+    has_tree = top < trees.offsets[sentence + 1] and frontier[top].nodes[side] != NO_NODE
     phrases, longest = drafting.pairs[-1:], max(limits.max_phrase, limits.max_backoff)
     for start in range(corpus.text.source.offsets[sentence], last):
         for end in range(start + 1, min(start + longest, last) + 1):
@@ -195,7 +195,7 @@ def _add_phrases(
             if end - start <= limits.max_backoff:
                 offer(corpus, limits, sentence, phrases, PHRASE, out)
             if end - start <= limits.max_phrase and has_tree:
-                size = _draft_cover(forest.nodes, side, frontier, top, phrases[0], drafting)
+                size = _draft_cover(trees.nodes, side, frontier, top, phrases[0], drafting)
                 measure = drafting.measures[0]
                 is_composed = measure.parts == 1 or _is_small(measure, limits)
                 if not is_composed and _is_first_cover(drafting, side, size, known):
@@ -208,13 +208,13 @@ def add_links(
     corpus: ParsedCorpus, side: int, sentence: int, kind: int, pairs: Array, out: Fragments
 ) -> None:
     """Add each link as a fragment of two words. With `side` TARGET, the target keeps its tag."""
-    offsets, forest = corpus.text.source.offsets, corpus.forests[TARGET]
+    offsets, trees = corpus.text.source.offsets, corpus.trees[TARGET]
     for word in range(offsets[sentence], offsets[sentence + 1]):
         for linked in corpus.links[corpus.link_offsets[word] : corpus.link_offsets[word + 1]]:
             leaf = NO_NODE
             if side == TARGET:
-                for index in range(forest.offsets[sentence], forest.offsets[sentence + 1]):
-                    leaf = index if forest.nodes[index].start == linked else leaf
+                for index in range(trees.offsets[sentence], trees.offsets[sentence + 1]):
+                    leaf = index if trees.nodes[index].start == linked else leaf
             set_side(pairs[0], SOURCE, word, word + 1, NO_NODE)
             set_side(pairs[0], TARGET, linked, linked + 1, leaf)
             add_fragment(out, pairs[:1], kind)
@@ -229,7 +229,7 @@ def add_fragments(
     drafting: Drafting,
     out: Fragments,
 ) -> None:
-    offsets = corpus.forests[limits.side].offsets
+    offsets = corpus.trees[limits.side].offsets
     for sentence in range(sentences[0], sentences[1]):
         for root in range(offsets[sentence], offsets[sentence + 1]):
             if frontier[root].nodes[limits.side] != NO_NODE:

@@ -9,7 +9,7 @@ import numpy as np
 
 from hiero.base.jit import Array, Record, inline, kernel, wide
 
-from .tree_corpus import NO_NODE, PAIR, Forest, ParsedCorpus, set_side
+from .tree_corpus import NO_NODE, PAIR, ParsedCorpus, TreeTable, set_side
 
 
 @inline
@@ -31,12 +31,12 @@ def counterpart(corpus: ParsedCorpus, side: int, start: int, end: int) -> tuple[
 
 @inline
 def _add_partner(
-    corpus: ParsedCorpus, forest: Forest, sentence: int, side: int, pair: Record
+    corpus: ParsedCorpus, trees: TreeTable, sentence: int, side: int, pair: Record
 ) -> bool:
     """Widen a pair's string to the highest node that adds only unaligned words to it, if any."""
     start, end, reaches = pair.starts[side], pair.ends[side], corpus.reaches[side]
-    for index in range(forest.offsets[sentence], forest.offsets[sentence + 1]):
-        node = forest.nodes[index]
+    for index in range(trees.offsets[sentence], trees.offsets[sentence + 1]):
+        node = trees.nodes[index]
         if node.start <= start and end <= node.end:
             links_before = linked_span(reaches, node.start, start)[1]
             if not links_before and not linked_span(reaches, end, node.end)[1]:
@@ -47,11 +47,11 @@ def _add_partner(
 
 @kernel
 def _find(corpus: ParsedCorpus, side: int, unary: bool, pairs: Array, above: Array) -> None:
-    forest, other = corpus.forests[side], 1 - side
-    string_offsets, partners = corpus.text[other].offsets, corpus.forests[other]
-    for sentence in range(len(forest.offsets) - 1):
-        for index in range(forest.offsets[sentence], forest.offsets[sentence + 1]):
-            node, pair = forest.nodes[index], pairs[index]
+    trees, other = corpus.trees[side], 1 - side
+    string_offsets, partners = corpus.text[other].offsets, corpus.trees[other]
+    for sentence in range(len(trees.offsets) - 1):
+        for index in range(trees.offsets[sentence], trees.offsets[sentence + 1]):
+            node, pair = trees.nodes[index], pairs[index]
             start, end = counterpart(corpus, side, node.start, node.end)
             is_cut = start < end
             if node.parent == NO_NODE:
@@ -74,7 +74,7 @@ def find_frontier(corpus: ParsedCorpus, side: int, unary: bool) -> Array:
     If both sides have trees, a node needs a partner in the other. Without `unary`, a node with the
     same string as one above it is left off, so that no rule is just one gap.
     """
-    count = len(corpus.forests[side].nodes)
+    count = len(corpus.trees[side].nodes)
     pairs = np.empty(count, PAIR)
     _find(corpus, side, unary, pairs, np.empty(count, np.int32))
     return pairs

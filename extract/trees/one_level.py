@@ -27,7 +27,7 @@ def _draft_children(corpus: ParsedCorpus, frontier: Array, root: int, pairs: Arr
 
     A child without links is no gap: its words are translated by nothing.
     """
-    nodes, size, index = corpus.forests[TARGET].nodes, 1, root + 1
+    nodes, size, index = corpus.trees[TARGET].nodes, 1, root + 1
     pairs[0] = frontier[root]
     while index < nodes[root].after:
         if frontier[index].nodes[TARGET] != NO_NODE:
@@ -69,7 +69,7 @@ def add_operations(
 
     An unaligned source word is inserted before the next child, or else after the last.
     """
-    offsets, pairs = corpus.forests[TARGET].offsets, drafting.pairs
+    offsets, pairs = corpus.trees[TARGET].offsets, drafting.pairs
     for sentence in range(sentences[0], sentences[1]):
         add_links(corpus, TARGET, sentence, TREE, pairs, out)
         for root in range(offsets[sentence], offsets[sentence + 1]):

@@ -21,7 +21,7 @@ NO_NODE = -1
 NODE = np.dtype([(name, "i4") for name in ("label", "start", "end", "parent", "after", "depth")])
 
 
-class Forest(NamedTuple):
+class TreeTable(NamedTuple):
     """The parse trees of one side. A sentence without a tree has no nodes."""
 
     nodes: Array
@@ -31,7 +31,7 @@ class Forest(NamedTuple):
 
 class ParsedCorpus(NamedTuple):
     text: Corpus
-    forests: tuple[Forest, Forest]
+    trees: tuple[TreeTable, TreeTable]
     link_offsets: Array  # per source word, and one more
     links: Array  # the target positions that it is linked to
     reaches: tuple[Array, Array]  # per side and word: [start, end) of its links; else start > end
@@ -89,11 +89,11 @@ def _reaches(size: int, own: Array, others: Array) -> Array:
 
 
 def parsed_corpus(
-    text: Corpus, links: tuple[Array, Array], forests: tuple[Forest, Forest]
+    text: Corpus, links: tuple[Array, Array], trees: tuple[TreeTable, TreeTable]
 ) -> ParsedCorpus:
     """Join a corpus with its trees. `links` are as `build_corpus` takes them."""
     sources, targets = (positions.astype(np.int32) for positions in links)
     sizes = len(text.source.tokens), len(text.target.tokens)
     reaches = _reaches(sizes[SOURCE], sources, targets), _reaches(sizes[TARGET], targets, sources)
     offsets = np.searchsorted(sources, np.arange(sizes[SOURCE] + 1))
-    return ParsedCorpus(text, forests, offsets, targets, reaches)
+    return ParsedCorpus(text, trees, offsets, targets, reaches)

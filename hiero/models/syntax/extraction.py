@@ -18,8 +18,8 @@ from hiero.engines.extract.trees import fragment_scoring, fragment_shapes, front
 from hiero.models.extraction.aligned import LinkedText, read_linked_text
 from hiero.models.grammar.layout import GrammarTraits
 from hiero.models.grammar.writer import GrammarWriter
-from hiero.models.syntax.forests import forest_of
 from hiero.models.syntax.presets import PRESETS, UNLIMITED, TreePreset
+from hiero.models.syntax.tree_tables import tree_table
 from hiero.text.corpus.parallel import Parallel
 from hiero.text.corpus.vocabulary import Vocabulary
 from hiero.text.trees.matching import matched_trees
@@ -67,17 +67,17 @@ def _with_trees(
     lines, ((source, target), links) = text
     source_trees = _trees(trees[0], lines.source_name, lines.source, keep_root=False)
     target_trees = _trees(trees[1], lines.target_name, lines.target, keep_root=True)
-    forests = (
-        forest_of(source_trees, source.offsets, form, lambda label: vocabularies[0][OPEN + label]),
-        forest_of(target_trees, target.offsets, form, vocabularies[2].__getitem__),
+    tables = (
+        tree_table(source_trees, source.offsets, form, lambda label: vocabularies[0][OPEN + label]),
+        tree_table(target_trees, target.offsets, form, vocabularies[2].__getitem__),
     )
-    for path, forest in zip(trees, forests, strict=True):
-        if path is not None and not len(forest.nodes):
+    for path, table in zip(trees, tables, strict=True):
+        if path is not None and not len(table.nodes):
             raise HieroError(
                 f"{path} has no tree for any pair with links; nothing can be extracted"
             )
     plain = indexed.build_corpus(source, target, links, (None, None), 0)
-    return tree_corpus.parsed_corpus(plain, links, forests)
+    return tree_corpus.parsed_corpus(plain, links, tables)
 
 
 def _limits(preset: TreePreset, chosen: Mapping[str, Any]) -> fragment_shapes.TreeLimits:
@@ -95,7 +95,7 @@ def _limits(preset: TreePreset, chosen: Mapping[str, Any]) -> fragment_shapes.Tr
 
 def _open_labels(corpus: tree_corpus.ParsedCorpus) -> list[int]:
     """The tags that unknown words may have: the frequent ones among the words seen once."""
-    nodes, words = corpus.forests[tree_corpus.TARGET].nodes, corpus.text.target.tokens["word"]
+    nodes, words = corpus.trees[tree_corpus.TARGET].nodes, corpus.text.target.tokens["word"]
     leaves = nodes[nodes["after"] == np.arange(len(nodes)) + 1]
     counts = np.bincount(leaves["label"][np.bincount(words)[words[leaves["start"]]] == 1])
     return np.flatnonzero(counts >= _OPEN_SHARE * counts.sum()).tolist()

@@ -31,9 +31,9 @@ def _add_nodes(rows: "array[int]", tree: Tree, position: int, id_of: Callable[[s
             position += 1
 
 
-def forest_of(
+def tree_table(
     trees: Iterable[Tree | None], word_offsets: Array, form: Form, id_of: Callable[[str], int]
-) -> tree_corpus.Forest:
+) -> tree_corpus.TreeTable:
     """Give one side's trees a form, and turn them into arrays.
 
     There is a tree or None for each sentence, or no tree at all. Empty sentences get none.
@@ -49,4 +49,4 @@ def forest_of(
         if form == "dependencies":
             heads[start:end] = [-1 if head < 0 else start + head for head in head_positions(tree)]
     nodes = np.array(rows, np.int32).view(tree_corpus.NODE)
-    return tree_corpus.Forest(nodes, np.cumsum(sizes), heads)
+    return tree_corpus.TreeTable(nodes, np.cumsum(sizes), heads)
