@@ -20,7 +20,7 @@ from .fragment_spelling import (
     new_spelled,
     spell_fragments,
 )
-from .fragments import Drafting, new_drafting
+from .fragments import Workspace, new_workspace
 from .tree_corpus import (
     PHRASE,
     SILENT,
@@ -38,7 +38,7 @@ FEATURES = (*scoring.FEATURES, "PlainEgivenF", "PlainFgivenE", "RuleGivenRoot", 
 _SENTENCES, _FRAGMENTS = 500, 100_000  # at a time
 
 # Adds the fragments of some sentences, as `fragments.add_fragments` does.
-Lister = Callable[[ParsedCorpus, TreeLimits, Array, tuple[int, int], Drafting, Fragments], None]
+Lister = Callable[[ParsedCorpus, TreeLimits, Array, tuple[int, int], Workspace, Fragments], None]
 
 
 class FoundFragments(NamedTuple):
@@ -61,12 +61,12 @@ class LabelledBlock(NamedTuple):
 def list_fragments(
     corpus: ParsedCorpus, limits: TreeLimits, frontier: Array, lister: Lister
 ) -> FoundFragments:
-    count, drafting = len(corpus.text.source.offsets) - 1, new_drafting(corpus, limits)
+    count, workspace = len(corpus.text.source.offsets) - 1, new_workspace(corpus, limits)
     entries, pairs, start, size, done = [], [], 0, _FRAGMENTS, 0
     while start < count:
         out, end = new_fragments(size), min(start + _SENTENCES, count)
         try:
-            lister(corpus, limits, frontier, (start, end), drafting, out)
+            lister(corpus, limits, frontier, (start, end), workspace, out)
         except PoolFullError:
             size *= 2
             continue

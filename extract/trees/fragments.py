@@ -29,7 +29,7 @@ from .tree_corpus import (
 _MEASURE = np.dtype([(name, "i8") for name in ("parts", "nodes", "depth", "size")])
 
 
-class Drafting(NamedTuple):
+class Workspace(NamedTuple):
     """Room for the fragment that is being put together."""
 
     pairs: Array  # the whole, then its gaps in the tree's order
@@ -37,10 +37,10 @@ class Drafting(NamedTuple):
     covering: Array  # hashes of a sentence's fragments that cover phrases
 
 
-def new_drafting(corpus: ParsedCorpus, limits: TreeLimits) -> Drafting:
+def new_workspace(corpus: ParsedCorpus, limits: TreeLimits) -> Workspace:
     longest = max(int(np.diff(side.offsets).max()) for side in corpus.text) + 3
     covering = np.empty(longest * (limits.max_phrase + 1), np.int64)
-    return Drafting(np.empty(longest, PAIR), np.empty(longest, _MEASURE), covering)
+    return Workspace(np.empty(longest, PAIR), np.empty(longest, _MEASURE), covering)
 
 
 @inline
@@ -62,9 +62,9 @@ def _is_small(measure: Record, limits: TreeLimits) -> bool:
 
 
 @inline
-def _begin(drafting: Drafting, nodes: Array, frontier: Array, root: int) -> Record:
-    measure = drafting.measures[0]
-    drafting.pairs[0] = frontier[root]
+def _begin(workspace: Workspace, nodes: Array, frontier: Array, root: int) -> Record:
+    measure = workspace.measures[0]
+    workspace.pairs[0] = frontier[root]
     measure.parts, measure.nodes, measure.depth, measure.size = 1, 0, 0, 0
     _take_in(measure, nodes, root, root)
     return measure
@@ -76,7 +76,7 @@ def _add_composed(
     limits: TreeLimits,
     frontier: Array,
     place: tuple[int, int],
-    drafting: Drafting,
+    workspace: Workspace,
     out: Fragments,
 ) -> None:
     """Add the minimal fragment at one root, and the composed ones within the limits.
@@ -85,8 +85,8 @@ def _add_composed(
     """
     (sentence, root), side, nodes = place, limits.side, corpus.trees[limits.side].nodes
     pairs, measure, size, index = (
-        drafting.pairs,
-        _begin(drafting, nodes, frontier, root),
+        workspace.pairs,
+        _begin(workspace, nodes, frontier, root),
         1,
         root + 1,
     )
@@ -96,7 +96,7 @@ def _add_composed(
                 _take_in(measure, nodes, index, root)
                 index += 1
             else:
-                pairs[size], drafting.measures[size] = frontier[index], measure
+                pairs[size], workspace.measures[size] = frontier[index], measure
                 measure.nodes += 1
                 size, index = size + 1, wide(nodes[index].after)
         if measure.parts == 1 or _is_small(measure, limits):
@@ -107,7 +107,7 @@ def _add_composed(
             size -= 1
             if size == 0:
                 return
-            drafting.measures[0], index = drafting.measures[size], wide(pairs[size].nodes[side])
+            workspace.measures[0], index = workspace.measures[size], wide(pairs[size].nodes[side])
             measure.parts += 1
             _take_in(measure, nodes, index, root)
             if _is_small(measure, limits):
@@ -116,8 +116,8 @@ def _add_composed(
 
 
 @helper
-def _draft_cover(
-    nodes: Array, side: int, frontier: Array, top: int, phrase: Record, drafting: Drafting
+def _build_cover(
+    nodes: Array, side: int, frontier: Array, top: int, phrase: Record, workspace: Workspace
 ) -> int:
     """Build the smallest fragment with all words of a phrase pair. Returns its number of pairs."""
     root, string = top, 1 - side
@@ -130,12 +130,12 @@ def _draft_cover(
             and end <= pair.ends[string]
         ):
             root = index
-    measure, size, index = _begin(drafting, nodes, frontier, root), 1, root + 1
+    measure, size, index = _begin(workspace, nodes, frontier, root), 1, root + 1
     while index < nodes[root].after:
         pair = frontier[index]
         is_frontier = pair.nodes[side] != NO_NODE
         if is_frontier and (pair.ends[string] <= start or end <= pair.starts[string]):
-            drafting.pairs[size] = pair
+            workspace.pairs[size] = pair
             measure.nodes += 1
             size, index = size + 1, wide(nodes[index].after)
         else:
@@ -146,23 +146,23 @@ def _draft_cover(
 
 
 @inline
-def _is_first_cover(drafting: Drafting, side: int, size: int, known: int) -> bool:
+def _is_first_cover(workspace: Workspace, side: int, size: int, known: int) -> bool:
     """Whether the fragment just built differs from the sentence's `known` covering ones.
 
     Its hash is noted after theirs. Several phrases may have the same cover.
     """
     hashed = 0
-    for pair in drafting.pairs[:size]:
+    for pair in workspace.pairs[:size]:
         hashed = (hashed + pair.nodes[side] + 1) * 0x100000001B3
-    drafting.covering[known] = hashed
+    workspace.covering[known] = hashed
     is_first = True
-    for earlier in drafting.covering[:known]:
+    for earlier in workspace.covering[:known]:
         is_first &= earlier != hashed
     return is_first
 
 
 @inline
-def _draft_phrase(corpus: ParsedCorpus, start: int, end: int, phrase: Record) -> bool:
+def _set_phrase(corpus: ParsedCorpus, start: int, end: int, phrase: Record) -> bool:
     """Set `phrase` to some source words and their counterpart.
 
     Returns whether that is a phrase pair, with a link at each edge.
@@ -180,26 +180,26 @@ def _add_phrases(
     limits: TreeLimits,
     frontier: Array,
     sentence: int,
-    drafting: Drafting,
+    workspace: Workspace,
     out: Fragments,
 ) -> None:
     """Add each phrase pair as it is, and the fragment that covers it (Marcu et al. 2006)."""
     side, trees, known = limits.side, corpus.trees[limits.side], 0
     top, last = trees.offsets[sentence], corpus.text.source.offsets[sentence + 1]
     has_tree = top < trees.offsets[sentence + 1] and frontier[top].nodes[side] != NO_NODE
-    phrases, longest = drafting.pairs[-1:], max(limits.max_phrase, limits.max_backoff)
+    phrases, longest = workspace.pairs[-1:], max(limits.max_phrase, limits.max_backoff)
     for start in range(corpus.text.source.offsets[sentence], last):
         for end in range(start + 1, min(start + longest, last) + 1):
-            if not _draft_phrase(corpus, start, end, phrases[0]):
+            if not _set_phrase(corpus, start, end, phrases[0]):
                 continue
             if end - start <= limits.max_backoff:
                 offer(corpus, limits, sentence, phrases, PHRASE, out)
             if end - start <= limits.max_phrase and has_tree:
-                size = _draft_cover(trees.nodes, side, frontier, top, phrases[0], drafting)
-                measure = drafting.measures[0]
+                size = _build_cover(trees.nodes, side, frontier, top, phrases[0], workspace)
+                measure = workspace.measures[0]
                 is_composed = measure.parts == 1 or _is_small(measure, limits)
-                if not is_composed and _is_first_cover(drafting, side, size, known):
-                    offer(corpus, limits, sentence, drafting.pairs[:size], TREE, out)
+                if not is_composed and _is_first_cover(workspace, side, size, known):
+                    offer(corpus, limits, sentence, workspace.pairs[:size], TREE, out)
                     known += 1
 
 
@@ -226,14 +226,14 @@ def add_fragments(
     limits: TreeLimits,
     frontier: Array,
     sentences: tuple[int, int],
-    drafting: Drafting,
+    workspace: Workspace,
     out: Fragments,
 ) -> None:
     offsets = corpus.trees[limits.side].offsets
     for sentence in range(sentences[0], sentences[1]):
         for root in range(offsets[sentence], offsets[sentence + 1]):
             if frontier[root].nodes[limits.side] != NO_NODE:
-                _add_composed(corpus, limits, frontier, (sentence, root), drafting, out)
-        _add_phrases(corpus, limits, frontier, sentence, drafting, out)
+                _add_composed(corpus, limits, frontier, (sentence, root), workspace, out)
+        _add_phrases(corpus, limits, frontier, sentence, workspace, out)
         if limits.max_backoff:
-            add_links(corpus, limits.side, sentence, WORD, drafting.pairs, out)
+            add_links(corpus, limits.side, sentence, WORD, workspace.pairs, out)

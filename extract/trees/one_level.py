@@ -6,7 +6,7 @@ Each is a fragment of one level, so its table is the relative frequency of sourc
 from hiero.base.jit import Array, helper, kernel, wide
 
 from .fragment_shapes import TreeLimits, offer
-from .fragments import Drafting, add_links
+from .fragments import Workspace, add_links
 from .frontier import linked_span
 from .tree_corpus import (
     NO_NODE,
@@ -22,7 +22,7 @@ from .tree_corpus import (
 
 
 @helper
-def _draft_children(corpus: ParsedCorpus, frontier: Array, root: int, pairs: Array) -> int:
+def _list_children(corpus: ParsedCorpus, frontier: Array, root: int, pairs: Array) -> int:
     """Write a node and its children, as gaps in source order. Returns how many pairs, or 0.
 
     A child without links is no gap: its words are translated by nothing.
@@ -62,19 +62,19 @@ def add_operations(
     limits: TreeLimits,
     frontier: Array,
     sentences: tuple[int, int],
-    drafting: Drafting,
+    workspace: Workspace,
     out: Fragments,
 ) -> None:
     """Add the translations, insertions and reorderings of some sentences as fragments.
 
     An unaligned source word is inserted before the next child, or else after the last.
     """
-    offsets, pairs = corpus.trees[TARGET].offsets, drafting.pairs
+    offsets, pairs = corpus.trees[TARGET].offsets, workspace.pairs
     for sentence in range(sentences[0], sentences[1]):
         add_links(corpus, TARGET, sentence, TREE, pairs, out)
         for root in range(offsets[sentence], offsets[sentence + 1]):
             is_cut = frontier[root].nodes[TARGET] != NO_NODE
-            size = _draft_children(corpus, frontier, root, pairs) if is_cut else 0
+            size = _list_children(corpus, frontier, root, pairs) if is_cut else 0
             done = wide(pairs[0].starts[SOURCE])
             for gap in range(1, size):
                 start, end = wide(pairs[gap].starts[SOURCE]), wide(pairs[gap].ends[SOURCE])

@@ -67,12 +67,12 @@ def scratch_path(folder: Path, purpose: object) -> Iterator[Path]:
 def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is whole and on disk."""
     final = Path(os.path.realpath(path))
-    with scratch_path(final.parent, path) as draft:
-        with draft.open("wb") as file:
+    with scratch_path(final.parent, path) as temporary:
+        with temporary.open("wb") as file:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(final)
+        temporary.replace(final)
 
 
 def sync_folder(folder: Path) -> None:

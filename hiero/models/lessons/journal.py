@@ -94,13 +94,13 @@ class Journal:
         if not self._data:
             sync_folder(self.path.parent)
 
-    def add(self, drafts: Sequence[AlignedLesson]) -> list[AlignedLesson]:
+    def add(self, unnumbered: Sequence[AlignedLesson]) -> list[AlignedLesson]:
         """Number the lessons, and return when they are on disk."""
         with self._writing():
             first = 1 + max(map(_number_of, self._entries), default=0)
             added = [
-                draft._replace(lesson=replace(draft.lesson, number=number))
-                for number, draft in enumerate(drafts, first)
+                entry._replace(lesson=replace(entry.lesson, number=number))
+                for number, entry in enumerate(unnumbered, first)
             ]
             self._append("".join(f"{entry.to_json()}\n" for entry in added).encode())
         return added
