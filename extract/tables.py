@@ -80,7 +80,7 @@ def unpack(packed: Array, places: Array) -> Array:
     return values
 
 
-class Coded(NamedTuple):
+class CodedRows(NamedTuple):
     """Rows of which many are equal: the distinct ones, and for each row its number among them."""
 
     codes: Array  # packed
@@ -91,10 +91,10 @@ class Coded(NamedTuple):
         return self.distinct.take(unpack(self.codes, places), axis=0).reshape(-1).view(kind)
 
 
-def coded(rows: Array) -> Coded:
+def coded(rows: Array) -> CodedRows:
     words = as_words(rows)
     codes, firsts = numbered(row_hashes(words.view(np.int32)))
-    return Coded(pack(codes), words[firsts])
+    return CodedRows(pack(codes), words[firsts])
 
 
 class HashIndex(NamedTuple):

@@ -20,7 +20,7 @@ from ..corpus import Corpus
 from ..hashing import row_hashes
 from .index import RuleIndex, SideRules, add_target_totals, joined, stored_rules
 from .patterns import CORPUS, LESSONS, Patterns
-from .targeted import Found, extract_sides
+from .targeted import SideOccurrences, extract_sides
 
 _LATEST_MATCHES = 12
 _FADING = 0.7  # what a match in the lessons weighs, against the next later one of the same side
@@ -46,7 +46,7 @@ def _places_in(keys: Array, wanted: Array) -> tuple[Array, Array]:
 
 def _extract(
     corpus: Corpus, limits: Limits, patterns: Patterns, numbers: Array, text: int
-) -> tuple[Found, Array]:
+) -> tuple[SideOccurrences, Array]:
     """The occurrences in one text, and the patterns that their origins index."""
     entries = patterns.entries[numbers]
     starts, ends = entries["first_match"][:, text], entries["end_match"][:, text]
@@ -57,7 +57,11 @@ def _extract(
 
 
 def _counted(
-    corpus: Corpus, limits: Limits, pruning: Pruning, found: Found, sides: tuple[Array, Array]
+    corpus: Corpus,
+    limits: Limits,
+    pruning: Pruning,
+    found: SideOccurrences,
+    sides: tuple[Array, Array],
 ) -> SideRules:
     """Count and prune the rules of some occurrences, and group them by pattern.
 
@@ -94,14 +98,16 @@ def _rule_keys(found: SideRules, targets: Array) -> Array:
     return rule_hashes(found.rules.occurrences, np.repeat(found.sides, found.rule_counts), targets)
 
 
-class _Taught(NamedTuple):
+class _LessonRules(NamedTuple):
     found: SideRules
     targets: Array  # hashed
     keys: Array
     shares: Array
 
 
-def _lesson_rules(index: RuleIndex, lessons: Corpus, patterns: Patterns, numbers: Array) -> _Taught:
+def _lesson_rules(
+    index: RuleIndex, lessons: Corpus, patterns: Patterns, numbers: Array
+) -> _LessonRules:
     limits = index.limits
     found, numbers = _extract(lessons, limits, patterns, numbers, LESSONS)
     keep_all = Pruning(0.0, 1, index.pruning.max_rules)
@@ -113,7 +119,7 @@ def _lesson_rules(index: RuleIndex, lessons: Corpus, patterns: Patterns, numbers
     votes /= np.bincount(sides, votes)[sides]
     each_target = side_hashes(lessons, limits, found.occurrences, by_source=False)
     voters, rules = _places_in(keys, rule_hashes(found.occurrences, numbers[sides], each_target))
-    return _Taught(taught, targets, keys, np.bincount(rules, votes[voters], len(keys)))
+    return _LessonRules(taught, targets, keys, np.bincount(rules, votes[voters], len(keys)))
 
 
 def _add_to_targets(counts: Array, rules: Array, added: Array) -> None:
@@ -122,7 +128,7 @@ def _add_to_targets(counts: Array, rules: Array, added: Array) -> None:
     counts["target_seen"][rules] += added["seen"]
 
 
-def _only_taught(index: RuleIndex, taught: _Taught, is_new: Array) -> SideRules:
+def _only_taught(index: RuleIndex, taught: _LessonRules, is_new: Array) -> SideRules:
     """The rules that the corpus lacks. They have no trees, so their soft syntax is average."""
     found, rules = taught.found, taught.found.rules.take(np.flatnonzero(is_new))
     in_corpus = add_target_totals(index, taught.targets[is_new], rules.counts)

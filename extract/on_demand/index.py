@@ -23,7 +23,7 @@ from ..chiang.spelling import PADDING, side_hashes, spelled
 from ..corpus import Corpus
 from ..hashing import numbered, row_hashes
 from ..smoothing import Smoothing
-from ..tables import Coded, HashIndex, coded, hash_index, pack, ranges, stacked, unpack
+from ..tables import CodedRows, HashIndex, coded, hash_index, pack, ranges, stacked, unpack
 from .suffixes import SuffixArray, all_runs_frequent
 
 _RULE_COUNT = np.dtype([("count", "i8"), ("seen", "u4")])
@@ -36,25 +36,25 @@ class Extents(NamedTuple):
     """One side of many occurrences."""
 
     starts: Array  # packed
-    shapes: Coded  # occurrences that are 0 but for this side's lengths and gaps
+    shapes: CodedRows  # occurrences that are 0 but for this side's lengths and gaps
 
 
 class StoredRules(NamedTuple):
     source: Extents
     target: Extents
-    counts: Coded
-    syntax: Coded
+    counts: CodedRows
+    syntax: CodedRows
 
 
 class StoredSides(NamedTuple):
     hashes: HashIndex
     first_rules: Array  # packed; per side, and one more
-    totals: Coded
+    totals: CodedRows
 
 
 class TargetTotals(NamedTuple):
     hashes: HashIndex
-    totals: Coded
+    totals: CodedRows
 
 
 class RuleIndex(NamedTuple):

@@ -24,7 +24,7 @@ _SIBLINGS = np.dtype([("pair", "i8"), ("count", "i8")])
 Place = tuple[int, int, int, int, int, int]
 
 
-class Found(NamedTuple):
+class SideOccurrences(NamedTuple):
     occurrences: Array
     origins: Array
 
@@ -88,7 +88,7 @@ def _extract_at(
     sentence: int,
     place: Place,
     scratch: _Scratch,
-    out: Found,
+    out: SideOccurrences,
     count: int,
 ) -> int:
     """Add the occurrences whose source side lies exactly there. Returns the new count."""
@@ -125,7 +125,7 @@ def _extract_match(
     side: Array,
     match: int,
     scratch: _Scratch,
-    out: Found,
+    out: SideOccurrences,
     count: int,
 ) -> int:
     """Try each length of each gap, with the side's first word at `match`."""
@@ -158,7 +158,7 @@ def _extract_sides(
     matches: tuple[Array, Array, Array],
     turns: int,
     scratch: _Scratch,
-    out: Found,
+    out: SideOccurrences,
 ) -> int:
     count, (positions, starts, ends) = 0, matches
     for index in range(len(sides)):
@@ -182,7 +182,7 @@ def extract_sides(
     sides: Array,
     matches: tuple[Array, Array, Array],
     turns: int = 2**32,
-) -> Found:
+) -> SideOccurrences:
     """The occurrences of padded source sides, in corpus order.
 
     `matches` are positions, and for each side the start and the end of its own among them.
@@ -193,11 +193,11 @@ def extract_sides(
         pairs, gaps, inner = np.empty((3, room // 16), PAIR)
         siblings = np.zeros(room // 8, _SIBLINGS)
         scratch = _Scratch(pairs, gaps, inner, np.empty(room // 16, OCCURRENCE), siblings)
-        out = Found(np.empty(room, OCCURRENCE), np.empty(room, ORIGIN))
+        out = SideOccurrences(np.empty(room, OCCURRENCE), np.empty(room, ORIGIN))
         try:
             count = _extract_sides(corpus, limits, sides, matches, turns, scratch, out)
         except BufferError:
             room *= 4
             continue
         order = np.argsort(out.origins["order"][:count], kind="stable")
-        return Found(out.occurrences.take(order), out.origins.take(order))
+        return SideOccurrences(out.occurrences.take(order), out.origins.take(order))

@@ -16,8 +16,8 @@ from .fragment_spelling import (
     SHAPES,
     SOURCES,
     TARGETS,
-    Spelled,
-    new_spelled,
+    Spellings,
+    new_spellings,
     spell_fragments,
 )
 from .fragments import Workspace, new_workspace
@@ -77,17 +77,17 @@ def list_fragments(
     return FoundFragments(stacked(entries), stacked(pairs))
 
 
-def _spell(corpus: ParsedCorpus, entries: Array, pairs: Array) -> Spelled:
+def _spell(corpus: ParsedCorpus, entries: Array, pairs: Array) -> Spellings:
     room = 100 * len(entries)
     while True:
         try:
-            spell_fragments(corpus, entries, pairs, out := new_spelled(len(entries), room))
+            spell_fragments(corpus, entries, pairs, out := new_spellings(len(entries), room))
             return out
         except PoolFullError:
             room *= 2
 
 
-def _spelled(corpus: ParsedCorpus, found: FoundFragments, chosen: Array) -> Iterator[Spelled]:
+def _spelled(corpus: ParsedCorpus, found: FoundFragments, chosen: Array) -> Iterator[Spellings]:
     for start in range(0, len(chosen), _FRAGMENTS):
         entries = found.entries.take(chosen[start : start + _FRAGMENTS])
         yield _spell(corpus, entries, found.pairs)
@@ -196,7 +196,7 @@ def _source_ranks(corpus: ParsedCorpus, found: FoundFragments, examples: Array) 
     return np.fromiter(map(ranks.__getitem__, sides), np.int64, len(sides))
 
 
-def _block(one: Spelled, gaps: Array, ranks: Array, features: Array) -> LabelledBlock:
+def _block(one: Spellings, gaps: Array, ranks: Array, features: Array) -> LabelledBlock:
     facts, lengths = one.facts, one.facts["lengths"]
     features[:, [scoring.LEX_F_GIVEN_E, scoring.LEX_E_GIVEN_F]] = facts["lexical"]
     features[:, [scoring.UNALIGNED_SOURCE, scoring.UNALIGNED_TARGET]] = facts["unaligned"]

@@ -25,7 +25,7 @@ KEYS = np.dtype(
 )
 FACTS = np.dtype(
     [
-        ("lengths", "i4", 4),  # in each of `Spelled.runs`
+        ("lengths", "i4", 4),  # in each of `Spellings.runs`
         ("lexical", "f4", 2),
         ("unaligned", "i2", 2),
         ("label", "i4"),
@@ -37,7 +37,7 @@ FACTS = np.dtype(
 )
 
 
-class Spelled(NamedTuple):
+class Spellings(NamedTuple):
     keys: Array
     facts: Array
     runs: Array  # [SOURCES to SHAPES]: those of all fragments, end to end
@@ -45,10 +45,10 @@ class Spelled(NamedTuple):
     places: Array  # [side, symbol]: the word's position, or -1 - the gap's place among the pairs
 
 
-def new_spelled(count: int, room: int) -> Spelled:
+def new_spellings(count: int, room: int) -> Spellings:
     keys, facts = np.empty(count, KEYS), np.zeros(count, FACTS)
     runs, places = np.empty((4, room), np.int32), np.empty((2, 256), np.int64)
-    return Spelled(keys, facts, runs, np.zeros(4, np.int64), places)
+    return Spellings(keys, facts, runs, np.zeros(4, np.int64), places)
 
 
 @inline
@@ -58,7 +58,7 @@ def _mixed(hashed: int, value: int) -> int:
 
 
 @inline
-def _put(out: Spelled, run: int, value: int) -> None:
+def _put(out: Spellings, run: int, value: int) -> None:
     if out.used[run] == out.runs.shape[1]:
         raise PoolFullError
     out.runs[run, out.used[run]] = value
@@ -87,7 +87,7 @@ def _list_symbols(text: Side, pairs: Array, side: int, places: Array, facts: Rec
 
 
 @helper
-def _write_shape(nodes: Array, pairs: Array, side: int, out: Spelled) -> None:
+def _write_shape(nodes: Array, pairs: Array, side: int, out: Spellings) -> None:
     """Write the shape of a fragment's tree on one side.
 
     A gap of the source stands in its node's brackets; one of the target has its own label.
@@ -117,7 +117,7 @@ def _label(corpus: ParsedCorpus, pair: Record) -> int:
 
 
 @helper
-def _write_source(corpus: ParsedCorpus, pairs: Array, places: Array, out: Spelled) -> int:
+def _write_source(corpus: ParsedCorpus, pairs: Array, places: Array, out: Spellings) -> int:
     """Write a fragment's source side, and return its hash without labels and brackets."""
     first, done, plain = out.used[SHAPES], 0, 0
     if pairs[0].nodes[SOURCE] == NO_NODE:
@@ -139,7 +139,7 @@ def _write_source(corpus: ParsedCorpus, pairs: Array, places: Array, out: Spelle
 
 @helper
 def _write_target(
-    corpus: ParsedCorpus, pairs: Array, places: Array, facts: Record, out: Spelled
+    corpus: ParsedCorpus, pairs: Array, places: Array, facts: Record, out: Spellings
 ) -> tuple[int, int]:
     """Write a fragment's target side, and its shape if it has a tree.
 
@@ -162,7 +162,7 @@ def _write_target(
 
 
 @helper
-def _write_links(corpus: ParsedCorpus, sources: Array, targets: Array, out: Spelled) -> None:
+def _write_links(corpus: ParsedCorpus, sources: Array, targets: Array, out: Spellings) -> None:
     for i, word in enumerate(sources):
         if word >= 0:
             for linked in corpus.links[corpus.link_offsets[word] : corpus.link_offsets[word + 1]]:
@@ -173,14 +173,14 @@ def _write_links(corpus: ParsedCorpus, sources: Array, targets: Array, out: Spel
 
 
 @inline
-def _hash_run(out: Spelled, facts: Record, run: int, seed: int) -> int:
+def _hash_run(out: Spellings, facts: Record, run: int, seed: int) -> int:
     for value in out.runs[run, out.used[run] - facts.lengths[run] : out.used[run]]:
         seed = _mixed(seed, value)
     return seed
 
 
 @kernel
-def spell_fragments(corpus: ParsedCorpus, entries: Array, all_pairs: Array, out: Spelled) -> None:
+def spell_fragments(corpus: ParsedCorpus, entries: Array, all_pairs: Array, out: Spellings) -> None:
     for index, entry in enumerate(entries):
         pairs, keys = all_pairs[entry.pair : entry.pair + entry.gaps + 1], out.keys[index]
         facts, sources, targets = out.facts[index], out.places[SOURCE], out.places[TARGET]

@@ -39,7 +39,7 @@ def _collect(
     paths: Sequence[PathLike], style: GrammarFormat | None, weighted: Iterable[str] = ()
 ) -> "RuleTable":
     # Only text rules need these, and they bring the extractor with them.
-    from hiero.models.grammar.reading import NOT_A_GRAMMAR, Naming, read_rules
+    from hiero.models.grammar.reading import NOT_A_GRAMMAR, ScoreNaming, read_rules
     from hiero.models.grammar.table import RuleTable
     from hiero.models.grammar.transfer import is_transfer_file, read_transfer_rules
 
@@ -65,7 +65,7 @@ def _collect(
                 if not style and is_transfer_file(lines.sample().splitlines()):
                     read_transfer_rules(lines, table)
                 else:
-                    read_rules(lines, table, Naming(style, likely, owner, suffix))
+                    read_rules(lines, table, ScoreNaming(style, likely, owner, suffix))
             except BinaryFileError:
                 raise HieroError(f"{name_of(path)}: {NOT_A_GRAMMAR}") from None
             continue

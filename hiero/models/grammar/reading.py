@@ -35,7 +35,7 @@ _SHAPE = "expected [X] ||| source ||| target ||| features"
 Features = tuple[tuple[str, ...], Sequence[float]]
 
 
-class Naming(NamedTuple):
+class ScoreNaming(NamedTuple):
     """How to read a file's unnamed scores."""
 
     format: GrammarFormat | None  # as the user gave it
@@ -162,7 +162,7 @@ class _Symbols(dict[str, int | _Gap]):
 
 
 class _Parser:
-    def __init__(self, table: RuleTable, style: GrammarFormat, naming: Naming) -> None:
+    def __init__(self, table: RuleTable, style: GrammarFormat, naming: ScoreNaming) -> None:
         self._table, self._style, self._naming = table, style, naming
         self._symbols = (
             _Symbols(table.source_words, style, 0),
@@ -251,7 +251,7 @@ class _Parser:
         self._table.add(label, source, target, self._features(scores), links)
 
 
-def _detect(fields: list[str], naming: Naming) -> GrammarFormat:
+def _detect(fields: list[str], naming: ScoreNaming) -> GrammarFormat:
     """Tell a file's format from the fields of its first rule.
 
     cdec and Joshua differ only in unnamed scores, which are refused while it is unclear.
@@ -265,7 +265,7 @@ def _detect(fields: list[str], naming: Naming) -> GrammarFormat:
     return "moses"
 
 
-def read_rules(lines: Lines, table: RuleTable, naming: Naming) -> None:
+def read_rules(lines: Lines, table: RuleTable, naming: ScoreNaming) -> None:
     parser, style = None, naming.format
     for number, line in enumerate(lines, 1):
         fields = _fields(line)

@@ -67,9 +67,9 @@ def _drop(values: Array, seed: int, rate: float, out: Array) -> None:
 
 
 def dropout(tape: Tape, x: Tensor) -> Tensor:
-    if not (tape.noise and (rate := tape.noise.dropout)):
+    if not (tape.regularization and (rate := tape.regularization.dropout)):
         return x
-    seed = int(tape.noise.random.integers(2**32))
+    seed = int(tape.regularization.random.integers(2**32))
 
     def dropped(values: Array) -> Array:
         out = np.empty_like(values)

@@ -11,7 +11,7 @@ from hiero.base.jit import Array
 from hiero.models.neural.network import Network, Sizes, shapes
 from hiero.models.neural.optimizer import AdamState, AdamStep, update
 from hiero.models.neural.plan import TrainingPlan
-from hiero.models.neural.tape import Noise, Parameter, Tape
+from hiero.models.neural.tape import Parameter, Regularization, Tape
 from hiero.models.neural.tile import HAS_BFLOAT16
 
 Mapper = Callable[..., Iterable[Any]]
@@ -66,7 +66,7 @@ class Learner:
         if not len(chosen := batch[half::HALVES]):
             return 0.0
         random = np.random.default_rng([self._plan.seed, number, half])
-        tape = Tape(Noise(random, self._plan.dropout, _SMOOTHING))
+        tape = Tape(Regularization(random, self._plan.dropout, _SMOOTHING))
         loss = corpus.select(chosen).loss(self.network(half), tape)
         tape.run_backwards()
         return loss

@@ -44,8 +44,8 @@ def _choose(tape: Tape, states: Tensor, band: Parameter, contexts: Array, column
     totals = np.empty(len(needed), np.float32)
     _log_totals(logits.values, logits.values.max(axis=1), totals)
     chosen: Array = logits.values[rows, columns] - totals[rows]
-    if tape.noise:
-        _loss_gradient(logits.values, totals, rows, columns, tape.noise.smoothing)
+    if tape.regularization:
+        _loss_gradient(logits.values, totals, rows, columns, tape.regularization.smoothing)
         logits.receive(logits.values)
     return chosen
 

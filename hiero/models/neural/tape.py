@@ -54,7 +54,7 @@ class Parameter(Tensor):
         return Parameter(self.values[start:end], gradient, self.rounded)
 
 
-class Noise(NamedTuple):
+class Regularization(NamedTuple):
     """Dropout and label smoothing, which keep training from overfitting."""
 
     random: np.random.Generator
@@ -63,16 +63,16 @@ class Noise(NamedTuple):
 
 
 class Tape:
-    """One pass through the network. Only with `noise`, as in training, is it recorded."""
+    """One pass through the network. It is recorded only with `regularization`, as in training."""
 
-    def __init__(self, noise: Noise | None = None) -> None:
-        self.noise = noise
+    def __init__(self, regularization: Regularization | None = None) -> None:
+        self.regularization = regularization
         self._steps: list[tuple[Tensor, Callable[[Array], None]]] = []
 
     def record(self, values: Array, pass_back: Callable[[Array], None]) -> Tensor:
         """Make a layer's output. `pass_back` will get its gradient, and may change that array."""
         output = Tensor(values)
-        if self.noise:
+        if self.regularization:
             self._steps.append((output, pass_back))
         return output
 

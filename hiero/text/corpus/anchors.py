@@ -15,7 +15,7 @@ from hiero.text.segments.segment import NUMBER, Token
 
 _ARGUMENT_NUMBER = re.compile(r"(?<=^%)(\d+)\$")
 
-Placed = tuple[int, Token]  # a verbatim token and its position in its sentence
+PlacedToken = tuple[int, Token]  # a verbatim token and its position in its sentence
 
 
 def _value(token: Token) -> Hashable:
@@ -28,13 +28,13 @@ def _value(token: Token) -> Hashable:
     return _ARGUMENT_NUMBER.sub("", token.verbatim)
 
 
-def _argument_number(placed: Placed) -> int:
+def _argument_number(placed: PlacedToken) -> int:
     match = _ARGUMENT_NUMBER.search(placed[1].verbatim)
     return int(match[1]) if match else 0
 
 
 def _grouped(
-    tokens: Sequence[Placed], key: Callable[[Token], Hashable]
+    tokens: Sequence[PlacedToken], key: Callable[[Token], Hashable]
 ) -> dict[Hashable, deque[int]]:
     groups: dict[Hashable, deque[int]] = defaultdict(deque)
     for position, token in sorted(tokens, key=_argument_number):
@@ -42,7 +42,7 @@ def _grouped(
     return groups
 
 
-def find_anchors(source: Sequence[Placed], target: Sequence[Placed]) -> list[Link]:
+def find_anchors(source: Sequence[PlacedToken], target: Sequence[PlacedToken]) -> list[Link]:
     """Link the verbatim tokens of two sides.
 
     Equal tokens pair off in order. Then so do those of a kind, if both sides have as many.

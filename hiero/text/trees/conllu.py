@@ -26,7 +26,7 @@ class Contraction(NamedTuple):
     form: str
 
 
-class Converted(NamedTuple):
+class ConlluSentence(NamedTuple):
     line: int
     brackets: str
     contractions: list[Contraction]
@@ -38,7 +38,7 @@ def looks_like_conllu(lines: Sequence[str]) -> bool:
     return first.startswith("#") or bool(re.match(r"1(-\d+)?\t", first))
 
 
-def convert(lines: Sequence[str], name: str, first_line: int) -> Iterator[Converted]:
+def convert(lines: Sequence[str], name: str, first_line: int) -> Iterator[ConlluSentence]:
     block: list[tuple[int, str]] = []
     for number, line in enumerate([*lines, ""], first_line):
         if line.strip():
@@ -57,7 +57,7 @@ def _commented_text(block: list[tuple[int, str]]) -> str:
     return next((text[1].strip() for text in texts if text), "")
 
 
-def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> Converted:
+def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> ConlluSentence:
     words: list[tuple[list[str], str, str]] = []
     heads, ranges = [0], []
     typed, typed_to = [], 0
@@ -82,7 +82,9 @@ def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> Conver
             tag = _UNSAFE.sub("_", specific if universal == "_" else universal) or "X"
             words.append((split_tokens(form) or ["_"], tag, _UNSAFE.sub("_", relation)))
     if not words or -1 in heads:
-        return Converted(first_line, "()", [], " ".join(part for word in words for part in word[0]))
+        return ConlluSentence(
+            first_line, "()", [], " ".join(part for word in words for part in word[0])
+        )
     if max(heads) > len(words) or len(_top_down(_dependents(heads))) != len(heads):
         cause = "the heads of this sentence form no tree: one is out of range, or there is a cycle"
         raise error_at(name, first_line, cause)
@@ -95,7 +97,7 @@ def _sentence(rows: list[tuple[int, str]], first_line: int, name: str) -> Conver
         if 1 <= first <= last <= len(words)
     ]
     text = "".join(typed).strip() if "" in typed else ""
-    return Converted(first_line, _brackets(words, _projective(heads)), contractions, text)
+    return ConlluSentence(first_line, _brackets(words, _projective(heads)), contractions, text)
 
 
 def _dependents(heads: list[int]) -> list[list[int]]:

@@ -17,7 +17,7 @@ from hiero.formats.collection import Collection, read_collection, read_line_by_l
 from hiero.formats.contents import Reading
 from hiero.formats.terms import read_terms
 from hiero.models.on_demand.origins import write_origins
-from hiero.text.corpus.anchors import Placed, find_anchors, with_anchors
+from hiero.text.corpus.anchors import PlacedToken, find_anchors, with_anchors
 from hiero.text.corpus.links import Link, format_links, read_links
 from hiero.text.corpus.parallel import Parallel
 from hiero.text.raw.raw_text import RawText
@@ -41,7 +41,7 @@ class _Side:
     """One side of the corpus. All but `held_out_trees` have an entry for each pair that is kept."""
 
     words: list[list[str]] = field(default_factory=list)
-    verbatim: list[list[Placed]] = field(default_factory=list)
+    verbatim: list[list[PlacedToken]] = field(default_factory=list)
     trees: list[Tree | None] = field(default_factory=list)  # empty if none were given
     held_out_trees: list[str] = field(default_factory=list)
 

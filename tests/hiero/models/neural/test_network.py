@@ -9,7 +9,7 @@ from hiero.models.neural.network import Network, Sizes, shapes
 from hiero.models.neural.optimizer import AdamState, AdamStep, update
 from hiero.models.neural.products import factor, product
 from hiero.models.neural.subwords import END
-from hiero.models.neural.tape import Noise, Parameter, Tape, Tensor
+from hiero.models.neural.tape import Parameter, Regularization, Tape, Tensor
 from hiero.models.neural.tile import HAS_BFLOAT16
 from hiero.models.neural.trie import NO_NODE, build_trie
 from tests.hiero.models.neural import slow_network
@@ -93,7 +93,7 @@ def test_gradients_equal_the_slow_losss_differences(rounded, tolerance):
     sources, targets = sentences(random, 5, range(4, 30)), sentences(random, 5, TARGET_IDS)
     targets[0] = [*TARGET_IDS, END]
     weights = {name: Parameter(one, np.zeros_like(one), rounded) for name, one in matrices.items()}
-    tape = Tape(Noise(random, dropout=0, smoothing=0.1))
+    tape = Tape(Regularization(random, dropout=0, smoothing=0.1))
     scored(Network(weights), tape, sources, targets, range(5))
     tape.run_backwards()
 
@@ -116,7 +116,7 @@ def test_gradients_equal_the_slow_losss_differences(rounded, tolerance):
 def test_dropout_keeps_the_mean_and_hides_the_same_values_both_ways():
     x, tape = (
         Tensor(np.ones((300, 128), np.float32)),
-        Tape(Noise(np.random.default_rng(0), 0.25, 0)),
+        Tape(Regularization(np.random.default_rng(0), 0.25, 0)),
     )
     first, second = dropout(tape, x), dropout(tape, x)
     assert np.unique(first.values) == pytest.approx([0, 1 / 0.75])
