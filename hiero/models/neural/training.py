@@ -14,12 +14,12 @@ from hiero.base.errors import HieroError, log
 from hiero.base.jit import Array
 from hiero.base.lines import Lines, split_tokens
 from hiero.base.progress import progress
-from hiero.models.neural.learner import HALVES, Learner, Pairs
 from hiero.models.neural.network import Sizes
 from hiero.models.neural.plan import TrainingPlan
 from hiero.models.neural.storage import DAMAGE, StoredNetwork, read_arrays, write_arrays
 from hiero.models.neural.subwords import Subwords, learn_subwords
 from hiero.models.neural.tape import Tape
+from hiero.models.neural.trainer import HALVES, Pairs, Trainer
 
 _WARM_UP_STEPS = 100
 _CHECKPOINT_SECONDS = 60.0
@@ -55,38 +55,38 @@ def _batches(lengths: Array, plan: TrainingPlan, epoch: int) -> list[Array]:
     return batches
 
 
-def _save(learner: Learner, position: Position, checkpoint: Path) -> None:
-    write_arrays(checkpoint, learner.state._asdict() | position._asdict())
+def _save(trainer: Trainer, position: Position, checkpoint: Path) -> None:
+    write_arrays(checkpoint, trainer.state._asdict() | position._asdict())
 
 
-def _resume(learner: Learner, checkpoint: Path) -> Position:
+def _resume(trainer: Trainer, checkpoint: Path) -> Position:
     """Load a checkpoint, and return how far it had come. A missing or damaged one starts afresh."""
     try:
         arrays = read_arrays(checkpoint)
         position = Position(int(arrays["steps"]), float(arrays["seconds"]))
         vectors = [
-            arrays[name].reshape(len(learner.state.values)) for name in learner.state._fields
+            arrays[name].reshape(len(trainer.state.values)) for name in trainer.state._fields
         ]
     except DAMAGE:
         return Position()
-    for own, saved in zip(learner.state, vectors, strict=True):
+    for own, saved in zip(trainer.state, vectors, strict=True):
         own[:] = saved
     log.info("network: going on from step %d", position.steps)
     return position
 
 
-def _dev_loss(learner: Learner, dev: Pairs) -> float:
-    network, count = learner.network(), dev.sources.size
+def _dev_loss(trainer: Trainer, dev: Pairs) -> float:
+    network, count = trainer.network(), dev.sources.size
     batches = np.split(np.arange(count), range(_DEV_BATCH, count, _DEV_BATCH))
     total = sum(dev.select(batch).loss(network, Tape()) for batch in batches)
     return total / len(dev.targets.values)
 
 
 def _descend(
-    learner: Learner, corpus: Pairs, plan: TrainingPlan, checkpoint: Path, threads: int
+    trainer: Trainer, corpus: Pairs, plan: TrainingPlan, checkpoint: Path, threads: int
 ) -> Iterator[int]:
     """Run gradient descent, saving checkpoints. Yields each epoch's number at its end."""
-    lengths, position = corpus.targets.lengths, _resume(learner, checkpoint)
+    lengths, position = corpus.targets.lengths, _resume(trainer, checkpoint)
     steps, per_epoch = position.steps, len(_batches(lengths, plan, 0))
     saved = monotonic()
     start, budget = saved - position.seconds, 60 * (plan.minutes or np.inf)
@@ -101,11 +101,11 @@ def _descend(
                     yield epoch + 1
                     return
                 if monotonic() - saved >= _CHECKPOINT_SECONDS:
-                    _save(learner, Position(steps, seconds), checkpoint)
+                    _save(trainer, Position(steps, seconds), checkpoint)
                     saved = monotonic()
                 steps += 1
                 rate = plan.peak_rate * min(steps / _WARM_UP_STEPS, 1) * left
-                if not np.isfinite(learner.step(corpus, batch, steps, rate, pool.map)):
+                if not np.isfinite(trainer.step(corpus, batch, steps, rate, pool.map)):
                     raise HieroError("the network's training broke down; set another neural.seed")
             yield epoch + 1
 
@@ -127,8 +127,8 @@ def train_network(
     )
     pairs = Pairs(*map(_encoded, (source, target), map(_sentences, corpus)))
     dev_pairs = Pairs(*map(_encoded, (source, target), dev))
-    learner = Learner(Sizes(plan.width, source.size, target.size), plan)
-    for epoch in _descend(learner, pairs, plan, checkpoint, threads):
-        loss = _dev_loss(learner, dev_pairs)
+    trainer = Trainer(Sizes(plan.width, source.size, target.size), plan)
+    for epoch in _descend(trainer, pairs, plan, checkpoint, threads):
+        loss = _dev_loss(trainer, dev_pairs)
         log.info("network, epoch %d of %d: dev loss %.3f", epoch, plan.epochs, loss)
-    return StoredNetwork(source, target, learner.matrices)
+    return StoredNetwork(source, target, trainer.matrices)

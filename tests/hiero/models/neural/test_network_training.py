@@ -12,7 +12,7 @@ import pytest
 
 import hiero
 from hiero.base.settings import NeuralSettings
-from hiero.models.neural import learner, training
+from hiero.models.neural import trainer, training
 from hiero.models.neural.plan import MIN_WORDS, plan_for
 from hiero.models.neural.storage import read_arrays
 from hiero.models.neural.subwords import END, learn_subwords
@@ -63,7 +63,7 @@ def test_newly_compiled_code_trains_the_same_network_as_cached_code(rescored, tm
 
 @pytest.mark.parametrize("is_damaged", [False, True])
 def test_training_goes_on_after_a_kill(rescored, tmp_path, monkeypatch, is_damaged):
-    step, taken, last = learner.Learner.step, [], 40
+    step, taken, last = trainer.Trainer.step, [], 40
 
     def step_or_die(self, corpus, batch, number, *others):
         if number == last:
@@ -71,7 +71,7 @@ def test_training_goes_on_after_a_kill(rescored, tmp_path, monkeypatch, is_damag
         taken.append(number)
         return step(self, corpus, batch, number, *others)
 
-    monkeypatch.setattr(learner.Learner, "step", step_or_die)
+    monkeypatch.setattr(trainer.Trainer, "step", step_or_die)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(training, "_CHECKPOINT_SECONDS", 0)
         trained(rescored, tmp_path / "m")
@@ -86,14 +86,14 @@ def test_training_goes_on_after_a_kill(rescored, tmp_path, monkeypatch, is_damag
 
 
 def test_a_budget_ends_training_with_the_rate_near_zero(rescored, tmp_path, monkeypatch):
-    step, rates = learner.Learner.step, []
+    step, rates = trainer.Trainer.step, []
     monkeypatch.setattr(training, "monotonic", lambda: len(rates) / 2)  # two steps a second
 
     def counted(self, corpus, batch, number, rate, run):
         rates.append(rate)
         return step(self, corpus, batch, number, rate, run)
 
-    monkeypatch.setattr(learner.Learner, "step", counted)
+    monkeypatch.setattr(trainer.Trainer, "step", counted)
     trained(rescored, tmp_path / "m", minutes=1, epochs=1000)
     assert len(rates) == 120
     assert rates[-1] < max(rates) / 20

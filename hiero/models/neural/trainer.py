@@ -32,7 +32,7 @@ class Pairs(NamedTuple):
         return -float(network.score(tape, memory, self.targets, own_source).sum(dtype=float))
 
 
-class Learner:
+class Trainer:
     def __init__(self, sizes: Sizes, plan: TrainingPlan) -> None:
         self._shapes, self._plan = shapes(sizes), plan
         count = sum(rows * columns for rows, columns in self._shapes.values())
