@@ -49,7 +49,7 @@ def _matches(source: Array, sentence: Array) -> bool:
 
 
 @kernel
-def mark_matching(texts: Filter, sources: Array, wanted: Array) -> None:
+def flag_matching(texts: Filter, sources: Array, wanted: Array) -> None:
     offsets = texts.posting_offsets
     for index in range(len(sources)):
         first, end = 0, len(texts.postings) + 1

@@ -12,7 +12,7 @@ from ..hashing import numbered
 from ..prefetch import AHEAD, fetch_ahead
 from ..tables import as_words, row_keys
 from .counting import UNIT, CountedRules, side_totals
-from .filtering import Filter, mark_matching
+from .filtering import Filter, flag_matching
 from .occurrences import Limits
 from .shuffle import group_by
 from .spelling import side_hashes, spelled, token_at, word_bits
@@ -101,7 +101,7 @@ def select_rules(
     keep &= (rules.occurrences["gaps"] == 0) | (rules.counts["seen"] >= pruning.min_gapped_seen)
     if texts is not None:
         wanted = np.empty(count, np.bool_)
-        mark_matching(texts, sources, wanted)
+        flag_matching(texts, sources, wanted)
         keep &= wanted[source_of]
     kept = np.flatnonzero(keep)
 

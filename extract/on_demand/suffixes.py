@@ -81,19 +81,19 @@ def run_end(side: Array, start: int) -> int:
 
 
 @kernel
-def _mark_all_frequent(array: SuffixArray, sides: Array, marks: Array) -> None:
+def _flag_all_frequent(array: SuffixArray, sides: Array, out: Array) -> None:
     for index in range(len(sides)):
-        side, start, marks[index] = sides[index], 0, True
-        while start < len(side) and marks[index]:
+        side, start, out[index] = sides[index], 0, True
+        while start < len(side) and out[index]:
             end = run_end(side, start)
             if end > start:
                 low, high = suffixes_of(array, side[start:end])
-                marks[index] = high - low > array.frequent
+                out[index] = high - low > array.frequent
             start = end + 1
 
 
 def all_runs_frequent(array: SuffixArray, sides: Array) -> Array:
     """Per source side: whether it has no run that a search could start from."""
-    marks = np.empty(len(sides), np.bool_)
-    _mark_all_frequent(array, sides, marks)
-    return marks
+    out = np.empty(len(sides), np.bool_)
+    _flag_all_frequent(array, sides, out)
+    return out

@@ -125,9 +125,9 @@ def _write_source(corpus: ParsedCorpus, pairs: Array, places: Array, out: Spelli
             _put(out, SHAPES, SYMBOL)
     else:
         _write_shape(corpus.trees[SOURCE].nodes, pairs, SOURCE, out)
-    for mark in out.runs[SHAPES, first : out.used[SHAPES]]:
-        if mark != SYMBOL:
-            _put(out, SOURCES, CLOSING if mark == CLOSE else mark)
+    for item in out.runs[SHAPES, first : out.used[SHAPES]]:
+        if item != SYMBOL:
+            _put(out, SOURCES, CLOSING if item == CLOSE else item)
             continue
         place, done = places[done], done + 1
         word = corpus.text.source.tokens[place].word if place >= 0 else -1

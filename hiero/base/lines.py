@@ -29,7 +29,7 @@ _COMPRESSIONS: dict[re.Pattern[bytes], Any] = {
     re.compile(rb"\xfd7zXZ\x00"): lzma.open,
 }
 READ_FAULTS = (EOFError, zlib.error, lzma.LZMAError, OSError)
-_MARKS = {
+_BOMS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
@@ -78,8 +78,8 @@ def with_line_ends(text: str) -> list[str]:
     return re.findall(r"[^\n]*\n|[^\n]+" if "\n" in text else r"[^\r]*\r|[^\r]+", text)
 
 
-def _mark_of(start: bytes) -> bytes:
-    return next(filter(start.startswith, _MARKS), b"")
+def _bom_of(start: bytes) -> bytes:
+    return next(filter(start.startswith, _BOMS), b"")
 
 
 class Lines:
@@ -88,7 +88,7 @@ class Lines:
     def __init__(self, path: PathLike) -> None:
         self.name, self._path, self._fallback = name_of(path), os.fspath(path), _fallback.get()
         self._begun: tuple[bytes, Iterator[bytes]] | None = None  # the first block, and the rest
-        self._mark, self._encoding = b"", "utf-8"  # in which to write a changed copy
+        self._bom, self._encoding = b"", "utf-8"  # in which to write a changed copy
 
     def __iter__(self) -> Iterator[str]:
         return chain.from_iterable(self.blocks())
@@ -166,8 +166,8 @@ class Lines:
 
     def sample(self) -> str:
         """The `start` as text. Only its ASCII can be trusted."""
-        mark = _mark_of(start := self.start())
-        text = start[len(mark) : _SAMPLE].decode(_MARKS.get(mark, "utf-8"), "replace")
+        bom = _bom_of(start := self.start())
+        text = start[len(bom) : _SAMPLE].decode(_BOMS.get(bom, "utf-8"), "replace")
         return text.replace("\0", "")
 
     def declare(self, encoding: str) -> None:
@@ -183,19 +183,19 @@ class Lines:
 
         Letters that the encoding lacks become numeric character references, as markup has them.
         """
-        return self._mark + text.encode(self._encoding, "xmlcharrefreplace")
+        return self._bom + text.encode(self._encoding, "xmlcharrefreplace")
 
     def _decoded(self) -> Iterator[str]:
         blocks = self.raw_blocks()
         first = next(blocks, b"")
         refuse_foreign_format(self.name, first)
-        self._mark = _mark_of(first)
-        encoding = _MARKS.get(self._mark)
+        self._bom = _bom_of(first)
+        encoding = _BOMS.get(self._bom)
         fallback, self._encoding = None if encoding else self._fallback, encoding or self._encoding
         if fallback and first.isascii() and _looks_like_ascii(fallback):
             encoding, fallback = fallback, "utf-8"
         decoder = codecs.getincrementaldecoder(encoding or "utf-8")()
-        for block in chain([first[len(self._mark) :]], blocks, [None]):
+        for block in chain([first[len(self._bom) :]], blocks, [None]):
             text, fault = _decode(decoder, block)
             if fault and fallback:
                 held, encoding, fallback = decoder.getstate()[0], fallback, None
@@ -227,7 +227,7 @@ def _decode(
         good = decoder.decode((block or b"")[: max(0, error.start - len(state[0]))])
         decoder.setstate(state)
         return good, _NulError() if b"\0" in (block or b"") else error
-    if "\0" in text:  # binary data, or UTF-16 without its mark
+    if "\0" in text:  # binary data, or UTF-16 without its byte-order mark
         decoder.setstate(state)
         return text[: text.index("\0")], _NulError()
     return text, None

@@ -4,7 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from hiero.formats.inline import Marked
+from hiero.formats.inline import RichText
 from hiero.text.languages import LanguagePair
 
 # The keys of texts whose language the file does not name.
@@ -21,7 +21,7 @@ class Reading(NamedTuple):
 
 class Entry(NamedTuple):
     line: int
-    texts: dict[str, Marked]  # by the code of their language
+    texts: dict[str, RichText]  # by the code of their language
 
 
 @dataclass
@@ -35,6 +35,6 @@ class Contents:
     keeps_empty: bool = False  # whether a pair with an empty side is a fault, for others to report
     lists_synonyms: bool = False  # whether each line of a text is a term by itself
 
-    def add(self, line: int, texts: dict[str, Marked]) -> None:
+    def add(self, line: int, texts: dict[str, RichText]) -> None:
         self.entries.append(Entry(line, texts))
         self.languages += [code for code in texts if code not in self.languages]

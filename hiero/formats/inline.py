@@ -23,12 +23,12 @@ class Code(NamedTuple):
     original: Any = None  # what a document's writer needs to write it back
 
 
-Marked = str | Sequence[str | Code]
+RichText = str | Sequence[str | Code]
 
 
-def text_of(marked: Marked) -> str:
+def text_of(rich: RichText) -> str:
     """A text without its inline codes."""
-    return marked if isinstance(marked, str) else "".join(p for p in marked if isinstance(p, str))
+    return rich if isinstance(rich, str) else "".join(p for p in rich if isinstance(p, str))
 
 
 def partners(pieces: Sequence[str | Code]) -> dict[int, int]:
@@ -54,7 +54,7 @@ def partners(pieces: Sequence[str | Code]) -> dict[int, int]:
 class StandIns:
     """Numbers the codes of a source. Its translation's codes then get the same numbers."""
 
-    def __init__(self, source: Marked) -> None:
+    def __init__(self, source: RichText) -> None:
         self._typed = set(STAND_IN.findall(text_of(source)))  # text may look like a stand-in
         self._numbers: dict[Hashable, int] = {}
         self._last = 0
@@ -69,13 +69,13 @@ class StandIns:
                 self._numbers[key] = number
         return self._numbers[key]
 
-    def _written(self, marked: Marked, codes: dict[str, Code]) -> str:
-        if isinstance(marked, str):
-            return marked
-        openers = partners(marked)
+    def _written(self, rich: RichText, codes: dict[str, Code]) -> str:
+        if isinstance(rich, str):
+            return rich
+        openers = partners(rich)
         paired, seen = set(openers.values()), Counter[Hashable]()
         numbers, parts = dict[int, int](), []
-        for place, piece in enumerate(marked):
+        for place, piece in enumerate(rich):
             if isinstance(piece, str):
                 parts.append(piece)
                 continue
@@ -91,7 +91,7 @@ class StandIns:
             parts.append(stand_in)
         return "".join(parts)
 
-    def of_translation(self, target: Marked) -> str:
+    def of_translation(self, target: RichText) -> str:
         return self._written(target, {})
 
     def restore(self, text: str) -> list[str | Code] | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
-from hiero.formats.inline import STAND_IN, Code, Marked
+from hiero.formats.inline import STAND_IN, Code, RichText
 from hiero.text.languages import LanguagePair
 from hiero.text.segments.draft import Draft
 
@@ -12,7 +12,7 @@ Pieces = list[str | Code]
 
 class Passage(NamedTuple):
     line: int
-    source: Marked
+    source: RichText
     accepts: Callable[[str], bool] | None = None  # a test that its translation must pass
 
 

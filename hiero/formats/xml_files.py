@@ -9,7 +9,7 @@ from lxml import etree
 
 from hiero.base.errors import HieroError, error_at
 from hiero.base.lines import Lines
-from hiero.formats.inline import Code, Marked
+from hiero.formats.inline import Code, RichText
 
 Element = etree._Element
 XML = "{http://www.w3.org/XML/1998/namespace}"
@@ -130,7 +130,7 @@ def _pieces(element: Element, clean: Callable[[str], str]) -> Iterator[str | Cod
         yield clean(inner.tail or "")
 
 
-def marked_text(element: Element, clean: Callable[[str], str] = str) -> Marked:
+def rich_text(element: Element, clean: Callable[[str], str] = str) -> RichText:
     """The text of an element. Each code's `original` is the inline element that it comes from."""
     if not len(element):
         return clean(element.text or "")

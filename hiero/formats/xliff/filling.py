@@ -10,7 +10,7 @@ from hiero.base.errors import error_at
 from hiero.base.lines import Lines
 from hiero.formats.inline import text_of
 from hiero.formats.passages import Drafter, Filled, Passage, Pieces, review_note
-from hiero.formats.xliff.reading import UNREVIEWED, XliffSegment, segment_marks, xliff_segments
+from hiero.formats.xliff.reading import UNREVIEWED, XliffSegment, segment_markers, xliff_segments
 from hiero.formats.xml_files import (
     XML,
     Element,
@@ -83,13 +83,13 @@ def _target_of(segment: XliffSegment) -> Element:
     segmented, target = child(unit, "seg-source"), child(unit, "target")
     if target is None:
         target = _insert(_new(source, "target"), source if segmented is None else segmented)
-    if segment.mark is None or segmented is None:
+    if segment.marker is None or segmented is None:
         return target
-    if not segment_marks(target):  # it takes the marks of the source, and what lies between them
+    if not segment_markers(target):  # it takes the source's markers, and what lies between them
         target.text, target[:] = segmented.text, list(copy.deepcopy(segmented))
-        for mark in segment_marks(target).values():
-            _clear(mark)
-    if (found := segment_marks(target).get(segment.mark)) is None:
+        for marker in segment_markers(target).values():
+            _clear(marker)
+    if (found := segment_markers(target).get(segment.marker)) is None:
         target.append(found := copy.deepcopy(source))
         found.tail = None
     return found

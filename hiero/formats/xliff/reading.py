@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hiero.base.errors import error_at
 from hiero.base.lines import Lines
 from hiero.formats.contents import SOURCE, TARGET, Contents, Reading
-from hiero.formats.inline import Marked, text_of
+from hiero.formats.inline import RichText, text_of
 from hiero.formats.xml_files import (
     XML,
     Element,
@@ -16,8 +16,8 @@ from hiero.formats.xml_files import (
     declare_encoding,
     line_of,
     local_name,
-    marked_text,
     parse_xml,
+    rich_text,
 )
 from hiero.text.languages import LanguagePair, normal_code
 
@@ -35,7 +35,7 @@ class XliffSegment(NamedTuple):
     source: Element
     target: Element | None
     languages: LanguagePair
-    mark: str | int | None = None  # the key of those among `segment_marks`
+    marker: str | int | None = None  # the key of those among `segment_markers`
 
     def _inherited(self, attribute: str) -> str | None:
         elements = self.source, *self.source.iterancestors()
@@ -71,20 +71,20 @@ class XliffSegment(NamedTuple):
             return ""
         return "needs-review" if holder.get("subState") == UNREVIEWED else holder.get("state", "")
 
-    def text(self, element: Element | None) -> Marked:
+    def text(self, element: Element | None) -> RichText:
         """An element's text and codes. Line breaks become spaces unless the file preserves them."""
         if element is None:
             return ""
         if self._inherited(XML + "space") == "preserve":
-            return marked_text(element)
-        return marked_text(element, lambda text: _LAYOUT.sub(" ", text) if "\n" in text else text)
+            return rich_text(element)
+        return rich_text(element, lambda text: _LAYOUT.sub(" ", text) if "\n" in text else text)
 
 
-def segment_marks(element: Element | None) -> dict[str | int, Element]:
+def segment_markers(element: Element | None) -> dict[str | int, Element]:
     """The `mrk` elements that delimit segments, by their ids or else by their places."""
-    marks = () if element is None else element.iter("{*}mrk")
-    segments = (mark for mark in marks if mark.get("mtype") == "seg")
-    return {mark.get("mid") or place: mark for place, mark in enumerate(segments)}
+    markers = () if element is None else element.iter("{*}mrk")
+    segments = (marker for marker in markers if marker.get("mtype") == "seg")
+    return {marker.get("mid") or place: marker for place, marker in enumerate(segments)}
 
 
 def _source_of(name: str, element: Element) -> Element:
@@ -98,10 +98,10 @@ def _of_version_1(name: str, unit: Element, languages: LanguagePair) -> Iterator
     source, target = _source_of(name, unit), child(unit, "target")
     if target is not None and not languages[1]:
         languages = languages[0], normal_code(target.get(XML + "lang"))
-    sources, targets = segment_marks(child(unit, "seg-source")), segment_marks(target)
-    if sources and (targets or target is None or not text_of(marked_text(target)).strip()):
-        for key, mark in sources.items():
-            yield XliffSegment(unit, mark, targets.get(key), languages, key)
+    sources, targets = segment_markers(child(unit, "seg-source")), segment_markers(target)
+    if sources and (targets or target is None or not text_of(rich_text(target)).strip()):
+        for key, marker in sources.items():
+            yield XliffSegment(unit, marker, targets.get(key), languages, key)
     else:
         yield XliffSegment(unit, source, target, languages)
 

@@ -11,8 +11,8 @@ from collections.abc import Callable
 LABEL = r"[^\[\] ]+?"
 _BAR = r"\|\|\|"
 _NUMBERED = rf"\[{LABEL},[0-9]+\]"
-_MARKS = "</?s>"
-_MOSES = rf"\[.*\]|.*\|.*|{_MARKS}"
+_BOUNDARIES = "</?s>"
+_MOSES = rf"\[.*\]|.*\|.*|{_BOUNDARIES}"
 _UNKNOWN = "<unk>|<UNK>"
 _EVER_MISREAD = re.compile(f"{_MOSES}|{_UNKNOWN}")
 
@@ -49,7 +49,7 @@ RULE_SIDES = {
         _escaper(rf"{_BAR}|{_NUMBERED}|\[[0-9]+\]"),
     ),
     "moses": (_escaper(_MOSES),) * 2,
-    "joshua": (_escaper(rf"\[.+\]|{_BAR}|{_MARKS}"),) * 2,
+    "joshua": (_escaper(rf"\[.+\]|{_BAR}|{_BOUNDARIES}"),) * 2,
 }
 escape_for_kbest = _escaper(_BAR)
-escape_for_lm = _escaper(f"{_MARKS}|{_UNKNOWN}")
+escape_for_lm = _escaper(f"{_BOUNDARIES}|{_UNKNOWN}")

@@ -191,11 +191,11 @@ class _Parser:
         if _ALL_NAMED.fullmatch(field):  # the usual case, and much the faster
             parts = _tokens(field.replace("=", " "))
             return tuple(parts[::2]), _numbers(parts[1::2])
-        names, marks, numbers = zip(*[token.rpartition("=") for token in tokens], strict=True)
+        names, signs, numbers = zip(*[token.rpartition("=") for token in tokens], strict=True)
         values = _numbers(numbers)
         if all(names):
             return names, values
-        if marks.count("=") != len(names) - names.count(""):
+        if signs.count("=") != len(names) - names.count(""):
             raise ValueError("a feature has no name before its =")
         if not (self._naming.format or self._naming.likely):
             raise ValueError(

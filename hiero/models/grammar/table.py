@@ -86,7 +86,7 @@ class RuleTable:
         if rule.source_shape:
             symbols = iter(source)
             source = [
-                self.source_words[mark] if mark else next(symbols) for mark in rule.source_shape
+                self.source_words[part] if part else next(symbols) for part in rule.source_shape
             ]
         target = [
             -item.number if isinstance(item, Gap) else self.target_words[item]
@@ -96,8 +96,8 @@ class RuleTable:
             others = {CLOSE: layout.SHAPE_CLOSE, SYMBOL: layout.SHAPE_SYMBOL}
             self._shape_lengths[len(self)] = len(rule.target_shape)
             self._shapes.extend(
-                others.get(mark) or self.labels[mark.removeprefix(OPEN)]
-                for mark in rule.target_shape
+                others.get(part) or self.labels[part.removeprefix(OPEN)]
+                for part in rule.target_shape
             )
         links = bytes([position for link in rule.links for position in link])
         features = tuple(rule.features), list(rule.features.values())

@@ -139,7 +139,7 @@ def parse_source_tree(text: str, form: Form) -> tuple[str | Gap, ...]:
     side = _read_side(_TOKEN.findall(text), "source")
     items = (item if isinstance(item, str) else Gap(0) for item in side.items)
     shape = _source_shape(side.tree, None if form == "dependencies" else form) if side.tree else ()
-    return tuple(mark or next(items) for mark in shape)
+    return tuple(bracket or next(items) for bracket in shape)
 
 
 def _parse_rule(line: str, form: Form | None) -> Rule:
@@ -207,11 +207,11 @@ def _written_word(word: str) -> str:
 def _written_side(items: Sequence[str | Gap], shape: Shape, gap_text: Callable[[Gap], str]) -> str:
     parts: list[str] = []
     remaining, skips_close = iter(items), False
-    for mark in shape or (SYMBOL,) * len(items):
-        if mark == CLOSE:
+    for element in shape or (SYMBOL,) * len(items):
+        if element == CLOSE:
             parts[-1], skips_close = parts[-1] + ("" if skips_close else ")"), False
-        elif mark != SYMBOL:
-            parts.append("(" + escape_label(mark.removeprefix(OPEN)))
+        elif element != SYMBOL:
+            parts.append("(" + escape_label(element.removeprefix(OPEN)))
         elif isinstance(item := next(remaining), str):
             parts.append(_written_word(item))
         elif (text := gap_text(item)).endswith(":"):  # it takes the label of the node around it

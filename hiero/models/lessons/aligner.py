@@ -28,15 +28,15 @@ _COMMON_START = 4  # letters that make two words look related
 
 
 def _look_alike(source: Sequence[str], target: Sequence[str]) -> Array:
-    marks = np.zeros((len(source), len(target)))
+    likeness = np.zeros((len(source), len(target)))
     by_start: dict[str, list[int]] = {}
     for j, word in enumerate(target):
         by_start.setdefault(word.casefold()[:_COMMON_START], []).append(j)
     for i, word in enumerate(map(str.casefold, source)):
         for j in by_start.get(word[:_COMMON_START], ()):
             shared = commonprefix([word, target[j].casefold()])
-            marks[i, j] = len(shared) / max(len(word), len(target[j]))
-    return marks**2
+            likeness[i, j] = len(shared) / max(len(word), len(target[j]))
+    return likeness**2
 
 
 def _freedom(links: Array, uses: Array, unlinked: Array) -> Array:

@@ -9,21 +9,21 @@ from hiero.models.grammar.escaping import escape_for_lm
 from hiero.models.lm.ngrams import Estimate, Level, Ngrams
 from hiero.text.corpus.vocabulary import Vocabulary
 
-MARKS = ("<unk>", "<s>", "</s>")
+SPECIAL_WORDS = ("<unk>", "<s>", "</s>")
 _BEGIN, _END = 1, 2
 _FIXED_DISCOUNTS = (0.0, 0.5, 1.0, 1.5)
 
 
-def _marked_text(lines: Iterable[str]) -> tuple[list[str], Array]:
+def _with_boundaries(lines: Iterable[str]) -> tuple[list[str], Array]:
     vocabulary = Vocabulary()
     words, offsets = vocabulary.encode(lines)
     sentences = np.arange(len(offsets) - 1)
     text = np.full(len(words) + 2 * len(sentences), _END, np.int32)
     text[offsets[:-1] + 2 * sentences] = _BEGIN
     text[np.arange(len(words)) + np.repeat(2 * sentences + 1, np.diff(offsets))] = words + len(
-        MARKS
+        SPECIAL_WORDS
     )
-    return [*MARKS, *map(escape_for_lm, vocabulary)], text
+    return [*SPECIAL_WORDS, *map(escape_for_lm, vocabulary)], text
 
 
 def _count(text: Array, size: int, order: int) -> list[Ngrams]:
@@ -63,7 +63,7 @@ def _discounts(counts: Array) -> tuple[float, ...] | None:
 
 def estimate(lines: Iterable[str], order: int) -> Estimate:
     """Estimate an n-gram model of `lines`, which must not be empty."""
-    vocabulary, text = _marked_text(lines)
+    vocabulary, text = _with_boundaries(lines)
     lower = np.array([1 / (len(vocabulary) - 1)])  # uniform over all but <s>
     levels: list[Level] = []
     fixed = []

@@ -53,15 +53,15 @@ class _PlfParser:
         found = quote(rest, 20) if rest else "the end of the line"
         return ValueError(f"expected {expected} at column {self._place + 1}, not {found}")
 
-    def _take(self, mark: str) -> bool:
+    def _take(self, delimiter: str) -> bool:
         self._skip_spaces()
-        found = self._line.startswith(mark, self._place)
+        found = self._line.startswith(delimiter, self._place)
         self._place += found
         return found
 
-    def _require(self, mark: str, meaning: str) -> None:
-        if not self._take(mark):
-            raise self._fault(f"'{mark}' {meaning}")
+    def _require(self, delimiter: str, meaning: str) -> None:
+        if not self._take(delimiter):
+            raise self._fault(f"'{delimiter}' {meaning}")
 
     def _match(self, pattern: re.Pattern[str], expected: str) -> re.Match[str]:
         self._skip_spaces()

@@ -6,30 +6,30 @@ from itertools import accumulate
 from hiero.text.trees.reshaping import ADDED
 from hiero.text.trees.tree import Tree, escape_label
 
-# Marks: an opening bracket with its label, CLOSE, or SYMBOL for the next word or gap. Brackets have
-# a space, so no token can look like one.
+# Each item is an opening bracket with its label, CLOSE, or SYMBOL for the next word or gap.
+# Brackets have a space, so no token can look like one.
 Shape = tuple[str, ...]
 OPEN, CLOSE, SYMBOL = "( ", " )", ""
 
 
 def shape_of(tree: Tree) -> Shape:
     """A tree's brackets, with SYMBOL for each leaf. A leaf without a label has no brackets."""
-    marks: list[str] = []
+    items: list[str] = []
     stack: list[Tree | None] = [tree]
     while stack:
         if (node := stack.pop()) is None:
-            marks.append(CLOSE)
+            items.append(CLOSE)
         elif node.children:
-            marks.append(OPEN + node.label)
+            items.append(OPEN + node.label)
             stack += [None, *node.children[::-1]]
         else:
-            marks += [OPEN + node.label, SYMBOL, CLOSE] if node.label else [SYMBOL]
-    return tuple(marks)
+            items += [OPEN + node.label, SYMBOL, CLOSE] if node.label else [SYMBOL]
+    return tuple(items)
 
 
 def is_shape_of(shape: Shape, symbols: int) -> bool:
     """Whether a shape's brackets pair off, around that many symbols."""
-    depths = list(accumulate(mark.startswith(OPEN) - (mark == CLOSE) for mark in shape))
+    depths = list(accumulate(item.startswith(OPEN) - (item == CLOSE) for item in shape))
     return shape.count(SYMBOL) == symbols and min(depths) == depths[-1] == 0
 
 
@@ -38,35 +38,35 @@ def with_sizes(shape: Shape, sizes: Iterable[int]) -> Shape:
 
     Several form a phrase; nodes with none go.
     """
-    marks: list[str] = []
+    items: list[str] = []
     remaining = iter(sizes)
-    for mark in shape:
-        if mark == SYMBOL:
+    for item in shape:
+        if item == SYMBOL:
             size = next(remaining)
-            marks += [SYMBOL] if size == 1 else [marks[-1], SYMBOL, CLOSE] * size
-        elif mark == CLOSE and marks[-1].startswith(OPEN):
-            marks.pop()
+            items += [SYMBOL] if size == 1 else [items[-1], SYMBOL, CLOSE] * size
+        elif item == CLOSE and items[-1].startswith(OPEN):
+            items.pop()
         else:
-            marks.append(mark)
-    return tuple(marks)
+            items.append(item)
+    return tuple(items)
 
 
 def without_added_nodes(shape: Iterable[str], also: str) -> list[str]:
     """A shape as it was before binarising, and without the nodes that open with `also`."""
-    marks: list[str] = []
+    items: list[str] = []
     shown: list[bool] = []
-    for mark in shape:
-        if mark.startswith(OPEN):
-            shown.append(mark != also and not mark.startswith(OPEN + ADDED))
-        if mark == SYMBOL or (shown.pop() if mark == CLOSE else shown[-1]):
-            marks.append(mark)
-    return marks
+    for item in shape:
+        if item.startswith(OPEN):
+            shown.append(item != also and not item.startswith(OPEN + ADDED))
+        if item == SYMBOL or (shown.pop() if item == CLOSE else shown[-1]):
+            items.append(item)
+    return items
 
 
 def bracketed(shape: Iterable[str], symbols: Sequence[str]) -> str:
     """Write a shape and its symbols in Penn brackets. The symbols must hold no round brackets."""
     remaining, parts = iter(symbols), []
-    for mark in shape:
-        label = escape_label(mark.removeprefix(OPEN))
-        parts.append(")" if mark == CLOSE else f" ({label}" if mark else f" {next(remaining)}")
+    for item in shape:
+        label = escape_label(item.removeprefix(OPEN))
+        parts.append(")" if item == CLOSE else f" ({label}" if item else f" {next(remaining)}")
     return "".join(parts)[1:]
