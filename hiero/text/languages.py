@@ -65,9 +65,9 @@ def same_language(one: str | None, other: str | None) -> bool:
 def _locale(code: str | None) -> "babel.Locale | None":
     import babel
 
-    for candidate in (normal_code(code), language_of_code(code)):
+    for identifier in (normal_code(code), language_of_code(code)):
         try:
-            return babel.Locale.parse(candidate, sep="-")
+            return babel.Locale.parse(identifier, sep="-")
         except (babel.UnknownLocaleError, ValueError, TypeError):
             continue
     return None

@@ -36,15 +36,15 @@ def _by_class(neighbours: Neighbours, classes: Array, word: int, out: Array) -> 
 @allocating_kernel
 def _add_gains(table: Array, pairs: Array, beside: Array, gains: Array) -> None:
     for other in np.flatnonzero(beside):
-        for candidate in range(len(gains)):
-            before = pairs[other, candidate]
+        for new in range(len(gains)):
+            before = pairs[other, new]
             after = before + beside[other]
-            if candidate == other:
+            if new == other:
                 continue
             if after < _SMALL:
-                gains[candidate] += table[after] - table[before]
+                gains[new] += table[after] - table[before]
             else:
-                gains[candidate] += _x_log_x(table, after) - _x_log_x(table, before)
+                gains[new] += _x_log_x(table, after) - _x_log_x(table, before)
 
 
 @allocating_kernel
@@ -67,12 +67,12 @@ def _exchange(
             pairs[classes[word], classes[word]] += sign * repeats
             sizes[classes[word]] += sign * totals[word]
             if sign < 0:
-                for candidate in range(len(gains)):
-                    inner, size = pairs[candidate, candidate], sizes[candidate]
-                    added = before[candidate] + after[candidate] + repeats
-                    gains[candidate] = _x_log_x(table, inner + added) - _x_log_x(table, inner)
-                    gains[candidate] -= 2 * _x_log_x(table, size + totals[word])
-                    gains[candidate] += 2 * _x_log_x(table, size)
+                for new in range(len(gains)):
+                    inner, size = pairs[new, new], sizes[new]
+                    added = before[new] + after[new] + repeats
+                    gains[new] = _x_log_x(table, inner + added) - _x_log_x(table, inner)
+                    gains[new] -= 2 * _x_log_x(table, size + totals[word])
+                    gains[new] += 2 * _x_log_x(table, size)
                 _add_gains(table, pairs, before, gains)
                 _add_gains(table, pairs.T, after, gains)
                 classes[word] = gains.argmax()
