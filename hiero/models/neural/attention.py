@@ -12,9 +12,9 @@ _SCALE = np.float32(HEAD_WIDTH**-0.5)
 
 
 @kernel
-def _attend(queries: Array, memory: Array, spans: Array, shares: Array, out: Array) -> None:
+def _attend(queries: Array, encoded: Array, spans: Array, shares: Array, out: Array) -> None:
     for row in range(len(queries)):
-        seen = memory[spans[row, 0] : spans[row, 1]]
+        seen = encoded[spans[row, 0] : spans[row, 1]]
         for head in range(queries.shape[1]):
             share, best, total = shares[row, head], np.float32(-np.inf), ZERO
             for place in range(len(seen)):
@@ -40,10 +40,10 @@ def _attend_back(
     gradient: Array,
     of_inputs: tuple[Array, Array],
 ) -> None:
-    (queries, memory), (of_queries, of_memory) = inputs, of_inputs
+    (queries, encoded), (of_queries, of_encoded) = inputs, of_inputs
     for row in range(len(queries)):
-        seen = memory[spans[row, 0] : spans[row, 1]]
-        of_seen = of_memory[spans[row, 0] : spans[row, 1]]
+        seen = encoded[spans[row, 0] : spans[row, 1]]
+        of_seen = of_encoded[spans[row, 0] : spans[row, 1]]
         for head in range(queries.shape[1]):
             mean = ZERO
             for column in range(HEAD_WIDTH):
@@ -61,22 +61,22 @@ def _attend_back(
                     of_queries[row, head, column] += of_match * seen[place, KEY, head, column]
 
 
-def attend(tape: Tape, queries: Tensor, memory: Tensor, spans: Array) -> Tensor:
+def attend(tape: Tape, queries: Tensor, encoded: Tensor, spans: Array) -> Tensor:
     """Let each query attend to the rows of its own span. A row is a key beside its value."""
     heads = queries.values.shape[1] // HEAD_WIDTH
 
     def by_head(rows: Array) -> Array:
         return rows.reshape(-1, heads, HEAD_WIDTH)
 
-    def split(query_rows: Array, memory_rows: Array) -> tuple[Array, Array]:
-        return by_head(query_rows), memory_rows.reshape(-1, 2, heads, HEAD_WIDTH)
+    def split(query_rows: Array, encoded_rows: Array) -> tuple[Array, Array]:
+        return by_head(query_rows), encoded_rows.reshape(-1, 2, heads, HEAD_WIDTH)
 
-    inputs, out = split(queries.values, memory.values), np.zeros_like(queries.values)
+    inputs, out = split(queries.values, encoded.values), np.zeros_like(queries.values)
     shares = np.empty((len(spans), heads, np.diff(spans).max()), np.float32)
     _attend(*inputs, spans, shares, by_head(out))
 
     def pass_back(gradient: Array) -> None:
-        of_inputs = split(queries.gradient_so_far(), memory.gradient_so_far())
+        of_inputs = split(queries.gradient_so_far(), encoded.gradient_so_far())
         _attend_back(inputs, spans, shares, by_head(out), by_head(gradient), of_inputs)
 
     return tape.record(out, pass_back)

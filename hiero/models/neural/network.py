@@ -92,9 +92,9 @@ class Network:
         inputs = self._linear(tape, f"{name}.input", x)
         return lstm(tape, inputs, trie, self._weights[f"{name}.recurrent"])
 
-    def _attend(self, tape: Tape, name: str, x: Tensor, memory: Tensor, spans: Array) -> Tensor:
+    def _attend(self, tape: Tape, name: str, x: Tensor, encoded: Tensor, spans: Array) -> Tensor:
         queries = self._linear(tape, f"{name}.query", self._normalize(tape, f"{name}.attention", x))
-        return self._linear(tape, f"{name}.context", attend(tape, queries, memory, spans))
+        return self._linear(tape, f"{name}.context", attend(tape, queries, encoded, spans))
 
     def _feed_forward(self, tape: Tape, name: str, x: Tensor) -> Tensor:
         hidden = relu(tape, self._linear(tape, f"{name}.in", self._normalize(tape, name, x)))
@@ -113,19 +113,19 @@ class Network:
         rounds = {name: self._linear(tape, f"{name}.memory", x) for name in _ROUNDS}
         return Memory(rounds, np.column_stack([sources.offsets[:-1], sources.offsets[1:]]))
 
-    def score(self, tape: Tape, memory: Memory, targets: Runs, source_of: Array) -> Array:
+    def score(self, tape: Tape, encoded: Memory, targets: Runs, source_of: Array) -> Array:
         """The natural log of the probability of every subword of the targets.
 
         `source_of` names each target's source. Targets of one source share their prefixes' work.
         """
         before = np.roll(targets.values, 1)  # so each sentence starts from an END
         trie = build_trie(targets._replace(values=before), source_of)
-        spans = memory.spans[np.repeat(source_of, targets.lengths)[trie.positions]]
+        spans = encoded.spans[np.repeat(source_of, targets.lengths)[trie.positions]]
         x = self._embed(tape, "target", before[trie.positions], targets.places[trie.positions])
         for name in _ROUNDS:
             normal = x if name == "first" else self._normalize(tape, name, x)
             x = _with_update(tape, x, self._recur(tape, name, normal, trie))
-            x = _with_update(tape, x, self._attend(tape, name, x, memory.rounds[name], spans))
+            x = _with_update(tape, x, self._attend(tape, name, x, encoded.rounds[name], spans))
         x = _with_update(tape, x, self._feed_forward(tape, "hidden", x))
         states = self._normalize(tape, "output", x)
         return log_probabilities(tape, states, self._bands, trie.nodes, targets.values)

@@ -34,7 +34,7 @@ def plan_for(words: int, settings: NeuralSettings) -> TrainingPlan | None:
     is_large = words > _LARGE
     batch_size, peak_rate = 2800 if is_large else _within(256, words / 200, 1400), 1 / width
     # Weight decay is set by how long it takes to forget: about three epochs.
-    memory = max(3 * words / batch_size, 400)
+    horizon = max(3 * words / batch_size, 400)
     dropout = 0.05 if is_large else 0.25
     # Ten times the text takes under three times as long.
     epochs = min(18 * (400_000 / words) ** 0.62, _MOST_SEEN / words)
@@ -45,7 +45,7 @@ def plan_for(words: int, settings: NeuralSettings) -> TrainingPlan | None:
         minutes=settings.minutes,
         batch_size=batch_size,
         peak_rate=peak_rate,
-        weight_decay=1 / (peak_rate * memory),
+        weight_decay=1 / (peak_rate * horizon),
         dropout=dropout if settings.dropout is None else settings.dropout,
         seed=settings.seed,
     )

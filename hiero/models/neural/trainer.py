@@ -28,8 +28,8 @@ class Pairs(NamedTuple):
         return Pairs(self.sources.select(chosen), self.targets.select(chosen))
 
     def loss(self, network: Network, tape: Tape) -> float:
-        memory, own_source = network.encode(tape, self.sources), np.arange(self.sources.size)
-        return -float(network.score(tape, memory, self.targets, own_source).sum(dtype=float))
+        encoded, own_source = network.encode(tape, self.sources), np.arange(self.sources.size)
+        return -float(network.score(tape, encoded, self.targets, own_source).sum(dtype=float))
 
 
 class Trainer:

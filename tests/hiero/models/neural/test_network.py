@@ -32,8 +32,8 @@ def sentences(random, count, ids, longest=7):
 
 
 def scored(network, tape, sources, targets, source_of):
-    memory = network.encode(tape, Runs.of(sources))
-    return network.score(tape, memory, Runs.of(targets), np.array(source_of)).tolist()
+    encoded = network.encode(tape, Runs.of(sources))
+    return network.score(tape, encoded, Runs.of(targets), np.array(source_of)).tolist()
 
 
 @pytest.mark.parametrize(("rounded", "tolerance"), PRECISIONS)
