@@ -31,7 +31,9 @@ def stacked(parts: Sequence[Array]) -> Array:
 def row_keys(rows: Array) -> Array:
     """Numbers in the lexicographic order of the rows. Packing several columns saves sorts."""
     key, size = np.zeros(len(rows), np.int64), 1
-    for column in rows.T if len(rows) else ():
+    if not len(rows):
+        return key
+    for column in rows.T:
         low = int(column.min())
         radix = int(column.max()) - low + 1
         if size * radix >= 2**63:

@@ -168,7 +168,9 @@ def _rules_of(limits: Limits, pair: Record, gaps: Array, out: Array, count: int)
         symbols = pair.end - pair.start - (first.end - first.start) + 1
         if symbols <= limits.max_symbols:
             count = _emit(out, count, pair, 1, first, first)
-        for second in gaps[index + 1 : len(gaps) if limits.max_gaps > 1 else 0]:
+        if limits.max_gaps < 2:
+            continue
+        for second in gaps[index + 1 :]:
             if (
                 second.start >= first.end + (not limits.adjacent_gaps)
                 and symbols - (second.end - second.start) + 1 <= limits.max_symbols

@@ -62,7 +62,9 @@ class Workers:
 
     def require_visible(self, paths: Iterable[PathLike]) -> None:
         """Refuse paths that one of a cluster's workers does not have."""
-        for path in paths if self._client else ():
+        if not self._client:
+            return
+        for path in paths:
             for worker, exists in self._client.run(os.path.exists, os.fspath(path)).items():
                 if not exists:
                     raise HieroError(

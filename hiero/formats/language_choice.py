@@ -44,7 +44,9 @@ def merge_variants(contents: Contents, asked: LanguagePair) -> None:
 
     That happens in a translation memory that several tools have filled.
     """
-    for code in () if same_language(*asked) else filter(None, map(normal_code, asked)):
+    if same_language(*asked):
+        return
+    for code in filter(None, map(normal_code, asked)):
         like = {
             one
             for one in contents.languages

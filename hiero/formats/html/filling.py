@@ -28,7 +28,9 @@ def _worded_attributes(node: HtmlNode) -> Iterator[str]:
         names.append("content")
     if node.name == "input" and (values.get("type") or "").lower() in ("submit", "reset", "button"):
         names += [] if "name" in values else ["value"]  # a named button's value is sent
-    for name in names if node.has_own_words or not node.is_left_alone else ():
+    if node.is_left_alone and not node.has_own_words:
+        return
+    for name in names:
         if has_words(value := values.get(name) or "") and "<?" not in value:
             yield name
 
@@ -97,7 +99,9 @@ def _by_links(units: list[Run]) -> Iterator[list[Run]]:
 def _blocks(nodes: Sequence[HtmlNode]) -> Iterator[list[Run]]:
     """The stretches that are translated as one."""
     for ends_sentence, group in groupby(_units(nodes), key=lambda unit: unit[1]):
-        for part in () if ends_sentence else _by_links([unit for unit, _ in group]):
+        if ends_sentence:
+            continue
+        for part in _by_links([unit for unit, _ in group]):
             if any(map(_is_worded, part)):
                 yield _trimmed(part)
 

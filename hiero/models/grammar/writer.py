@@ -80,8 +80,9 @@ class GrammarWriter(ExitStack):
         self._totals[name] = int(offsets[-1])
 
     def _add_nodes(self, depth: int, nodes: Array) -> None:
-        for name in nodes.dtype.names or () if len(nodes) else ():
-            self._spool(name, nodes[name], depth)
+        if len(nodes):
+            for name in nodes.dtype.names or ():
+                self._spool(name, nodes[name], depth)
 
     def _spool(self, name: str, values: Array, depth: int = 0) -> None:
         self._held[name, depth].append(data := np.array(values, _TYPES[name]).reshape(-1))

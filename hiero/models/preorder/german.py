@@ -51,7 +51,9 @@ def _verb_initial(phrase: Tree) -> None:
 
 def _verb_second(clause: Tree) -> None:
     head = _head(clause)
-    for child in clause.children[: clause.children.index(head)] if head else ():
+    if head is None:
+        return
+    for child in clause.children[: clause.children.index(head)]:
         # A relative word may open a phrase, as in "mit dem" or "dessen Haus".
         words = child.children[:2] if child.category in ("PP", "NP", "AP", "AVP") else [child]
         if any(word.category.startswith(_COMPLEMENTIZERS) for word in words):

@@ -91,7 +91,9 @@ def mergeable_runs(supports: Mapping[Items, int], min_support: float) -> list[It
 def _merge(transaction: Transaction, variables: Mapping[Items, str]) -> Transaction:
     items, positions = list(transaction.items), list(transaction.positions)
     for run, name in variables.items():
-        for start in range(len(items) - len(run) + 1 if run[0] in items else 0):
+        if run[0] not in items:
+            continue
+        for start in range(len(items) - len(run) + 1):
             if tuple(items[start : (end := start + len(run))]) == run:
                 items[start:end], positions[start:end] = [name], [_mean(positions[start:end])]
     return Transaction(transaction.sentence, tuple(items), tuple(positions))

@@ -174,10 +174,11 @@ class Format1Text(TextCodec):
         words, copied = self._source.rejoin(line, words)
         fixed |= copied
         first_letter = next(filter(str.isalpha, _PROTECTED.sub("X", line[:200])), "")
-        for count, at in enumerate(list(_openers(words)) if self._capitalized else ()):
-            word = words[at]
-            if word not in fixed and word.islower() and (count or not first_letter.islower()):
-                words[at] = word[0].title() + word[1:]
+        if self._capitalized:
+            for count, at in enumerate(list(_openers(words))):
+                word = words[at]
+                if word not in fixed and word.islower() and (count or not first_letter.islower()):
+                    words[at] = word[0].title() + word[1:]
         output = self._target.detokenize(words, {word for word in fixed if not word.isalnum()})
         # Tags that hug their content in the input do so in the output too.
         for before, tag, closes, after in _TAG.findall(line):

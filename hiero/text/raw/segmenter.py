@@ -64,8 +64,9 @@ class Segmenter:
             for run in _runs(tokens, spans)
             for found in self._sentences.split(line, glossary.mark(run))
         ]
-        for sentence in sentences if tags else ():
-            claim_tags(line, sentence, tags)
+        if tags:
+            for sentence in sentences:
+                claim_tags(line, sentence, tags)
         return Segment(line, sentences, key)
 
     def segment(self, line: str, glossary: Glossary = NO_TERMS) -> Segment:

@@ -47,8 +47,10 @@ def _closes(tokens: Sequence[Token], index: int) -> bool:
 def _after_list_marker(line: str, tokens: Sequence[Token], start: int) -> int:
     """Where a sentence begins, if a bullet or a number such as `1.` stands at `start`."""
     marker = _LIST_MARKER.match(line, tokens[start].start)
-    for index in range(start, len(tokens)) if marker else ():
-        if marker and tokens[index].start >= marker.end():
+    if marker is None:
+        return start
+    for index in range(start, len(tokens)):
+        if tokens[index].start >= marker.end():
             return index
         if tokens[index].term:
             break

@@ -24,8 +24,12 @@ class CompoundSplitter:
     def _splits(self, text: str, parts: int) -> Iterator[tuple[str, ...]]:
         if text in self._parts:
             yield (self._parts[text],)
-        for end in range(_MIN_PART, len(text) - _MIN_PART + 1 if parts > 1 else 0):
-            for filler in _FILLERS if text[:end] in self._parts else ():
+        if parts <= 1:
+            return
+        for end in range(_MIN_PART, len(text) - _MIN_PART + 1):
+            if text[:end] not in self._parts:
+                continue
+            for filler in _FILLERS:
                 rest = text[end + len(filler) :]
                 if text.startswith(filler, end) and len(rest) >= _MIN_PART:
                     for others in self._splits(rest, parts - 1):

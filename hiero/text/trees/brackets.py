@@ -72,8 +72,9 @@ def _scan(text: Array, nodes: Array, entries: Array, leaves: Array) -> tuple[int
         if byte != _OPEN:
             tag = nodes[first + current]
             is_trace = tag.end - tag.start == len(_TRACE)
-            for offset in range(len(_TRACE) if is_trace else 0):
-                is_trace &= text[tag.start + offset] == _TRACE[offset]
+            if is_trace:
+                for offset in range(len(_TRACE)):
+                    is_trace &= text[tag.start + offset] == _TRACE[offset]
             if is_trace:
                 continue
         node, count = nodes[count], count + 1

@@ -38,7 +38,8 @@ def tree_lines(lines: Iterable[str], name: str) -> Iterator[TreeLines]:
         multiline |= depth > 0
         # Among trees of one line each, a blank line is a failed parse.
         keeps_blanks = not (multiline or is_conllu)
-        yield from blanks if keeps_blanks else ()
+        if keeps_blanks:
+            yield from blanks
         blanks = []
         if depth > 0 or (is_conllu and line.strip()):
             continue

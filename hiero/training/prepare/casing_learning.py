@@ -54,9 +54,10 @@ class CaseCounter:
             starts |= {len(line) + place for place, context in found if context == FIRST}
             line += words
         # One sentence may become two, so what follows a sentence's last marks matters too.
-        for place, context in contexts(line) if len(segment.sentences) > 1 else ():
-            if place in starts and context not in ("", FIRST):
-                self._after_sentences[context][line[place]] += 1
+        if len(segment.sentences) > 1:
+            for place, context in contexts(line):
+                if place in starts and context not in ("", FIRST):
+                    self._after_sentences[context][line[place]] += 1
 
     def casing(self) -> Casing:
         seen, openers, inner = Counter[str](), Counter[str](), Counter[str]()
