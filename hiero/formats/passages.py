@@ -16,7 +16,7 @@ class Passage(NamedTuple):
     accepts: Callable[[str], bool] | None = None  # a test that its translation must pass
 
 
-class Translated(NamedTuple):
+class PassageTranslation(NamedTuple):
     line: int
     pieces: Pieces
     draft: Draft  # its text has stand-ins for the markup
@@ -36,10 +36,10 @@ def has_words(text: str) -> bool:
 class Drafter(Protocol):
     """What a format gives its passages to, and gets their translations from."""
 
-    def translate(self, passages: Sequence[Passage]) -> list[Translated]: ...
+    def translate(self, passages: Sequence[Passage]) -> list[PassageTranslation]: ...
 
 
-class Filled(NamedTuple):
+class FilledDocument(NamedTuple):
     """A document with its new translations."""
 
     data: bytes

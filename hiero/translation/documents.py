@@ -9,7 +9,7 @@ from hiero.base.lines import Lines
 from hiero.base.settings import Resources
 from hiero.formats.detection import Format, format_of
 from hiero.formats.html.filling import fill_html
-from hiero.formats.passages import Drafter, Filled
+from hiero.formats.passages import Drafter, FilledDocument
 from hiero.formats.plain import fill_plain
 from hiero.formats.po.filling import fill_po
 from hiero.formats.xliff.filling import fill_xliff
@@ -20,7 +20,7 @@ from hiero.translation.drafter import PassageDrafter
 from hiero.translation.output.drafts import DOUBTFUL
 from hiero.translation.translator import Translator
 
-_FILLERS: dict[Format, Callable[[Lines, Drafter, LanguagePair], Filled]] = {
+_FILLERS: dict[Format, Callable[[Lines, Drafter, LanguagePair], FilledDocument]] = {
     "PO": fill_po,
     "XLIFF": fill_xliff,
     "HTML": fill_html,

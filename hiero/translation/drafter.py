@@ -7,7 +7,7 @@ from hiero.base.errors import HieroError
 from hiero.base.progress import progress
 from hiero.base.settings import Resources
 from hiero.formats.inline import STAND_IN, StandIns
-from hiero.formats.passages import Passage, Translated, has_words
+from hiero.formats.passages import Passage, PassageTranslation, has_words
 from hiero.formats.wrapping import paragraphs
 from hiero.text.segments.draft import Draft
 from hiero.text.segments.glossary import Glossary
@@ -69,23 +69,25 @@ class PassageDrafter:
                 return Draft(rival, draft.confidence, draft.unknown_words)
         return Draft(text, 0.0, draft.unknown_words)
 
-    def _run_by_run(self, passage: Passage, stand_ins: StandIns) -> Translated:
+    def _run_by_run(self, passage: Passage, stand_ins: StandIns) -> PassageTranslation:
         """With the markup where it was, and the text between its codes translated apart."""
         parts = STAND_IN.split(stand_ins.text)
         drafts = {part: self._draft(part) for part in parts if part not in stand_ins.codes}
         texts = [drafts[part].text if part in drafts else part for part in parts]
         pieces = [stand_ins.codes.get(part, text) for part, text in zip(parts, texts, strict=True)]
-        return Translated(passage.line, pieces, combined("".join(texts), list(drafts.values())))
+        return PassageTranslation(
+            passage.line, pieces, combined("".join(texts), list(drafts.values()))
+        )
 
-    def _translated(self, passage: Passage, stand_ins: StandIns) -> Translated:
+    def _translated(self, passage: Passage, stand_ins: StandIns) -> PassageTranslation:
         if self._translator.codec.is_raw or not stand_ins.codes:
             text, accepts = stand_ins.text, passage.accepts
             draft = self._accepted(text, accepts) if accepts else self._draft(text)
             if (pieces := stand_ins.restore(draft.text)) is not None:
-                return Translated(passage.line, pieces, draft)
+                return PassageTranslation(passage.line, pieces, draft)
         return self._run_by_run(passage, stand_ins)
 
-    def translate(self, passages: Sequence[Passage]) -> list[Translated]:
+    def translate(self, passages: Sequence[Passage]) -> list[PassageTranslation]:
         stand_ins = [StandIns(passage.source) for passage in passages]
         self._prepare(one.text for one in stand_ins)
         return list(map(self._translated, passages, stand_ins))

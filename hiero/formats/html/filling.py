@@ -8,7 +8,7 @@ from itertools import groupby
 from hiero.base.lines import Lines
 from hiero.formats.html.nodes import VOID, HtmlNode, html_nodes
 from hiero.formats.inline import Code, text_of
-from hiero.formats.passages import Drafter, Filled, Passage, Pieces, has_words
+from hiero.formats.passages import Drafter, FilledDocument, Passage, Pieces, has_words
 from hiero.text.languages import LanguagePair, is_right_to_left, normal_code, same_language
 from hiero.text.segments.draft import Draft
 
@@ -172,9 +172,9 @@ def translate_html(
     return "".join(node.typed for node in nodes), drafts, named
 
 
-def fill_html(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled:
+def fill_html(file: Lines, drafter: Drafter, languages: LanguagePair) -> FilledDocument:
     if declared := _CHARSET.search(re.sub("<!--.*?(-->|$)", "", file.sample(), flags=re.S)):
         # Browsers read Latin-1 as Windows' variant of it.
         file.declare(re.sub("(?i)^(iso-?8859-1|latin-?1)$", "cp1252", declared[1]))
     text, drafts, named = translate_html("".join(file.texts()), drafter, languages)
-    return Filled(file.encoded(text), drafts, 0, (named, None))
+    return FilledDocument(file.encoded(text), drafts, 0, (named, None))

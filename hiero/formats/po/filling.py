@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from hiero.base.lines import Lines, with_line_ends
-from hiero.formats.passages import Drafter, Filled, Passage, Translated, review_note
+from hiero.formats.passages import Drafter, FilledDocument, Passage, PassageTranslation, review_note
 from hiero.formats.po.directives import directives
 from hiero.formats.po.reading import (
     ESCAPES,
@@ -172,7 +172,7 @@ def _encoding(catalogue: Catalogue, text: str) -> tuple[str, str | None]:
         return "utf-8", "UTF-8"
 
 
-def fill_po(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled:
+def fill_po(file: Lines, drafter: Drafter, languages: LanguagePair) -> FilledDocument:
     declare_charset(file)
     lines = with_line_ends("".join(file.texts()))
     catalogue, editor = parse_po(file.name, lines), _Editor(lines)
@@ -184,7 +184,7 @@ def fill_po(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled:
     results = iter(drafter.translate([one for _, missing in work for one in missing.values()]))
     drafts = []
     for message, missing in work:
-        own: list[Translated] = list(islice(results, len(missing)))
+        own: list[PassageTranslation] = list(islice(results, len(missing)))
         texts = {form: one.draft.text for form, one in zip(missing, own, strict=True)}
         kept = [form + 1 for form, text in enumerate(message.targets) if text]
         editor.set_targets(message, texts, max([len(_sources(message, forms)), *kept]))
@@ -195,4 +195,4 @@ def fill_po(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled:
     if work:
         _update_header(editor, catalogue, list(_header_fields(catalogue, language, rule, charset)))
     kept_count = len(catalogue.messages) - len(work)
-    return Filled(editor.text.encode(encoding), drafts, kept_count, catalogue.languages)
+    return FilledDocument(editor.text.encode(encoding), drafts, kept_count, catalogue.languages)

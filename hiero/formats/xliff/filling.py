@@ -9,7 +9,7 @@ from lxml import etree
 from hiero.base.errors import error_at
 from hiero.base.lines import Lines
 from hiero.formats.inline import text_of
-from hiero.formats.passages import Drafter, Filled, Passage, Pieces, review_note
+from hiero.formats.passages import Drafter, FilledDocument, Passage, Pieces, review_note
 from hiero.formats.xliff.reading import UNREVIEWED, XliffSegment, segment_markers, xliff_segments
 from hiero.formats.xml_files import (
     XML,
@@ -157,7 +157,7 @@ def _serialised(root: Element, original: str) -> str:
     return (declaration[0] if declaration else "") + text + original[len(original.rstrip()) :]
 
 
-def fill_xliff(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled:
+def fill_xliff(file: Lines, drafter: Drafter, languages: LanguagePair) -> FilledDocument:
     declare_encoding(file)
     original = "".join(file.texts())
     root = parse_xml(file.name, original, "xliff")
@@ -178,4 +178,4 @@ def fill_xliff(file: Lines, drafter: Drafter, languages: LanguagePair) -> Filled
         _add_note(own[0][0], review_note([translated.draft for _, translated in own]))
     named = segments[0].languages if segments else (None, None)
     drafts = [(one.line, one.draft) for one in results]
-    return Filled(file.encoded(_serialised(root, original)), drafts, kept, named)
+    return FilledDocument(file.encoded(_serialised(root, original)), drafts, kept, named)

@@ -57,7 +57,7 @@ def shapes(sizes: Sizes) -> dict[str, tuple[int, int]]:
     return found
 
 
-class Memory(NamedTuple):
+class EncoderOutput(NamedTuple):
     """The encoder's output for some sources, which the target attends to."""
 
     rounds: dict[str, Tensor]  # for each round of attention, a key and a value of each subword
@@ -100,7 +100,7 @@ class Network:
         hidden = relu(tape, self._linear(tape, f"{name}.in", self._normalize(tape, name, x)))
         return self._linear(tape, f"{name}.out", hidden)
 
-    def encode(self, tape: Tape, sources: Runs) -> Memory:
+    def encode(self, tape: Tape, sources: Runs) -> EncoderOutput:
         places, chains = sources.places, build_trie(sources, np.arange(sources.size))
         x = self._embed(tape, "source", sources.values, places)
         mirror = np.repeat(sources.offsets[1:], sources.lengths) - 1 - places
@@ -111,9 +111,9 @@ class Network:
         x = _with_update(tape, x, side_by_side(tape, *halves))
         x = self._normalize(tape, "memory", x)
         rounds = {name: self._linear(tape, f"{name}.memory", x) for name in _ROUNDS}
-        return Memory(rounds, np.column_stack([sources.offsets[:-1], sources.offsets[1:]]))
+        return EncoderOutput(rounds, np.column_stack([sources.offsets[:-1], sources.offsets[1:]]))
 
-    def score(self, tape: Tape, encoded: Memory, targets: Runs, source_of: Array) -> Array:
+    def score(self, tape: Tape, encoded: EncoderOutput, targets: Runs, source_of: Array) -> Array:
         """The natural log of the probability of every subword of the targets.
 
         `source_of` names each target's source. Targets of one source share their prefixes' work.

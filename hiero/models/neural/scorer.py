@@ -7,7 +7,7 @@ import numpy as np
 
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array
-from hiero.models.neural.network import Memory, Network
+from hiero.models.neural.network import EncoderOutput, Network
 from hiero.models.neural.storage import read_network
 from hiero.models.neural.subwords import END
 from hiero.models.neural.tape import Parameter, Tape
@@ -30,10 +30,12 @@ class NeuralScorer:
         offsets, words = sentences
         return Runs(offsets + np.arange(len(offsets)), np.insert(words, offsets[1:], STOP))
 
-    def read(self, source: Sequence[str]) -> Memory:
+    def read(self, source: Sequence[str]) -> EncoderOutput:
         return self._network.encode(Tape(), Runs.of([self._source.of_sentence(source)]))
 
-    def word_scores(self, source: Memory, targets: Runs, word_of: Callable[[int], str]) -> Array:
+    def word_scores(
+        self, source: EncoderOutput, targets: Runs, word_of: Callable[[int], str]
+    ) -> Array:
         """One for each value of `targets`, which are `closed` sentences of ids."""
         ids, which = np.unique(targets.values, return_inverse=True)
         parts = [
