@@ -9,7 +9,8 @@ import numpy as np
 from hiero.base.jit import Array, allocating_kernel, wide
 
 ORDER = 4
-_MULTIPLIER = -0x61C8864680B583EB  # 2**64 / golden ratio, as a signed number
+# Unsigned, since the compiler assumes that signed products never overflow.
+_MULTIPLIER, _SHIFT = np.uint64(0x9E3779B97F4A7C15), np.uint64(29)  # the first is 2**64 / φ
 
 
 @allocating_kernel
@@ -21,8 +22,9 @@ def ngram_hashes(words: Array, offsets: Array) -> Array:
         for start in range(offsets[sentence], end):
             hashed = _MULTIPLIER
             for order in range(min(ORDER, end - start)):
-                hashed = wide(((hashed ^ hashed >> 29) + words[start + order]) * _MULTIPLIER)
-                hashes[start, order] = hashed | 1
+                word = np.uint64(wide(words[start + order]) & 0xFFFFFFFF)
+                hashed = ((hashed ^ hashed >> _SHIFT) + word) * _MULTIPLIER
+                hashes[start, order] = wide(hashed) | 1
     return hashes
 
 
