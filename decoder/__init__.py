@@ -1,4 +1,12 @@
-"""The decoding engine: rule arrays, KenLM models, weights and word ids in, derivations out.
+"""The decoding engine: rule arrays, features, weights and word ids in, derivations out.
 
-Private to hiero-mt. Start at `parser.py`, then `cube_pruning.py` and `kbest.py`.
+Every search takes the same three steps, which `search.py` runs:
+
+1. Parse the input to a forest: `parser.py` for sentences and lattices, `tree_matcher.py` for trees.
+2. Apply the features to the forest by cube pruning, which gives a hypergraph: `hypergraph.py`.
+3. Read out the k best derivations: `kbest.py` and `readout.py`.
+
+The engine knows no feature by name. `scorers.py` says how it calls them.
+
+A *gap* is a nonterminal on a rule's right-hand side, and a *label* is a nonterminal's number.
 """

@@ -1,13 +1,13 @@
 """A binary max-heap of `RANKED` records, and the hash function of the search's tables."""
 
-from hiero.base.jit import Array, inline
+from hiero.base.jit import Array, inline, wide
 
 _ODD_MULTIPLIER = -0x61C8864680B583EB  # 2**64 / golden ratio, as a signed number
 
 
 @inline
 def mix(seed: int, value: int) -> int:
-    return (seed ^ value ^ (seed >> 29)) * _ODD_MULTIPLIER
+    return wide((seed ^ value ^ (seed >> 29)) * _ODD_MULTIPLIER)
 
 
 @inline

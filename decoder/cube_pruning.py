@@ -1,24 +1,25 @@
-"""Cube pruning (Chiang 2007, section 5.3.4): the best items of one span.
+"""Cube pruning (Chiang 2007, section 5.3.4): the best items of one cell of the forest.
 
-A cube has a source side's rules along one axis and the items under each gap along the others,
-all best first. `add_cube` queues its corner. `prune` pops the best candidate of all cubes, puts
-it in the chart and queues its neighbours, until the pop limit is reached.
+A cube has a source side's rules along one axis and the items of each tail along the others, all
+best first. `queue_corner` queues its best point. `prune` pops the best candidate of all cubes, puts
+it in the chart as a hyperedge and queues its neighbours, until the pop limit is reached.
 
 With a beam, it also stops at candidates that are too far behind the best. A neighbour is then
-judged by its step alone at first, and the language models see only those that have a chance.
+judged by its step alone at first, and the features see only those that have a chance.
 """
 
 import numpy as np
 
-from hiero.base.jit import Array, Record, helper, inline, wide
+from hiero.base.jit import Array, Record, inline, wide
 
 from .containers import heap_pop, heap_push, mix, slot_of
-from .dots import write_cells
-from .inputs import LM, NONE, SearchConfig
-from .lm_state import EMPTY, join
-from .memory import Chart, ChartFullError, LanguageModels, RuleCache
+from .forest import node_of
+from .inputs import NONE
+from .memory import GOAL_CELL, Chart, ChartFullError, ParseForest, Task
+from .rules import gaps_of
+from .scorers import Tally, score_edge, start_edge
 
-_RULE_AXIS = -1  # the other axes are the gaps, from 0
+_RULE_AXIS = -1  # the other axes are the tails, from 0
 # What a neighbour may lack of the floor and still be scored, as a share of the beam. Most pops only
 # repeat an item by other rules, and then varying their tails would mostly repeat items too.
 _SLACK, _SLACK_OF_REPEAT = 0.125, -0.4
@@ -34,29 +35,25 @@ def _new_tails(chart: Chart, arity: int) -> int:
 
 @inline
 def _queue(
+    task: Task,
+    forest: ParseForest,
     chart: Chart,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
+    cell: Record,
     point: tuple[int, int, int],
     axis: int,
 ) -> None:
-    """Score a rule, a dot and tail items together with the LMs, and queue them as a candidate."""
+    """Score a rule, a dot and tail items with all features, and queue them as a candidate."""
     queue = chart.queue
     if queue.candidates == len(chart.candidates):
         raise ChartFullError
     candidate = chart.candidates[queue.candidates]
     candidate.rule, candidate.dot, candidate.tails = point
-    rule, states, candidate.axis = cache.rules[candidate.rule], candidate.states, axis
-    score = rule.score + chart.dots[candidate.dot].score
-    states[0], states[1] = rule.opening[0], rule.opening[1]
-    for gap in cache.gaps[rule.first_gap : rule.first_gap + rule.arity]:
-        item = chart.items[chart.tails[candidate.tails + gap.tail]]
-        score += item.score
-        for index in range(len(lm.ids)):
-            state, before = join(lm, index, states[index], item.states[index])
-            states[index], after = join(lm, index, state, gap.following[index])
-            score += config.weights[LM + index] * (before + after)
+    rule, candidate.axis = task.cache.rules[candidate.rule], axis
+    edge = start_edge(rule, (cell.start, cell.end), candidate.states)
+    tally = Tally(rule.score + forest.dots[candidate.dot].score, task.config.weights, None)
+    score = score_edge(
+        task.scorers, task.cache.gaps[gaps_of(rule)], edge, chart, candidate.tails, tally
+    ).total
     if not score < queue.floor:
         queue.floor = max(queue.floor, score - queue.beam)
         heap_push(chart.heap, queue.size, score, queue.candidates)
@@ -64,170 +61,139 @@ def _queue(
 
 
 @inline
-def add_corner(
-    chart: Chart,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    rule: int,
-    dot: int,
-    tails: int,
-) -> None:
-    """Queue a cube, given its best rule, its dot, and where `chart.tails` has its cells."""
-    _queue(chart, config, lm, cache, (rule, dot, tails), _RULE_AXIS)
+def _usable_rule(rules: Array, forest: ParseForest, cell: Record, rule: int) -> int:
+    """The first rule of a source side, from `rule` on, whose label has a node; or NONE."""
+    while cell.lacks_labels and node_of(forest, cell, rules[rule].label) == NONE:
+        if rules[rule].last:
+            return NONE
+        rule += 1
+    return rule
 
 
 @inline
-def add_cube(
-    chart: Chart, config: SearchConfig, lm: LanguageModels, cache: RuleCache, rule: int, dot: int
-) -> None:
-    """Queue a cube, given its best rule and the dot that has matched the rule's source side."""
-    tails = _new_tails(chart, chart.dots[dot].gaps)
-    write_cells(chart, dot, tails)
-    add_corner(chart, config, lm, cache, rule, dot, tails)
+def queue_corner(task: Task, forest: ParseForest, chart: Chart, cell: Record, cube: Record) -> None:
+    """Queue a cube's best rule with the best item of each tail. All tails must have items."""
+    rule = _usable_rule(task.cache.rules, forest, cell, cube.rule)
+    if rule != NONE:
+        tails = _new_tails(chart, cube.arity)
+        for gap in range(cube.arity):
+            chart.tails[tails + gap] = forest.nodes[forest.tails[cube.tails + gap]].first_item
+        _queue(task, forest, chart, cell, (rule, wide(cube.dot), tails), _RULE_AXIS)
 
 
 @inline
-def _step(chart: Chart, cache: RuleCache, popped: Record, axis: int) -> float:
-    """What one step along an axis adds before the LMs have their say. At the cube's edge, -inf."""
+def _step(
+    rules: Array, forest: ParseForest, chart: Chart, cell: Record, popped: Record, axis: int
+) -> tuple[int, float]:
+    """The rule one step along an axis, or NONE at the cube's edge; and a guess at the change."""
+    rule = wide(popped.rule)
     if axis == _RULE_AXIS:
-        rule = cache.rules[popped.rule]
-        return -np.inf if rule.last else float(cache.rules[popped.rule + 1].score - rule.score)
+        following = NONE if rules[rule].last else _usable_rule(rules, forest, cell, rule + 1)
+        return following, 0.0 if following == NONE else rules[following].score - rules[rule].score
     tail = chart.tails[popped.tails + axis]
-    item = chart.items[tail]
-    return -np.inf if tail + 1 == item.cell_end else float(chart.items[tail + 1].score - item.score)
+    if tail + 1 == chart.items[tail].node_end:
+        return NONE, 0.0
+    return rule, chart.items[tail + 1].score - chart.items[tail].score
 
 
 @inline
-def _neighbour(chart: Chart, popped: Record, arity: int, axis: int) -> tuple[int, int, int]:
-    """The rule, dot and tails one step further along an axis."""
-    if axis == _RULE_AXIS:  # it shares the tails
-        return wide(popped.rule + 1), wide(popped.dot), wide(popped.tails)
+def _moved_tails(chart: Chart, popped: Record, arity: int, axis: int) -> int:
+    """The tails one step further along an axis."""
+    if axis == _RULE_AXIS:
+        return wide(popped.tails)
     tails = _new_tails(chart, arity)
     for gap in range(arity):
         chart.tails[tails + gap] = chart.tails[popped.tails + gap] + (gap == axis)
-    return wide(popped.rule), wide(popped.dot), tails
+    return tails
 
 
 @inline
 def _queue_neighbours(
+    task: Task,
+    forest: ParseForest,
     chart: Chart,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
+    cell: Record,
     popped: Record,
     score: float,
     is_repeat: bool,
 ) -> None:
-    """Never turning back to an earlier axis reaches each point by one path.
+    """Queue the points next to a popped one, but never along an axis before the one it came by.
 
-    So no record of visited points is needed (Gesmundo and Henderson 2010).
+    So each point is reached by one path, and none need be remembered (Gesmundo and Henderson 2010).
     """
-    arity = cache.rules[popped.rule].arity
+    rules = task.cache.rules
+    arity = rules[popped.rule].arity
     for axis in range(popped.axis, arity):
-        step = _step(chart, cache, popped, axis)
+        rule, step = _step(rules, forest, chart, cell, popped, axis)
         slack = _SLACK_OF_REPEAT if is_repeat and axis != _RULE_AXIS else _SLACK
-        if step > -np.inf and not score + step + slack * config.beam < chart.queue.floor:
-            _queue(chart, config, lm, cache, _neighbour(chart, popped, arity, axis), axis)
+        if rule != NONE and not score + step + slack * task.config.beam < chart.queue.floor:
+            point = rule, wide(popped.dot), _moved_tails(chart, popped, arity, axis)
+            _queue(task, forest, chart, cell, point, axis)
 
 
 @inline
-def _recombine(chart: Chart, slots: Array, candidate: Record, label: int) -> Record:
-    """The span's item with this label and these LM states, new if need be."""
-    states = candidate.states
-    slot = slot_of(mix(mix(label, states[0]), states[1]), len(slots))
-    while slots[slot] != NONE:
-        item = chart.items[slots[slot]]
-        if item.states[0] == states[0] and item.states[1] == states[1] and item.label == label:
+def _recombine(chart: Chart, table: Array, states: Array, label: int) -> Record:
+    """Find the cell's item with this label and these states, or make it."""
+    hashed = label
+    for slot in range(len(states)):
+        hashed = mix(hashed, states[slot])
+    place = slot_of(hashed, len(table))
+    while table[place] != NONE:
+        item = chart.items[table[place]]
+        is_same = item.label == label
+        for slot in range(len(states)):
+            is_same &= item.states[slot] == states[slot]
+        if is_same:
             return item
-        slot = (slot + 1) & (len(slots) - 1)
-    slots[slot] = chart.used.items
+        place = (place + 1) & (len(table) - 1)
+    table[place] = chart.used.items
     item = chart.items[chart.used.items]
     chart.used.items += 1
-    item.states[0], item.states[1] = states[0], states[1]
+    for slot in range(len(states)):
+        item.states[slot] = states[slot]
     item.score, item.label, item.edge = -np.inf, label, NONE
     return item
 
 
 @inline
-def _add_edge(
-    chart: Chart, item: Record, candidate: Record, score: float, span: tuple[int, int]
-) -> None:
+def _add_edge(chart: Chart, cell: Record, item: Record, candidate: Record, score: float) -> None:
     edge = chart.edges[chart.used.edges]
     edge.score, edge.rule, edge.dot, edge.sibling = score, candidate.rule, candidate.dot, item.edge
-    edge.start, edge.end = span
-    edge.tails = candidate.tails
+    edge.start, edge.end, edge.tails = cell.start, cell.end, candidate.tails
     item.edge, item.score = chart.used.edges, max(item.score, score)
     chart.used.edges += 1
 
 
 @inline
-def _slots_needed(chart: Chart, pop_limit: int) -> int:
+def _table_size(chart: Chart, pop_limit: int) -> int:
     size = 16
     while size < 2 * pop_limit and size < len(chart.candidates):
         size *= 2
     return 2 * size
 
 
-@helper
-def prune(
-    chart: Chart,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    span: tuple[int, int],
-    pop_limit: int,
-    is_goal: bool,
-) -> None:
-    """Empty the queue into new items at the end of `chart.items`, sorted into cells."""
-    queue = chart.queue
+@inline
+def prune(task: Task, forest: ParseForest, chart: Chart, cell: Record) -> None:
+    """Empty the queue into new items at the end of `chart.items`."""
+    queue, is_goal = chart.queue, cell.kind == GOAL_CELL
     if queue.size == 0:
         return
-    first_item, slots = chart.used.items, chart.slots[: _slots_needed(chart, pop_limit)]
-    slots[:] = NONE
-    pops = 0
+    table, pop_limit, pops = chart.slots[: _table_size(chart, cell.pop_limit)], cell.pop_limit, 0
+    table[:] = NONE
     while queue.size > 0 and pops < pop_limit and not chart.heap[0].score < queue.floor:
         score, index = heap_pop(chart.heap, queue.size)
         queue.size -= 1
         candidate, is_repeat = chart.candidates[index], False
-        if score > -np.inf:  # else forced decoding has ruled it out, but not its neighbours
+        if score > -np.inf:  # else a feature has ruled it out, but not its neighbours
             if max(chart.used.edges, chart.used.items) + 1 >= len(chart.edges):
                 raise ChartFullError
             if is_goal:  # nothing follows, so all translations share one item
-                candidate.states[0] = candidate.states[1] = EMPTY
-            item = _recombine(chart, slots, candidate, cache.rules[candidate.rule].label)
+                candidate.states[:] = 0
+            item = _recombine(
+                chart, table, candidate.states, task.cache.rules[candidate.rule].label
+            )
             is_repeat = item.edge != NONE and not is_goal
-            _add_edge(chart, item, candidate, score, span)
+            _add_edge(chart, cell, item, candidate, score)
             pops += 1
         if pops < pop_limit:
-            _queue_neighbours(chart, config, lm, cache, candidate, score, is_repeat)
-    queue.size, queue.candidates, queue.floor = 0, 0, -np.inf
-    sort_into_cells(chart.items, first_item, chart.used.items)
-
-
-@inline
-def _precedes(item: Record, other: Record) -> bool:
-    return bool(item.score > other.score if item.label == other.label else item.label < other.label)
-
-
-@helper
-def sort_into_cells(items: Array, first: int, end: int) -> None:
-    """Sort by label, then best first. Shell sort suits items that arrive almost in order."""
-    stride = 1
-    while 32 * stride < end - first:
-        stride = 3 * stride + 1
-    while stride:
-        for index in range(first + stride, end):
-            if _precedes(items[index], items[index - stride]):
-                items[end] = items[index]  # the slot after the items is spare
-                hole = index
-                while hole - stride >= first and _precedes(items[end], items[hole - stride]):
-                    items[hole] = items[hole - stride]
-                    hole -= stride
-                items[hole] = items[end]
-        stride //= 3
-    cell_end = end
-    for index in range(end - 1, first - 1, -1):
-        if index + 1 < end and items[index].label != items[index + 1].label:
-            cell_end = index + 1
-        items[index].cell_end = cell_end
+            _queue_neighbours(task, forest, chart, cell, candidate, score, is_repeat)

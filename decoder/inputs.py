@@ -1,18 +1,15 @@
 """What the search reads: a grammar, weights with limits, and a sentence, all as flat arrays."""
 
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import accumulate, chain
 from typing import NamedTuple
 
 import numpy as np
 
-from hiero.base.jit import Array
+from hiero.base.jit import Array, inline
 
-# Features that the search itself produces. They open every weight and feature vector.
-LM, SECOND_LM, LM_OOV, WORD_PENALTY, GLUE, PASS_THROUGH, GLUE2, INVERTED_GLUE = range(8)
-NO_FEATURE = -1
-MAX_MODELS = 2
-PER_WORD = -1 / np.log(10)
-
-NONE = -1  # no node, item, edge or derivation
+NONE = -1  # no node, item, hyperedge or derivation
 X = 0  # the label of plain Hiero rules
 FIRST_GAP, SECOND_GAP = -1, -2  # in a target side: the gaps count down, in source order
 MAX_GAPS = 60  # in one rule; each takes a bit of an integer
@@ -23,7 +20,7 @@ class RuleTrie(NamedTuple):
     """Rules in a trie over their source sides. Node 0 is the root.
 
     A source symbol is a word id, or `-1 - label` for a gap. A node's children are contiguous
-    and sorted by symbol. The arrays may be mapped from a damaged file, so `rules.py`, which
+    and sorted by symbol. The arrays may be mapped from a damaged file, so `trie.py`, which
     alone follows their offsets, checks each one that it uses.
 
     Each sentence may come with a trie of its own. The search keeps the rules that it has prepared,
@@ -42,27 +39,27 @@ class RuleTrie(NamedTuple):
 
 
 class SearchConfig(NamedTuple):
-    """The weights, and the limits of the search."""
+    """The weights, the glue rules that are on, and the limits of the search."""
 
     weights: Array
-    columns: Array  # per column of `RuleTrie.features`: its place in `weights`
-    vocabulary_size: int  # of the grammar's target side
     pop_limit: int
-    beam: float  # how far a candidate may fall behind its span's best; or infinite
-    looks_ahead: bool  # whether to build a forest first; it needs one label and no unary rules
+    beam: float  # how far a candidate may fall behind its cell's best; or infinite
+    shares_beam: bool  # whether unpromising cells get less; it needs one label and no unary rules
     rule_limit: int
+    label_count: int
     label_limit: int
     dot_limit: int  # per span
     max_unary: int  # the longest chain of unary rules over one span
-    glued_labels: Array  # those that glue joins; if there are none, any
+    glued_labels: Array  # those that glue joins, or without glue the root's; if there are none, any
     open_labels: Array  # those that a word without a rule gets; if there are none, X
+    glue: bool
     glue2: bool
     inverted_glue: bool
     banned_word: int  # a rule that writes this word is never used; or NONE
 
 
-# Output words beyond the grammar's vocabulary: the two sentence marks, then the sentence's own.
-BEGIN_MARK, END_MARK, FIRST_NEW_WORD = range(3)
+# Output words beyond the grammar's vocabulary: <s> and </s>, then the sentence's own.
+BEGIN_WORD, END_WORD, FIRST_NEW_WORD = range(3)
 
 # Rules that come with the sentence rather than from the grammar: these seven, then those that
 # translate one arc each (a copied word, or a glossary term).
@@ -77,7 +74,45 @@ class EncodedSentence(NamedTuple):
     word_rules: Array  # per arc, and one more: its first rule
     target_offsets: Array  # per rule, and one more
     targets: Array
-    features: Array  # per rule: the feature that it counts, or NO_FEATURE
+    vocabulary_size: int  # of the grammar's target side
+
+
+@inline
+def is_word(symbol: int, vocabulary_size: int) -> bool:
+    """Whether a symbol of a target side is an output word, and not a gap, <s> or </s>."""
+    return symbol >= 0 and not BEGIN_WORD <= symbol - vocabulary_size <= END_WORD
+
+
+@lru_cache(maxsize=16)
+def _glue_targets(vocabulary_size: int) -> tuple[list[int], list[int]]:
+    """The target offsets and targets of the rules before FIRST_WORD_RULE."""
+    begin, end = vocabulary_size + BEGIN_WORD, vocabulary_size + END_WORD
+    targets = {
+        START_RULE: [begin, FIRST_GAP],
+        GLUE_RULE: [FIRST_GAP, SECOND_GAP],
+        FINAL_START_RULE: [begin, FIRST_GAP, end],
+        FINAL_GLUE_RULE: [FIRST_GAP, SECOND_GAP, end],
+        GLUE2_RULE: [FIRST_GAP, SECOND_GAP],
+        INVERTED_RULE: [SECOND_GAP, FIRST_GAP],
+        UNARY_RULE: [FIRST_GAP],
+    }.values()
+    return [0, *accumulate(map(len, targets))], list(chain(*targets))
+
+
+def encode_sentence(
+    words: Sequence[int], options: Sequence[Sequence[Sequence[int]]], vocabulary_size: int
+) -> EncodedSentence:
+    """Encode each arc's word, and its `options`: the translations that need no grammar rule."""
+    offsets, targets = map(list, _glue_targets(vocabulary_size))
+    word_rules = [FIRST_WORD_RULE]
+    for of_arc in options:
+        for option in of_arc:
+            targets += option
+            offsets.append(len(targets))
+        word_rules.append(len(offsets) - 1)
+    bounds, symbols = np.array(offsets), np.array(targets, np.int32)
+    bounds.flags.writeable = symbols.flags.writeable = False  # the numba types of a mapped grammar
+    return EncodedSentence(np.array(words), np.array(word_rules), bounds, symbols, vocabulary_size)
 
 
 class DamagedGrammarError(Exception):

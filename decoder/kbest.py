@@ -1,18 +1,41 @@
-"""Lazy k-best derivations with distinct outputs (Huang and Chiang 2005, algorithm 3).
+"""Lazy k-best derivations of a hypergraph (Huang and Chiang 2005, algorithm 3).
 
-Each item lists its derivations, best first, and only as far as some parent asks. A derivation
-that repeats the words of a better one at the same item is left out there, since it could only
-lead to repeats higher up. The paper's recursion runs on an explicit stack.
+Each item lists its derivations, best first, and only as far as some parent asks. For a list of
+distinct outputs, a derivation that repeats the words of a better one at the same item is left out
+there, since it could only lead to repeats higher up. The paper's recursion runs on a stack.
 """
+
+from typing import NamedTuple
 
 from hiero.base.jit import Array, Record, inline, kernel, wide
 
 from .containers import mix, slot_of
-from .inputs import NONE, EncodedSentence, RuleTrie
-from .memory import Chart, Lists, ListsFullError
+from .inputs import NONE
+from .memory import Lists, ListsFullError, new_lists
 
 _PENDING = -2  # not looked for yet
 _BASE = 0x100000001B3
+
+
+class Hypergraph(NamedTuple):
+    """What k-best extraction reads of a chart and its rules."""
+
+    item_edges: Array  # per item: one of its hyperedges, whose siblings are the others
+    edges: Array
+    tails: Array
+    origins: Array  # per rule: a place in `grammar_targets`, or -1 - one in `sentence_targets`
+    arities: Array  # per rule
+    grammar_targets: tuple[Array, Array]  # offsets, and the target sides end to end
+    sentence_targets: tuple[Array, Array]
+
+
+@inline
+def target_side(hypergraph: Hypergraph, rule: int) -> tuple[Array, int, int]:
+    """Return the array that holds a rule's target side, and its start and end there."""
+    origin = hypergraph.origins[rule]
+    offsets, targets = hypergraph.grammar_targets if origin >= 0 else hypergraph.sentence_targets
+    place = origin if origin >= 0 else -1 - origin
+    return targets, offsets[place], offsets[place + 1]
 
 
 @inline
@@ -44,7 +67,7 @@ def _without_top(nodes: Array, top: int) -> int:
 
 @inline
 def _push(lists: Lists, item: int, edge: int, tails: int, score: float) -> None:
-    """`tails` is NONE for an edge's best derivation, until that reaches the top of the heap."""
+    """Queue a derivation. `tails` is NONE for a hyperedge's best, until that reaches the top."""
     index = lists.used.derivations
     if index == len(lists.derivations):
         raise ListsFullError
@@ -101,7 +124,7 @@ def _resolve_tails(lists: Lists, items: Array, derivation: Record) -> int:
 
 @inline
 def _hash_words(lists: Lists, target: Array, derivation: Record) -> None:
-    """A polynomial hash, which follows from the tails' without a look at their words."""
+    """Hash a derivation's words by a polynomial, which follows from the hashes of its tails."""
     hashed, power, length = 0, 1, 0
     for symbol in target:
         if symbol >= 0:
@@ -134,15 +157,15 @@ def _spell(lists: Lists, target: Array, derivation: Record, start: int, write: b
 
 
 @inline
-def _is_new(lists: Lists, index: int, target: Array) -> bool:
-    """Record a derivation and its words, unless its item already has one with the same."""
+def _record(lists: Lists, index: int, target: Array, distinct: bool) -> bool:
+    """Record a derivation and its words; but if `distinct`, not where its item has those words."""
     new = lists.derivations[index]
     _hash_words(lists, target, new)
-    slot = slot_of(mix(new.hashed, new.item), len(lists.slots))
+    slot = slot_of(mix(new.hashed if distinct else index, new.item), len(lists.slots))
     while lists.slots[slot] != NONE:
         old = lists.derivations[lists.slots[slot]]
         alike = old.hashed == new.hashed and old.item == new.item and old.length == new.length
-        if alike and _spell(lists, target, new, old.start, False):
+        if distinct and alike and _spell(lists, target, new, old.start, False):
             return False
         slot = (slot + 1) & (len(lists.slots) - 1)
     used = lists.used
@@ -155,21 +178,14 @@ def _is_new(lists: Lists, index: int, target: Array) -> bool:
 
 
 @inline
-def _advance(
-    grammar: RuleTrie,
-    sentence: EncodedSentence,
-    rules: Array,
-    chart: Chart,
-    lists: Lists,
-    item: int,
-) -> int:
+def _advance(hypergraph: Hypergraph, lists: Lists, item: int, distinct: bool) -> int:
     """Extend an item's list by one derivation, or end it; or name an item to advance first."""
     queue, nodes = lists.queues[item], lists.derivations
     if queue.heap == _PENDING:
-        queue.heap, edge = NONE, chart.items[item].edge
+        queue.heap, edge = NONE, hypergraph.item_edges[item]
         while edge != NONE:
-            _push(lists, item, edge, NONE, chart.edges[edge].score)
-            edge = chart.edges[edge].sibling
+            _push(lists, item, edge, NONE, hypergraph.edges[edge].score)
+            edge = hypergraph.edges[edge].sibling
     while True:
         if queue.popped != _PENDING:
             needed = _push_successors(lists, nodes[queue.popped])
@@ -179,19 +195,14 @@ def _advance(
         index = queue.heap
         if index == NONE:
             break
-        used = chart.edges[nodes[index].edge]
-        rule = rules[used.rule]
-        needed = _resolve_tails(lists, chart.tails[used.tails :][: rule.arity], nodes[index])
+        used = hypergraph.edges[nodes[index].edge]
+        tails = hypergraph.tails[used.tails :][: hypergraph.arities[used.rule]]
+        needed = _resolve_tails(lists, tails, nodes[index])
         if needed != NONE:
             return needed
         queue.heap, queue.popped = _without_top(nodes, index), index
-        origin = rule.origin
-        if origin >= 0:
-            offsets, targets = grammar.target_offsets, grammar.targets
-        else:
-            offsets, targets, origin = sentence.target_offsets, sentence.targets, -1 - origin
-        target = targets[offsets[origin] : offsets[origin + 1]]
-        if _is_new(lists, index, target):
+        targets, start, end = target_side(hypergraph, used.rule)
+        if _record(lists, index, targets[start:end], distinct):
             break
     if queue.best == _PENDING:
         queue.best = index
@@ -202,24 +213,16 @@ def _advance(
 
 
 @kernel
-def find_kbest(
-    grammar: RuleTrie,
-    sentence: EncodedSentence,
-    rules: Array,
-    chart: Chart,
-    lists: Lists,
-    goal: int,
-    count: int,
-) -> int:
+def find_kbest(hypergraph: Hypergraph, lists: Lists, goal: int, count: int, distinct: bool) -> int:
     """List up to `count` derivations of the goal, from `queues[goal].best`. Returns how many."""
     lists.used.derivations = lists.used.tails = lists.used.words = lists.used.slots = 0
     lists.slots[:] = NONE
-    for queue in lists.queues[: chart.used.items]:
+    for queue in lists.queues[: len(hypergraph.item_edges)]:
         queue.heap = queue.best = queue.latest = queue.popped = _PENDING
     for found in range(count):
         lists.stack[0], depth = goal, 1
         while depth:
-            needed = _advance(grammar, sentence, rules, chart, lists, lists.stack[depth - 1])
+            needed = _advance(hypergraph, lists, lists.stack[depth - 1], distinct)
             if needed == NONE:
                 depth -= 1
             elif depth == len(lists.stack):
@@ -229,3 +232,17 @@ def find_kbest(
         if lists.queues[goal].latest == NONE:
             return found
     return count
+
+
+def list_kbest(
+    hypergraph: Hypergraph, lists: Lists, goal: int, count: int, distinct: bool
+) -> tuple[Lists, int]:
+    """Call `find_kbest` with these lists, or larger ones if need be. Returns those it used too."""
+    size, items = len(lists.slots), len(hypergraph.item_edges)
+    while True:
+        if size > len(lists.slots) or items > len(lists.queues):
+            lists = new_lists(size, max(2 * items, len(lists.queues)))
+        try:
+            return lists, find_kbest(hypergraph, lists, goal, count, distinct)
+        except ListsFullError:
+            size *= 2

@@ -12,9 +12,8 @@ import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from hiero.base.jit import Array, kernel, wide
+from hiero.base.jit import Array, intrinsic, kernel, wide
 
 HANDLE = np.dtype(
     [
@@ -92,7 +91,24 @@ class NativeModel:
         return _score(handle, np.array(ids, np.int32), states)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+class _FullScore(ctypes.Structure):
+    _fields_ = (
+        ("probability", ctypes.c_float),
+        ("ngram_length", ctypes.c_ubyte),
+        ("independent_left", ctypes.c_ubyte),
+        ("extend_left", ctypes.c_uint64),
+        ("rest", ctypes.c_float),
+    )
+
+
+def _full_score_by_ctypes(function: int, *arguments: int) -> tuple[float, int]:
+    address = ctypes.c_size_t
+    prototype = ctypes.CFUNCTYPE(_FullScore, address, address, ctypes.c_uint32, address)
+    found = prototype(function)(*arguments)
+    return found.probability, found.independent_left
+
+
+@intrinsic(_full_score_by_ctypes)
 def full_score(_: Any, function: Any, model: Any, state: Any, word: Any, out: Any) -> Any:
     """`BaseFullScore` on addresses: (log10 probability, whether more context cannot matter)."""
     byte, word_id, address, real = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.FloatType()
@@ -117,7 +133,7 @@ def full_score(_: Any, function: Any, model: Any, state: Any, word: Any, out: An
     return result_type(types.int64, types.int64, types.int64, types.int32, types.int64), generate
 
 
-@intrinsic  # type: ignore[untyped-decorator]
+@intrinsic(lambda address: ctypes.c_int32.from_address(address).value)
 def read_int32(_: Any, address: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(builder.inttoptr(arguments[0], ir.IntType(32).as_pointer()))

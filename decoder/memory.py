@@ -1,93 +1,212 @@
-"""One thread's scratch memory, reused from sentence to sentence.
+"""The search's data structures: one thread's pools, reused from sentence to sentence.
 
 Compiled code never allocates. When a pool runs out it raises that pool's error; the caller
-builds a larger one and starts the sentence again. Results never depend on pool sizes.
+builds a larger one and starts that step again. Results never depend on the pools' sizes.
+
+Indices that are never NONE are unsigned, which spares numba its test for negative ones.
 """
 
-from typing import NamedTuple
+from functools import cache
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from hiero.base.jit import Array, Record
 
-from .inputs import MAX_MODELS
+from .inputs import MAX_GAPS, EncodedSentence, RuleTrie, SearchConfig
+
+
+class ForestFullError(Exception):
+    """The `ParseForest` is too small for this sentence."""
+
+
+class TooManyMatchesError(Exception):
+    """The rules match this sentence in more ways than any forest may hold."""
 
 
 class ChartFullError(Exception):
     """The `Chart` is too small for this sentence."""
 
 
-class TooManyMatchesError(Exception):
-    """The rules match this sentence in more ways than any chart may hold."""
-
-
 class CacheFullError(Exception):
-    """The `RuleCache` or the `LanguageModels` tables are full."""
+    """The `RuleCache`, or a feature's own memory, is full."""
 
 
 class ListsFullError(Exception):
     """The `Lists` are too small for this many derivations."""
 
 
-def _record(**fields: object) -> np.dtype[np.void]:
+@cache
+def record(**fields: object) -> np.dtype[np.void]:
     return np.dtype(list(fields.items()), align=True)
 
 
-def _counters(*names: str) -> Record:
-    return np.zeros(1, _record(**dict.fromkeys(names, "i8")))[0]
+def counters(*names: str) -> Record:
+    return np.zeros(1, record(**dict.fromkeys(names, "i8")))[0]
 
 
-# A rule ready for the search. Its target words form runs around the gaps, and `score` includes
-# the LM's score of each run by itself.
-RULE = _record(
-    score="f8",
-    opening=("i8", MAX_MODELS),  # the LM states of the run before the first gap
-    origin="i8",  # index in the grammar, or -1 - index in the sentence's rules
-    label="i4",
-    first_gap="u4",  # in `RuleCache.gaps`, where they stand in target order
-    arity="i2",  # its number of gaps
-    last="?",  # the worst rule of its source side
-)
-# A gap's place in source order, and the LM states of the run after it.
-GAP = _record(following=("i8", MAX_MODELS), tail="u4")
-SOURCE_SIDE = _record(key="i8", first_rule="i8")
-RANKED = _record(score="f8", index="i8")
+RANKED = record(score="f8", index="i8")  # an entry of a heap
 
-# Items are the nodes of the hypergraph: all derivations of one span that share a label and LM
-# states. A span's items of one label form a cell, best first, that ends before `cell_end`.
-ITEM = _record(score="f8", states=("i8", MAX_MODELS), label="i4", edge="i4", cell_end="i4")
-# Indices that are never NONE are unsigned, which spares numba its test for negative ones.
-# `tails` is where the items under the gaps begin in `Chart.tails`, in source order.
-EDGE = _record(score="f8", rule="i4", dot="i4", tails="i4", sibling="i4", start="i2", end="i2")
-CANDIDATE = _record(states=("i8", MAX_MODELS), rule="u4", dot="u4", tails="u4", axis="i4")
-# A source side matched so far: an earlier dot, and one more arc or gap.
-DOT = _record(
-    node="i8",  # in the trie
+
+class RuleCache(NamedTuple):
+    """The rules of the source sides met so far, scored and sorted."""
+
+    source_sides: Array  # hash table by a side's first rule in the grammar; key 0 is free
+    rules: Array
+    gaps: Array
+    ranking: Array
+    spare: Record  # a rule, and gaps, whose states nobody reads
+    spare_gaps: Array
+    used: Record
+
+
+def new_rule_cache(size: int, slots: int) -> RuleCache:
+    """`slots` is the number of integers in the state of all features together."""
+    rule = record(
+        score="f8",  # all that the features can tell of it alone
+        states=("i8", slots),  # what the states of its hyperedges start from
+        origin="i8",  # index in the grammar, or -1 - index in the sentence's rules
+        label="i4",
+        first_gap="u4",  # in `RuleCache.gaps`, where they stand in target order
+        arity="i2",  # its number of gaps
+        last="?",  # the worst rule of its source side
+    )
+    # `tail` is a gap's place in source order. `states` are the features' notes on that gap.
+    gap = record(states=("i8", slots), tail="u4")
+    return RuleCache(
+        source_sides=np.zeros(size // 2, record(key="i8", first_rule="i8")),
+        rules=np.empty(size, rule),
+        gaps=np.empty(2 * size, gap),
+        ranking=np.empty(size, RANKED),
+        spare=np.zeros(1, rule)[0],
+        spare_gaps=np.zeros(MAX_GAPS, gap),
+        used=counters("source_sides", "rules", "gaps"),
+    )
+
+
+class Task(NamedTuple):
+    """What every step of one sentence's search reads."""
+
+    grammar: RuleTrie
+    sentence: EncodedSentence
+    config: SearchConfig
+    scorers: tuple[Any, ...]  # see `scorers.py`
+    cache: RuleCache
+
+
+# A dotted rule: a source side that is matched so far, as an earlier dot and one more arc or gap.
+DOT = record(
+    trie_node="i8",
     score="f8",  # of all its arcs
     previous="i4",
     arc="i4",  # or NONE
-    cell="i4",  # the first item under the gap; or NONE
+    tail="i4",  # the node under the gap; or NONE
     gaps="i2",
     grows="?",  # some source side is longer
 )
-# The forest: a node has the cubes of one span, whose tails are other nodes.
-CUBE = _record(score="f8", rule="u4", dot="u4", tails="u4", arity="u4")
-NODE = _record(
-    outside="f8",
+# One hyperedge for each rule of a source side, all with the same tails. `rule` is the best, and
+# `tails` is where the nodes under the gaps begin in `ParseForest.tails`, in source order.
+CUBE = record(score="f8", promise="f8", rule="u4", dot="u4", tails="u4", arity="u4")
+# A nonterminal over a span. `first_item` is the best item that cube pruning makes of it, or NONE.
+NODE = record(inside="f8", outside="f8", label="i4", first_item="i4")
+# The cubes and nodes that share one run of cube pruning, and where the results of that begin.
+CELL = record(
     first_cube="u4",
     end_cube="u4",
-    cell="i4",  # the first of the items that the search has made for it; or NONE
+    first_node="u4",
+    end_node="u4",
+    first_item="u4",
+    first_edge="u4",
     pop_limit="i4",
     start="i2",
     end="i2",
-    is_prefix="?",  # glue has built it, from the start of the sentence
+    merges="i2",  # if not 0, it has no cubes, but the items of so many cells before it
+    kind="i1",
+    lacks_labels="?",  # the label limit has left some of its rules without a node
 )
-# The queue of the span being filled. Nothing enters or leaves it below `floor`, which follows its
-# best candidate at a distance of `beam`.
-SPAN_QUEUE = _record(size="i8", candidates="i8", beam="f8", floor="f8")
-SPAN = _record(first_cell="i4", end_cell="i4", first_growing="i4", end_growing="i4")
+# The kinds of cell: a span of the input, a start of it that glue has built, and all of it.
+SPAN_CELL, PREFIX_CELL, GOAL_CELL = range(3)
+SPAN = record(first_node="i4", end_node="i4", first_growing="i4", end_growing="i4")
 
-DERIVATION = _record(
+
+class ParseForest(NamedTuple):
+    """All the ways in which the rules' source sides match a sentence. See `forest.py`."""
+
+    cells: Array
+    nodes: Array
+    cubes: Array
+    tails: Array
+    dots: Array
+    label_nodes: Array  # per label: its node in the cell in hand, if it has one
+    # The rest serves only the parsers.
+    spans: Array  # [start, end]
+    prefixes: Array  # [end]: the node S over [0, end)
+    growing: Array  # the dots that can be extended
+    next_marks: Array  # per dot that matches a tree
+    heap: Array
+    slots: Array
+    used: Record  # `cuts` counts how often a limit has dropped a label or a dot
+
+
+def new_forest(size: int, positions: int, labels: int) -> ParseForest:
+    return ParseForest(
+        cells=np.empty(size, CELL),
+        nodes=np.empty(size, NODE),
+        cubes=np.empty(size, CUBE),
+        tails=np.empty(4 * size, np.uint32),
+        dots=np.empty(size, DOT),
+        label_nodes=np.zeros(labels, np.int32),
+        spans=np.empty((positions, positions), SPAN),
+        prefixes=np.empty(positions, np.int32),
+        growing=np.empty(size, np.uint32),
+        next_marks=np.empty(size, np.uint32),
+        heap=np.empty(size, RANKED),
+        slots=np.empty(size, np.int32),
+        used=counters("cells", "nodes", "cubes", "tails", "dots", "growing", "cuts"),
+    )
+
+
+# A hyperedge: a rule, with an item for each of its tails. Those begin at `tails` in `Chart.tails`,
+# in source order. `score` is that of its best derivation, and `sibling` has the same head.
+EDGE = record(score="f8", rule="i4", dot="i4", tails="i4", sibling="i4", start="i2", end="i2")
+# The queue of the cell being filled. Nothing enters or leaves it below `floor`, which follows its
+# best candidate at a distance of `beam`.
+_CELL_QUEUE = record(size="i8", candidates="i8", beam="f8", floor="f8")
+
+
+class Chart(NamedTuple):
+    """The hypergraph of one sentence, and the queue of the cell being filled.
+
+    Its nodes are *items*: all derivations of one node of the forest that have the same states.
+    """
+
+    items: Array
+    edges: Array
+    tails: Array
+    candidates: Array
+    heap: Array
+    slots: Array  # hash table of the current cell's items
+    queue: Record
+    used: Record
+
+
+def new_chart(size: int, slots: int) -> Chart:
+    # A node's items stand best first, and end before `node_end`. `edge` is an item's latest.
+    item = record(score="f8", states=("i8", slots), label="i4", edge="i4", node_end="i4")
+    candidate = record(states=("i8", slots), rule="u4", dot="u4", tails="u4", axis="i4")
+    return Chart(
+        items=np.empty(size, item),
+        edges=np.empty(size, EDGE),
+        tails=np.empty(4 * size, np.uint32),
+        candidates=np.empty(size // 4, candidate),
+        heap=np.empty(size // 4, RANKED),
+        slots=np.empty(size, np.int32),
+        queue=np.zeros(1, _CELL_QUEUE)[0],
+        used=counters("items", "edges", "tails"),
+    )
+
+
+DERIVATION = record(
     score="f8",
     edge="i4",
     tails="i4",  # where the derivations of the edge's tails begin in `Lists.tails`
@@ -101,71 +220,6 @@ DERIVATION = _record(
     hashed="i8",  # of its words
     power="i8",  # the hash's base to the power of `length`
 )
-QUEUE = _record(heap="i4", best="i4", latest="i4", popped="i4")
-JOIN = _record(key="i8", left="i4", right="i4", change="f8")
-WORD = _record(state="i8", score="f8")
-
-
-class Chart(NamedTuple):
-    """The hypergraph of one sentence, and the queue of the span being filled."""
-
-    spans: Array  # [start, end]
-    prefixes: Array  # [end]: the first S item over [0, end)
-    cells: Array  # their first items
-    dots: Array
-    growing: Array  # the dots that can
-    next_marks: Array  # per dot that matches a tree
-    cubes: Array
-    nodes: Array
-    items: Array
-    edges: Array
-    tails: Array
-    candidates: Array
-    heap: Array
-    slots: Array  # hash table of the current span's items
-    queue: Record
-    used: Record
-
-
-def new_chart(size: int, positions: int) -> Chart:
-    return Chart(
-        spans=np.empty((positions, positions), SPAN),
-        prefixes=np.empty(positions, np.int32),
-        cells=np.empty(size, np.int32),
-        dots=np.empty(size, DOT),
-        growing=np.empty(size, np.uint32),
-        next_marks=np.empty(size, np.uint32),
-        cubes=np.empty(size, CUBE),
-        nodes=np.empty(size, NODE),
-        items=np.empty(size, ITEM),
-        edges=np.empty(size, EDGE),
-        tails=np.empty(4 * size, np.uint32),
-        candidates=np.empty(size // 4, CANDIDATE),
-        heap=np.empty(size // 4, RANKED),
-        slots=np.empty(size, np.int32),
-        queue=np.zeros(1, SPAN_QUEUE)[0],
-        used=_counters("cells", "dots", "growing", "cubes", "items", "edges", "tails"),
-    )
-
-
-class RuleCache(NamedTuple):
-    """The prepared rules of the source sides met so far."""
-
-    source_sides: Array  # hash table by a side's first rule in the grammar; key 0 is free
-    rules: Array
-    gaps: Array
-    ranking: Array
-    used: Record
-
-
-def new_rule_cache(size: int) -> RuleCache:
-    return RuleCache(
-        source_sides=np.zeros(size // 2, SOURCE_SIDE),
-        rules=np.empty(size, RULE),
-        gaps=np.empty(2 * size, GAP),
-        ranking=np.empty(size, RANKED),
-        used=_counters("source_sides", "rules", "gaps"),
-    )
 
 
 class Lists(NamedTuple):
@@ -182,54 +236,11 @@ class Lists(NamedTuple):
 
 def new_lists(size: int, items: int) -> Lists:
     return Lists(
-        queues=np.empty(items, QUEUE),
+        queues=np.empty(items, record(heap="i4", best="i4", latest="i4", popped="i4")),
         derivations=np.empty(size * 4, DERIVATION),
         tails=np.empty(size * 8, np.int32),
         words=np.empty(size * 8, np.int32),
         slots=np.empty(size, np.int32),
         stack=np.empty(size, np.int32),
-        used=_counters("derivations", "tails", "words", "slots"),
-    )
-
-
-class LanguageModels(NamedTuple):
-    """KenLM models with their interned states and cached joins: see `lm_state.py`."""
-
-    handles: Array  # per model: `kenlm_native.HANDLE`
-    ids: Array  # [model, output word]: KenLM's id
-    begin_mark: int  # the output word that stands for <s>
-    words: Array  # [model, output word]: its state and score with no context
-    rows: Array  # interned word sequences, each laid out like a KenLM state
-    values: Array  # `rows` as floats
-    slots: Array  # hash table of `rows`; 0 marks a free slot
-    joins: Array  # direct-mapped cache
-    reference: Array  # forced decoding: the only output allowed, with its marks; else empty
-    used: Record
-
-
-RESERVED_ROWS = 4
-UNSCORED = -2
-_JOINS = 1 << 13  # small enough to stay in the processor's cache
-
-
-def new_words(shape: tuple[int, ...]) -> Array:
-    words = np.zeros(shape, WORD)
-    words["state"] = UNSCORED
-    return words
-
-
-def forget_states(lm: LanguageModels) -> None:
-    lm.words["state"], lm.slots[:], lm.joins["key"], lm.used["rows"] = UNSCORED, 0, 0, RESERVED_ROWS
-
-
-def new_language_models(
-    size: int, handles: Array, ids: Array, begin_mark: int, reference: Array
-) -> LanguageModels:
-    state_ints = int(handles["state_size"].max(initial=4)) // 4
-    rows = np.zeros((size, state_ints + 1), np.int32)
-    words, used = new_words(ids.shape), _counters("rows")
-    used["rows"] = RESERVED_ROWS
-    slots, joins = np.zeros(2 * size, np.int32), np.zeros(min(size, _JOINS), JOIN)
-    return LanguageModels(
-        handles, ids, begin_mark, words, rows, rows.view(np.float32), slots, joins, reference, used
+        used=counters("derivations", "tails", "words", "slots"),
     )

@@ -1,30 +1,23 @@
-"""CKY+ (Chappelier and Rajman 1998): which rules apply to each span, bottom up.
+"""CKY+ (Chappelier and Rajman 1998): the forest of a sentence or a lattice, bottom up.
 
-A span lies between two nodes of the word graph. Each span extends the dots of shorter spans by
-one arc or one gap; the dots that complete rules become cubes, and cube pruning picks the span's
-items. Glue rules then chain spans from the start of the sentence, with no span limit.
-
-With `looks_ahead`, the cubes go into a forest instead, and cube pruning runs once that is whole.
+A span lies between two points of the word graph. Each span extends the dotted rules of shorter
+spans by one arc or one gap, and those that complete a source side become its cubes. Glue rules
+then chain spans from the start of the sentence, with no span limit (Chiang 2007, section 3.3).
 """
-
-import numpy as np
 
 from hiero.base.jit import helper, inline, kernel, wide
 
-from .beam import search_forest
-from .containers import heap_pop, heap_push
-from .cube_pruning import add_cube, prune, sort_into_cells
 from .dots import (
     CROWDED,
     ROOT_DOT,
     add_dot,
-    add_root_dot,
     extend_by_arc,
     extend_by_gap,
+    glue_dot,
     list_growing,
     thin_dots,
 )
-from .forest import add_node, note_cube
+from .forest import add_cube, clear, end_cell, first_open_cube, merge_cells
 from .inputs import (
     FINAL_GLUE_RULE,
     FINAL_START_RULE,
@@ -33,213 +26,139 @@ from .inputs import (
     INVERTED_RULE,
     NONE,
     START_RULE,
-    EncodedSentence,
-    RuleTrie,
     SearchConfig,
     X,
 )
-from .memory import Chart, ChartFullError, LanguageModels, RuleCache
-from .rules import built_in_rule, fetch_side, fetch_targets, rules_at, sentence_rules
+from .memory import GOAL_CELL, PREFIX_CELL, SPAN_CELL, ParseForest, Task
+from .rules import fetch_side, fetch_targets, glue_rule, rules_at, sentence_rules
 from .word_graph import WordGraph
 
 
 @inline
-def _extend_dots(
-    grammar: RuleTrie,
-    chart: Chart,
-    graph: WordGraph,
-    sentence: EncodedSentence,
-    start: int,
-    end: int,
-) -> None:
+def _extend_dots(task: Task, forest: ParseForest, graph: WordGraph, start: int, end: int) -> None:
     """Add the dots over [start, end) that end in an arc, or in a gap over a shorter span."""
+    grammar, words = task.grammar, task.sentence.words
     for split in range(start, end):
-        before, gap = chart.spans[start, split], chart.spans[split, end]
+        before, gap = forest.spans[start, split], forest.spans[split, end]
         arcs = range(graph.first_arcs[split, end], graph.first_arcs[split, end + 1])
-        for dot in chart.growing[before.first_growing : before.end_growing]:
+        for dot in forest.growing[before.first_growing : before.end_growing]:
             for arc in arcs:
-                extend_by_arc(grammar, chart, dot, arc, sentence.words[arc], graph.scores[arc])
-            for cell in chart.cells[gap.first_cell : gap.end_cell]:
-                extend_by_gap(grammar, chart, dot, cell, chart.items[cell].label)
-
-
-@helper
-def _queue_cube(
-    config: SearchConfig, lm: LanguageModels, cache: RuleCache, chart: Chart, rule: int, dot: int
-) -> None:
-    add_cube(chart, config, lm, cache, rule, dot)
+                extend_by_arc(grammar, forest, dot, arc, words[arc], graph.scores[arc])
+            for node in range(gap.first_node, gap.end_node):
+                extend_by_gap(grammar, forest, dot, node, forest.nodes[node].label)
 
 
 @inline
-def offer_cube(
-    config: SearchConfig, lm: LanguageModels, cache: RuleCache, chart: Chart, rule: int, dot: int
-) -> None:
-    """`rule` is the best one of a source side, or NONE."""
-    if rule != NONE and config.looks_ahead:
-        note_cube(chart, cache, rule, dot)
-    elif rule != NONE:
-        _queue_cube(config, lm, cache, chart, rule, dot)
-
-
-@helper
-def add_grammar_cubes(
-    grammar: RuleTrie,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    chart: Chart,
-    first: int,
-) -> None:
-    """Offer the rules that the dots from `first` on complete."""
-    for dot in chart.dots[first : chart.used.dots]:
-        fetch_side(grammar, cache, dot.node, dot.gaps)
-    for dot in chart.dots[first : chart.used.dots]:
-        fetch_targets(grammar, dot.node)
-    for index in range(first, chart.used.dots):
-        dot = chart.dots[index]
-        rule = rules_at(grammar, config, lm, cache, dot.node, dot.gaps)
-        if rule != NONE and config.looks_ahead:
-            note_cube(chart, cache, rule, index)
-        elif rule != NONE:  # not `offer_cube`, whose call would cost more than most cubes do
-            add_cube(chart, config, lm, cache, rule, index)
+def _start_dots(task: Task, forest: ParseForest, first_node: int) -> None:
+    """Add the dots of source sides that begin with a gap over one of the latest nodes."""
+    for node in range(first_node, forest.used.nodes):
+        extend_by_gap(task.grammar, forest, ROOT_DOT, node, forest.nodes[node].label)
 
 
 @inline
-def glue_dot(chart: Chart, first_cell: int, last_cell: int) -> int:
-    """The first cell is NONE for a rule of one gap."""
-    dot = ROOT_DOT if first_cell == NONE else add_dot(chart, ROOT_DOT, NONE, first_cell, 0.0)
-    return add_dot(chart, dot, NONE, last_cell, 0.0)
+def _add_grammar_cubes(task: Task, forest: ParseForest, first_dot: int) -> None:
+    """Add the cubes of the source sides that the dots from `first_dot` on complete."""
+    for dot in forest.dots[first_dot : forest.used.dots]:
+        fetch_side(task.grammar, task.cache, dot.trie_node, dot.gaps)
+    for dot in forest.dots[first_dot : forest.used.dots]:
+        fetch_targets(task.grammar, dot.trie_node)
+    for index in range(first_dot, forest.used.dots):
+        dot = forest.dots[index]
+        add_cube(forest, task.cache, rules_at(task, dot.trie_node, dot.gaps), index)
 
 
 @inline
-def _x_cell(chart: Chart, start: int, end: int) -> int:
-    span = chart.spans[start, end]
-    for place in range(span.first_cell, span.end_cell):
-        if chart.items[chart.cells[place]].label == X:
-            return wide(chart.cells[place])
+def _add_word_cubes(
+    task: Task, forest: ParseForest, graph: WordGraph, start: int, end: int
+) -> None:
+    """Add the cubes of the sentence's own rules: those that copy a word, or write a term."""
+    is_unknown, word_rules = first_open_cube(forest) == forest.used.cubes, task.sentence.word_rules
+    for arc in range(graph.first_arcs[start, end], graph.first_arcs[start, end + 1]):
+        rule = sentence_rules(task, word_rules[arc], word_rules[arc + 1], is_unknown)
+        add_cube(forest, task.cache, rule, add_dot(forest, ROOT_DOT, arc, NONE, graph.scores[arc]))
+
+
+@inline
+def _x_node(forest: ParseForest, start: int, end: int) -> int:
+    span = forest.spans[start, end]
+    for node in range(span.first_node, span.end_node):
+        if forest.nodes[node].label == X:
+            return wide(node)
     return NONE
 
 
-@helper
-def _apply_unary_rules(
-    grammar: RuleTrie,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    chart: Chart,
-    span: tuple[int, int],
-    first_item: int,
-) -> int:
-    """Apply rules whose source is one gap, in rounds. Returns where the span's items now begin.
+@inline
+def _add_binary_cubes(task: Task, forest: ParseForest, rule: int, start: int, end: int) -> None:
+    """Add the cubes of a glue rule with the source side X X, if it is on."""
+    if rule == NONE:
+        return
+    for split in range(start + 1, end):
+        left, right = _x_node(forest, start, split), _x_node(forest, split, end)
+        if left != NONE and right != NONE:
+            add_cube(forest, task.cache, rule, glue_dot(forest, left, right))
 
-    A round builds only on the round before it, so the hypergraph has no cycle.
+
+@helper
+def _apply_unary_rules(task: Task, forest: ParseForest, span: tuple[int, int], node: int) -> int:
+    """Apply rules whose source is one gap to the latest cell, which begins at `node`.
+
+    Each round is a cell that builds only on the one before it, so the forest has no cycle.
+    Returns the first node of the cell that merges them all.
     """
-    base_end, cell = chart.used.items, first_item
-    for _ in range(config.max_unary):
-        first_dot = chart.used.dots
-        while cell < chart.used.items:
-            extend_by_gap(grammar, chart, ROOT_DOT, cell, chart.items[cell].label)
-            cell = wide(chart.items[cell].cell_end)
-        add_grammar_cubes(grammar, config, lm, cache, chart, first_dot)
-        for dot in chart.dots[first_dot : chart.used.dots]:
-            dot.grows = False  # the finished span starts the longer sides
-        prune(chart, config, lm, cache, span, config.pop_limit, False)
-    end = chart.used.items
-    if end == base_end:
-        return first_item
-    # Edges point at the rounds' items, so copies are sorted into the span's cells.
-    if 2 * end - first_item >= len(chart.items):
-        raise ChartFullError
-    for index in range(first_item, end):
-        chart.items[chart.used.items] = chart.items[index]
-        chart.used.items += 1
-    sort_into_cells(chart.items, end, chart.used.items)
-    return int(end)
-
-
-@helper
-def list_cells(chart: Chart, first_item: int, label_limit: int) -> None:
-    """List the cells of the items from `first_item` on: all, or those with the best items."""
-    first, cell = chart.used.cells, first_item
-    while cell < chart.used.items:
-        chart.cells[chart.used.cells] = cell
-        chart.used.cells += 1
-        cell = wide(chart.items[cell].cell_end)
-    count = chart.used.cells - first
-    if count > label_limit:
-        if count > len(chart.heap):
-            raise ChartFullError
-        for place, cell in enumerate(chart.cells[first : first + count]):
-            heap_push(chart.heap, place, chart.items[cell].score, cell)
-        for place in range(label_limit):
-            chart.cells[first + place] = heap_pop(chart.heap, count - place)[1]
-        chart.used.cells = first + label_limit
+    first_cell, pop_limit = forest.used.cells - 1, task.config.pop_limit
+    for _ in range(task.config.max_unary):
+        first_dot = forest.used.dots
+        _start_dots(task, forest, node)
+        _add_grammar_cubes(task, forest, first_dot)
+        for dot in forest.dots[first_dot : forest.used.dots]:
+            dot.grows = False  # the merged cell starts the longer sides
+        node = end_cell(task, forest, span, SPAN_CELL, (pop_limit, pop_limit), False)
+        if node == NONE:
+            break
+    node = forest.used.nodes
+    merge_cells(forest, first_cell, task.config.label_limit)
+    return node
 
 
 @inline
-def _add_items(
-    grammar: RuleTrie,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    chart: Chart,
-    graph: WordGraph,
-    sentence: EncodedSentence,
-    span: tuple[int, int],
-    binary_glue: tuple[int, int],
-) -> None:
-    """Queue the sentence's own rules beside the grammar's, and make the span's cells."""
-    (start, end), first_item = span, chart.used.items
-    is_unknown = chart.queue.size == 0
-    for arc in range(graph.first_arcs[start, end], graph.first_arcs[start, end + 1]):
-        first, last = sentence.word_rules[arc], sentence.word_rules[arc + 1]
-        rule = sentence_rules(config, lm, cache, sentence, first, last, is_unknown)
-        dot = add_dot(chart, ROOT_DOT, arc, NONE, graph.scores[arc])
-        offer_cube(config, lm, cache, chart, rule, dot)
-    for rule in binary_glue:
-        for split in range(start + 1, end if rule != NONE else 0):
-            left, right = _x_cell(chart, start, split), _x_cell(chart, split, end)
-            if left != NONE and right != NONE:
-                offer_cube(config, lm, cache, chart, rule, glue_dot(chart, left, right))
+def _end_span(task: Task, forest: ParseForest, graph: WordGraph, span: tuple[int, int]) -> int:
+    """Make the nodes of a span from its cubes. Returns where they begin."""
+    config = task.config
     # A lattice's best path is searched as its sentence would be, and the rest half as widely.
-    is_likely = graph.on_best_path[start] and graph.on_best_path[end]
+    is_likely = graph.on_best_path[span[0]] and graph.on_best_path[span[1]]
     pop_limit = config.pop_limit if is_likely else (config.pop_limit + 1) // 2
-    if config.looks_ahead:
-        add_node(chart, cache, span, pop_limit, False)
-    else:
-        prune(chart, config, lm, cache, span, pop_limit, False)
-    if config.max_unary:
-        first_item = _apply_unary_rules(grammar, config, lm, cache, chart, span, first_item)
-    list_cells(chart, first_item, config.label_limit)
+    label_limit = pop_limit if config.max_unary else config.label_limit
+    node = end_cell(task, forest, span, SPAN_CELL, (pop_limit, label_limit), False)
+    if node == NONE:
+        return wide(forest.used.nodes)
+    return _apply_unary_rules(task, forest, span, node) if config.max_unary else node
 
 
 @inline
-def _fill_span(
-    grammar: RuleTrie,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    chart: Chart,
+def _parse_span(
+    task: Task,
+    forest: ParseForest,
     graph: WordGraph,
-    sentence: EncodedSentence,
     span: tuple[int, int],
     binary_glue: tuple[int, int],
 ) -> None:
-    start, end = span
-    entry, first_dot = chart.spans[start, end], chart.used.dots
-    entry.first_cell = entry.end_cell = chart.used.cells
-    _extend_dots(grammar, chart, graph, sentence, start, end)
-    if chart.used.dots - first_dot > min(max(CROWDED, config.pop_limit), config.dot_limit):
-        thin_dots(chart, first_dot, config.pop_limit, config.dot_limit)
+    (start, end), config = span, task.config
+    entry, first_dot = forest.spans[start, end], forest.used.dots
+    entry.first_node = entry.end_node = forest.used.nodes
+    _extend_dots(task, forest, graph, start, end)
+    if forest.used.dots - first_dot > min(max(CROWDED, config.pop_limit), config.dot_limit):
+        thin_dots(forest, first_dot, config.pop_limit, config.dot_limit)
     # A span past the limit keeps its dots: a wider span may have a shorter path.
     if graph.in_limit[start, end]:
-        add_grammar_cubes(grammar, config, lm, cache, chart, first_dot)
-        _add_items(grammar, config, lm, cache, chart, graph, sentence, span, binary_glue)
-    for cell in chart.cells[entry.first_cell : chart.used.cells]:
-        extend_by_gap(grammar, chart, ROOT_DOT, cell, chart.items[cell].label)
-    entry.first_growing = chart.used.growing
-    list_growing(chart, first_dot)
-    entry.end_cell, entry.end_growing = chart.used.cells, chart.used.growing
+        _add_grammar_cubes(task, forest, first_dot)
+        _add_word_cubes(task, forest, graph, start, end)
+        for rule in binary_glue:
+            _add_binary_cubes(task, forest, rule, start, end)
+        entry.first_node = _end_span(task, forest, graph, span)
+    _start_dots(task, forest, entry.first_node)
+    entry.first_growing = forest.used.growing
+    list_growing(forest, first_dot)
+    entry.end_node, entry.end_growing = forest.used.nodes, forest.used.growing
 
 
 @inline
@@ -251,84 +170,47 @@ def _is_glued(config: SearchConfig, label: int) -> bool:
 
 
 @inline
-def _prefix_rules(
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    sentence: EncodedSentence,
-    is_goal: bool,
-) -> tuple[int, int]:
-    """S -> X and S -> S X. The goal's have the mark that ends a sentence."""
+def _prefix_rules(task: Task, is_goal: bool) -> tuple[int, int]:
+    """Prepare S -> X and S -> S X. The goal's write </s>. Without glue only its S -> X is on."""
     start, glue = (FINAL_START_RULE, FINAL_GLUE_RULE) if is_goal else (START_RULE, GLUE_RULE)
-    start_rule = built_in_rule(config, lm, cache, sentence, start)
-    return start_rule, built_in_rule(config, lm, cache, sentence, glue)
+    is_on = task.config.glue
+    return glue_rule(task, start, is_on or is_goal), glue_rule(task, glue, is_on)
 
 
 @inline
 def _glue_prefix(
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    chart: Chart,
-    rules: tuple[int, int],
-    splits: tuple[int, int],
-    is_goal: bool,
+    task: Task, forest: ParseForest, rules: tuple[int, int], splits: tuple[int, int], kind: int
 ) -> None:
-    """Build the S items up to the end of `splits`, from a shorter S and one more span."""
-    (start_rule, glue_rule), (first_split, end) = rules, splits
+    """Build the node S up to the end of `splits`, from a shorter S and one more span."""
+    (start_rule, join_rule), (first_split, end) = rules, splits
     for split in range(first_split, end):
-        last, prefix = chart.spans[split, end], wide(chart.prefixes[split])
-        for cell in chart.cells[last.first_cell : last.end_cell]:
-            if (split == 0 or prefix != NONE) and _is_glued(config, chart.items[cell].label):
-                rule = glue_rule if split else start_rule
-                offer_cube(config, lm, cache, chart, rule, glue_dot(chart, prefix, cell))
-    first_item = chart.used.items
-    if config.looks_ahead:
-        add_node(chart, cache, (0, end), config.pop_limit, True)
-    else:
-        prune(chart, config, lm, cache, (0, end), config.pop_limit, is_goal)
-    chart.prefixes[end] = first_item if chart.used.items > first_item else NONE
-
-
-@inline
-def clear(chart: Chart, config: SearchConfig) -> None:
-    used, queue = chart.used, chart.queue
-    used.cells = used.cubes = used.items = used.edges = used.tails = 0
-    queue.size, queue.candidates, queue.beam, queue.floor = 0, 0, config.beam, -np.inf
-    add_root_dot(chart)
+        last, prefix = forest.spans[split, end], wide(forest.prefixes[split])
+        for node in range(last.first_node, last.end_node):
+            if (split == 0 or prefix != NONE) and _is_glued(task.config, forest.nodes[node].label):
+                rule = join_rule if split else start_rule
+                add_cube(forest, task.cache, rule, glue_dot(forest, prefix, node))
+    forest.prefixes[end] = end_cell(task, forest, (0, end), kind, (task.config.pop_limit, 1), False)
 
 
 @kernel
-def parse(
-    grammar: RuleTrie,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    chart: Chart,
-    graph: WordGraph,
-    sentence: EncodedSentence,
-) -> int:
-    """Build the hypergraph of a sentence. Returns its goal item, or NONE."""
-    clear(chart, config)
-    straight = inverted = NONE
-    if config.glue2:
-        straight = built_in_rule(config, lm, cache, sentence, GLUE2_RULE)
-    if config.inverted_glue:
-        inverted = built_in_rule(config, lm, cache, sentence, INVERTED_RULE)
-    last_node, first_start, glue = len(graph.horizons) - 1, 0, (straight, inverted)
-    chart.prefixes[0], rules = NONE, (NONE, NONE)
-    for end in range(1, last_node + 1):
-        empty = chart.spans[end - 1, end - 1]
+def parse(task: Task, forest: ParseForest, graph: WordGraph) -> int:
+    """Build the forest of a sentence or a lattice. Returns its goal node, or NONE."""
+    clear(forest)
+    binary_glue = (
+        glue_rule(task, GLUE2_RULE, task.config.glue2),
+        glue_rule(task, INVERTED_RULE, task.config.inverted_glue),
+    )
+    last_end, first_start = len(graph.horizons) - 1, 0
+    forest.prefixes[0], rules = NONE, (NONE, NONE)
+    for end in range(1, last_end + 1):
+        empty = forest.spans[end - 1, end - 1]
         empty.first_growing, empty.end_growing = 0, 1  # the root dot
         while graph.horizons[first_start] < end:
             first_start += 1
         for start in range(end - 1, first_start - 1, -1):
-            _fill_span(grammar, config, lm, cache, chart, graph, sentence, (start, end), glue)
-        is_goal = end == last_node
+            _parse_span(task, forest, graph, (start, end), binary_glue)
+        is_goal = end == last_end
         if end == 1 or is_goal:
-            rules = _prefix_rules(config, lm, cache, sentence, is_goal)
-        _glue_prefix(config, lm, cache, chart, rules, (first_start, end), is_goal)
-    goal = wide(chart.prefixes[last_node])
-    if config.looks_ahead and goal != NONE:
-        return search_forest(chart, config, lm, cache, goal)
-    return goal
+            rules = _prefix_rules(task, is_goal)
+        _glue_prefix(task, forest, rules, (first_start, end), GOAL_CELL if is_goal else PREFIX_CELL)
+    return wide(forest.prefixes[last_end])

@@ -1,107 +1,34 @@
-"""Walking the rule trie, and preparing a source side's rules the first time it matches."""
+"""Scoring and sorting a source side's rules the first time that it matches."""
 
 import numpy as np
 
 from hiero.base.jit import Array, Record, fetch_row, helper, inline, wide
 
 from .containers import heap_pop, heap_push, mix, slot_of
-from .inputs import (
-    LM,
-    LM_OOV,
-    MAX_GAPS,
-    NO_FEATURE,
-    NONE,
-    PER_WORD,
-    WORD_PENALTY,
-    DamagedGrammarError,
-    EncodedSentence,
-    RuleTrie,
-    SearchConfig,
-    X,
-)
-from .lm_state import EMPTY, append_word, word_fragment
-from .memory import CacheFullError, LanguageModels, RuleCache
+from .inputs import MAX_GAPS, NONE, DamagedGrammarError, RuleTrie, X
+from .memory import CacheFullError, RuleCache, Task
+from .scorers import Tally, estimate_rule, score_rule, start_rule
+from .trie import checked_rules, checked_target
 
 
 @inline
-def has_children(grammar: RuleTrie, node: int) -> bool:
-    return bool(grammar.children[node] < grammar.children[node + 1])
+def gaps_of(rule: Record) -> slice:
+    return slice(wide(rule.first_gap), wide(rule.first_gap) + rule.arity)
 
 
 @inline
-def child(grammar: RuleTrie, node: int, symbol: int) -> int:
-    """The node that `symbol` leads to, or NONE."""
-    low: int = grammar.children[node]
-    end = grammar.children[node + 1]
-    if low >= end:
-        return NONE
-    if low <= node or end > len(grammar.symbols):
-        raise DamagedGrammarError
-    # Gaps sort first, so a plain Hiero gap needs no search.
-    count = end - low if grammar.symbols[low] < symbol else 1
-    while count > 1:
-        half = count >> 1
-        low += half if grammar.symbols[low + half] <= symbol else 0
-        count -= half
-    return low if grammar.symbols[low] == symbol else NONE
-
-
-@inline
-def gap_children(grammar: RuleTrie, node: int) -> tuple[int, int]:
-    """The range of the nodes that a gap leads to."""
-    first = end = wide(grammar.children[node])
-    if first < grammar.children[node + 1] and not node < first < grammar.children[node + 1] <= len(
-        grammar.symbols
-    ):
-        raise DamagedGrammarError
-    while end < grammar.children[node + 1] and grammar.symbols[end] < 0:
-        end += 1
-    return first, end
-
-
-@inline
-def _checked_target(grammar: RuleTrie, rule: int, gaps: int) -> tuple[int, int]:
-    start, end = grammar.target_offsets[rule], grammar.target_offsets[rule + 1]
-    if not 0 <= start <= end <= len(grammar.targets):
-        raise DamagedGrammarError
-    count = seen = 0  # of the gaps; a bit for each
-    for symbol in grammar.targets[start:end]:
-        if not -gaps <= symbol < grammar.word_limit:
-            raise DamagedGrammarError
-        count += symbol < 0
-        seen |= wide(symbol < 0) << (~symbol & 63)
-    if count != gaps or seen != (1 << gaps) - 1:
-        raise DamagedGrammarError
-    return start, end
-
-
-@inline
-def is_oov(lm: LanguageModels, word: int) -> bool:
-    return len(lm.handles) > 0 and lm.ids[0, word] == 0
-
-
-@inline
-def is_mark(lm: LanguageModels, word: int) -> bool:
-    return lm.begin_mark <= word <= lm.begin_mark + 1
-
-
-@inline
-def _word_costs(config: SearchConfig, lm: LanguageModels, target: Array) -> float:
-    score = 0.0
+def _is_banned(task: Task, target: Array) -> bool:
+    is_banned = False
     for word in target:
-        if word >= 0 and not is_mark(lm, word):
-            score += config.weights[WORD_PENALTY] * PER_WORD
-            score += config.weights[LM_OOV] * is_oov(lm, word)
-    return score
+        is_banned |= word >= 0 and word == task.config.banned_word
+    return is_banned
 
 
 @inline
-def _score_runs(
-    config: SearchConfig, lm: LanguageModels, cache: RuleCache, target: Array, rule: Record
-) -> None:
-    """Score the rule's inner n-grams once, so that the search only joins states."""
+def _score(task: Task, rule: Record, trie_node: int, target: Array) -> None:
+    """List a rule's gaps, and score all that needs no tails, such as its inner n-grams."""
+    cache = task.cache
     rule.first_gap, rule.arity = cache.used.gaps, 0
-    rule.opening[0] = rule.opening[1] = EMPTY
     for symbol in target:
         if symbol < 0:
             if cache.used.gaps == len(cache.gaps):
@@ -109,60 +36,30 @@ def _score_runs(
             cache.gaps[cache.used.gaps].tail = -1 - symbol
             cache.used.gaps += 1
             rule.arity += 1
-    for index in range(len(lm.ids)):
-        run, gap, total = rule.opening, wide(rule.first_gap), 0.0
-        for symbol in target:
-            if symbol < 0:
-                run, gap = cache.gaps[gap].following, gap + 1
-                run[index] = EMPTY
-            else:
-                run[index], score = append_word(lm, index, run[index], symbol)
-                total += score
-        rule.score += config.weights[LM + index] * total
+    view = start_rule(rule.origin, trie_node, target, rule.states, cache.gaps[gaps_of(rule)])
+    rule.score = score_rule(task.scorers, view, Tally(0.0, task.config.weights, None)).total
 
 
 @inline
-def _score_without_lm(
-    grammar: RuleTrie, config: SearchConfig, lm: LanguageModels, rule: int, target: Array
-) -> float:
-    score = _word_costs(config, lm, target)
-    for column in range(len(config.columns)):
-        score += config.weights[config.columns[column]] * grammar.features[rule, column]
-    if not np.isfinite(score):
-        raise DamagedGrammarError
-    for word in target:
-        if word >= 0 and word == config.banned_word:
-            return -np.inf
-    return score
+def _estimate(task: Task, origin: int, trie_node: int, gaps: int) -> float:
+    cache, target = task.cache, task.grammar.targets[checked_target(task.grammar, origin, gaps)]
+    view = start_rule(origin, trie_node, target, cache.spare.states, cache.gaps[:0])
+    score = estimate_rule(task.scorers, view, Tally(0.0, task.config.weights, None)).total
+    return -np.inf if _is_banned(task, target) else score
 
 
 @inline
-def _shortlist(
-    grammar: RuleTrie,
-    config: SearchConfig,
-    lm: LanguageModels,
-    ranking: Array,
-    node: int,
-    gaps: int,
-) -> int:
-    """Put a node's `rule_limit` best rules in `ranking`, judging their words one by one."""
-    first, count = grammar.first_rules[node], grammar.rule_counts[node]
-    kept = 0
+def _shortlist(task: Task, trie_node: int, gaps: int) -> int:
+    """Put a source side's `rule_limit` most promising rules in `cache.ranking`, and count them."""
+    first, count = checked_rules(task.grammar, trie_node)
+    ranking, limit, kept = task.cache.ranking, task.config.rule_limit, 0
     for rule in range(first, first + count):
-        score = 0.0
-        if count > config.rule_limit:
-            start, end = _checked_target(grammar, rule, gaps)
-            target = grammar.targets[start:end]
-            score = _score_without_lm(grammar, config, lm, rule, target)
-            for index in range(len(lm.ids)):
-                for word in target:
-                    if word >= 0:
-                        score += config.weights[LM + index] * word_fragment(lm, index, word)[1]
+        score = _estimate(task, rule, trie_node, gaps) if count > limit else 0.0
         # Scores are negated, so the worst rule kept is on top.
-        if kept == config.rule_limit and -score < ranking[0].score:
+        if kept == limit and -score < ranking[0].score:
             heap_pop(ranking, kept)
             kept -= 1
-        if kept < config.rule_limit:
+        if kept < limit:
             heap_push(ranking, kept, -score, rule)
             kept += 1
     return kept
@@ -170,19 +67,19 @@ def _shortlist(
 
 @inline
 def _reserve(cache: RuleCache, count: int) -> int:
-    """Make room for `count` drafts and their sorted copies; returns the first draft."""
+    """Make room for `count` unsorted rules and their sorted copies. Returns the first unsorted."""
     if cache.used.rules + 2 * count > len(cache.rules):
         raise CacheFullError
     return int(cache.used.rules + count)
 
 
 @helper
-def _keep_sorted(cache: RuleCache, drafts: int, count: int) -> int:
-    """Store the possible ones of the drafts, best first. Returns the first, or NONE."""
+def _keep_sorted(cache: RuleCache, unsorted: int, count: int) -> int:
+    """Store those unsorted rules that are possible, best first. Returns the first, or NONE."""
     size = 0
-    for draft in range(drafts, drafts + count):
-        if cache.rules[draft].score > -np.inf:
-            heap_push(cache.ranking, size, cache.rules[draft].score, draft)
+    for rule in range(unsorted, unsorted + count):
+        if cache.rules[rule].score > -np.inf:
+            heap_push(cache.ranking, size, cache.rules[rule].score, rule)
             size += 1
     first: int = cache.used.rules
     for place in range(size):
@@ -193,27 +90,20 @@ def _keep_sorted(cache: RuleCache, drafts: int, count: int) -> int:
 
 
 @helper
-def _prepare(
-    grammar: RuleTrie,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    node: int,
-    gaps: int,
-) -> int:
-    first, count = grammar.first_rules[node], grammar.rule_counts[node]
-    if not (count > 0 and 0 <= first <= len(grammar.labels) - count):
-        raise DamagedGrammarError
-    drafts = _reserve(cache, min(count, config.rule_limit))
-    count = _shortlist(grammar, config, lm, cache.ranking, node, gaps)
+def _prepare(task: Task, trie_node: int, gaps: int) -> int:
+    grammar, cache = task.grammar, task.cache
+    unsorted = _reserve(cache, min(checked_rules(grammar, trie_node)[1], task.config.rule_limit))
+    count = _shortlist(task, trie_node, gaps)
     for place in range(count):
-        rule, origin = cache.rules[drafts + place], cache.ranking[place].index
-        start, end = _checked_target(grammar, origin, gaps)
-        target = grammar.targets[start:end]
+        rule, origin = cache.rules[unsorted + place], cache.ranking[place].index
+        target = grammar.targets[checked_target(grammar, origin, gaps)]
         rule.origin, rule.label = origin, grammar.labels[origin]
-        rule.score = _score_without_lm(grammar, config, lm, origin, target)
-        _score_runs(config, lm, cache, target, rule)
-    return _keep_sorted(cache, drafts, count)
+        if not 0 <= rule.label < task.config.label_count:
+            raise DamagedGrammarError
+        _score(task, rule, trie_node, target)
+        if _is_banned(task, target):
+            rule.score = -np.inf
+    return _keep_sorted(cache, unsorted, count)
 
 
 @inline
@@ -233,33 +123,27 @@ def fetch_side(grammar: RuleTrie, cache: RuleCache, node: int, gaps: int) -> Non
 
 @inline
 def fetch_targets(grammar: RuleTrie, node: int) -> None:
-    """The next step, once `fetch_side` has had some time."""
+    """Start loading a source side's targets, once `fetch_side` has had some time."""
     first = grammar.first_rules[node]
     if 0 <= first < len(grammar.target_offsets):
         fetch_row(grammar.targets, grammar.target_offsets[first])
 
 
 @inline
-def rules_at(
-    grammar: RuleTrie,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    node: int,
-    gaps: int,
-) -> int:
+def rules_at(task: Task, trie_node: int, gaps: int) -> int:
     """The best prepared rule of a trie node, or NONE. The others follow it in the cache."""
-    if grammar.rule_counts[node] == 0:
+    grammar, cache = task.grammar, task.cache
+    if grammar.rule_counts[trie_node] == 0:
         return NONE
     if gaps > MAX_GAPS:
         raise DamagedGrammarError
-    table, key = cache.source_sides, _side_key(grammar, node, gaps)
+    table, key = cache.source_sides, _side_key(grammar, trie_node, gaps)
     slot = slot_of(mix(0, key), len(table))
     while table[slot].key != key:
         if table[slot].key == 0:
             if 2 * cache.used.source_sides > len(table):
                 raise CacheFullError
-            table[slot].first_rule = _prepare(grammar, config, lm, cache, node, gaps)
+            table[slot].first_rule = _prepare(task, trie_node, gaps)
             table[slot].key = key
             cache.used.source_sides += 1
         else:
@@ -268,41 +152,26 @@ def rules_at(
 
 
 @helper
-def sentence_rules(
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    sentence: EncodedSentence,
-    first: int,
-    end: int,
-    is_unknown: bool,
-) -> int:
-    """Prepare the sentence's own rules [first, end) as one source side.
+def sentence_rules(task: Task, first: int, end: int, is_unknown: bool) -> int:
+    """Prepare the sentence's own rules [first, end) as one source side. Returns the best, or NONE.
 
     Those of an unknown word come once with each open label.
     """
-    labels = config.open_labels[: len(config.open_labels) if is_unknown else 0]
+    cache, offsets = task.cache, task.sentence.target_offsets
+    labels = task.config.open_labels if is_unknown else task.config.open_labels[:0]
     copies = max(len(labels), 1)
-    draft = drafts = _reserve(cache, (end - first) * copies)
+    place = unsorted = _reserve(cache, (end - first) * copies)
     for index in range(first, end):
-        offsets = sentence.target_offsets
-        target = sentence.targets[offsets[index] : offsets[index + 1]]
         for copy in range(copies):
-            rule, draft = cache.rules[draft], draft + 1
+            rule, place = cache.rules[place], place + 1
             rule.origin, rule.label = -1 - index, labels[copy] if len(labels) else X
-            rule.score = _word_costs(config, lm, target)
-            if sentence.features[index] != NO_FEATURE:
-                rule.score += config.weights[sentence.features[index]]
-            _score_runs(config, lm, cache, target, rule)
-    return _keep_sorted(cache, drafts, draft - drafts)
+            if not 0 <= rule.label < task.config.label_count:
+                raise DamagedGrammarError
+            _score(task, rule, NONE, task.sentence.targets[offsets[index] : offsets[index + 1]])
+    return _keep_sorted(cache, unsorted, place - unsorted)
 
 
 @inline
-def built_in_rule(
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    sentence: EncodedSentence,
-    index: int,
-) -> int:
-    return sentence_rules(config, lm, cache, sentence, index, index + 1, False)
+def glue_rule(task: Task, index: int, is_on: bool) -> int:
+    """Prepare one of the rules before FIRST_WORD_RULE; or if it is not on, return NONE."""
+    return sentence_rules(task, index, index + 1, False) if is_on else NONE

@@ -1,10 +1,10 @@
-"""Which rules apply to each node of the input's parse tree, bottom up (Huang et al. 2006).
+"""The forest of a parsed sentence: which rules match each subtree, bottom up (Huang et al. 2006).
 
 The tree and the rules' source sides are both written as brackets, so matching follows the trie
-along the tree's marks. Just inside an opening bracket, a gap may stand for all of that node.
+along the tree's marks. Just inside an opening bracket, a gap may stand for all of that subtree.
 
-Every node also has ways to back off, so there is always a translation: plain rules for its words,
-and its children's best translations in their order.
+With glue, every subtree can back off, so there is always a translation: its children's best
+translations, joined in their order.
 """
 
 from typing import NamedTuple
@@ -13,28 +13,17 @@ import numpy as np
 
 from hiero.base.jit import Array, Record, helper, inline, kernel, wide
 
-from .cube_pruning import prune
-from .dots import ROOT_DOT, add_dot, extend_by_arc, extend_by_gap
-from .inputs import (
-    FINAL_START_RULE,
-    GLUE2_RULE,
-    INVERTED_RULE,
-    NONE,
-    UNARY_RULE,
-    EncodedSentence,
-    RuleTrie,
-    SearchConfig,
-    X,
-)
-from .memory import Chart, LanguageModels, RuleCache
-from .parser import clear, glue_dot, list_cells, offer_cube
-from .rules import built_in_rule, gap_children, rules_at, sentence_rules
+from .dots import ROOT_DOT, add_dot, extend_by_arc, extend_by_gap, glue_dot
+from .forest import add_best_node, add_cube, clear, end_cell
+from .inputs import FINAL_START_RULE, GLUE2_RULE, INVERTED_RULE, NONE, UNARY_RULE, RuleTrie, X
+from .memory import GOAL_CELL, SPAN_CELL, ParseForest, Task
+from .rules import glue_rule, rules_at, sentence_rules
+from .trie import gap_children
 
-# An opening bracket has a node, which covers the words [start, end) and the marks before `after`.
-# A word has only its `start`. The matcher fills in the cells.
-MARK = np.dtype(
-    [(name, "i4") for name in ("symbol", "start", "end", "after", "first_cell", "end_cell")]
-)
+# A bracket or a word. An opening bracket's subtree covers the words [start, end) and the marks
+# before `after`. A word has only its `start`. The matcher fills in the subtree's forest nodes.
+_FIELDS = ("symbol", "start", "end", "after", "first_node", "end_node", "best_node")
+MARK = np.dtype([(name, "i4") for name in _FIELDS])
 
 
 class InputTree(NamedTuple):
@@ -48,132 +37,111 @@ def _is_word(mark: Record) -> bool:
 
 
 @inline
-def _extend_by_node(grammar: RuleTrie, chart: Chart, dot: int, node: Record) -> None:
-    """A gap takes the cell with its label. X, the label of what backs off, fits any other."""
-    first, end = gap_children(grammar, chart.dots[dot].node)
+def _extend_by_subtree(grammar: RuleTrie, forest: ParseForest, dot: int, top: Record) -> None:
+    """A gap takes the node with its label. X, the label of what backs off, fits any other."""
+    first, end = gap_children(grammar, forest.dots[dot].trie_node)
     for gap in range(first, end):
         wanted = -1 - grammar.symbols[gap]
-        for cell in chart.cells[node.first_cell : node.end_cell]:
-            label = chart.items[cell].label
+        for node in range(top.first_node, top.end_node):
+            label = forest.nodes[node].label
             if label == wanted or label == X or wanted == X:  # noqa: SIM109
-                extend_by_gap(grammar, chart, dot, cell, wanted)
+                extend_by_gap(grammar, forest, dot, node, wanted)
 
 
 @helper
-def _match(grammar: RuleTrie, chart: Chart, marks: Array, top: int) -> None:
-    """Add the dots of all fragments from one node. Each notes the mark that it needs next."""
-    dot, first = ROOT_DOT, chart.used.dots
-    chart.next_marks[ROOT_DOT] = top
-    while dot < chart.used.dots:
-        place, new = wide(chart.next_marks[dot]), chart.used.dots
+def _match(grammar: RuleTrie, forest: ParseForest, marks: Array, top: int) -> None:
+    """Add the dots of all fragments that begin at `top`. Each notes the mark that it needs next."""
+    dot, first = ROOT_DOT, forest.used.dots
+    forest.next_marks[ROOT_DOT] = top
+    while dot < forest.used.dots:
+        place, new = wide(forest.next_marks[dot]), forest.used.dots
         if place < marks[top].after:
             mark = marks[place]
             extend_by_arc(
-                grammar, chart, dot, mark.start if _is_word(mark) else NONE, mark.symbol, 0.0
+                grammar, forest, dot, mark.start if _is_word(mark) else NONE, mark.symbol, 0.0
             )
-            chart.next_marks[new : chart.used.dots] = place + 1
-            if place > top + 1 and marks[place - 1].after and chart.dots[dot].cell == NONE:
-                new = chart.used.dots
-                _extend_by_node(grammar, chart, dot, marks[place - 1])
-                chart.next_marks[new : chart.used.dots] = marks[place - 1].after - 1
+            forest.next_marks[new : forest.used.dots] = place + 1
+            if place > top + 1 and marks[place - 1].after and forest.dots[dot].tail == NONE:
+                new = forest.used.dots
+                _extend_by_subtree(grammar, forest, dot, marks[place - 1])
+                forest.next_marks[new : forest.used.dots] = marks[place - 1].after - 1
         dot = max(dot + 1, first)
 
 
 @helper
-def _match_words(grammar: RuleTrie, chart: Chart, words: Array, node: Record) -> int:
-    """The dot of the plain rules for all of a node's words, or NONE."""
+def _match_words(grammar: RuleTrie, forest: ParseForest, words: Array, top: Record) -> int:
+    """The dot of the plain rules for all words of a subtree, or NONE."""
     dot = ROOT_DOT
-    for arc in range(node.start, node.end):
-        new: int = chart.used.dots
-        extend_by_arc(grammar, chart, dot, arc, words[arc], 0.0)
-        if chart.used.dots == new:
+    for arc in range(top.start, top.end):
+        new: int = forest.used.dots
+        extend_by_arc(grammar, forest, dot, arc, words[arc], 0.0)
+        if forest.used.dots == new:
             return NONE
         dot = new
     return dot
 
 
-@inline
-def _best_cell(chart: Chart, node: Record) -> int:
-    best = NONE
-    for cell in chart.cells[node.first_cell : node.end_cell]:
-        if best == NONE or chart.items[cell].score > chart.items[best].score:
-            best = wide(cell)
-    return best
-
-
 @helper
+def _end_cell(task: Task, forest: ParseForest, start: int, end: int, kind: int) -> int:
+    """X is never dropped, since it is the only label that is sure to get an item."""
+    limits = task.config.pop_limit, task.config.label_limit
+    return end_cell(task, forest, (start, end), kind, limits, True)
+
+
+@inline
 def _back_off(
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    chart: Chart,
-    marks: Array,
-    top: int,
-    rules: tuple[int, int, int],
+    task: Task, forest: ParseForest, marks: Array, top: int, rules: tuple[int, int, int]
 ) -> None:
-    """Queue a node's children, joined two at a time from the left. The queue must be empty."""
-    unary, straight, inverted = rules
-    joined, place, last = (
-        _best_cell(chart, marks[top + 1]),
-        marks[top + 1].after,
-        marks[top].after - 1,
-    )
+    """Join a subtree's children two at a time from the left. The last join's cubes stay open."""
+    (unary, straight, inverted), first_child = rules, marks[top + 1]
+    joined, place, last = wide(first_child.best_node), first_child.after, marks[top].after - 1
     if place == last and joined != NONE:
-        offer_cube(config, lm, cache, chart, unary, glue_dot(chart, NONE, joined))
-    while place < last and joined != NONE:
-        child, cell = marks[place], _best_cell(chart, marks[place])
-        if cell == NONE:  # only forced decoding leaves a node without items
-            return
+        add_cube(forest, task.cache, unary, glue_dot(forest, NONE, joined))
+    while place < last and joined != NONE and marks[place].best_node != NONE:
+        child = marks[place]
         for rule in (straight, inverted):
-            offer_cube(config, lm, cache, chart, rule, glue_dot(chart, joined, cell))
-        place, joined = child.after, wide(chart.used.items)
+            add_cube(forest, task.cache, rule, glue_dot(forest, joined, child.best_node))
+        place = child.after
         if place < last:
-            prune(chart, config, lm, cache, (marks[top].start, child.end), config.pop_limit, False)
-            joined = joined if chart.used.items > joined else NONE
+            joined = _end_cell(task, forest, marks[top].start, child.end, SPAN_CELL)
+
+
+@inline
+def _add_grammar_cubes(task: Task, forest: ParseForest, marks: Array, top: int) -> None:
+    """Add the cubes of the fragments that match a subtree, and of plain rules for its words."""
+    first_dot = forest.used.dots
+    _match(task.grammar, forest, marks, top)
+    end_dot = forest.used.dots
+    plain = _match_words(task.grammar, forest, task.sentence.words, marks[top])
+    for index in range(first_dot, forest.used.dots):
+        if forest.next_marks[index] == marks[top].after if index < end_dot else index == plain:
+            dot = forest.dots[index]
+            add_cube(forest, task.cache, rules_at(task, dot.trie_node, dot.gaps), index)
 
 
 @kernel
-def parse_tree(
-    grammar: RuleTrie,
-    config: SearchConfig,
-    lm: LanguageModels,
-    cache: RuleCache,
-    chart: Chart,
-    tree: InputTree,
-    sentence: EncodedSentence,
-) -> int:
-    """Build the hypergraph of a parsed sentence. Returns its goal item, or NONE."""
-    clear(chart, config)
+def parse_tree(task: Task, forest: ParseForest, tree: InputTree) -> int:
+    """Build the forest of a parsed sentence. Returns its goal node, or NONE."""
+    clear(forest)
+    config, word_rules = task.config, task.sentence.word_rules
     joiners = (
-        built_in_rule(config, lm, cache, sentence, UNARY_RULE),
-        built_in_rule(config, lm, cache, sentence, GLUE2_RULE),
-        built_in_rule(config, lm, cache, sentence, INVERTED_RULE) if config.inverted_glue else NONE,
+        glue_rule(task, UNARY_RULE, config.glue),
+        glue_rule(task, GLUE2_RULE, config.glue or config.glue2),
+        glue_rule(task, INVERTED_RULE, config.inverted_glue),
     )
-    for top in tree.bottom_up:
-        node = tree.marks[top]
-        if _is_word(tree.marks[top + 1]):
-            first, end = sentence.word_rules[node.start], sentence.word_rules[node.end]
-            rule = sentence_rules(config, lm, cache, sentence, first, end, False)
-            offer_cube(
-                config, lm, cache, chart, rule, add_dot(chart, ROOT_DOT, node.start, NONE, 0.0)
-            )
+    for place in tree.bottom_up:
+        top = tree.marks[place]
+        if _is_word(tree.marks[place + 1]):
+            rule = sentence_rules(task, word_rules[top.start], word_rules[top.end], False)
+            add_cube(forest, task.cache, rule, add_dot(forest, ROOT_DOT, top.start, NONE, 0.0))
         else:
-            _back_off(config, lm, cache, chart, tree.marks, top, joiners)
-        first_dot = chart.used.dots
-        _match(grammar, chart, tree.marks, top)
-        end_dot, plain = chart.used.dots, _match_words(grammar, chart, sentence.words, node)
-        for index in range(first_dot, chart.used.dots):
-            if chart.next_marks[index] == node.after if index < end_dot else index == plain:
-                dot = chart.dots[index]
-                rule = rules_at(grammar, config, lm, cache, dot.node, dot.gaps)
-                offer_cube(config, lm, cache, chart, rule, index)
-        first_item, node.first_cell = chart.used.items, chart.used.cells
-        prune(chart, config, lm, cache, (node.start, node.end), config.pop_limit, False)
-        list_cells(chart, first_item, config.label_limit)
-        node.end_cell = chart.used.cells
-    root, goal = tree.marks[0], wide(chart.used.items)
-    rule = built_in_rule(config, lm, cache, sentence, FINAL_START_RULE)
-    for cell in chart.cells[root.first_cell : root.end_cell]:
-        offer_cube(config, lm, cache, chart, rule, glue_dot(chart, NONE, cell))
-    prune(chart, config, lm, cache, (root.start, root.end), config.pop_limit, True)
-    return goal if chart.used.items > goal else NONE
+            _back_off(task, forest, tree.marks, place, joiners)
+        _add_grammar_cubes(task, forest, tree.marks, place)
+        top.first_node = forest.used.nodes
+        is_empty = _end_cell(task, forest, top.start, top.end, SPAN_CELL) == NONE
+        top.end_node = forest.used.nodes
+        top.best_node = NONE if is_empty else add_best_node(forest)
+    root, rule = tree.marks[0], glue_rule(task, FINAL_START_RULE, True)
+    for node in range(root.first_node, root.end_node):
+        add_cube(forest, task.cache, rule, glue_dot(forest, NONE, node))
+    return _end_cell(task, forest, root.start, root.end, GOAL_CELL)

@@ -29,9 +29,13 @@ from .training.evaluation.results import Result
 from .training.tune.loop import Tuned
 from .translation.documents import DraftedFile
 from .translation.explain.explanation import Explanation
+from .translation.features.contract import OutputFeature, RuleFeature, SpanFeature
+from .translation.forcing import Unreachable
+from .translation.forest.forest import Forest
+from .translation.forest.graph import Hyperedge, Node
+from .translation.forest.semirings import Semiring
 from .translation.output.derivation import Derivation
 from .translation.output.results import Translation
-from .translation.search.forcing import Unreachable
 
 __version__: str
 
@@ -46,15 +50,22 @@ __all__ = [
     "Example",
     "Explanation",
     "ExtractSettings",
+    "Forest",
     "Gap",
     "HieroError",
+    "Hyperedge",
     "Lesson",
     "Model",
+    "Node",
+    "OutputFeature",
     "PreorderSettings",
     "Reordered",
     "Resources",
     "Result",
     "Rule",
+    "RuleFeature",
+    "Semiring",
+    "SpanFeature",
     "Translation",
     "TuneSettings",
     "Tuned",

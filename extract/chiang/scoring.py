@@ -10,6 +10,7 @@ from ..bits import count_below, lowest
 from ..corpus import Corpus, Side
 from ..prefetch import AHEAD, fetch_ahead
 from ..smoothing import Smoothing, log10, log_probability
+from ..syntax import VARIANTS
 from .counting import UNIT, CountedRules
 from .occurrences import Limits
 from .selection import Selection
@@ -170,3 +171,10 @@ def score_rules(
     return out._replace(
         targets=out.targets[: out.target_lengths.sum()], links=out.links[: out.link_counts.sum()]
     )
+
+
+def feature_names(corpus: Corpus) -> list[str]:
+    """Name the columns that `score_rules` gives the rules of this corpus."""
+    sides = {"Source": corpus.source, "Target": corpus.target}
+    parsed = [name for name, side in sides.items() if len(side.distances)]
+    return [*FEATURES, *(f"{name}Syntax{kind}" for name in parsed for kind in VARIANTS)]

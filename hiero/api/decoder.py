@@ -5,34 +5,34 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from hiero.api.front import Front, listed
 from hiero.base import memory_needs
 from hiero.base.budget import check_needs, fitted
 from hiero.base.errors import HieroError, log
 from hiero.base.lines import PathLike, Paths, as_list, name_of
 from hiero.base.settings import DecodeSettings, GrammarFormat, InputFormat, Resources, TuneSettings
-from hiero.models.grammar.rule import Rule
+from hiero.formats.glossaries import Entries
 from hiero.models.weights.checks import checked_weights, unknown_weights
 from hiero.models.weights.entries import Weights
-from hiero.models.weights.features import (
-    LATTICE_COST,
-    TRANSFER,
-    TREE_FEATURES,
-    starting_weights,
-    switched_weights,
-)
+from hiero.models.weights.names import LATTICE_COST
 from hiero.models.weights.weight_files import read_weights
 from hiero.text.segments.codec import TextCodec
-from hiero.text.segments.glossary import Entries
+from hiero.translation.features.built_in import (
+    starting_weights,
+    starts_of,
+    switched_weights,
+    weights_needing,
+)
+from hiero.translation.features.user import UserFeatures, load_features
 from hiero.translation.input.lattice_reader import takes_lattices, with_lattice_weight
 from hiero.translation.input.reader import Reader
 from hiero.translation.output.results import Translation
-from hiero.translation.search.forcing import Unreachable
-from hiero.translation.system import System, SystemFiles
+from hiero.translation.parts import SystemFiles
+from hiero.translation.system import System
 from hiero.translation.translator import Translator
 
 if TYPE_CHECKING:
     from hiero.training.tune.loop import Tuned
-    from hiero.translation.explain.explanation import Explanation
 
 
 def _weights(weights: PathLike | Mapping[str, float] | None, settings: DecodeSettings) -> Weights:
@@ -43,24 +43,28 @@ def _weights(weights: PathLike | Mapping[str, float] | None, settings: DecodeSet
     return Weights(checked_weights(weights))
 
 
-def _with_tree_weights(
-    values: dict[str, float], system: System, is_start: bool
-) -> dict[str, float]:
-    """Starting weights include those of syntax-based rules. Transfer rules always count."""
-    added = (*(TREE_FEATURES if is_start else ()), TRANSFER)
-    starts = {one.name: one.start for one in added if one.name in system.features}
+def _completed(values: dict[str, float], system: System, is_start: bool) -> dict[str, float]:
+    """Add the starting weights of features that always count: the user's, and transfer rules'.
+
+    If `values` are starting weights, add those of syntax-based rules too.
+    """
+    starts = weights_needing("tree_rules") if is_start else {}
+    starts |= weights_needing("transfer_rules")
+    starts = {name: start for name, start in starts.items() if name in system.features.names}
     if is_start and system.rules.traits.source_trees:
         starts |= switched_weights(["glue2"])
+    starts |= starts_of(system.user_features)
     return values | {name: start for name, start in starts.items() if name not in values}
 
 
-class Decoder:
+class Decoder(Front):
     """Translates tokenised text with a grammar, weights and, if given, a KenLM model.
 
     `grammar` is one or more stored or text grammars. `weights` is a mapping, a weights file,
     or a config of Moses, Joshua or cdec; without it, the starting weights are used.
     With `input_format="plf"`, a sentence may be a lattice wherever one is taken. With "trees", and
     always for rules that match a source tree, it is a parse in Penn brackets or CoNLL-U.
+    `user_features` are features of your own: objects, or Python files that define them.
     """
 
     def __init__(
@@ -72,6 +76,7 @@ class Decoder:
         settings: DecodeSettings | None = None,
         grammar_format: GrammarFormat | None = None,
         input_format: InputFormat = "text",
+        user_features: UserFeatures = (),
     ) -> None:
         settings = settings or DecodeSettings()
         values, max_span, glue_labels, berkeley_lm = _weights(weights, settings)
@@ -79,44 +84,30 @@ class Decoder:
         values = with_lattice_weight(values) if lattices else values
         grammars = tuple(os.fspath(path) for path in as_list(grammar))
         lm_file = os.fspath(lm) if lm else None
-        system = System(
-            SystemFiles(
-                grammars,
-                grammar_format,
-                tuple(values),
-                lm_file,
-                berkeley_lm=berkeley_lm,
-                lattices=lattices,
-            )
+        files = SystemFiles(
+            grammars,
+            grammar_format,
+            tuple(values),
+            lm_file,
+            berkeley_lm=berkeley_lm,
+            lattices=lattices,
         )
-        values = _with_tree_weights(values, system, weights is None)
+        system = System(files, load_features(user_features))
+        values = _completed(values, system, weights is None)
         origin = "weights" if weights is None or isinstance(weights, Mapping) else name_of(weights)
-        if weights is not None and (fault := unknown_weights(values, system.features)):
+        if weights is not None and (fault := unknown_weights(values, system.features.names)):
             log.warning("%s: %s", origin, fault)
-        if named := [name for name in system.lattice_features if not name.startswith(LATTICE_COST)]:
+        if named := [
+            name for name in system.features.of_lattices if not name.startswith(LATTICE_COST)
+        ]:
             log.info("%s: taken as scores of the lattices' edges: %s", origin, ", ".join(named))
         settings = replace(
             settings,
             max_span=settings.max_span or max_span,
             glue_label=settings.glue_label or glue_labels,
         )
-        reader = Reader(TextCodec(), system=system, input_format=input_format)
+        reader = Reader(system, TextCodec(), input_format)
         self._translator = Translator(system, values, settings, reader)
-
-    @property
-    def takes_trees(self) -> bool:
-        """Whether it translates parse trees in place of lines of text."""
-        return self._translator.reader.takes_trees
-
-    @property
-    def weights(self) -> dict[str, float]:
-        return dict(self._translator.weights)
-
-    def decode(
-        self, sentence: str, kbest: int = 1, *, glossary: Entries | None = None
-    ) -> Sequence[Translation]:
-        """Up to `kbest` distinct translations, best first."""
-        return self._translator.decode(sentence, kbest, self._translator.codec.glossary(glossary))
 
     def decode_all(
         self,
@@ -124,28 +115,13 @@ class Decoder:
         kbest: int = 1,
         *,
         glossary: Entries | None = None,
+        derivations: bool = False,
         resources: Resources | None = None,
     ) -> Iterator[Sequence[Translation]]:
-        """`decode` for each sentence, on all cores, in order and as soon as each is ready."""
-        terms = self._translator.codec.glossary(glossary)
-        yield from self._translator.decode_all(sentences, kbest, terms, resources=resources)
-
-    def explain(
-        self, sentence: str, alternatives: int = 5, *, glossary: Entries | None = None
-    ) -> "Explanation":
-        """Why a sentence is translated as it is. Prints in a terminal, renders in a notebook."""
-        from hiero.translation.explain.explanation import explain
-
-        terms = self._translator.codec.glossary(glossary)
-        return explain(self._translator, sentence, alternatives, terms)
-
-    def force(self, sentence: str, reference: str) -> Translation | Unreachable:
-        """The best derivation that yields exactly `reference`, or what cannot be reached."""
-        return self._translator.force(sentence, reference)
-
-    def rules(self, phrase: str) -> list[tuple[float, Rule]]:
-        """The rules whose source side is `phrase`, with their weighted scores, best first."""
-        return self._translator.rules(phrase)
+        """Run `decode` for each sentence, on all cores, in order and as soon as each is ready."""
+        terms, distinct = self._translator.glossary(glossary), not derivations
+        lists = self._translator.decode_all(sentences, kbest, terms, None, resources, distinct)
+        yield from map(listed, lists)
 
 
 def tune_weights(

@@ -15,21 +15,22 @@ from hiero.base.files import owned_folder, write_lines
 from hiero.base.lines import Lines, PathLike, input_encoding
 from hiero.base.settings import Resources
 from hiero.text.corpus.dev_set import read_dev_set
-from hiero.training.config.checks import check
 from hiero.training.config.reading import ConfigLike, read_config
-from hiero.training.config.schema import Config, TestSet
+from hiero.training.config.schema import Config, SystemConfig, TestSet
 from hiero.training.evaluation import page, tables
 from hiero.training.evaluation.metrics import Scorer
 from hiero.training.evaluation.results import METRICS, Result, Run, largest_changes, summarize
-from hiero.training.recipe import Recipe, Trained, with_preset
+from hiero.training.recipe import TrainedSystem, checked, plan_memory, train_system
+from hiero.training.run import TrainingRun
+from hiero.translation.features.user import UserFeatures, load_features
 
 SIGNATURES = "signatures.txt"
 
 
 class _Test:
-    def __init__(self, files: TestSet, recipe: Recipe, tokenized: bool) -> None:
-        copy = recipe.stages.rereadable
-        self.name, self._recipe = files.name, recipe
+    def __init__(self, files: TestSet, training: TrainingRun, tokenized: bool) -> None:
+        copy = training.stages.rereadable
+        self.name, self._training = files.name, training
         self._trees = files.trees and copy(files.trees)
         self._paths = [copy(path) for path in (files.source or "", *files.references)]
         texts = read_dev_set(self._paths[0], self._paths[1:])
@@ -37,17 +38,18 @@ class _Test:
         self.scorer = Scorer(self.references, "none" if tokenized else None)
         self.signatures = [f"{name.upper()} {self.scorer.signature(name)}" for name in METRICS]
 
-    def run(self, trained: Trained, takes_trees: bool, resources: Resources) -> Run:
+    def run(self, trained: TrainedSystem, takes_trees: bool, resources: Resources) -> Run:
         def make(out: Path) -> dict[str, Any]:
             trees = self._trees if takes_trees else None
-            model = Model(self._recipe.folder, trained.chosen.manifest, trained.system)
+            manifest = trained.chosen.manifest
+            model = Model(self._training.folder, manifest, trained.bench.translator(manifest))
             lines = list(model.translate_all(self.source, trees=trees, resources=resources))
             write_lines(out / "output", lines)
             statistics = {metric: self.scorer.statistics(metric, lines) for metric in METRICS}
             self.scorer.explain_zero(self.name, statistics["bleu"])
             return {metric: rows.tolist() for metric, rows in statistics.items()}
 
-        stages = self._recipe.stages
+        stages = self._training.stages
         inputs = trained.chosen.key, stages.digests(*self._paths, self._trees), self.signatures
         folder, facts = stages.run("test", inputs, make)
         return Run(
@@ -55,18 +57,20 @@ class _Test:
         )
 
 
-def _check(config: Config) -> None:
+def _checked_systems(config: Config, user_features: UserFeatures) -> dict[str, SystemConfig]:
     if not config.tests:
         raise HieroError(
             f"{config.name} has no test set; add a [[test]] with a source and references"
         )
+    systems, features = {}, load_features(user_features)
     for name, system in config.systems.items():
         try:
-            check(system)
+            systems[name] = checked(system, features)
             if system.takes_trees and not all(test.trees for test in config.tests):
                 raise HieroError("it takes parsed input, so it needs trees in each [[test]]")
         except HieroError as error:
             raise HieroError(f"{config.name}, system {name!r}: {error}") from None
+    return systems
 
 
 def _file_name(*parts: object) -> str:
@@ -114,29 +118,31 @@ def run_experiment(
     overrides: Mapping[str, Any] | None = None,
     data_dir: PathLike | None = None,
     resources: Resources | None = None,
+    user_features: UserFeatures = (),
 ) -> list[Result]:
     """Train each system of a config once per seed, and compare them on its test sets.
 
     Writes the results in several forms into `output`. A rerun does only what is missing there.
+    `user_features`, objects or Python files, are added to every system.
     """
     read, resources = read_config(config, overrides, data_dir), resources or Resources()
-    _check(read)
+    systems = _checked_systems(read, user_features)
     with owned_folder(output, "experiment") as folder, input_encoding(read.base.text.encoding):
-        recipe = Recipe(folder, resources)
-        tests = [_Test(files, recipe, read.base.text.tokenized) for files in read.tests]
+        training = TrainingRun(folder, resources)
+        tests = [_Test(files, training, read.base.text.tokenized) for files in read.tests]
         test_lines = [line for test in tests for line in test.source]
-        recipe.check_memory(map(with_preset, read.systems.values()), test_lines)
+        plan_memory(training, systems.values(), test_lines)
         runs: dict[str, dict[str, list[Run]]] = {test.name: {} for test in tests}
         curves: dict[str, list[list[float]]] = {}
-        for number, (name, system) in enumerate(read.systems.items(), 1):
+        for number, (name, system) in enumerate(systems.items(), 1):
             for seed in read.study.seeds:
                 log.info("system %d of %d, %s, seed %d", number, len(read.systems), name, seed)
-                trained = recipe.train(
-                    replace(with_preset(system), tune=replace(system.tune, seed=seed))
+                trained = train_system(
+                    training, replace(system, tune=replace(system.tune, seed=seed))
                 )
                 curves.setdefault(name, []).append(trained.curve)
                 for place, test in enumerate(tests, 1):
-                    run = test.run(trained, system.takes_trees, recipe.resources_for("tune"))
+                    run = test.run(trained, system.takes_trees, training.resources_for("tune"))
                     runs[test.name].setdefault(name, []).append(run)
                     file = _file_name(number, name, place, test.name, f"seed{seed}")
                     write_lines(folder / "translations" / file, run.lines)

@@ -1,54 +1,37 @@
 """A trained model, as programs use it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
+from hiero.api.front import Front
 from hiero.base.lines import Lines, PathLike, require_same_length
 from hiero.base.settings import InputFormat, Resources
+from hiero.formats.glossaries import Entries
 from hiero.models.grammar.rule import Example, Rule
 from hiero.models.lessons.lesson import Lesson
 from hiero.text.segments.draft import Draft
-from hiero.text.segments.glossary import Entries
+from hiero.translation.features.user import UserFeatures
 from hiero.translation.model_folder.manifest import Manifest, read_manifest
 from hiero.translation.model_folder.opening import open_teacher, open_translator
 from hiero.translation.output.drafts import draft_text
-from hiero.translation.output.results import Translation
-from hiero.translation.search.forcing import Unreachable
-from hiero.translation.system import System
 from hiero.translation.teaching import Teacher
+from hiero.translation.translator import Translator
 
 if TYPE_CHECKING:
     from hiero.translation.documents import DraftedFile
-    from hiero.translation.explain.explanation import Explanation
 
 
-class Model:
+class Model(Front):
     """A trained translator, from `hiero.load` or `hiero.train`. Safe to share between threads."""
 
-    def __init__(
-        self,
-        folder: Path,
-        manifest: Manifest,
-        system: System | None = None,
-        input_format: InputFormat = "text",
-    ) -> None:
-        self._folder, self._manifest = folder, manifest
-        self._translator = open_translator(folder, manifest, system, input_format)
+    def __init__(self, folder: Path, manifest: Manifest, translator: Translator) -> None:
+        self._folder, self._manifest, self._translator = folder, manifest, translator
 
     @property
     def languages(self) -> tuple[str | None, str | None]:
         """The source's and the target's code, where known."""
         return self._manifest.text.languages
-
-    @property
-    def takes_trees(self) -> bool:
-        """Whether it translates parse trees in place of lines of text."""
-        return self._translator.reader.takes_trees
-
-    @property
-    def weights(self) -> dict[str, float]:
-        return dict(self._translator.weights)
 
     @overload
     def translate(self, text: str, *, glossary: Entries | None = None) -> str: ...  # type: ignore[overload-overlap]
@@ -62,7 +45,7 @@ class Model:
             return list(self.translate_all(text, glossary=glossary))
         if "\n" in text or self.takes_trees:
             return "\n".join(self.translate_all(text.split("\n"), glossary=glossary))
-        return self._translator.translate(text, self._translator.codec.glossary(glossary))
+        return self._translator.translate(text, self._translator.glossary(glossary))
 
     def translate_all(
         self,
@@ -77,13 +60,13 @@ class Model:
         A model with preordering takes trees in place of the lines, or beside them in `trees`.
         """
         translator = self._translator
-        terms = translator.codec.glossary(glossary)
+        terms = translator.glossary(glossary)
         for kbest in translator.decode_all(lines, 1, terms, trees, resources):
             yield translator.finish(kbest)
 
     def draft(self, text: str, *, glossary: Entries | None = None) -> Draft:
         """A translation with its confidence, its unknown words and its doubtful ones."""
-        return draft_text(self._translator, text, self._translator.codec.glossary(glossary))
+        return draft_text(self._translator, text, self._translator.glossary(glossary))
 
     def translate_file(
         self,
@@ -99,33 +82,10 @@ class Model:
         from hiero.translation.documents import fill
 
         require_free_output(output, overwrite)
-        terms = self._translator.codec.glossary(glossary)
+        terms = self._translator.glossary(glossary)
         data, drafted = fill(Lines(path), self._translator, terms, resources or Resources())
         write_output(output, [data], overwrite)
         return drafted
-
-    def decode(
-        self, sentence: str, kbest: int = 1, *, glossary: Entries | None = None
-    ) -> Sequence[Translation]:
-        """Up to `kbest` translations as the search sees them: tokens, features and derivations."""
-        return self._translator.decode(sentence, kbest, self._translator.codec.glossary(glossary))
-
-    def explain(
-        self, sentence: str, alternatives: int = 5, *, glossary: Entries | None = None
-    ) -> "Explanation":
-        """Why a sentence is translated as it is. Prints in a terminal, renders in a notebook."""
-        from hiero.translation.explain.explanation import explain
-
-        terms = self._translator.codec.glossary(glossary)
-        return explain(self._translator, sentence, alternatives, terms)
-
-    def force(self, sentence: str, reference: str) -> Translation | Unreachable:
-        """The best derivation that yields exactly `reference`, or what cannot be reached."""
-        return self._translator.force(sentence, reference)
-
-    def rules(self, phrase: str) -> list[tuple[float, Rule]]:
-        """The rules whose source side is the tokens of `phrase`, with their scores, best first."""
-        return self._translator.rules(phrase)
 
     def examples(self, rule: Rule, limit: int = 3) -> list[Example]:
         """Sentence pairs that a rule comes from. A model with a stored grammar knows none."""
@@ -157,18 +117,26 @@ class Model:
     @property
     def lessons(self) -> list[Lesson]:
         """What it has been taught, by any process, oldest first."""
-        learner = self._translator.system.learner
-        return [entry.lesson for entry in learner.taught().lessons] if learner else []
+        rules = self._translator.system.parts.teachable_rules
+        return [entry.lesson for entry in rules.taught().lessons] if rules else []
 
     def forget(self, *numbers: int) -> None:
         """Take lessons back. An earlier lesson with the same source then counts again."""
         self._teacher().journal.forget(numbers)
 
 
-def load(path: PathLike, *, fast: bool = False, input_format: InputFormat = "text") -> Model:
+def load(
+    path: PathLike,
+    *,
+    fast: bool = False,
+    input_format: InputFormat = "text",
+    user_features: UserFeatures = (),
+) -> Model:
     """Open a model folder. Nothing in it is run or unpickled.
 
     With `fast` the model leaves out its network, and has the weights that were tuned for that.
-    With `input_format="plf"`, a line to translate may be a lattice.
+    With `input_format="plf"`, a line to translate may be a lattice. A model that was trained with
+    features of your own needs them as `user_features`: objects, or Python files that define them.
     """
-    return Model(Path(path), read_manifest(Path(path), fast), None, input_format)
+    folder, manifest = Path(path), read_manifest(Path(path), fast)
+    return Model(folder, manifest, open_translator(folder, manifest, input_format, user_features))

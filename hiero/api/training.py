@@ -8,39 +8,44 @@ from typing import Any
 from hiero.api.model import Model
 from hiero.base.errors import log
 from hiero.base.files import owned_folder, write_lines
-from hiero.base.lines import PathLike
+from hiero.base.lines import PathLike, input_encoding
 from hiero.base.settings import Resources
 from hiero.models.lessons.journal import JOURNAL, Journal
-from hiero.models.weights.features import NEURAL
-from hiero.training.config.checks import check
 from hiero.training.config.reading import ConfigLike, read_config
 from hiero.training.config.schema import SystemConfig
-from hiero.training.recipe import Recipe, Trained, with_preset
+from hiero.training.recipe import TrainedSystem, checked, plan_memory, train_system
+from hiero.training.run import TrainingRun
+from hiero.training.stages.lessons import with_lesson_weights
 from hiero.training.stages.publish import publish
+from hiero.translation.features.network import NetworkScore
+from hiero.translation.features.user import UserFeatures
 from hiero.translation.model_folder import cache
 from hiero.translation.model_folder.manifest import SUMMARY, read_manifest
+from hiero.translation.model_folder.opening import open_translator
 
 
-def _network_line(trained: Trained) -> str:
+def _network_line(trained: TrainedSystem) -> str:
     if trained.rescored is None:
         return "no network   the corpus is too small for one"
     if trained.chosen is trained.plain:
-        score = trained.rescored.tuned.score
+        score = trained.rescored.result.score
         return f"no network   it did not help on the dev set: {score:.2f} with it"
-    return f"with --fast  {trained.plain.tuned.score:.2f}, without the network"
+    return f"with --fast  {trained.plain.result.score:.2f}, without the network"
 
 
-def _facts(trained: Trained, system: SystemConfig) -> dict[str, Any]:
+def _facts(trained: TrainedSystem, system: SystemConfig) -> dict[str, Any]:
     counts = {name: value for name, value in trained.facts.items() if name != "languages"}
     return counts | {
         "dev_metric": "BLEU" if system.tune.objective == "bleu" else "(TER - BLEU) / 2",
-        "dev_score": trained.chosen.tuned.score,
-        "dev_fast_score": trained.plain.tuned.score,
+        "dev_score": trained.chosen.result.score,
+        "dev_fast_score": trained.plain.result.score,
     }
 
 
-def _summary(folder: Path, recipe: Recipe, trained: Trained, system: SystemConfig) -> list[str]:
-    facts, tuned = _facts(trained, system), trained.chosen.tuned
+def _summary(
+    folder: Path, run: TrainingRun, trained: TrainedSystem, system: SystemConfig
+) -> list[str]:
+    facts, tuned = _facts(trained, system), trained.chosen.result
     size = sum(cache.size_of(folder / name) for name in read_manifest(folder).files.values())
     entries = facts["dictionary_entries"]
     pair = " to ".join(code or "unknown" for code in trained.chosen.manifest.text.languages)
@@ -52,10 +57,10 @@ def _summary(folder: Path, recipe: Recipe, trained: Trained, system: SystemConfi
         f"model        {facts['rules']:,} rules, {size / 1e6:,.1f} MB",
         *(
             f"{name:<12} {seconds:.1f} s{' (cached)' * cached}"
-            for name, seconds, cached in recipe.stages.timings.values()
+            for name, seconds, cached in run.stages.timings.values()
         ),
         f"dev {facts['dev_metric']}     {tuned.score:.2f}, from {trained.curve[0]:.2f} untuned",
-        *([_network_line(trained)] if NEURAL.switch in system.features else []),
+        *([_network_line(trained)] if NetworkScore.switch in system.features else []),
         f"signature    {tuned.signature}",
     ]
 
@@ -76,15 +81,15 @@ def train(
     overrides: Mapping[str, Any] | None = None,
     data_dir: PathLike | None = None,
     resources: Resources | None = None,
+    user_features: UserFeatures = (),
 ) -> Model:
     """Train and tune a model from a TOML file, or from a mapping of the same shape.
 
     `overrides` has that shape too. Finished stages are kept beside `output`, and are not run
     again. The model that was there stays usable until the new one is whole, and its lessons stay.
+    `user_features`, objects or Python files, are used beside any that the config names.
     """
-    system = read_config(config, overrides, data_dir).base
-    check(system)
-    system = with_preset(system)
+    system = checked(read_config(config, overrides, data_dir).base, user_features)
     if system.data.dev_trees and not system.takes_trees:
         log.warning("dev_trees are left unused, since this system takes no trees")
     with (
@@ -92,15 +97,16 @@ def train(
         owned_folder(cache.cache_of(folder), cache.KIND) as stage_folder,
     ):
         _note_lessons(folder, system)
-        recipe = Recipe(stage_folder, resources or Resources())
-        recipe.check_memory([system])
-        trained = recipe.train(system)
-        manifest = replace(
-            recipe.with_lesson_weights(system, trained), facts=_facts(trained, system)
-        )
-        model = Model(folder, publish(manifest, recipe.stages, folder))
-        write_lines(folder / SUMMARY, _summary(folder, recipe, trained, system))
-        recipe.stages.remove_unused()
+        run = TrainingRun(stage_folder, resources or Resources())
+        plan_memory(run, [system])
+        trained = train_system(run, system)
+        with input_encoding(system.text.encoding):
+            manifest = with_lesson_weights(trained.bench, system, trained.chosen.manifest)
+        manifest = publish(replace(manifest, facts=_facts(trained, system)), run.stages, folder)
+        translator = open_translator(folder, manifest, user_features=system.user_features)
+        model = Model(folder, manifest, translator)
+        write_lines(folder / SUMMARY, _summary(folder, run, trained, system))
+        run.stages.remove_unused()
     log.info("the model is in %s", output)
     log.info("its stages are cached in %s; `hiero clean %s` removes them", stage_folder, output)
     return model

@@ -8,6 +8,8 @@ import numpy as np
 
 from hiero.base.jit import Array, allocating_kernel
 
+STOP = -1  # see `Runs.closed`
+
 
 @allocating_kernel
 def _selection(offsets: Array, chosen: Array) -> tuple[Array, Array]:
@@ -59,6 +61,11 @@ class Runs(NamedTuple):
     def joined(cls, parts: Sequence["Runs"]) -> Self:
         offsets = np.append(0, np.cumsum(np.concatenate([part.lengths for part in parts])))
         return cls(offsets, np.concatenate([part.values for part in parts]))
+
+    def closed(self) -> Self:
+        """Add a STOP after each run, as for the end of a sentence."""
+        offsets, values = self
+        return type(self)(offsets + np.arange(len(offsets)), np.insert(values, offsets[1:], STOP))
 
     def run(self, index: int) -> Array:
         return self.values[self.offsets[index] : self.offsets[index + 1]]

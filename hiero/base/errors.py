@@ -2,6 +2,7 @@
 
 import difflib
 import logging
+import traceback
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -56,3 +57,12 @@ def warn_lines(name: object, lines: Sequence[int], what: str) -> None:
         shown = ", ".join(map(str, lines[:5])) + (", ..." if len(lines) > 5 else "")
         plural = "s" * (len(lines) > 1)
         log.warning("%s: %s: %d in all, on line%s %s", name, what, len(lines), plural, shown)
+
+
+def describe_exception(error: BaseException, file: str) -> str:
+    """Say in one clause what a user's code raised, and the line of their file that led to it."""
+    frames = traceback.extract_tb(error.__traceback__)
+    lines = [frame.lineno for frame in frames if frame.filename == file]
+    place = f" at {file}, line {lines[-1]}" if lines else ""
+    message = " ".join(str(error).split())
+    return f"raised {type(error).__name__}{place}" + f": {message:.200}" * bool(message)

@@ -7,7 +7,7 @@ Choose a decorator by who calls the function:
 * `inline`: a helper in an inner loop, where passing its arrays would cost more than its work.
 
 These run without numba's reference counting, which would cost an atomic operation per array per
-call. So they cannot make an array; the caller passes one to fill. An `allocating_kernel` can.
+call. So they cannot make or return an array; callers pass one. An `allocating_kernel` can.
 
 With NUMBA_DISABLE_JIT=1 nothing is compiled: see `uncompiled.py`. Those two files are all that the
 engines import from `hiero`.
@@ -40,7 +40,12 @@ IS_COMPILED = not numba.config.DISABLE_JIT
 # An integer of any width as an int64. `int` would keep a narrow field narrow.
 wide = cast(Callable[[Any], int], np.int64 if IS_COMPILED else uncompiled.as_int64)
 
-_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "nogil": True,
+    "_nrt": False,
+    "error_model": "numpy",
+    "no_cfunc_wrapper": True,
+}
 
 
 @cache

@@ -1,11 +1,19 @@
 """Filling the HTML templates. Everything is escaped, so users' text stays text."""
 
+import unicodedata
 from functools import cache
 from typing import Any
 
 import jinja2
 
 PALETTE = ("#1f6fb2", "#c4500a", "#1a7f4b", "#a3369b", "#8a6d00", "#0e7c86", "#b3303f", "#5b55c9")
+_NARROW, _WIDE = 9.2, 15.5  # pixels per letter
+
+
+def text_width(word: str) -> float:
+    """Guess a word's pixels. Scripts that monospace fonts lack get the room of wide letters."""
+    letters = [letter for letter in word if unicodedata.category(letter) not in ("Mn", "Cf")]
+    return sum(_NARROW if letter < "\u0530" else _WIDE for letter in letters)
 
 
 @cache

@@ -213,6 +213,8 @@ class DecodeSettings(Options):
     glue_label: tuple[str, ...] = option(
         (), "a label that glue may join; there may be several (default: any, or as imported)"
     )
+    glue: bool = option(True, "add the rules S -> <X, X> and S -> <S X, S X>")
+    copy: bool = option(True, "add a rule for each word that copies it")
     glue2: bool = option(False, "add the rule X -> <X1 X2, X1 X2>")
     inverted_glue: bool = option(False, "add the rule X -> <X1 X2, X2 X1>")
 

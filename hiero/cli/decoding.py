@@ -1,16 +1,12 @@
 """Commands that use a grammar, weights and an LM given as separate files."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, cast
+from typing import Any
 
 import hiero
 from hiero.base.lines import Lines
 from hiero.base.settings import DecodeSettings, Resources
 from hiero.cli import flags
 from hiero.cli.flags import Arguments, Parser
-
-if TYPE_CHECKING:
-    from hiero.translation.output.results import KBest
 
 
 def add_system(parser: Parser, required: bool = True) -> None:
@@ -24,6 +20,7 @@ def add_system(parser: Parser, required: bool = True) -> None:
         help="weights, or a config of Moses, cdec or Joshua (default: starting weights)",
     )
     flags.add_grammar_format(parser)
+    flags.add_user_features(parser)
     flags.add_options(parser, DecodeSettings)
 
 
@@ -35,6 +32,7 @@ def open_decoder(arguments: Arguments) -> "hiero.Decoder":
         settings=flags.settings_from(arguments, DecodeSettings),
         grammar_format=arguments.grammar_format,
         input_format=arguments.input_format,
+        user_features=arguments.user_features,
     )
 
 
@@ -69,19 +67,18 @@ def _decode(arguments: Arguments) -> None:
     """Translate tokenised text from standard input with a grammar."""
     from hiero.translation.output.kbest_text import KBestWriter
 
-    decoder, writer = open_decoder(arguments), None
-    count = 1 if arguments.kbest is None else arguments.kbest
+    count, translator = flags.kbest_size(arguments), open_decoder(arguments)._translator
+    names, weighted = translator.system.features.names, list(translator.weights)
+    writer = KBestWriter(names, weighted, arguments.kbest_format)
     shows_more = any(value for name, value in vars(arguments).items() if name.startswith("show_"))
-    results = decoder.decode_all(
-        Lines("-"), count, glossary=flags.glossary(arguments), resources=arguments.resources
+    terms, distinct = (
+        translator.glossary(flags.glossary(arguments)),
+        not arguments.derivations,
     )
-    for number, kbest in enumerate(flags.answers(cast(Iterable["KBest"], results), "decoding")):
-        if arguments.kbest is None:
-            text = " ".join(kbest.word_lists[0]) + "\n"
-        else:
-            features, weighted = kbest.system.features, list(decoder.weights)
-            writer = writer or KBestWriter(features, weighted, arguments.kbest_format)
-            text = writer.lines(number, kbest)
+    results = translator.decode_all(Lines("-"), count, terms, None, arguments.resources, distinct)
+    for number, kbest in enumerate(flags.answers(results, "decoding")):
+        is_list = arguments.kbest is not None
+        text = writer.lines(number, kbest) if is_list else translator.finish(kbest) + "\n"
         if shows_more and kbest.searches:
             text = flags.with_fields(text, (_extras(entry, arguments) for entry in kbest))
         flags.write(text)
@@ -91,7 +88,7 @@ def register(commands: Any) -> None:
     parser = flags.add_command(commands, "decode", _decode)
     add_system(parser)
     flags.add_input_format(parser)
-    parser.add_argument("--kbest", type=int, metavar="N", help="list N distinct translations")
+    flags.add_kbest(parser, "list N distinct translations")
     parser.add_argument("--kbest-format", choices=["cdec", "moses"], default="cdec")
     flags.add_glossary(parser)
     parser.add_argument("--show-alignment", action="store_true", help="append the word links")

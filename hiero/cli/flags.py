@@ -33,7 +33,7 @@ class Parser(argparse.ArgumentParser):
 
 
 class _Once(argparse.Action):
-    """For a file, which would otherwise be dropped without a word if the flag came again."""
+    """Refuses a second file, where the first would otherwise be dropped without a word."""
 
     def __call__(self, parser: Any, given: Arguments, value: Any, flag: str | None = None) -> None:
         if getattr(given, self.dest) is not None:
@@ -128,6 +128,23 @@ def glossary(
 
 def add_show_tree(parser: Parser) -> None:
     parser.add_argument("--show-tree", action="store_true", help="append the output's parse tree")
+
+
+def add_user_features(parser: Parser) -> None:
+    text = "a Python file with features of your own, which is run; there may be several"
+    parser.add_argument("--user-features", action="append", default=[], metavar="FILE", help=text)
+
+
+def add_kbest(parser: Parser, text: str) -> None:
+    parser.add_argument("--kbest", type=int, metavar="N", help=text)
+    text = "with --kbest, list derivations, even if they have the same words"
+    parser.add_argument("--derivations", action="store_true", help=text)
+
+
+def kbest_size(arguments: Arguments) -> int:
+    if arguments.derivations and arguments.kbest is None:
+        raise HieroError("--derivations says what --kbest lists; add --kbest N")
+    return 1 if arguments.kbest is None else int(arguments.kbest)
 
 
 def add_fast(parser: Parser) -> None:

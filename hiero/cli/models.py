@@ -41,6 +41,7 @@ def _run_options(arguments: Arguments) -> dict[str, Any]:
         "overrides": overrides,
         "data_dir": arguments.data_dir,
         "resources": arguments.resources,
+        "user_features": arguments.user_features,
     }
 
 
@@ -74,6 +75,7 @@ def _add_run_options(parser: Parser) -> None:
     parser.add_argument(
         "--set", action="append", default=[], metavar="TABLE.KEY=VALUE", help="any config key"
     )
+    flags.add_user_features(parser)
     flags.add_budget(parser)
     flags.add_options(parser, Resources, ["scheduler", "work_dir"])
 

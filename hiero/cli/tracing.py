@@ -13,12 +13,30 @@ from hiero.cli import decoding, flags
 from hiero.cli.flags import Arguments, Parser
 
 
+def _explanation(
+    system: "hiero.Model | hiero.Decoder", sentence: str, glossary: Any, arguments: Arguments
+) -> "hiero.Explanation":
+    """A chart is worth showing even where it holds no derivation."""
+    from hiero.translation.explain.explanation import NoDerivationError
+
+    chart = {"chart": arguments.chart} | (
+        {} if arguments.pops is None else {"pops": arguments.pops}
+    )
+    try:
+        return system.explain(sentence, arguments.alternatives, glossary=glossary, **chart)
+    except NoDerivationError as error:
+        flags.write_lines([error.chart] if error.chart and not arguments.html else [])
+        raise
+
+
 def _explain(arguments: Arguments) -> None:
     """Show the derivation of a sentence's translation, and what its rivals lost on."""
     from hiero.text.trees.streaming import numbered_inputs
 
     if arguments.html not in (None, "-"):
         refuse_to_overwrite(arguments.html, "an explanation", lambda start: b".hiero {" in start)
+    if arguments.pops is not None and not arguments.chart:
+        raise HieroError("--pops says how much --chart shows; add --chart")
     words = arguments.sentence
     if arguments.grammar and arguments.model:  # there is no model, so it is the first word
         words, arguments.model = [arguments.model, *words], None
@@ -33,7 +51,7 @@ def _explain(arguments: Arguments) -> None:
     glossary = flags.glossary(arguments, languages)
     for number, sentence in sentences:
         with at_line(name, number):
-            explanation = system.explain(sentence, arguments.alternatives, glossary=glossary)
+            explanation = _explanation(system, sentence, glossary, arguments)
         if arguments.html in (None, "-"):
             flags.write_lines([explanation.html() if arguments.html else str(explanation)])
         else:
@@ -49,7 +67,12 @@ def _system(arguments: Arguments) -> "hiero.Model | hiero.Decoder":
     if given := [*given, *flags.given_options(arguments, DecodeSettings)]:
         flag = "--" + given[0].replace("_", "-")
         raise HieroError(f"{flag} goes with --grammar; a model has its own in its model.json")
-    return hiero.load(arguments.model, fast=arguments.fast, input_format=arguments.input_format)
+    return hiero.load(
+        arguments.model,
+        fast=arguments.fast,
+        input_format=arguments.input_format,
+        user_features=arguments.user_features,
+    )
 
 
 def _rules(arguments: Arguments) -> None:
@@ -74,7 +97,7 @@ def _rules(arguments: Arguments) -> None:
 def _force(arguments: Arguments) -> None:
     """Find the best derivation of each reference, or what the grammar cannot reach."""
     from hiero.text.trees.streaming import numbered_inputs
-    from hiero.translation.search.forcing import TooLongError
+    from hiero.translation.forcing import TooLongError
 
     files = Lines(arguments.source), Lines(arguments.ref)
     lines, references = map(list, files)
@@ -115,7 +138,14 @@ def _serve(arguments: Arguments) -> None:
         raise HieroError("--port must be from 0 to 65535, and --max-bytes at least 1")
     folder = Path(arguments.model)
     glossary = flags.glossary(arguments, read_manifest(folder).text.languages)
-    app = create_app(folder, arguments.max_bytes, glossary, arguments.fast, arguments.learn)
+    app = create_app(
+        folder,
+        arguments.max_bytes,
+        glossary,
+        arguments.fast,
+        arguments.learn,
+        arguments.user_features,
+    )
     serve(app, arguments.host, arguments.port, arguments.resources.thread_count + 2)
 
 
@@ -132,6 +162,8 @@ def register(commands: Any) -> None:
     parser.add_argument("sentence", nargs="*", metavar="SENTENCE", help="default: standard input")
     parser.add_argument("--html", nargs="?", const="-", metavar="FILE", help="write a page instead")
     parser.add_argument("--alternatives", type=int, default=5, metavar="N", help="default: 5")
+    parser.add_argument("--chart", action="store_true", help="also show the search, cell by cell")
+    parser.add_argument("--pops", type=int, metavar="N", help="to show of each cell (default: 10)")
     flags.add_glossary(parser)
     flags.add_fast(parser)
 
@@ -158,5 +190,6 @@ def register(commands: Any) -> None:
     parser.add_argument("--port", type=int, default=5000, help="0: any free one (default: 5000)")
     parser.add_argument("--max-bytes", type=int, default=65536, metavar="N", help="per request")
     parser.add_argument("--learn", action="store_true", help="let POST /suggest teach the model")
+    flags.add_user_features(parser)
     flags.add_glossary(parser)
     flags.add_fast(parser)

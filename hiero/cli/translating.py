@@ -45,9 +45,11 @@ def _answers(
 ) -> Iterator[str]:
     from hiero.translation.output.kbest_text import KBestWriter
 
-    writer = KBestWriter(translator.system.features, list(translator.weights), "cdec")
-    count = 1 if arguments.kbest is None else arguments.kbest
-    results = translator.decode_all(file, count, glossary, arguments.trees, arguments.resources)
+    writer = KBestWriter(translator.system.features.names, list(translator.weights), "cdec")
+    count, distinct = flags.kbest_size(arguments), not arguments.derivations
+    results = translator.decode_all(
+        file, count, glossary, arguments.trees, arguments.resources, distinct
+    )
     for number, kbest in enumerate(flags.answers(results, "translating")):
         texts = [translator.finish(kbest, rank) for rank in range(len(kbest))]
         text = texts[0] + "\n" if arguments.kbest is None else writer.lines(number, kbest, texts)
@@ -62,13 +64,17 @@ def _translate(arguments: Arguments) -> None:
     from hiero.translation.model_folder.manifest import read_manifest
     from hiero.translation.model_folder.opening import open_translator
 
+    flags.kbest_size(arguments)  # a document would not show a fault in these flags
     folder, file = Path(arguments.model), Lines(arguments.file)
     if output := None if arguments.output == "-" else arguments.output:
         require_free_output(output, arguments.overwrite)
     translator = open_translator(
-        folder, read_manifest(folder, arguments.fast), None, arguments.input_format
+        folder,
+        read_manifest(folder, arguments.fast),
+        arguments.input_format,
+        arguments.user_features,
     )
-    glossary = translator.codec.glossary(flags.glossary(arguments, translator.codec.languages))
+    glossary = translator.glossary(flags.glossary(arguments, translator.codec.languages))
     if _is_document(arguments, file, translator):
         from hiero.translation.documents import fill
 
@@ -98,9 +104,8 @@ def register(commands: Any) -> None:
     parser.add_argument(
         "--trees", metavar="T", help="the input's trees, for a model that needs them"
     )
-    parser.add_argument(
-        "--kbest", type=int, metavar="N", help="list N translations with their features"
-    )
+    flags.add_kbest(parser, "list N translations with their features")
+    flags.add_user_features(parser)
     flags.add_show_tree(parser)
     flags.add_input_format(parser)
     flags.add_fast(parser)

@@ -23,7 +23,7 @@ def _learn(arguments: Arguments) -> None:
     if len(arguments.source) != len(arguments.target) or not (arguments.source or arguments.corpus):
         raise HieroError("give --source and --target, or --corpus with a file of both sides")
     folder = Path(arguments.model)
-    manifest = read_manifest(folder, fast=True)
+    manifest = read_manifest(folder, fast=True).without_user_features()
     teacher = open_teacher(folder, manifest, open_translator(folder, manifest))
     reading = Reading(manifest.text.languages, arguments.columns)
     corpus = read_collection(arguments.corpus, arguments.source, arguments.target, reading)
@@ -79,6 +79,8 @@ def _described(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
         f"{f'{count:,}, ' if count else ''}{'stored' if kind == 'stored' else 'found on demand'}",
     )
     yield "features", f"\n{'':13}".join(textwrap.wrap(", ".join(info["features"]), 80))
+    if info["user_features"]:
+        yield "needs", f"your own features {', '.join(info['user_features'])}; see --user-features"
     metric, score, fast = info["dev"].values()
     without = f"; {fast:.2f} with --fast" if fast is not None and fast != score else ""
     yield "dev score", "not recorded" if score is None else f"{metric} {score:.2f}{without}"

@@ -9,9 +9,10 @@ from waitress.server import create_server
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from hiero.base.errors import HieroError, log
+from hiero.formats.glossaries import Entries
 from hiero.serve.libretranslate import libretranslate_routes
 from hiero.serve.workbench import workbench_routes
-from hiero.text.segments.glossary import Entries
+from hiero.translation.features.user import UserFeatures
 from hiero.translation.model_folder.manifest import read_manifest
 from hiero.translation.model_folder.opening import open_teacher, open_translator
 
@@ -22,14 +23,15 @@ def create_app(
     glossary: Entries | None = None,
     fast: bool = False,
     learn: bool = False,
+    user_features: UserFeatures = (),
 ) -> flask.Flask:
     manifest = read_manifest(folder, fast)
-    translator = open_translator(folder, manifest)
+    translator = open_translator(folder, manifest, user_features=user_features)
     translator.translate("(X a)")  # as text or as a tree, this compiles before the first request
     teacher = open_teacher(folder, manifest, translator) if learn else None
     app = flask.Flask(__name__, static_folder=None)
     app.config.update(MAX_CONTENT_LENGTH=max_bytes, MAX_FORM_MEMORY_SIZE=max_bytes)
-    terms = translator.codec.glossary(glossary)
+    terms = translator.glossary(glossary)
     app.register_blueprint(libretranslate_routes(translator, terms, teacher))
     app.register_blueprint(workbench_routes(translator, terms, learn))
 

@@ -37,13 +37,13 @@ def _words(segment: Segment, anchored: set[int]) -> list[str]:
 
 
 class Teacher:
-    """For a translator whose system has a `learner`. Safe to share between threads."""
+    """Gives lessons to a translator whose rules take them. Safe to share between threads."""
 
     def __init__(self, translator: Translator, max_length: int) -> None:
-        learner = translator.system.learner
-        assert learner and learner.journal
+        rules = translator.system.parts.teachable_rules
+        assert rules and rules.journal
         self._reader, self._max_length = translator.reader, max_length
-        self._learner, self.journal = learner, learner.journal
+        self._rules, self.journal = rules, rules.journal
 
     def _read(self, source: str, target: str) -> _Pair:
         if _NOT_TEXT.search(source + target):
@@ -64,13 +64,13 @@ class Teacher:
         return _Pair((sides[0].typed.strip(), target.strip()), words, anchors)
 
     def _store(self, pairs: Iterable[_Pair]) -> list[Lesson]:
-        taught, aligner = self._learner.taught(), self._learner.aligner
+        taught, aligner = self._rules.taught(), self._rules.aligner
         time = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
-        drafts = [
+        aligned = [
             AlignedLesson(Lesson(0, *texts, time), *aligner.align(taught, *words, anchors))
             for texts, words, anchors in pairs
         ]
-        return [added.lesson for added in self.journal.add(drafts)]
+        return [added.lesson for added in self.journal.add(aligned)]
 
     def _store_all(self, pairs: Iterator[_Pair]) -> list[Lesson]:
         lessons: list[Lesson] = []
@@ -80,7 +80,7 @@ class Teacher:
         return lessons
 
     def teach_segments(self, pairs: Iterable[tuple[Segment, str]]) -> list[Lesson]:
-        """For sources that have been read already. Pairs that cannot be learnt are left out."""
+        """Teach pairs whose sources have been read already, and leave out those that are unfit."""
         usable = []
         for source, target in pairs:
             with suppress(_UnfitPairError):
@@ -97,7 +97,7 @@ class Teacher:
     def teach_all(
         self, pairs: Iterable[tuple[str, str]], place_of: Callable[[int], tuple[str, int]]
     ) -> list[Lesson]:
-        """Pairs that cannot be learnt are skipped with a warning, unless there are no others.
+        """Teach many pairs. Unfit ones are skipped with a warning, unless there are no others.
 
         `place_of` gives the file and the line of a pair, by its index.
         """

@@ -12,26 +12,31 @@ from hiero.base.errors import HieroError, log
 from hiero.base.lines import PathLike
 from hiero.base.settings import DecodeSettings, Resources
 from hiero.base.workers import Workers
+from hiero.engines.decoder import search
+from hiero.formats.glossaries import Entries, glossary_entries
 from hiero.models.grammar.rule import Gap, Rule, parse_source_side
 from hiero.text.segments.glossary import NO_TERMS, Glossary
 from hiero.text.segments.segment import MAX_LINE_WORDS, Segment, Sentence
-from hiero.translation.features.neural_rescorer import Rescoring
+from hiero.translation import forcing
+from hiero.translation.forest.searched import SearchedSentence
 from hiero.translation.input.reader import Reader
 from hiero.translation.output.results import KBest, Translation
-from hiero.translation.search import forcing
-from hiero.translation.search.searcher import MAX_TOKENS, Query, Searcher
+from hiero.translation.search.limits import MAX_TOKENS
+from hiero.translation.search.remote import for_workers
+from hiero.translation.search.rescorers import Rescoring
+from hiero.translation.search.searcher import Query, Searcher
 from hiero.translation.system import System
 
 _PAUSES = frozenset(".!?;:,\u3002\u3001")
 
 
 def batch_size(workers: Workers) -> int:
-    """Lines per task: enough to hide the cost of handing a task over."""
+    """Choose the lines per task: enough to hide the cost of handing a task over."""
     return 64 if workers.remote else 16
 
 
 def _parts(sentence: Sentence) -> Iterator[Sentence]:
-    """A sentence in parts of at most MAX_TOKENS, cut after punctuation where there is some.
+    """Cut a sentence into parts of at most MAX_TOKENS, after punctuation where there is some.
 
     Parts have no tree, and a lattice is never cut.
     """
@@ -47,9 +52,9 @@ def _parts(sentence: Sentence) -> Iterator[Sentence]:
     yield Sentence(tokens[start:]) if start else sentence
 
 
-def _queries(segment: Segment, count: int, line: int) -> list[Query]:
-    if not 1 <= count < 2**31:
-        raise HieroError(f"kbest must be at least 1, not {count}")
+def _queries(segment: Segment, listing: search.Listing, line: int) -> list[Query]:
+    if not 1 <= listing.size < 2**31:
+        raise HieroError(f"kbest must be at least 1, not {listing.size}")
     if segment.too_long:
         log.warning(
             "line %d has over %d words; its translation is left empty", line, MAX_LINE_WORDS
@@ -58,12 +63,19 @@ def _queries(segment: Segment, count: int, line: int) -> list[Query]:
     if len(parts) > len(segment.sentences):
         cause = "line %d has over %d words in one sentence; that is translated in pieces"
         log.warning(cause, line, MAX_TOKENS)
-        count = 1
-    return [Query(part, count, line) for part in parts]
+        listing = listing._replace(size=1)
+    return [Query(part, listing, line) for part in parts]
+
+
+def _with_warning(kbest: KBest, line: int) -> KBest:
+    if kbest.dead_end:
+        cause = "line %d has no derivation, so its translation is empty: %s"
+        log.warning(cause, line, kbest.dead_end.cause)
+    return kbest
 
 
 class Translator:
-    """Safe to share between threads."""
+    """A system with its weights, limits and reader. Safe to share between threads."""
 
     def __init__(
         self,
@@ -83,32 +95,49 @@ class Translator:
         )
 
     def with_journal(self, path: str) -> "Translator":
-        """The same translator with other lessons."""
+        """Make a translator like this one, with the lessons of another journal."""
         system = self.system.with_journal(path)
         reader, rescoring = self.reader.for_system(system), self._searcher.rescoring
         return Translator(system, self.weights, self.settings, reader, rescoring)
 
-    def decode(self, text: str, count: int = 1, glossary: Glossary = NO_TERMS) -> KBest:
-        """Up to `count` translations of one line, in this thread."""
+    def glossary(self, entries: Entries | None) -> Glossary:
+        return self.codec.glossary(glossary_entries(entries, self.codec.languages))
+
+    def decode(
+        self,
+        text: str,
+        count: int = 1,
+        glossary: Glossary = NO_TERMS,
+        distinct: bool = True,
+        by_step: bool = False,
+    ) -> KBest:
+        """Find up to `count` translations of one line, in this thread. See `search.Listing`."""
         segment = self.reader.read_one(text, glossary)
-        return KBest(self.system, segment, self._searcher(_queries(segment, count, 1)), count)
+        answers = self._searcher(_queries(segment, search.Listing(count, distinct, by_step), 1))
+        kbest = KBest(self.system, segment, answers, count)
+        return kbest if by_step else _with_warning(kbest, 1)  # `explain` has its own message
 
     def decode_segments(
-        self, batches: Iterable[Sequence[Segment]], count: int, workers: Workers
+        self,
+        batches: Iterable[Sequence[Segment]],
+        count: int,
+        workers: Workers,
+        distinct: bool = True,
     ) -> Iterator[KBest]:
-        """The same for many, in order, each as soon as it is ready."""
+        """Translate segments that have been read. Yields each list in order, once it is ready."""
+        listing = search.Listing(count, distinct)
         waiting: deque[list[tuple[Segment, int]]] = deque()  # with the number of its searches
 
         def tasks() -> Iterator[list[Query]]:
             done = 0
             for batch in batches:
-                queries = [_queries(one, count, line) for line, one in enumerate(batch, done + 1)]
+                queries = [_queries(one, listing, line) for line, one in enumerate(batch, done + 1)]
                 waiting.append(list(zip(batch, map(len, queries), strict=True)))
                 done += len(batch)
                 yield [query for own in queries for query in own]
 
         for answers in map(
-            iter, workers.map(self._searcher.for_workers(workers), tasks(), ahead=8)
+            iter, workers.map(for_workers(self._searcher, workers), tasks(), ahead=8)
         ):
             for segment, searches in waiting.popleft():
                 yield KBest(self.system, segment, list(islice(answers, searches)), count)
@@ -120,15 +149,29 @@ class Translator:
         glossary: Glossary = NO_TERMS,
         trees: PathLike | None = None,
         resources: Resources | None = None,
+        distinct: bool = True,
     ) -> Iterator[KBest]:
         name = getattr(lines, "name", "the input")
         with Workers(resources or Resources()) as workers:
             batches = self.reader.read(lines, name, glossary, trees, batch_size(workers))
-            yield from self.decode_segments(batches, count, workers)
+            for line, kbest in enumerate(
+                self.decode_segments(batches, count, workers, distinct), 1
+            ):
+                yield _with_warning(kbest, line)
+
+    def searched(self, segment: Segment) -> list[SearchedSentence]:
+        """Search each sentence of a segment, and keep all that is built."""
+        if segment.too_long:
+            raise HieroError(f"this line has over {MAX_LINE_WORDS} words; give one sentence")
+        found, offset = list[SearchedSentence](), 0
+        for query in _queries(segment, search.Listing(1), 1):
+            found.append(SearchedSentence(self._searcher, query.sentence, offset))
+            offset += len(found[-1].words)
+        return found
 
     def finish(self, kbest: KBest, rank: int = 0) -> str:
-        """One of a segment's translations as the user reads it."""
-        if kbest.segment.too_long:
+        """Write one of a segment's translations as the user reads it."""
+        if kbest.is_blank:
             return ""
         if not self.codec.is_raw:  # it needs no links, which take time to find
             return " ".join(kbest.word_lists[rank])
@@ -138,7 +181,7 @@ class Translator:
         return self.finish(self.decode(text, 1, glossary))
 
     def force(self, text: str, reference: str) -> Translation | forcing.Unreachable:
-        segment = self.reader.read_one(text, NO_TERMS, remember=False)
+        segment = self.reader.read_one(text, NO_TERMS, recalls=False)
         return forcing.force(self._searcher, segment, self.codec.target_words(reference))
 
     def _source_side(self, phrase: str) -> tuple[str | Gap, ...]:
@@ -154,8 +197,10 @@ class Translator:
             raise HieroError(str(error)) from None
 
     def rules(self, phrase: str) -> list[tuple[float, Rule]]:
-        """The usable rules with this source side, and their weighted scores, best first."""
-        found = self.system.rules.rules_of(self._source_side(phrase))
+        """List the usable rules with this source side, and their weighted scores, best first."""
+        found = map(
+            self.system.features.completed, self.system.rules.rules_of(self._source_side(phrase))
+        )
         scored = [
             (sum(self.weights.get(name, 0) * value for name, value in rule.features.items()), rule)
             for rule in found

@@ -8,7 +8,8 @@ import hiero
 from hiero.engines.decoder import search
 from hiero.text.segments.codec import TextCodec
 from hiero.translation.input.reader import Reader
-from hiero.translation.system import System, SystemFiles
+from hiero.translation.parts import SystemFiles
+from hiero.translation.system import System
 from hiero.translation.translator import Translator
 from tests.decoder import exhaustive
 from tests.helpers import read, write
@@ -181,7 +182,9 @@ def test_second_lm_scores_classes_exactly(tmp_path):
         ).items()
     }
     weights["ClassLanguageModel"] = 0.7
-    found = Translator(system, weights, settings, Reader(TextCodec())).decode("a b a b", 10**6)
+    found = Translator(system, weights, settings, Reader(system, TextCodec())).decode(
+        "a b a b", 10**6
+    )
     assert {entry.text: entry.score for entry in found} == pytest.approx(expected, abs=1e-4)
 
 

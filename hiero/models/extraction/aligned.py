@@ -1,6 +1,6 @@
 """Aligned text as the `extract` engine takes it, with the limits that settings give for it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +10,8 @@ from hiero.base.jit import Array
 from hiero.base.lines import PathLike
 from hiero.base.settings import ExtractSettings
 from hiero.engines.extract import corpus as indexed
-from hiero.engines.extract import smoothing, syntax
-from hiero.engines.extract.chiang import occurrences, scoring, selection
+from hiero.engines.extract import smoothing
+from hiero.engines.extract.chiang import occurrences, selection
 from hiero.text.corpus.links import read_links
 from hiero.text.corpus.parallel import Parallel, read_parallel
 from hiero.text.corpus.vocabulary import Vocabulary
@@ -33,16 +33,6 @@ class AlignedCorpus(NamedTuple):
     def word_count(self) -> int:
         """The number of words on both sides together."""
         return len(self.corpus.source.tokens) + len(self.corpus.target.tokens)
-
-
-def rule_features(corpus: indexed.Corpus) -> list[str]:
-    """The names of the engine's columns for the rules of this corpus."""
-    sides: Iterable[tuple[str, indexed.Side]] = zip(("Source", "Target"), corpus, strict=True)
-    parsed = [name for name, side in sides if len(side.distances)]
-    return [
-        *scoring.FEATURES,
-        *(f"{name}Syntax{kind}" for name in parsed for kind in syntax.VARIANTS),
-    ]
 
 
 def _subset(text: indexed.Text, wanted: Array) -> indexed.Text:

@@ -15,8 +15,8 @@ from hiero.base.files import atomic_file, scratch_path
 from hiero.base.lines import PathLike
 from hiero.base.settings import Resources
 from hiero.base.workers import Workers
-from hiero.engines.extract.chiang import filtering, passes, shuffle
-from hiero.models.extraction.aligned import AlignedCorpus, rule_features
+from hiero.engines.extract.chiang import filtering, passes, scoring, shuffle
+from hiero.models.extraction.aligned import AlignedCorpus
 from hiero.models.grammar.writer import GrammarWriter
 from hiero.text.corpus.vocabulary import Vocabulary
 
@@ -116,5 +116,5 @@ def write_grammar(
     ):
         for block in passes.extract_rules(job, run):
             writer.add(block)
-        writer.finish(rule_features(aligned.corpus), aligned.words)
+        writer.finish(scoring.feature_names(aligned.corpus), aligned.words)
     return writer.rules

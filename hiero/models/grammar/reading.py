@@ -15,7 +15,7 @@ from hiero.models.grammar import layout
 from hiero.models.grammar.escaping import LABEL, unescape
 from hiero.models.grammar.rule import Gap
 from hiero.models.grammar.table import RuleTable
-from hiero.models.weights.features import MOSES_FLOOR
+from hiero.models.weights.names import MOSES_FLOOR
 from hiero.text.corpus.vocabulary import Vocabulary
 
 MOSES_SCORES = ("PhraseFgivenE", "LexFgivenE", "PhraseEgivenF", "LexEgivenF")

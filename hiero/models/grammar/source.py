@@ -16,25 +16,29 @@ class SourceWords(NamedTuple):
     graph: word_graph.WordGraph
 
 
+class Numbering:
+    """Stands for one way of numbering rules. While it stays the same, a rule keeps its number."""
+
+
 class SentenceRules(NamedTuple):
     """At least the rules that match one sentence, as the search reads them."""
 
     trie: inputs.RuleTrie
     words: list[int]  # per arc
     new_words: dict[str, int]  # target words of the rules that `RuleSource.target_ids` lacks
-    numbering: object  # while this stays the same object, a rule keeps its number
+    numbering: Numbering
 
 
 class RuleFinder(Protocol):
     """One thread's way to the rules."""
 
     def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
-        """Several at once take less time. The results are good until the next call."""
+        """Find the rules of some sentences at once. They last until the next call."""
 
     def keep(self, numbers: Array | None) -> Any:
-        """What `RuleSource.rule` needs to show these rules later, in any process.
+        """Copy what `RuleSource.rule` needs to show these rules later, in any process.
 
-        Without numbers it is for all rules, but only until the next call of `find`.
+        Without numbers it serves for all rules, but only until the next call of `find`.
         """
 
 

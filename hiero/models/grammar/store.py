@@ -15,7 +15,7 @@ from hiero.base.jit import Array
 from hiero.engines.decoder import inputs
 from hiero.models.grammar import layout
 from hiero.models.grammar.rule import Example, Gap, Rule
-from hiero.models.grammar.source import SentenceRules, SourceWords
+from hiero.models.grammar.source import Numbering, SentenceRules, SourceWords
 from hiero.text.trees.shapes import CLOSE, OPEN, SYMBOL, Shape, is_shape_of
 
 
@@ -28,7 +28,7 @@ def _apart(marked: tuple[str | Gap, ...]) -> tuple[tuple[str | Gap, ...], Shape]
 
 class StoredGrammar:
     def __init__(self, file: IO[bytes], name: str) -> None:
-        self.name = name
+        self.name, self._numbering = name, Numbering()
         self._has_rule = lru_cache(maxsize=1 << 16)(lambda word: bool(self._numbers_of([word])))
         size = os.fstat(file.fileno()).st_size
         if size < layout.PRELUDE.size:
@@ -126,9 +126,9 @@ class StoredGrammar:
         return self
 
     def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
-        id_of, unknown = self.source_ids.get, inputs.UNKNOWN_WORD
+        id_of, unknown, numbering = self.source_ids.get, inputs.UNKNOWN_WORD, self._numbering
         return [
-            SentenceRules(self.trie, [id_of(word or "", unknown) for word in words], {}, self)
+            SentenceRules(self.trie, [id_of(word or "", unknown) for word in words], {}, numbering)
             for words, _ in sentences
         ]
 

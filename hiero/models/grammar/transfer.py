@@ -12,7 +12,7 @@ from hiero.models.grammar import layout
 from hiero.models.grammar.reading import named_features, word_links
 from hiero.models.grammar.rule import Gap, Rule
 from hiero.models.grammar.table import RuleTable
-from hiero.models.weights.features import TRANSFER
+from hiero.models.weights.names import TRANSFER
 from hiero.text.trees.reshaping import Form, reshaped
 from hiero.text.trees.shapes import CLOSE, OPEN, SYMBOL, Shape, shape_of
 from hiero.text.trees.tree import Tree, escape_label, split_label, unescape
@@ -169,7 +169,7 @@ def _parse_rule(line: str, form: Form | None) -> Rule:
         target.tree.label if target.tree else "X",
         sides[0],
         sides[1],
-        features if "RuleCount" in features else {TRANSFER.name: 1.0} | features,
+        features if "RuleCount" in features else {TRANSFER: 1.0} | features,
         links,
         _source_shape(source.tree, form) if source.tree else (),
         shape_of(target.tree) if target.tree else (),

@@ -17,7 +17,7 @@ from hiero.engines.extract.on_demand import suffixes
 from hiero.models.lessons.evidence import link_counts, shared_pairs
 from hiero.models.lessons.hmm import jump_probabilities, link_posteriors
 from hiero.models.lessons.lesson import LinkedSide
-from hiero.models.lessons.taught import Taught
+from hiero.models.lessons.taught import LessonCorpus
 from hiero.text.corpus.anchors import with_anchors
 from hiero.text.corpus.links import Link
 
@@ -79,7 +79,7 @@ class PairAligner:
         return [jump_probabilities(side.tokens) for side in self._corpus]
 
     def align(
-        self, taught: Taught, source: list[str], target: list[str], anchors: Sequence[Link]
+        self, taught: LessonCorpus, source: list[str], target: list[str], anchors: Sequence[Link]
     ) -> tuple[LinkedSide, LinkedSide]:
         source_ids, target_ids = (
             taught.source_ids.extended(source),

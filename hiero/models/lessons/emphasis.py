@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hiero.base.jit import Array
-from hiero.models.lessons.taught import Taught
+from hiero.models.lessons.taught import LessonCorpus
 
 # `LessonWords` mixes the lessons' word frequencies into the corpus's with this weight. The first
 # few lessons count as part of a text of at least some words.
@@ -30,7 +30,7 @@ def _novelty(recent: Array, counts: Array) -> float:
     return float(np.clip(ratio, 1, _MOST_NOVELTY))
 
 
-def emphasis_of(taught: Taught, corpus_counts: Array) -> Emphasis:
+def emphasis_of(taught: LessonCorpus, corpus_counts: Array) -> Emphasis:
     """`corpus_counts` has one for each target word of the corpus, and then a 0 for all others."""
     recent = taught.recent_target_counts
     counts = corpus_counts.take(np.arange(len(recent)), mode="clip")

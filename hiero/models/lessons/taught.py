@@ -65,14 +65,16 @@ def _longer_side(
     return indexed.Side(indexed.read_only(tokens), indexed.read_only(offsets), side.distances)
 
 
-def no_lessons(source_ids: Mapping[str, int], target_ids: Mapping[str, int]) -> "Taught":
+def no_lessons(source_ids: Mapping[str, int], target_ids: Mapping[str, int]) -> "LessonCorpus":
     arrays = np.empty(0, indexed.TOKEN), np.zeros(1, np.int64), np.empty((0, 1), np.uint8)
     side = indexed.Side(*map(indexed.read_only, arrays))
-    return Taught([], WordIds(source_ids), WordIds(target_ids), indexed.Corpus(side, side), {})
+    return LessonCorpus(
+        [], WordIds(source_ids), WordIds(target_ids), indexed.Corpus(side, side), {}
+    )
 
 
 @dataclass(frozen=True, eq=False)
-class Taught:
+class LessonCorpus:
     """It never changes, so a sentence is translated with all of a lesson or none of it.
 
     A lesson is *current* unless a later one has the same source. Only current ones count.
@@ -84,7 +86,7 @@ class Taught:
     corpus: indexed.Corpus  # a pair for each lesson
     latest: dict[str, int]  # per `memory_key` of a source: its current pair
 
-    def updated(self, lessons: Sequence[AlignedLesson]) -> "Taught":
+    def updated(self, lessons: Sequence[AlignedLesson]) -> "LessonCorpus":
         """For the journal's present lessons. That is quick if it has only grown."""
         done = len(self.lessons)
         if done and not (len(lessons) >= done and lessons[done - 1] is self.lessons[-1]):
@@ -100,7 +102,7 @@ class Taught:
             _longer_side(target, targets, target_ids, (ends, starts + len(source.tokens))),
         )
         latest = {memory_key(one.lesson.source): at for at, one in enumerate(added, done)}
-        return Taught(lessons, source_ids, target_ids, corpus, self.latest | latest)
+        return LessonCorpus(lessons, source_ids, target_ids, corpus, self.latest | latest)
 
     def recall(self, source: str) -> Lesson | None:
         pair = self.latest.get(memory_key(source)) if self.latest else None

@@ -7,9 +7,11 @@ import shutil
 import tempfile
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import kenlm
+import numpy as np
 
 from hiero.base.errors import HieroError, error_at
 from hiero.base.files import compressed_start, first_bytes
@@ -170,6 +172,18 @@ class LanguageModel:
             _MISSING_UNKNOWN if is_unknown and self._flat_unknown else float(score)
             for score, _, is_unknown in self._model.full_scores(self._text(words))
         )
+
+
+class LanguageModels:
+    """Up to two models, with their ids of a grammar's target words."""
+
+    def __init__(self, models: Sequence[LanguageModel], words: Sequence[str]) -> None:
+        self.count = len(models)
+        self.handles = np.array([model.native.handle for model in models], kenlm_native.HANDLE)
+        ids = [model.vocabulary_ids(words) for model in models]
+        self.ids = np.array(ids, np.int32).reshape(self.count, len(words) + 2)  # with <s> and </s>
+        # This also keeps the models alive, whose addresses are in `handles`.
+        self.ids_of = lru_cache(1 << 15)(lambda word: [model.id(word) for model in models])
 
 
 def _foreign_build(detail: str) -> HieroError:

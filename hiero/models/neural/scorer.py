@@ -5,14 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from hiero.base.arrays import Runs
+from hiero.base.arrays import STOP, Runs
 from hiero.base.jit import Array
 from hiero.models.neural.network import EncoderOutput, Network
 from hiero.models.neural.storage import read_network
 from hiero.models.neural.subwords import END
 from hiero.models.neural.tape import Parameter, Tape
 
-STOP = -1  # among the ids of a sentence's words: its end
 # No word scores lower. The network spells out a new name at a huge cost, and would sooner drop it.
 FLOOR = -5.0
 
@@ -24,19 +23,13 @@ class NeuralScorer:
         self._source, self._target, matrices = read_network(path)
         self._network = Network({name: Parameter(matrix) for name, matrix in matrices.items()})
 
-    @staticmethod
-    def closed(sentences: Runs) -> Runs:
-        """With a STOP after each."""
-        offsets, words = sentences
-        return Runs(offsets + np.arange(len(offsets)), np.insert(words, offsets[1:], STOP))
-
     def read(self, source: Sequence[str]) -> EncoderOutput:
         return self._network.encode(Tape(), Runs.of([self._source.of_sentence(source)]))
 
     def word_scores(
         self, source: EncoderOutput, targets: Runs, word_of: Callable[[int], str]
     ) -> Array:
-        """One for each value of `targets`, which are `closed` sentences of ids."""
+        """Score each value of `targets`, which are `closed` sentences of ids."""
         ids, which = np.unique(targets.values, return_inverse=True)
         parts = [
             [END] if one == STOP else self._target.of_word(word_of(one)) for one in ids.tolist()
@@ -47,6 +40,6 @@ class NeuralScorer:
         return np.maximum(words._replace(values=found).sums() / np.log(10), FLOOR)  # type: ignore[no-any-return]
 
     def explain(self, source: Sequence[str], target: Sequence[str]) -> list[float]:
-        """The same for one pair: a score for each word, and one for the sentence's end."""
-        places = self.closed(Runs.of([range(len(target))]))
+        """Score each target word of one pair, and the sentence's end."""
+        places = Runs.of([range(len(target))]).closed()
         return self.word_scores(self.read(source), places, target.__getitem__).tolist()  # type: ignore[no-any-return]

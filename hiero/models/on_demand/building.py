@@ -11,8 +11,9 @@ from hiero.base.jit import Array
 from hiero.base.lines import PathLike
 from hiero.base.settings import Resources
 from hiero.engines.extract import smoothing
+from hiero.engines.extract.chiang import scoring
 from hiero.engines.extract.on_demand import indexing, suffixes
-from hiero.models.extraction.aligned import AlignedCorpus, rule_features
+from hiero.models.extraction.aligned import AlignedCorpus
 from hiero.models.extraction.storing import THINNED_BYTES_PER_OCCURRENCE, planned_job, write_grammar
 from hiero.models.on_demand.origins import Origins
 from hiero.models.on_demand.storage import IndexFile, read_index, write_index
@@ -41,7 +42,7 @@ def index_corpus(
     source_words, target_words = aligned.words
     # A lesson may bring the word that no rule may write, and the search needs its id beforehand.
     words = _as_bytes(source_words), _as_bytes({**target_words, UNMATCHED: 0})
-    features = rule_features(aligned.corpus)
+    features = scoring.feature_names(aligned.corpus)
     write_index(output, IndexFile(index, features, aligned.smoothing, *words, origins))
     return rules
 

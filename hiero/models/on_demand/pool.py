@@ -9,8 +9,9 @@ from hiero.base.jit import Array
 from hiero.engines.decoder import inputs
 from hiero.engines.extract import corpus
 from hiero.engines.extract.on_demand import found_rules, index, pattern_trie, patterns
+from hiero.models.grammar.source import Numbering
 from hiero.models.lessons.emphasis import Emphasis
-from hiero.models.lessons.taught import Taught
+from hiero.models.lessons.taught import LessonCorpus
 from hiero.models.on_demand.rows import RuleRows, rows_of
 
 _NOT_LOOKED_FOR = -1
@@ -33,7 +34,7 @@ def _appended_runs(runs: Runs, used: int, added: Runs) -> Runs:
 
 
 def empty_rows(room: int, columns: int) -> RuleRows:
-    """Room costs nothing until it is used."""
+    """Make room for rules, which costs nothing until it is used."""
     return RuleRows(
         Runs(np.zeros(room, np.int64), np.empty(5 * room, np.int32)),
         Runs(np.zeros(room, np.int64), np.empty(5 * room, np.uint16)),
@@ -47,25 +48,26 @@ def _all_x(count: int) -> Array:
 
 
 class RulePool:
-    """For one state of the lessons. A pattern's rules are found once, and keep their numbers."""
+    """The rules found under one state of the lessons. Each is found once, and keeps its number."""
 
     def __init__(
         self,
         rules: index.RuleIndex,
-        taught: Taught,
+        columns: list[int],
+        taught: LessonCorpus,
         emphasis: Emphasis | None,
         rows: RuleRows,
         size: int,
     ) -> None:
-        """It writes over `rows`, which may be those of an earlier pool."""
+        """It writes over `rows`, which may be an earlier pool's. See `rows_of` for `columns`."""
         self.taught, self.size, self.used = taught, size, 0
-        self._index, self._emphasis = rules, emphasis
+        self._index, self._columns, self._emphasis = rules, columns, emphasis
         self._texts = rules.suffixes, taught.suffixes
         self._patterns = patterns.new_patterns(size, _MATCHES_PER_PATTERN * size, rules.limits)
         self._first_rules = np.full(size, _NOT_LOOKED_FOR)
         self._rule_counts = np.zeros(size, np.int32)
         self.rows = rows  # the arrays have room to spare after the rules in use
-        self.numbering = object()  # not the pool itself, which a search would keep alive
+        self.numbering = Numbering()  # not the pool itself, which a search would keep alive
         self.new_words: dict[str, int] = {}  # the lessons' own, with their ids in the search
 
     def _use_search_ids(self, targets: Array) -> None:
@@ -79,14 +81,14 @@ class RulePool:
         ]
 
     def _find_rules(self, numbers: Array) -> None:
-        """Of those patterns that have none yet."""
+        """Find the rules of those patterns that have not been looked up yet."""
         if not len(numbers := np.unique(numbers[self._first_rules[numbers] == _NOT_LOOKED_FOR])):
             return
         parts = found_rules.rules_of_patterns(
             self._index, self.taught.corpus, self._patterns, numbers
         )
         sides = np.concatenate([np.repeat(one.patterns, one.block.rule_counts) for one in parts])
-        rows, *taught = (rows_of(one, self._emphasis) for one in parts)
+        rows, *taught = (rows_of(one, self._columns, self._emphasis) for one in parts)
         if taught:
             order = np.argsort(sides, kind="stable")
             rows, sides = RuleRows.joined([rows, *taught]).select(order), sides[order]
@@ -103,7 +105,7 @@ class RulePool:
         self.used += len(sides)
 
     def tries_for(self, sentences: Sequence[patterns.Arcs]) -> list[inputs.RuleTrie]:
-        """Raises `PatternsFullError`, after which the pool is of no use."""
+        """Build each sentence's trie. After a `PatternsFullError` the pool is of no use."""
         texts, limits, met = self._texts, self._index.limits, self._patterns
         own_patterns = [patterns.patterns_in(texts, limits, met, arcs) for arcs in sentences]
         self._find_rules(np.concatenate(own_patterns))

@@ -11,7 +11,9 @@ from hiero.engines.extract.chiang import scoring
 from hiero.engines.extract.on_demand import found_rules
 from hiero.models.grammar.rule import Gap, Rule
 from hiero.models.lessons.emphasis import Emphasis
-from hiero.models.weights.features import LESSON_RULE_FEATURES
+from hiero.models.weights.names import LESSON_RULE, LESSON_WORDS
+
+LESSON_COLUMNS = (LESSON_RULE, LESSON_WORDS)  # they follow the index's own
 
 
 class RuleRows(NamedTuple):
@@ -43,7 +45,10 @@ class RuleRows(NamedTuple):
 
 
 def _word_gains(targets: Runs, links: Runs, gains: Array) -> Array:
-    """Per rule. No more words count than it translates, or adding words would pay."""
+    """Sum the gains of each rule's target words.
+
+    No more words count than the rule translates, or adding words would pay.
+    """
     is_word, size = targets.values >= 0, targets.size
     total = targets._replace(values=np.where(is_word, gains.take(targets.values, mode="clip"), 0))
     owners = np.repeat(np.arange(size), np.diff(links.offsets))
@@ -53,14 +58,18 @@ def _word_gains(targets: Runs, links: Runs, gains: Array) -> Array:
     return total.sums() * np.minimum(shares, 1)
 
 
-def rows_of(found: found_rules.FoundRules, emphasis: Emphasis | None) -> RuleRows:
-    """With the features of the lessons after the extractor's. `emphasis` is None without any."""
+def rows_of(found: found_rules.FoundRules, kept: list[int], emphasis: Emphasis | None) -> RuleRows:
+    """Take the `kept` ones of the extractor's columns, and add those of the lessons.
+
+    `emphasis` is None if there are no lessons.
+    """
     block = found.block
     targets = Runs(np.append(0, np.cumsum(block.target_lengths)), block.targets)
     links = Runs(np.append(0, np.cumsum(block.link_counts)), block.links.view(np.uint16).ravel())
-    size, columns = block.features.shape
-    features = np.zeros((size, columns + len(LESSON_RULE_FEATURES)), np.float32)
-    features[:, :columns] = block.features
+    size, columns = len(block.features), len(kept)
+    features = np.zeros((size, columns + len(LESSON_COLUMNS)), np.float32)
+    has_all = kept == list(range(block.features.shape[1]))  # which is much quicker to copy
+    features[:, :columns] = block.features if has_all else block.features[:, kept]
     if emphasis is not None:
         surprise = found.shares / 10 ** block.features[:, scoring.PHRASE_E_GIVEN_F]
         features[:, columns] = found.shares * np.log10(np.maximum(surprise, 1))

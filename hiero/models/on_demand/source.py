@@ -13,7 +13,7 @@ import numpy as np
 from hiero.base.errors import HieroError
 from hiero.base.jit import Array
 from hiero.engines.decoder import inputs
-from hiero.engines.extract.chiang import spelling
+from hiero.engines.extract.chiang import scoring, spelling
 from hiero.engines.extract.on_demand import patterns
 from hiero.models.grammar.layout import GrammarTraits
 from hiero.models.grammar.rule import Example, Gap, Rule
@@ -21,12 +21,11 @@ from hiero.models.grammar.source import SentenceRules, SourceWords
 from hiero.models.lessons.aligner import PairAligner
 from hiero.models.lessons.emphasis import Emphasis, emphasis_of
 from hiero.models.lessons.journal import Journal
-from hiero.models.lessons.taught import UNKNOWN, Taught, WordIds, no_lessons
+from hiero.models.lessons.taught import UNKNOWN, LessonCorpus, WordIds, no_lessons
 from hiero.models.on_demand.examples import occurrences_of, sentence_with_match
 from hiero.models.on_demand.pool import RulePool, empty_rows
-from hiero.models.on_demand.rows import RuleRows
+from hiero.models.on_demand.rows import LESSON_COLUMNS, RuleRows
 from hiero.models.on_demand.storage import damaged_index, read_index
-from hiero.models.weights.features import LESSON_RULE_FEATURES
 from hiero.text.trees.shapes import Shape
 
 Result = TypeVar("Result")
@@ -90,7 +89,7 @@ class OnDemandFinder:
 
 
 def _encoded(side: Sequence[str | Gap], ids: WordIds, longest: int) -> Array | None:
-    """Gaps count down from -1. None if no rule can have this side."""
+    """Encode a rule's side, with gaps from -1 down; or return None if no rule can have it."""
     words = [item for item in side if isinstance(item, str)]
     if not words or len(side) > longest or UNKNOWN in map(ids.of, words):
         return None
@@ -102,7 +101,7 @@ def _encoded(side: Sequence[str | Gap], ids: WordIds, longest: int) -> Array | N
 
 
 class OnDemandRules:
-    """Safe to share between threads."""
+    """The rules of an indexed corpus and of its lessons. Safe to share between threads."""
 
     traits = GrammarTraits()
 
@@ -110,7 +109,13 @@ class OnDemandRules:
         self.name, content = path, read_index(path)
         self.label_names = ["X"]
         self._index, self._origins = content.rules, content.origins
-        self.features = [*content.features, *(feature.name for feature in LESSON_RULE_FEATURES)]
+        self.features = [*content.features, *LESSON_COLUMNS]
+        # The extractor may have gained columns since the index was made. A model keeps its own.
+        extracted = scoring.feature_names(self._index.corpus)
+        if unknown := [name for name in content.features if name not in extracted]:
+            cause = f"has the feature {unknown[0]}, which this release cannot compute"
+            raise HieroError(f"{path} {cause}; upgrade hiero-mt, or train again with `hiero train`")
+        self._columns = list(map(extracted.index, content.features))
         self._source_words, self.target_words = (
             data.tobytes().decode().split("\n")[:-1]
             for data in (content.source_words, content.target_words)
@@ -126,23 +131,23 @@ class OnDemandRules:
         self.taught()
 
     def with_journal(self, path: str) -> Self:
-        """The same corpus with other lessons."""
+        """Make a source with the same corpus, and the lessons of another journal."""
         other = copy.copy(self)
         other._open_journal(path)
         return other
 
-    def taught(self) -> Taught:
+    def taught(self) -> LessonCorpus:
         """The lessons that are on disk now, whoever wrote them."""
         with self._lock:
             if self.journal and (lessons := self.journal.lessons()) is not self._taught.lessons:
                 self._taught = self._taught.updated(lessons)
             return self._taught
 
-    def emphasis(self, taught: Taught) -> Emphasis | None:
+    def emphasis(self, taught: LessonCorpus) -> Emphasis | None:
         return emphasis_of(taught, self.aligner.target_counts) if taught.lessons else None
 
-    def new_pool(self, taught: Taught, rows: RuleRows, size: int) -> RulePool:
-        return RulePool(self._index, taught, self.emphasis(taught), rows, size)
+    def new_pool(self, taught: LessonCorpus, rows: RuleRows, size: int) -> RulePool:
+        return RulePool(self._index, self._columns, taught, self.emphasis(taught), rows, size)
 
     def new_finder(self) -> OnDemandFinder:
         return OnDemandFinder(self)
@@ -165,7 +170,7 @@ class OnDemandRules:
         row = number if kept.numbers is None else int(kept.numbers.searchsorted(number))
         return kept.rows.rule(row, source, self.features, partial(self._word_of, kept.new_words))
 
-    def _source_side(self, side: Sequence[str | Gap], taught: Taught) -> Array | None:
+    def _source_side(self, side: Sequence[str | Gap], taught: LessonCorpus) -> Array | None:
         symbols = _encoded(side, taught.source_ids, self._index.limits.max_symbols)
         if symbols is None or (symbols < 0).sum() > self._index.limits.max_gaps:
             return None
@@ -180,7 +185,7 @@ class OnDemandRules:
 
         return self.new_finder().with_room(find_in)
 
-    def _examples(self, rule: Rule, taught: Taught, in_lessons: bool) -> Iterator[Example]:
+    def _examples(self, rule: Rule, taught: LessonCorpus, in_lessons: bool) -> Iterator[Example]:
         index, source = self._index, self._source_side(rule.source, taught)
         target = _encoded(rule.target, taught.target_ids, index.limits.max_phrase)
         if source is None or target is None:
@@ -203,7 +208,7 @@ class OnDemandRules:
             shown = pair
 
     def examples(self, rule: Rule, limit: int) -> list[Example]:
-        """The latest lessons come first, and then the corpus from its start."""
+        """Find pairs that a rule comes from: the latest lessons, then the corpus from its start."""
         taught = self.taught()
         found = (one for where in (True, False) for one in self._examples(rule, taught, where))
         return list(islice(found, max(limit, 0)))

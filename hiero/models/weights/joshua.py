@@ -18,7 +18,7 @@ from hiero.models.weights.entries import (
     single_values,
     span_limit,
 )
-from hiero.models.weights.features import LATTICE_COST
+from hiero.models.weights.names import LATTICE_COST
 
 _RENAMED = {
     "lm_0": "LanguageModel",

@@ -15,7 +15,7 @@ from hiero.models.weights.entries import (
     unique_entries,
     weight_entry,
 )
-from hiero.models.weights.features import LATTICE_LOG
+from hiero.models.weights.names import LATTICE_LOG
 
 _MOSES_GLUE = math.log(2.718)  # the score in Moses' standard glue grammar
 _DEFAULT_SPAN = 20  # of a chart's rules and of phrases alike

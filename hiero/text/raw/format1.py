@@ -11,7 +11,7 @@ from typing import Any
 
 from hiero.base.lines import split_tokens
 from hiero.text.segments.codec import TextCodec, one_sentence
-from hiero.text.segments.glossary import NO_TERMS, Entries, Glossary, glossary_entries
+from hiero.text.segments.glossary import NO_TERMS, Glossary, Terms
 from hiero.text.segments.segment import MAX_LINE_WORDS, OutputWord, Segment, Term
 from hiero.text.trees.streaming import written_text
 from hiero.text.trees.treebank import Treebank
@@ -154,12 +154,8 @@ class Format1Text(TextCodec):
             return [(dotted, targets), ([*words, "."], targets)]
         return [(words, targets), (dotted, [*targets, "."])] if words else []
 
-    def glossary(self, entries: Entries | None) -> Glossary:
-        listed = [
-            (*form, entry[1])
-            for entry in glossary_entries(entries, self.languages)
-            for form in self._entries(*entry)
-        ]
+    def glossary(self, terms: Terms) -> Glossary:
+        listed = [(*form, entry[1]) for entry in terms for form in self._entries(*entry)]
         return Glossary(listed, str.lower)
 
     def text_of_tree(self, bank: Treebank, index: int) -> str:

@@ -13,7 +13,7 @@ from hiero.text.raw.segmenter import Segmenter
 from hiero.text.raw.spacing import Spacing
 from hiero.text.raw.style import Style
 from hiero.text.segments.codec import TextCodec
-from hiero.text.segments.glossary import NO_TERMS, Entries, Glossary, glossary_entries
+from hiero.text.segments.glossary import NO_TERMS, Glossary, Terms
 from hiero.text.segments.scripts import is_unspaced
 from hiero.text.segments.segment import SPACE, TAG, UNMATCHED, OutputWord, Segment, Sentence, Token
 from hiero.text.trees.streaming import written_text
@@ -61,10 +61,10 @@ class RawText(TextCodec):
     def target_segment(self, line: str) -> Segment:
         return self.target.segment(line)
 
-    def glossary(self, entries: Entries | None) -> Glossary:
+    def glossary(self, terms: Terms) -> Glossary:
         """Build a glossary whose terms match whatever their case."""
         listed = []
-        for source, target in glossary_entries(entries, self.languages):
+        for source, target in terms:
             words = [token.spelling for token in self.source.tokens(source)]
             targets = [token.word for token in self.target.tokens(target) if token.word != SPACE]
             text = " ".join(split_tokens(target))

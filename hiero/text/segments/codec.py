@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from hiero.base.errors import error_at, log
 from hiero.base.lines import split_tokens
 from hiero.text.languages import LanguagePair
-from hiero.text.segments.glossary import NO_TERMS, Entries, Glossary, glossary_entries
+from hiero.text.segments.glossary import NO_TERMS, Glossary, Terms
 from hiero.text.segments.scripts import looks_unsegmented
 from hiero.text.segments.segment import MAX_LINE_WORDS, OutputWord, Segment, Sentence, Token
 from hiero.text.trees.treebank import Treebank
@@ -47,10 +47,9 @@ class TextCodec:
     def target_words(self, line: str) -> list[str]:
         return [token.word for token in self.target_segment(line).tokens]
 
-    def glossary(self, entries: Entries | None) -> Glossary:
+    def glossary(self, terms: Terms) -> Glossary:
         return Glossary(
-            (split_tokens(source), split_tokens(target), target)
-            for source, target in glossary_entries(entries, self.languages)
+            (split_tokens(source), split_tokens(target), target) for source, target in terms
         )
 
     def respellings(self, token: Token) -> Iterable[Sequence[Token]]:

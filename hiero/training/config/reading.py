@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, TypeVar
 from hiero.base.errors import HieroError, error_at, quote, suggest
 from hiero.base.lines import Lines, PathLike
 from hiero.base.options import OptionError, options_of
+from hiero.training.config.defaults import DEFAULTS
 from hiero.training.config.downloads import locate
 from hiero.training.config.schema import Config, Download, Study, Switches, SystemConfig, TestSet
 
@@ -19,14 +20,11 @@ Table = dict[str, Any]
 ConfigLike = PathLike | Mapping[str, Any]
 
 SECTIONS: dict[str, Any] = {
-    field.name: field.type for field in dataclasses.fields(SystemConfig) if field.name != "features"
+    field.name: field.type
+    for field in dataclasses.fields(SystemConfig)
+    if dataclasses.is_dataclass(field.type)
 }
-# What did best on dev sets. The single commands keep to the published definitions instead.
-DEFAULTS: Table = {
-    "align": {"samplers": 0},
-    "extract": {"syntax_scale": "log"},
-    "decode": {"pop_limit": 300, "max_span": 15, "rule_limit": 50, "mbr": 100},
-}
+_SWITCHES = [option.name for option in options_of(Switches)]
 _LISTS = ("system", "test", "download")
 _MAX_EXTENDS = 10
 
@@ -99,7 +97,7 @@ def _layers(config: ConfigLike, name: str, depth: int = 0) -> list[_Source]:
         lines = list(file)
         folder = Path(config).parent if os.path.isfile(config) else Path()
         source = _Source(file.name, lines, folder, parse_toml("\n".join(lines), file.name))
-    source.known([], source.table, [*SECTIONS, *_LISTS, "features", "experiment", "extends"])
+    source.known([], source.table, [*SECTIONS, *_LISTS, *_SWITCHES, "experiment", "extends"])
     if "extends" not in source.table:
         return [source]
     parent = source.table["extends"]
@@ -127,15 +125,19 @@ def _apply(
         given = _with_paths(given, find) if section == "data" else given
         values = {key: getattr(given, key) for key in table[section]}
         changes[section] = dataclasses.replace(getattr(system, section), **values)
+    switches = source.build(path, {key: table[key] for key in _SWITCHES if key in table}, Switches)
     if "features" in table:
-        changes["features"] = source.build(path, {"features": table["features"]}, Switches).features
+        changes["features"] = switches.features
+    if "user_features" in table:  # they are no data, so they always lie by their config
+        files = (source.folder / os.path.expanduser(name) for name in switches.user_features)
+        changes["user_features"] = tuple(map(str, files))
     return dataclasses.replace(system, **changes)
 
 
 def _system_entries(source: _Source) -> dict[str, Table]:
     entries: dict[str, Table] = {}
     for entry in source.entries("system"):
-        table = source.known(["system"], entry, [*SECTIONS, "features", "name", "baseline"])
+        table = source.known(["system"], entry, [*SECTIONS, *_SWITCHES, "name", "baseline"])
         name = table.get("name")
         if not isinstance(name, str) or not name.strip() or name in entries:
             raise source.error(["system"], "each [[system]] needs a name of its own")
@@ -148,7 +150,10 @@ def _system_entries(source: _Source) -> dict[str, Table]:
 def read_config(
     config: ConfigLike, overrides: Mapping[str, Any] | None = None, data_dir: PathLike | None = None
 ) -> Config:
-    """File names count from their config's folder, or from `data_dir`, which replaces downloads."""
+    """Read a config with those that it extends.
+
+    File names count from their config's folder, or from `data_dir`, which replaces downloads.
+    """
     layers = _layers(config, "the config")
     downloads = {}
     for layer in layers:

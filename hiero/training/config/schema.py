@@ -17,7 +17,8 @@ from hiero.base.settings import (
     TuneSettings,
 )
 from hiero.models.syntax.presets import PRESETS
-from hiero.models.weights.features import SWITCHES
+from hiero.translation.features.built_in import SWITCHES
+from hiero.translation.features.contract import Feature
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +26,7 @@ class Switches(Options):
     features: tuple[str, ...] = option(
         ("paste", "1NT2NT", "neural"), "features beyond the standard ones", choices=SWITCHES
     )
+    user_features: tuple[str, ...] = option((), "Python files with features of your own")
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class SystemConfig:
     rescore: RescoreSettings = field(default_factory=RescoreSettings)
     tune: TuneSettings = field(default_factory=TuneSettings)
     features: tuple[str, ...] = Switches.features
+    user_features: tuple[str | Feature, ...] = ()  # Python files; or from a program, objects
 
     @property
     def matches_source_trees(self) -> bool:

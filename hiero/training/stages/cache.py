@@ -48,8 +48,8 @@ def _finished(folder: Path) -> dict[str, Any] | None:
         return None
 
 
-class Stages:
-    """A stage's folder appears whole or not at all, and never changes afterwards."""
+class StageCache:
+    """Runs or finds stages. A stage's folder appears whole or not at all, and never changes."""
 
     def __init__(self, root: Path, tidy: Callable[[], None] = lambda: None) -> None:
         """`tidy` is called after each stage, to let go of what it left in memory."""
@@ -65,10 +65,12 @@ class Stages:
                 stream = open(0 if path == "-" else path, "rb", closefd=path != "-")  # noqa: SIM115
             except OSError as error:
                 raise HieroError(f"cannot read {name_of(path)}: {error.strerror}") from None
-            with stream, scratch_path(self.root, self.root) as draft:
-                with draft.open("wb") as copy:
+            with stream, scratch_path(self.root, self.root) as unfinished:
+                with unfinished.open("wb") as copy:
                     shutil.copyfileobj(stream, copy)
-                self._copies[path] = str(draft.replace(self.root / f"pipe-{len(self._copies) + 1}"))
+                self._copies[path] = str(
+                    unfinished.replace(self.root / f"pipe-{len(self._copies) + 1}")
+                )
         return self._copies.get(path, path)
 
     def _digest(self, path: str | Path | None) -> str | None:
@@ -91,24 +93,24 @@ class Stages:
     def run(
         self, name: str, inputs: object, make: Callable[[Path], dict[str, Any] | None]
     ) -> Stage:
-        """`inputs` must hold all that the result depends on; `make` fills a folder."""
+        """Find a stage, or let `make` fill its folder. `inputs` are all that it depends on."""
         folder = self._folder(name, inputs)
         record = _finished(folder)
         cached = record is not None
         if record is None:
             log.info("stage: %s", name)
             start = time.perf_counter()
-            with scratch_path(self.root, folder) as draft:
-                draft.mkdir()
-                facts = make(draft) or {}
+            with scratch_path(self.root, folder) as unfinished:
+                unfinished.mkdir()
+                facts = make(unfinished) or {}
                 record = {
                     "facts": facts,
-                    "sizes": _sizes(draft),
+                    "sizes": _sizes(unfinished),
                     "seconds": time.perf_counter() - start,
                 }
-                (draft / _RECORD).write_text(json.dumps(record))
+                (unfinished / _RECORD).write_text(json.dumps(record))
                 remove(folder)
-                draft.rename(folder)
+                unfinished.rename(folder)
             self._tidy()
         remove(self.checkpoint(name, inputs))
         self.timings.setdefault(folder, Timing(name, record["seconds"], cached))

@@ -1,14 +1,16 @@
 """A system's dev set: given as lines, read from a corpus's kind of file, or held out."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from hiero.base.errors import HieroError
 from hiero.base.files import write_lines
 from hiero.formats.collection import read_collection
 from hiero.formats.contents import Reading
-from hiero.text.corpus.dev_set import DevFiles
+from hiero.text.corpus.dev_set import DevFiles, read_dev_set
 from hiero.training.config.schema import SystemConfig
-from hiero.training.stages.cache import Stage, Stages
+from hiero.training.run import TrainingRun
+from hiero.training.stages.cache import Stage
 
 
 def _write_pairs(folder: Path, paths: list[str], reading: Reading) -> None:
@@ -20,7 +22,7 @@ def _write_pairs(folder: Path, paths: list[str], reading: Reading) -> None:
     write_lines(folder / "dev.target", (target for _, target in pairs))
 
 
-def dev_files(stages: Stages, config: SystemConfig, corpus: Stage) -> DevFiles:
+def dev_files(run: TrainingRun, config: SystemConfig, corpus: Stage) -> DevFiles:
     data, has_trees = config.data, config.takes_trees
     if data.dev_source and (data.dev_target or has_trees):
         return DevFiles(data.dev_source, data.dev_target, data.dev_trees if has_trees else None)
@@ -28,7 +30,25 @@ def dev_files(stages: Stages, config: SystemConfig, corpus: Stage) -> DevFiles:
     if data.has_dev_set:
         paths = [data.dev_source] if data.dev_source else list(data.dev_corpus)
         reading = Reading(config.text.languages, config.text.columns)
-        inputs = stages.digests(*paths), reading, config.text.encoding
-        holder = stages.run("dev", inputs, lambda out: _write_pairs(out, paths, reading))
+        inputs = run.stages.digests(*paths), reading, config.text.encoding
+        holder = run.stages.run("dev", inputs, lambda out: _write_pairs(out, paths, reading))
     trees = holder.optional("dev.trees") if has_trees else None
     return DevFiles(holder.folder / "dev.source", [holder.folder / "dev.target"], trees)
+
+
+def faults(config: SystemConfig) -> Iterator[str]:
+    data, reader = config.data, f"the preset {config.extract.preset}"
+    reader = reader if config.matches_source_trees else "preordering"
+    if data.dev_corpus and data.dev_source:
+        yield "give either dev_corpus or dev_source"
+    if config.takes_trees and data.dev_corpus:
+        yield f"{reader} needs dev_source and dev_trees, not dev_corpus"
+    if data.dev_target and not data.dev_source:
+        yield "dev_target needs dev_source"
+    if config.takes_trees and data.dev_source and not data.dev_trees:
+        yield f"{reader} needs dev_trees for dev_source"
+
+
+def check_files(config: SystemConfig) -> None:
+    if config.data.dev_target:
+        read_dev_set(config.data.dev_source or "", config.data.dev_target)

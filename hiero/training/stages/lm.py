@@ -1,19 +1,24 @@
 """The stages that make a system's language models."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
+from hiero.base import memory_needs
+from hiero.base.budget import Need
 from hiero.base.files import write_lines
 from hiero.base.lines import Lines
 from hiero.base.progress import progress
 from hiero.models.lm.loading import copy_lm
 from hiero.models.lm.training import estimate_class_lm, estimate_word_lm
 from hiero.training.config.schema import SystemConfig
-from hiero.training.stages.cache import Stage, Stages
+from hiero.training.run import TrainingRun
+from hiero.training.sizing import SystemSizes
+from hiero.training.stages.cache import Stage, StageCache
 from hiero.translation.model_folder.manifest import STYLES
 from hiero.translation.model_folder.opening import open_codec
 
 
-def _monolingual(stages: Stages, config: SystemConfig, corpus: Stage) -> Path:
+def _monolingual(stages: StageCache, config: SystemConfig, corpus: Stage) -> Path:
     """More target text, in the form that the prepared corpus has."""
 
     def make(out: Path) -> None:
@@ -26,8 +31,9 @@ def _monolingual(stages: Stages, config: SystemConfig, corpus: Stage) -> Path:
     return stages.run("monolingual", inputs, make).folder / "text"
 
 
-def language_models(stages: Stages, config: SystemConfig, corpus: Stage) -> dict[str, Path]:
-    """Their files, by their roles in a manifest."""
+def language_models(run: TrainingRun, config: SystemConfig, corpus: Stage) -> dict[str, Path]:
+    """Return the models' files, by their roles in a manifest."""
+    stages = run.stages
     given, settings, texts = config.data.lm, config.lm, [corpus.folder / "target"]
     if config.data.monolingual:
         texts.append(_monolingual(stages, config, corpus))
@@ -48,3 +54,11 @@ def language_models(stages: Stages, config: SystemConfig, corpus: Stage) -> dict
         lambda out: estimate_class_lm(texts, out / "lm", out / "classes", settings),
     ).folder
     return {"lm": words.folder / "lm", "class_lm": classes / "lm", "classes": classes / "classes"}
+
+
+def needs(config: SystemConfig, sizes: SystemSizes) -> Iterator[tuple[str, Need]]:
+    words = sizes.target + sizes.monolingual
+    if not config.data.lm:
+        yield "lm", memory_needs.estimating_lm(words, config.lm.order)
+    if config.lm.classes:
+        yield "classes", memory_needs.estimating_lm(words, config.lm.class_order)

@@ -1,17 +1,27 @@
 """The stage that trains a system's network."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
+from hiero.base import memory_needs
+from hiero.base.budget import Need
 from hiero.base.errors import log
 from hiero.base.lines import Lines, split_tokens
-from hiero.base.settings import NeuralSettings, Resources
+from hiero.base.settings import NeuralSettings, TuneSettings
 from hiero.models.neural.plan import MIN_WORDS, plan_for
 from hiero.models.neural.storage import write_network
 from hiero.models.neural.training import train_network
 from hiero.text.corpus.dev_set import DevFiles
-from hiero.training.stages.cache import Stage, Stages
-from hiero.translation.model_folder.manifest import NETWORK
+from hiero.training.config.defaults import rescoring_tune_settings
+from hiero.training.config.schema import SystemConfig
+from hiero.training.run import DevBench
+from hiero.training.sizing import SystemSizes
+from hiero.training.stages.cache import Stage
+from hiero.training.stages.tune import TunedSystem, tuned
+from hiero.translation.features.built_in import starts_of
+from hiero.translation.features.network import NetworkScore
+from hiero.translation.model_folder.manifest import NETWORK, Manifest
 from hiero.translation.translator import Translator
 
 
@@ -24,15 +34,11 @@ def _as_searched(
     return sources, list(map(translator.codec.target_words, dev.references[0]))
 
 
-def network_stage(
-    stages: Stages,
-    corpus: tuple[Path, Path],
-    dev: DevFiles,
-    settings: NeuralSettings,
-    translator: Callable[[], Translator],
-    resources: Resources,
+def _train(
+    bench: DevBench, corpus: tuple[Path, Path], settings: NeuralSettings, plain: Manifest
 ) -> Stage | None:
-    """None if the corpus, a prepared source and target, is too small to try."""
+    """Train on a prepared source and target; or return None if they are too small to try."""
+    stages, dev = bench.run.stages, bench.dev
     words = sum(len(split_tokens(line)) for line in Lines(corpus[1]))
     if not (plan := plan_for(words, settings)):
         log.info(
@@ -45,8 +51,47 @@ def network_stage(
     checkpoint = stages.checkpoint(NETWORK, inputs)
 
     def make(out: Path) -> None:
-        dev_words = _as_searched(translator(), dev)
-        network = train_network(corpus, dev_words, plan, checkpoint, resources.thread_count)
+        dev_words = _as_searched(bench.translator(plain), dev)
+        network = train_network(
+            corpus, dev_words, plan, checkpoint, bench.run.resources.thread_count
+        )
         write_network(out / NETWORK, network)
 
     return stages.run(NETWORK, inputs, make)
+
+
+def needs(config: SystemConfig, sizes: SystemSizes) -> Iterator[tuple[str, Need]]:
+    is_on = NetworkScore.switch in config.features
+    if is_on and (plan := plan_for(sizes.target or 1, config.neural)):
+        yield "network", memory_needs.training_network(sizes.words, plan.width)
+
+
+def with_network(
+    bench: DevBench, config: SystemConfig, corpus: tuple[Path, Path], plain: Manifest
+) -> TunedSystem | None:
+    """Train a network, and tune the weights that choose with it. The search keeps `plain`'s."""
+    stage = NetworkScore.switch in config.features and _train(bench, corpus, config.neural, plain)
+    if not stage:
+        return None
+    start = replace(
+        plain,
+        files=plain.files | {NETWORK: bench.run.name_of(stage.folder / NETWORK)},
+        weights=plain.weights | starts_of([NetworkScore()]),
+        rescore=config.rescore,
+        fast_weights=plain.weights,
+    )
+    return tuned(bench, start, rescoring_tune_settings(config), "retune")
+
+
+def better_of(
+    plain: TunedSystem, rescored: TunedSystem | None, settings: TuneSettings
+) -> TunedSystem:
+    """Keep the network only if it helps on the dev set."""
+    if rescored is None:
+        return plain
+    gain = rescored.result.score - plain.result.score
+    if (gain if settings.objective == "bleu" else -gain) > 0:
+        return rescored
+    cause = "the network is left out: it does not help on the dev set (%.2f with it, %.2f without)"
+    log.info(cause, rescored.result.score, plain.result.score)
+    return plain

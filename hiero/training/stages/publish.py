@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hiero.base.files import atomic_file, remove, write_lines
-from hiero.training.stages.cache import Stages
+from hiero.training.stages.cache import StageCache
 from hiero.translation.model_folder.manifest import MANIFEST, Manifest
 
 _PARTS = "parts"
@@ -17,7 +17,7 @@ def _part_name(role: str, stage_file: str) -> str:
     return f"{_PARTS}/{role}-{Path(stage_file).parent.name[-16:]}"
 
 
-def publish(manifest: Manifest, stages: Stages, folder: Path) -> Manifest:
+def publish(manifest: Manifest, stages: StageCache, folder: Path) -> Manifest:
     """The model that was in `folder` works until the new manifest takes the place of its own."""
     names = {role: _part_name(role, name) for role, name in manifest.files.items()}
     for role, name in names.items():

@@ -36,7 +36,7 @@ def _total_score(
     found = Translator(system, weights, settings, translator.reader).decode_segments(
         batches([segments], batch_size(workers)), 1, workers
     )
-    return sum(float(kbest.scores[0]) for kbest in found) / system.lm_weight(weights)
+    return sum(float(kbest.scores[0]) for kbest in found) / system.features.lm_weight(weights)
 
 
 def choose_beam(translator: Translator, dev: DevSet, resources: Resources) -> float:

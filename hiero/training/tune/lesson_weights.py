@@ -15,11 +15,13 @@ from hiero.base.lines import batches
 from hiero.base.settings import Resources
 from hiero.base.workers import Workers
 from hiero.models.lessons.lesson import MAX_WORDS
-from hiero.models.weights.features import LESSON_FEATURES, NEURAL, SEARCH_FEATURES
 from hiero.text.corpus.dev_set import DevSet
 from hiero.text.segments.segment import Segment
 from hiero.training.tune.lists import MergedLists
 from hiero.training.tune.optimizers import Pool, pool_objective
+from hiero.translation.features.built_in import starts_of, weights_needing
+from hiero.translation.features.language_model import NgramModels
+from hiero.translation.features.network import NetworkScore
 from hiero.translation.teaching import Teacher
 from hiero.translation.translator import Translator, batch_size
 
@@ -31,16 +33,16 @@ _LIST_SIZE = 45
 
 
 def lesson_weights(weights: Mapping[str, float], strength: float) -> dict[str, float]:
-    """Weights have no fixed scale, so these follow what the lessons have to argue against."""
-    rivals = (*SEARCH_FEATURES[:2], NEURAL)
-    scale = sum(abs(weights.get(feature.name, 0.0)) for feature in rivals) or 1.0
-    return {feature.name: strength * scale * feature.start for feature in LESSON_FEATURES}
+    """Scale the lessons' starting weights to those of the models that they must argue against."""
+    rivals = starts_of([NgramModels(), NetworkScore()])
+    scale = sum(abs(weights.get(name, 0.0)) for name in rivals) or 1.0
+    return {name: strength * scale * start for name, start in weights_needing("lessons").items()}
 
 
 def _lists(
     translator: Translator, segments: list[Segment], references: list[list[list[str]]], threads: int
 ) -> Pool:
-    """Of the weakest and the strongest lessons, with the features in the order of the weights."""
+    """Pool the lists of the weakest and the strongest lessons, with the weights' columns."""
     lists = MergedLists(translator.system, references, list(translator.weights), ter=False)
     with Workers(Resources(threads=threads)) as workers:
         for strength in (_STRENGTHS[0], _STRENGTHS[-1]):
@@ -53,7 +55,7 @@ def _lists(
 
 
 def tune_strength(translator: Translator, dev: DevSet, threads: int) -> float:
-    """For `lesson_weights`. The translator's weights must name the lessons' features."""
+    """Choose a strength for `lesson_weights`. The weights must name the lessons' features."""
     segments = translator.reader.read_dev(dev)
     words = np.cumsum([len(segment.tokens) for segment in segments])
     if words[-1] < _LEAST_WORDS:

@@ -18,7 +18,7 @@ class MergedLists:
     def __init__(
         self, system: System, references: Sequence[Sequence[list[str]]], names: list[str], ter: bool
     ) -> None:
-        self._columns, self._ter = [system.features.index(name) for name in names], ter
+        self._columns, self._ter = [system.features.names.index(name) for name in names], ter
         self._words = Vocabulary(system.rules.target_ids)
         self._known = len(self._words)
         self._references = [[self._ids(words) for words in group] for group in references]
@@ -41,7 +41,7 @@ class MergedLists:
         return statistics(*self._encode(kbest), self._references[line], self._ter)
 
     def add(self, line: int, kbest: KBest) -> Array:
-        """Returns the statistics of the chosen translation."""
+        """Merge in a line's list. Returns the statistics of the chosen translation."""
         found = self.statistics(line, kbest)
         new = np.hstack([kbest.features[:, self._columns].astype(np.float32), found])
         rows = np.vstack([self._rows[line], new])

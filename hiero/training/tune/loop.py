@@ -6,26 +6,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hiero.base.errors import HieroError, log
+from hiero.base.errors import HieroError, log, warn_lines
 from hiero.base.jit import Array
 from hiero.base.lines import batches
 from hiero.base.progress import progress
 from hiero.base.settings import Resources, TuneSettings
 from hiero.base.workers import Workers
-from hiero.models.weights.features import switched_weights
 from hiero.text.corpus.dev_set import DevSet
 from hiero.text.segments.segment import Segment
 from hiero.training.evaluation.metrics import Scorer
 from hiero.training.tune.lists import MergedLists
 from hiero.training.tune.optimizers import Mapper, Pool, mert, mira, objective
 from hiero.training.tune.probe import probe_lines, trusted_step
+from hiero.translation.features.built_in import switched_weights
 from hiero.translation.output.results import KBest
 from hiero.translation.translator import Translator, batch_size
 
 
 @dataclass(frozen=True)
 class Tuned:
-    """Scores are BLEU, or (TER - BLEU) / 2, of the dev set's finished translations."""
+    """Tuned weights. Scores are BLEU, or (TER - BLEU) / 2, of the finished dev translations."""
 
     weights: dict[str, float]
     score: float
@@ -75,6 +75,7 @@ class _DevRuns:
         ]
         self.lists = MergedLists(translator.system, references, names, with_ter)
         self.output: list[str] = []  # of the latest run
+        self.dead_ends: list[int] = []  # its lines without a derivation
         self._chosen: dict[int, Array] = {}  # the statistics of its lines
 
     def weights(self, point: Array) -> dict[str, float]:
@@ -87,15 +88,16 @@ class _DevRuns:
 
     def run(self, point: Array, count: int) -> float:
         """Add `count` candidates a line to the lists. Returns the score of the finished text."""
-        results, self.output = self._decode(self._segments, count, point), []
+        results, self.output, self.dead_ends = self._decode(self._segments, count, point), [], []
         for line, kbest in enumerate(progress(results, "tuning", len(self._segments))):
             self._chosen[line] = self.lists.add(line, kbest)
             self.output.append(self._translator.finish(kbest))
+            self.dead_ends += [line + 1] * bool(kbest.dead_end)
         bleu = self.scorer.corpus_score("bleu", self.output)
         return (self.scorer.corpus_score("ter", self.output) - bleu) / 2 if self._with_ter else bleu
 
     def step(self, start: Array, proposed: Array) -> Array:
-        """The next weights, where `start` are those of the latest run."""
+        """Choose the next weights, on the way from those of the latest run to `proposed`."""
         lines = probe_lines(len(self._segments))
 
         def probe(point: Array) -> float:
@@ -116,7 +118,7 @@ def tune(
     weights = dict(translator.weights)
     for name in switched_weights(translator.settings.switches):
         weights.setdefault(name, 0.0)
-    names = [name for name in weights if name in translator.system.features]
+    names = [name for name in weights if name in translator.system.features.names]
     if not names:
         raise HieroError("the weights name no feature of this system, so there is nothing to tune")
     with_ter, random = settings.objective == "ter-bleu", np.random.default_rng(settings.seed)
@@ -134,6 +136,7 @@ def tune(
             proposed = _optimize(runs.lists.pool(), points[-1], random, settings, threads.map)
             point = runs.step(points[-1], proposed)
             points.append(_average([*points[1:], point]) if done == rounds - 1 else point)
+    warn_lines(dev.name, runs.dead_ends, "lines without a derivation count as empty")
     runs.scorer.explain_zero(dev.name, runs.scorer.statistics("bleu", runs.output))
     best = int(np.argmin(curve) if with_ter else np.argmax(curve))
     return Tuned(runs.weights(points[best]), curve[best], curve, runs.scorer.signature("bleu"))

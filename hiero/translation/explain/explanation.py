@@ -5,17 +5,23 @@ from functools import cached_property
 
 from hiero.base.errors import HieroError
 from hiero.base.pages import render
-from hiero.models.weights.features import FEATURES
 from hiero.text.segments.glossary import Glossary
 from hiero.translation.explain import terminal
+from hiero.translation.explain.chart import chart_text
 from hiero.translation.explain.picture import direction, draw
 from hiero.translation.explain.steps import Step, numbered_steps
 from hiero.translation.output.results import Translation
 from hiero.translation.translator import Translator
 
-_OF_THE_OUTPUT = [feature.name for feature in FEATURES if feature.scope == "output"]
 _SHOWN, _NOTICEABLE = 3, 0.005
+_ROUNDING = 1e-9
 _EXAMPLES = 2  # for each rule
+
+
+class NoDerivationError(HieroError):
+    """Without glue or copies, the rules cannot translate the sentence."""
+
+    chart = ""  # as far as the search came, if it was asked for
 
 
 @dataclass(frozen=True)
@@ -51,6 +57,7 @@ class Explanation:
     neural_scores: list[tuple[str, float]] = field(default_factory=list)
     lessons: list[int] = field(default_factory=list)  # those that gave whole sentences of it
     from_lattice: bool = False  # `source` is then the path taken
+    chart: str = ""  # cell by cell, if it was asked for
 
     @cached_property
     def _size(self) -> float:
@@ -128,7 +135,7 @@ class Explanation:
                 lines.append(f"{'':11}by the path: {terminal.isolated(other.path)}")
             if other.neural_scores:
                 lines.append(f"{'':11}{terminal.word_scores(other.neural_scores)}")
-        return "\n".join(lines)
+        return "\n".join([*lines, "", self.chart] if self.chart else lines)
 
 
 def _with_examples(step: Step, translator: Translator) -> Step:
@@ -139,8 +146,32 @@ def _with_examples(step: Step, translator: Translator) -> Step:
     )
 
 
-def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) -> Explanation:
-    found, weights = translator.decode(text, rivals + 1, glossary), translator.weights
+def _whole_sentence(
+    best: Translation, steps: list[Step], weights: dict[str, float]
+) -> dict[str, float]:
+    """Weigh what the translation has of each feature beyond the values of its steps."""
+    found = {}
+    for name, value in best.features.items():
+        rest = value - sum(step.values.get(name, 0.0) for step in steps)
+        if weights.get(name) and abs(rest) > _ROUNDING * abs(value):
+            found[name] = weights[name] * rest
+    return found
+
+
+def explain(
+    translator: Translator, text: str, rivals: int, glossary: Glossary, pops: int = 0
+) -> Explanation:
+    """With `pops`, the explanation includes the chart."""
+    found, weights = translator.decode(text, rivals + 1, glossary, by_step=True), translator.weights
+    chart = (
+        chart_text(translator.searched(translator.reader.read_one(text, glossary)), pops)
+        if pops
+        else ""
+    )
+    if found.dead_end:
+        error = NoDerivationError(f"there is no derivation to explain: {found.dead_end.cause}")
+        error.chart = chart
+        raise error
     texts = [translator.finish(found, rank) for rank in range(len(found))]
     best, *others = found
     source = found.segment.text if translator.reader.takes_trees else text
@@ -157,10 +188,9 @@ def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) 
         path = "" if other.source == best.source else " ".join(other.source)
         scores = found.neural_scores(rank)
         alternatives.append(Alternative(texts[rank], loss, differences, scores, path))
-    names = [*_OF_THE_OUTPUT, *translator.system.lattice_features]
-    whole = {name: weights.get(name, 0) * best.features.get(name, 0) for name in names}
-    whole = {name: value for name, value in whole.items() if value}
-    steps = numbered_steps(best.derivation, weights, found.segment.sentences)
+    steps = numbered_steps(
+        best.derivation, found.step_features(0), weights, found.segment.sentences
+    )
     steps = [_with_examples(step, translator) for step in steps]
     lessons = [one.lesson for one in found.segment.sentences if one.lesson is not None]
     scores = found.neural_scores(0)
@@ -169,9 +199,10 @@ def explain(translator: Translator, text: str, rivals: int, glossary: Glossary) 
         texts[0],
         best,
         steps,
-        whole,
+        _whole_sentence(best, steps, weights),
         alternatives,
         scores,
         lessons,
         found.segment.is_lattice,
+        chart,
     )

@@ -8,11 +8,11 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from hiero.base.pages import text_width
 from hiero.translation.explain.steps import Step
 from hiero.translation.output.results import Translation
 
 _LEVEL, _MARGIN, _LINK_ROOM, _WORD_GAP = 30, 16, 80, 16
-_NARROW, _WIDE = 9.2, 15.5  # pixels per letter
 
 
 class Word(NamedTuple):
@@ -55,15 +55,9 @@ def direction(words: Iterable[object]) -> str:
     return "rtl" if kinds.count("R") + kinds.count("AL") > kinds.count("L") else "ltr"
 
 
-def _width(word: str) -> float:
-    """Scripts that monospace fonts lack are given the room of wide letters."""
-    letters = [letter for letter in word if unicodedata.category(letter) not in ("Mn", "Cf")]
-    return sum(_NARROW if letter < "\u0530" else _WIDE for letter in letters)
-
-
 def _slots(words: Sequence[str], owners: Sequence[Step]) -> list[float]:
     return [
-        max(_width(word), _label_width(step)) + _WORD_GAP
+        max(text_width(word), _label_width(step)) + _WORD_GAP
         for word, step in zip(words, owners, strict=True)
     ]
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 
 from hiero.models.grammar.rule import Example, Gap, Rule
@@ -19,6 +19,7 @@ class Step:
     contributions: dict[str, float]  # weight times value, where that is not 0
     examples: tuple[Example, ...] = ()  # pairs that its rule comes from
     source_label: str = ""  # of its node in the input's parse
+    values: dict[str, float] = field(default_factory=dict)  # of the features, at this use of a rule
 
     @property
     def name(self) -> str:
@@ -35,18 +36,24 @@ class Step:
         return sum(self.contributions.values())
 
 
-def _flattened(root: Derivation) -> Derivation:
-    """The chain of glue rules as one node, which keeps long sentences shallow."""
-    pieces, glue, stack = [], 0.0, [root]
+def _flattened(root: Derivation, values: dict[int, dict[str, float]]) -> Derivation:
+    """Make one node of the chain of glue rules, which keeps long sentences shallow.
+
+    `values` has the features of each node by its id, and gets those of the new one.
+    """
+    pieces, total, stack = [], defaultdict[str, float](float), [root]
     while stack:
         if (node := stack.pop()).is_glue:
-            glue += node.rule.features.get("Glue", 0.0)
+            for name, value in values[id(node)].items():
+                total[name] += value
             stack += node.children[::-1]
         else:
             pieces.append(node)
     gaps = tuple(Gap(number, piece.rule.label) for number, piece in enumerate(pieces, 1))
-    rule = Rule("S", gaps, gaps, {"Glue": glue}, ())
-    return Derivation(rule, root.start, root.end, tuple(pieces))
+    rule = Rule("S", gaps, gaps, {"Glue": total.get("Glue", 0.0)}, ())
+    flat = Derivation(rule, root.start, root.end, tuple(pieces))
+    values[id(flat)] = dict(total)
+    return flat
 
 
 def _input_nodes(sentences: Sequence[Sentence]) -> dict[tuple[int, int], list[str]]:
@@ -68,7 +75,7 @@ def _input_nodes(sentences: Sequence[Sentence]) -> dict[tuple[int, int], list[st
 
 
 def _source_labels(nodes: Sequence[Derivation], sentences: Sequence[Sentence]) -> dict[int, str]:
-    """By a node's id. A rule that backs off has no label itself, so it takes the input's."""
+    """Label each node, by its id. A rule that backs off has no label, so it takes the input's."""
     waiting, labels = _input_nodes(sentences), dict[int, str]()
     for node in nodes[1:]:
         chain, shape = waiting[node.start, node.end], node.rule.source_shape
@@ -83,16 +90,20 @@ def _source_labels(nodes: Sequence[Derivation], sentences: Sequence[Sentence]) -
 
 
 def numbered_steps(
-    root: Derivation, weights: Mapping[str, float], sentences: Sequence[Sentence]
+    root: Derivation,
+    features: Sequence[dict[str, float]],
+    weights: Mapping[str, float],
+    sentences: Sequence[Sentence],
 ) -> list[Step]:
-    nodes = list(_flattened(root).walk())
+    """`features` has the values of each node of `root.walk()`."""
+    values = dict(zip(map(id, root.walk()), features, strict=True))
+    nodes = list(_flattened(root, values).walk())
     numbers = {id(node): number for number, node in enumerate(nodes, 1)}
     steps, labels = [], _source_labels(nodes, sentences)
     for number, node in enumerate(nodes, 1):
-        products = {
-            name: weights.get(name, 0.0) * value for name, value in node.rule.features.items()
-        }
+        own, label = values[id(node)], labels.get(id(node), "")
+        products = {name: weights.get(name, 0.0) * value for name, value in own.items()}
         children = tuple(numbers[id(child)] for child in node.children)
         contributions = {name: value for name, value in products.items() if value}
-        steps.append(Step(number, node, children, contributions, (), labels.get(id(node), "")))
+        steps.append(Step(number, node, children, contributions, (), label, own))
     return steps

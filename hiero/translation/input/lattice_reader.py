@@ -7,7 +7,7 @@ from typing import get_args
 
 from hiero.base.errors import HieroError, log
 from hiero.base.settings import InputFormat
-from hiero.models.weights.features import LATTICE_COST, LATTICE_LOG, MOSES_FLOOR
+from hiero.models.weights.names import LATTICE_COST, LATTICE_LOG, MOSES_FLOOR
 from hiero.text.segments.plf import PlfEdge, check_size, parse_plf
 from hiero.text.segments.segment import Arc, Segment, Sentence, Token
 from hiero.translation.search.search_input import check_empty_arcs
@@ -23,7 +23,7 @@ def takes_lattices(input_format: InputFormat) -> bool:
 
 
 def with_lattice_weight(weights: Mapping[str, float]) -> dict[str, float]:
-    """An edge's first score counts even where the weights were not made for lattices."""
+    """Give an edge's first score a weight, where the weights were not made for lattices."""
     cost, logarithm = f"{LATTICE_COST}_0", f"{LATTICE_LOG}_0"
     if cost in weights or logarithm in weights:
         return dict(weights)
@@ -59,7 +59,7 @@ class LatticeReader:
         return features
 
     def read(self, line: str) -> Segment:
-        """Its text is the words of all edges. Raises ValueError."""
+        """Read a lattice as a segment whose text is the words of all edges. Raises ValueError."""
         edges, offset = parse_plf(line), 0
         found: list[tuple[_Node, _Node, Token | None, dict[str, float]]] = []
         for number, edge in enumerate(edges, 1):

@@ -1,7 +1,7 @@
 """Sentences that were taught come back as they were taught."""
 
 from hiero.models.lessons.lesson import Lesson
-from hiero.models.lessons.taught import Taught
+from hiero.models.lessons.taught import LessonCorpus
 from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.segment import Segment, Sentence, Term, Token
 
@@ -9,7 +9,7 @@ from hiero.text.segments.segment import Segment, Sentence, Term, Token
 def _as_taught(
     tokens: list[Token], start: int, end: int, lesson: Lesson, codec: TextCodec
 ) -> Sentence:
-    """One term, whose only translation is the lesson's."""
+    """Make a sentence of one term, whose only translation is the lesson's."""
     source = tuple(
         word for token in tokens for word in (token.words if token.term else [token.spelling])
     )
@@ -18,8 +18,8 @@ def _as_taught(
     return Sentence([Token(source[0], start, end, term=term)], start, end, lesson=lesson.number)
 
 
-def with_memory(segment: Segment, taught: Taught, codec: TextCodec) -> Segment:
-    """A lesson may hold the whole line, or one of its sentences."""
+def with_taught_sentences(segment: Segment, taught: LessonCorpus, codec: TextCodec) -> Segment:
+    """Put each lesson's translation in place of the line, or the sentence, that it holds."""
     if not (taught.lessons and segment.sentences):
         return segment
     line = segment.typed

@@ -14,7 +14,7 @@ _COUNTS = ("pairs", "source_words", "target_words", "dictionary_entries")
 
 
 def _format_1_facts(folder: Path) -> dict[str, Any]:
-    """Such a model has them only in its summary, if that was kept."""
+    """Read the facts of a format 1 model from its summary, if that was kept."""
     summary = "\n".join(Lines(folder / SUMMARY)) if (folder / SUMMARY).is_file() else ""
     facts: dict[str, Any] = {}
     for name in ("pairs", "source words", "rules"):
@@ -26,7 +26,7 @@ def _format_1_facts(folder: Path) -> dict[str, Any]:
 
 
 def model_info(folder: Path) -> dict[str, Any]:
-    """Plain data, for JSON. What is not known is None."""
+    """Describe a model as plain data, for JSON. What is not known is None."""
     manifest, cache = read_manifest(folder), cache_of(folder)
     facts = manifest.facts or _format_1_facts(folder)
     sizes = {role: size_of(folder / name) for role, name in manifest.files.items()}
@@ -41,6 +41,7 @@ def model_info(folder: Path) -> dict[str, Any]:
         "corpus": {name: facts.get(name) for name in _COUNTS},
         "rules": {"kind": "on-demand" if on_demand else "stored", "count": facts.get("rules")},
         "features": manifest.weights,
+        "user_features": manifest.user_features or {},
         "dev": {name: facts.get(f"dev_{name}") for name in ("metric", "score", "fast_score")},
         "lessons": len(Journal(folder / JOURNAL).lessons()),
         "bytes": sizes | {"other": max(total - sum(sizes.values()), 0), "total": total},

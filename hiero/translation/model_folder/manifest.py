@@ -10,10 +10,12 @@ from hiero.base.lines import Lines
 from hiero.base.settings import DecodeSettings, PreorderSettings, RescoreSettings, TextSettings
 from hiero.models.lessons.journal import JOURNAL
 from hiero.models.weights.checks import checked_weights
-from hiero.translation.system import SystemFiles
+from hiero.translation.features.feature_set import optional_names
+from hiero.translation.input.lattice_reader import with_lattice_weight
+from hiero.translation.parts import SystemFiles
 
 MANIFEST, SUMMARY = "model.json", "summary.txt"
-FORMAT = 2
+FORMAT = 3
 COUNTS, NETWORK = "source.counts", "network"
 STYLES = ("source.style", "target.style")
 FORMAT_1_CASES = ("source.case", "target.case")
@@ -30,12 +32,17 @@ class Manifest:
     rescore: RescoreSettings | None = None
     fast_weights: dict[str, float] | None = None
     facts: dict[str, Any] | None = None  # of its training, for people: see `info.py`
+    user_features: dict[str, str] | None = None  # the kind of each; their code is never stored
     format: int = FORMAT
     capitalized: bool = False  # format 1 only: whether target sentences begin with a capital
 
     def to_json(self) -> str:
-        fields = {"format": self.format} | asdict(self)
+        """A model that needs nothing of format 3 stays of format 2, which older releases read."""
+        fields: dict[str, Any] = {"format": self.format} | asdict(self)
         del fields["capitalized"]
+        if self.decode.glue and self.decode.copy and not self.user_features:
+            del fields["decode"]["glue"], fields["decode"]["copy"]
+            fields["format"] = 2
         fields = {name: value for name, value in fields.items() if value is not None}
         return json.dumps(fields, indent=2, ensure_ascii=False)
 
@@ -44,11 +51,26 @@ class Manifest:
         weights = self.weights if self.fast_weights is None else self.fast_weights
         return replace(self, files=files, weights=weights, rescore=None, fast_weights=None)
 
+    def without_user_features(self) -> "Manifest":
+        """Leave them out, for work that translates nothing. The network must be out already."""
+        own = self.user_features or {}
+        weights = {name: weight for name, weight in self.weights.items() if name not in own}
+        return replace(self, weights=weights, user_features=None)
+
+    def with_lattice_weights(self) -> "Manifest":
+        fast = self.fast_weights and with_lattice_weight(self.fast_weights)
+        return replace(self, weights=with_lattice_weight(self.weights), fast_weights=fast)
+
     def system_files(self, folder: Path) -> SystemFiles:
         paths = {role: str(folder / name) for role, name in self.files.items()}
         class_lm = (paths["class_lm"], paths["classes"]) if "class_lm" in paths else None
+        names, optional = self.weights | (self.fast_weights or {}), optional_names()
         return SystemFiles(
             (paths["grammar"],),
+            # No other name changes what is opened, so training need not open it again for one.
+            weighted=tuple(
+                name for name in names if name in optional or name.startswith("Lattice")
+            ),
             lm=paths["lm"],
             class_lm=class_lm,
             network=paths.get(NETWORK),
@@ -56,7 +78,7 @@ class Manifest:
         )
 
     def missing_file(self, folder: Path) -> str | None:
-        """Raises KeyError if a file that is needed is not even named."""
+        """Name a file that the folder lacks. Raises KeyError if a needed one is not even named."""
         roles = ["grammar", "lm", COUNTS]
         if not self.text.tokenized:
             roles += FORMAT_1_CASES if self.format == 1 else STYLES
@@ -81,13 +103,14 @@ def _from_fields(fields: dict[str, Any]) -> Manifest:
         rescore=RescoreSettings(**fields["rescore"]) if has_network else None,
         fast_weights=checked_weights(fields["fast_weights"]) if has_network else None,
         facts=dict(fields["facts"]) if "facts" in fields else None,
+        user_features=dict(fields.get("user_features", {})) or None,
         format=fields["format"],
         capitalized=fields["format"] == 1 and bool(fields["capitalized"]),
     )
 
 
 def read_manifest(folder: Path, fast: bool = False) -> Manifest:
-    """With `fast`, as if the model had no network."""
+    """Read and check a model's manifest; with `fast`, as if the model had no network."""
     path, mend = folder / MANIFEST, "train it again with `hiero train`"
     if not path.is_file():
         is_begun = (folder / ".hiero-model").exists()

@@ -1,7 +1,6 @@
 """A model's files as a translator. All are read or mapped now, since retraining removes them."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 
 from hiero.base.errors import HieroError
@@ -13,9 +12,10 @@ from hiero.text.raw.raw_text import RawText
 from hiero.text.raw.style import read_style
 from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.compounds import CompoundSplitter, read_counts
-from hiero.translation.features.neural_rescorer import Rescoring
-from hiero.translation.input.lattice_reader import takes_lattices, with_lattice_weight
-from hiero.translation.input.reader import KnownWords, Reader
+from hiero.translation.features.user import UserFeatures, features_of_model, load_features
+from hiero.translation.input.known_words import KnownWords
+from hiero.translation.input.lattice_reader import takes_lattices
+from hiero.translation.input.reader import Reader
 from hiero.translation.model_folder.manifest import (
     COUNTS,
     FORMAT_1_CASES,
@@ -23,6 +23,7 @@ from hiero.translation.model_folder.manifest import (
     STYLES,
     Manifest,
 )
+from hiero.translation.search.rescorers import Rescoring
 from hiero.translation.system import System
 from hiero.translation.teaching import Teacher
 from hiero.translation.translator import Translator
@@ -51,39 +52,38 @@ def _reorderer(files: Mapping[str, Path], manifest: Manifest) -> Reorderer | Non
     return None if manifest.preorder.method == "none" else load_reorderer(files["rules"])
 
 
-def open_translator(
-    folder: Path,
-    manifest: Manifest,
-    system: System | None = None,
-    input_format: InputFormat = "text",
+def translator_of(
+    folder: Path, manifest: Manifest, system: System, input_format: InputFormat = "text"
 ) -> Translator:
-    """`system` saves opening the rules and the language models again."""
+    """Give an open system the weights, settings and text handling of a manifest."""
     files = {role: folder / name for role, name in manifest.files.items()}
-    weights, fast_weights = manifest.weights, manifest.fast_weights or {}
-    if takes_lattices(input_format):
-        weights, fast_weights = with_lattice_weight(weights), with_lattice_weight(fast_weights)
-    names = tuple(name for name in weights | fast_weights if name.startswith("Lattice"))
-    system = system or System(replace(manifest.system_files(folder), weighted=names))
-    if fault := unknown_weights(weights | fast_weights, system.features):
+    fast_weights = manifest.fast_weights or {}
+    if fault := unknown_weights(manifest.weights | fast_weights, system.features.names):
         raise HieroError(f"{folder / MANIFEST}: {fault}")
     splitting = manifest.text.split_compounds
     compounds = None if splitting == "never" else CompoundSplitter(read_counts(files[COUNTS]))
-    known_words = KnownWords(system, compounds, splitting == "always")
-    reader = Reader(
-        _codec(files, manifest),
-        known_words,
-        _reorderer(files, manifest),
-        system=system,
-        input_format=input_format,
-    )
-    rescoring = (
-        Rescoring(manifest.rescore, tuple(fast_weights.items())) if manifest.rescore else None
-    )
-    return Translator(system, weights, manifest.decode, reader, rescoring)
+    known_words = KnownWords(system.rules, compounds, splitting == "always")
+    codec, reorderer = _codec(files, manifest), _reorderer(files, manifest)
+    reader = Reader(system, codec, input_format, known_words, reorderer)
+    search_weights = tuple(fast_weights.items())
+    rescoring = Rescoring(manifest.rescore, search_weights) if manifest.rescore else None
+    return Translator(system, manifest.weights, manifest.decode, reader, rescoring)
+
+
+def open_translator(
+    folder: Path,
+    manifest: Manifest,
+    input_format: InputFormat = "text",
+    user_features: UserFeatures = (),
+) -> Translator:
+    """Open a model. One that was trained with features of the user's own needs those again."""
+    own = features_of_model(folder, manifest.user_features or {}, load_features(user_features))
+    manifest = manifest.with_lattice_weights() if takes_lattices(input_format) else manifest
+    return translator_of(folder, manifest, System(manifest.system_files(folder), own), input_format)
 
 
 def open_teacher(folder: Path, manifest: Manifest, translator: Translator) -> Teacher:
-    if translator.system.learner is None:
+    if translator.system.parts.teachable_rules is None:
         kind = "is a model of format 1" if manifest.format == 1 else "has a stored grammar"
         mend = "to upgrade it, run its `hiero train` command again"
         setting = "" if manifest.format == 1 else ', with model.rules = "on-demand"'

@@ -76,7 +76,7 @@ _WITHOUT_NETWORK = Signs(
 
 
 def _agreements(lists: Sequence[Sequence[str]]) -> tuple[Array, Array]:
-    """For the words of the first list. Earlier rivals weigh more."""
+    """Measure how many lists share each word of the first, and its bigrams. Earlier weigh more."""
     shares = 1 / np.sqrt(np.arange(1, len(lists) + 1))
     bigrams = [list(zip(["", *words], [*words, ""], strict=True)) for words in lists]
     of_words, of_bigrams = (
@@ -103,14 +103,15 @@ def _rule_signs(node: Derivation, place: int) -> Signs:
 
 
 class Evidence(NamedTuple):
-    """Of the first candidate of a search."""
+    """What is known of the first candidate of a search."""
 
     signs: list[Signs | None]  # per word; None for a term's and for verbatim text, which are sure
     unknown: list[Token]  # the source's tokens that are copied for want of a rule
 
 
 def evidence_of(system: System, search: Candidates) -> Evidence:
-    lists, root = system.spell(search), build_derivation(system.rules, search, 0)
+    lists = system.parts.words.spell(search.words, search.new_words)
+    root = build_derivation(system.rules, search, 0)
     words, tokens = lists[0], [token for token in search.source(0) for _ in token.words]
     leaves = list(root.target_leaves())
     copies = [
@@ -118,8 +119,8 @@ def evidence_of(system: System, search: Candidates) -> Evidence:
     ]
     unknown = [token for token in copies if token and _is_unknown(token, system)]
     of_words, in_context = _agreements(lists[:RIVALS])
-    scores = system.network.explain(search.source_words(0), words) if system.network else None
-    fluency = search.hypotheses.features[0, system.features.index("LanguageModel")]
+    scores = system.features.word_scores(search.source_words(0), words)
+    fluency = search.hypotheses.features[0, system.features.names.index("LanguageModel")]
     signs: list[Signs | None] = []
     for at, ((node, place), copy) in enumerate(zip(leaves, copies, strict=True)):
         if words[at] in SYMBOLS or not (node.rule.features):
@@ -155,5 +156,5 @@ def _is_unknown(token: Token, system: System) -> bool:
 
 
 def probability(signs: Signs, system: System) -> float:
-    weights = _WITH_NETWORK if system.network else _WITHOUT_NETWORK
+    weights = _WITH_NETWORK if system.features.word_by_word else _WITHOUT_NETWORK
     return float(1 / (1 + np.exp(-np.dot(signs, weights))))

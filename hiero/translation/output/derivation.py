@@ -1,16 +1,14 @@
 """A derivation as a tree of rules, built from the steps that the engine lists."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import dataclass
 from itertools import accumulate
 
 from hiero.engines.decoder import inputs
 from hiero.models.grammar.rule import Gap, Rule
 from hiero.models.grammar.source import RuleSource
-from hiero.text.segments.segment import Token
-from hiero.translation.search.candidates import Candidates
-
-_GLUE_RULES = (inputs.GLUE_RULE, inputs.FINAL_GLUE_RULE)
+from hiero.translation.features.added_rules import GLUE_FEATURES, PASS_THROUGH
+from hiero.translation.search.candidates import Candidates, WordRule
 
 
 @dataclass(frozen=True)
@@ -23,7 +21,7 @@ class Derivation:
     children: tuple["Derivation", ...] = ()
 
     def walk(self) -> Iterator["Derivation"]:
-        """This node and all below it, parents first."""
+        """Yield this node and all below it, parents first."""
         stack = [self]
         while stack:
             node = stack.pop()
@@ -61,34 +59,46 @@ class Derivation:
                 yield node, place
 
 
-def _glue_rule(index: int, children: Sequence[Derivation]) -> Rule:
-    gaps = tuple(Gap(number, child.rule.label) for number, child in enumerate(children, 1))
-    if index == inputs.GLUE2_RULE:
-        return Rule("X", gaps, gaps, {"Glue2": 1.0}, ())
-    if index == inputs.INVERTED_RULE:
-        return Rule("X", gaps, gaps[::-1], {"InvertedGlue": 1.0}, ())
-    if index == inputs.UNARY_RULE:
-        return Rule("X", gaps, gaps, {}, ())
-    return Rule("S", gaps, gaps, {"Glue": 1.0} if index in _GLUE_RULES else {}, ())
+def _glue_rule(index: int, gaps: tuple[str | Gap, ...]) -> Rule:
+    label = "S" if index <= inputs.FINAL_GLUE_RULE else "X"
+    target = gaps[::-1] if index == inputs.INVERTED_RULE else gaps
+    return Rule(
+        label, gaps, target, {GLUE_FEATURES[index]: 1.0} if index in GLUE_FEATURES else {}, ()
+    )
 
 
-def _word_rule(tokens: Sequence[Token], index: int) -> Rule:
-    """Of the rules that come with a sentence: one to copy each word, and those of its terms."""
-    for token in tokens:
-        if index < (count := len(token.term.targets) if token.term else 1):
-            break
-        index -= count
-    if token.term is None:
-        return Rule("X", token.words, token.words, {"PassThrough": 1.0}, ((0, 0),))
-    target = list(token.term.targets)[index]
+def _word_rule(word_rule: WordRule, label: str) -> Rule:
+    token, target = word_rule
     links = tuple((i, j) for i in range(len(token.words)) for j in range(len(target)))
-    return Rule("X", token.words, target, {}, links)
+    return Rule(label, token.words, target, {} if token.term else {PASS_THROUGH.name: 1.0}, links)
+
+
+def applied_rule(
+    rules: RuleSource,
+    candidates: Candidates,
+    origin: int,
+    label: int,
+    source: tuple[str | Gap, ...],
+) -> Rule:
+    """Spell out a rule that a search has used, given the words and gaps that it matched."""
+    if origin >= 0:
+        return rules.rule(origin, source, candidates.kept_rules)
+    if (index := -1 - origin) < inputs.FIRST_WORD_RULE:
+        return _glue_rule(index, source)
+    word_rule = candidates.word_rules[index - inputs.FIRST_WORD_RULE]
+    return _word_rule(word_rule, rules.label_names[label])
+
+
+def joining_rule(count: int) -> Rule:
+    """Make the rule that strings together the translations of a line's sentences."""
+    gaps = tuple(Gap(number, "S") for number in range(1, count + 1))
+    return Rule("S", gaps, gaps, {}, ())
 
 
 def build_derivation(
     rules: RuleSource, candidates: Candidates, rank: int, offset: int = 0
 ) -> Derivation:
-    """Its positions count words, of which a term has several, from `offset`."""
+    """Build a candidate's tree. Positions count words, not tokens, from `offset`."""
     path, found = candidates.path(rank), candidates.hypotheses
     tokens = [candidates.tokens[arc] for arc in path]
     words = [word for token in tokens for word in token.words]
@@ -100,15 +110,9 @@ def build_derivation(
     for origin, first, last, gaps, label in reversed(steps):
         children = tuple(stack.pop() for _ in range(gaps))
         start, end = starts[first], starts[last]
-        if origin >= 0:
-            source: list[str | Gap] = list(words[start - offset : end - offset])
-            for number, child in reversed(list(enumerate(children, 1))):
-                source[child.start - start : child.end - start] = [Gap(number, child.rule.label)]
-            rule = rules.rule(origin, tuple(source), candidates.kept_rules)
-        elif -1 - origin < inputs.FIRST_WORD_RULE:
-            rule = _glue_rule(-1 - origin, children)
-        else:
-            rule = _word_rule(candidates.tokens, -1 - origin - inputs.FIRST_WORD_RULE)
-            rule = replace(rule, label=rules.label_names[label]) if label else rule
+        source: list[str | Gap] = list(words[start - offset : end - offset])
+        for number, child in reversed(list(enumerate(children, 1))):
+            source[child.start - start : child.end - start] = [Gap(number, child.rule.label)]
+        rule = applied_rule(rules, candidates, origin, label, tuple(source))
         stack.append(Derivation(rule, start, end, children))
     return stack[0]

@@ -16,9 +16,9 @@ DOUBTFUL = 0.35  # a word or a translation below this confidence is pointed out
 
 
 def draft_of(kbest: KBest, codec: TextCodec) -> Draft:
-    """The list must have been asked for with at least RIVALS translations."""
+    """Make a draft of the first translation of a list that was asked for at least RIVALS."""
     segment, system = kbest.segment, kbest.system
-    if segment.too_long:
+    if kbest.is_blank:
         return Draft("", 0.0)
     evidence = [evidence_of(system, search) for search in kbest.searches]
     outputs = kbest.outputs(0)
@@ -41,7 +41,7 @@ def draft_of(kbest: KBest, codec: TextCodec) -> Draft:
 
 
 def combined(text: str, drafts: Sequence[Draft]) -> Draft:
-    """For a text that was translated in parts. It has no doubtful words."""
+    """Make one draft, without doubtful words, of a text that was translated in parts."""
     sizes = [sum(map(str.isalpha, draft.text)) or draft.confidence < 1 for draft in drafts]
     total = sum(draft.confidence * size for draft, size in zip(drafts, sizes, strict=True))
     unknown = dict.fromkeys(word for draft in drafts for word in draft.unknown_words)
@@ -59,7 +59,7 @@ def joined_lines(drafts: Sequence[Draft]) -> Draft:
 
 
 def draft_text(translator: Translator, text: str, glossary: Glossary) -> Draft:
-    """Line by line, in this thread."""
+    """Translate a text line by line, in this thread."""
     lines = translator.reader.inputs(text)
     lists = (translator.decode(line, RIVALS, glossary) for line in lines)
     return joined_lines([draft_of(kbest, translator.codec) for kbest in lists])

@@ -62,7 +62,9 @@ class KBestWriter:
         self._always = np.array([is_moses] * len(names) + [True])
 
     def lines(self, number: int, kbest: KBest, texts: Sequence[str] = ()) -> str:
-        """`texts` are the finished translations, to show in place of their tokens."""
+        """Write a list. `texts` are the finished translations, to show in place of tokens."""
+        if kbest.dead_end:
+            return ""
         table = np.column_stack([kbest.features[:, self._columns], kbest.scores])
         out = np.empty(len(table) * (len(self._labels) + 1) + table.size * _WIDEST, np.uint8)
         end = _write_lines(table, self._always, self._labels, self._bounds, out)

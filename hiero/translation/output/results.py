@@ -7,12 +7,12 @@ from typing import overload
 
 import numpy as np
 
-from hiero.models.grammar.rule import Gap, Rule
 from hiero.text.segments.segment import OutputWord, Segment
-from hiero.translation.output.derivation import Derivation, build_derivation
+from hiero.translation.output.derivation import Derivation, build_derivation, joining_rule
 from hiero.translation.output.output_tree import output_tree
 from hiero.translation.output.word_links import in_argument_order, linked_words
 from hiero.translation.search.candidates import Candidates
+from hiero.translation.search.dead_end import DeadEnd
 from hiero.translation.system import System
 
 
@@ -65,12 +65,18 @@ class KBest(Sequence[Translation]):
     """A segment's translations: the chosen one, then the others by score.
 
     `searches` has the candidates of each sentence, or of each part of a very long one. Every
-    translation but the first departs from the choice in one of them.
+    translation but the first departs from the choice in one of them. If one has no derivation,
+    the list is that of an empty line, and `dead_end` says why.
     """
 
     def __init__(
-        self, system: System, segment: Segment, searches: list[Candidates], count: int
+        self, system: System, segment: Segment, answers: Sequence[Candidates | DeadEnd], count: int
     ) -> None:
+        searches = [answer for answer in answers if isinstance(answer, Candidates)]
+        self.dead_end = next((answer for answer in answers if isinstance(answer, DeadEnd)), None)
+        if self.dead_end:
+            segment, searches = Segment(segment.text, []), []
+        self.is_blank = bool(self.dead_end or segment.too_long)
         self.system, self.segment, self.searches = system, segment, searches
         if len(searches) == 1:  # the usual case, and much the faster
             found = searches[0].hypotheses
@@ -84,7 +90,7 @@ class KBest(Sequence[Translation]):
         rivals.sort(key=lambda rival: lists[rival[0]].scores[0] - lists[rival[0]].scores[rival[1]])
         self._departures = [(0, 0), *rivals[: count - 1]]
         self.scores = np.zeros(len(self._departures))
-        self.features = np.zeros((len(self._departures), len(system.features)))
+        self.features = np.zeros((len(self._departures), len(system.features.names)))
         for found in lists:
             self.scores += found.scores[0]
             self.features += found.features[0]
@@ -100,7 +106,7 @@ class KBest(Sequence[Translation]):
     @cached_property
     def word_lists(self) -> list[list[str]]:
         """Each translation's words as the rules wrote them, with symbols for verbatim text."""
-        spelled = list(map(self.system.spell, self.searches))
+        spelled = [self.system.parts.words.spell(one.words, one.new_words) for one in self.searches]
         if len(spelled) == 1:
             return spelled[0]
         return [
@@ -124,12 +130,14 @@ class KBest(Sequence[Translation]):
 
     def neural_scores(self, rank: int) -> list[tuple[str, float]]:
         """The parts of a translation's feature `neural`: one for each word and sentence end."""
-        if not (network := self.system.network):
+        if not (features := self.system.features).word_by_word:
             return []
         found: list[tuple[str, float]] = []
         for search, own_rank in zip(self.searches, self._ranks(rank), strict=True):
             words = linked_words(self.system.rules, search, own_rank)
-            scores = network.explain(search.source_words(own_rank), [word.word for word in words])
+            scores = features.word_scores(
+                search.source_words(own_rank), [word.word for word in words]
+            )
             found += zip([*(word.spelling for word in words), "</s>"], scores, strict=True)
         return found
 
@@ -141,8 +149,15 @@ class KBest(Sequence[Translation]):
             end = roots[-1].end
         if len(roots) == 1:
             return roots[0]
-        gaps = tuple(Gap(number, "S") for number in range(1, len(roots) + 1))
-        return Derivation(Rule("S", gaps, gaps, {}, ()), 0, end, tuple(roots))
+        return Derivation(joining_rule(len(roots)), 0, end, tuple(roots))
+
+    def step_features(self, rank: int) -> list[dict[str, float]]:
+        """The values of each node of `derivation(rank).walk()`, if the search listed `by_step`."""
+        rows: list[list[float]] = [] if len(self.searches) == 1 else [[]]
+        for search, own in zip(self.searches, self._ranks(rank), strict=True):
+            first, end = search.hypotheses.step_offsets[own : own + 2]
+            rows += search.hypotheses.step_features[first:end].tolist()
+        return list(map(self.system.features.by_name, rows))
 
     def __len__(self) -> int:
         return len(self.scores)
@@ -155,8 +170,7 @@ class KBest(Sequence[Translation]):
         rank = range(len(self))[index]
         if isinstance(rank, range):
             return [self[at] for at in rank]
-        values = zip(self.system.features, self.features[rank].tolist(), strict=True)
-        features = {name: value for name, value in values if value}
+        features = self.system.features.by_name(self.features[rank].tolist())
         words = self.word_lists[rank]
         if any(token.verbatim for token in self.segment.tokens):
             words = [word.spelling for output in self.outputs(rank) for word in output]

@@ -1,5 +1,6 @@
 """The translations that one search found, as the engine's arrays."""
 
+from collections import defaultdict
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -7,15 +8,18 @@ import numpy as np
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.engines.decoder import readout
-from hiero.text.segments.segment import Token
+from hiero.text.segments.segment import Token, Words
+
+WordRule = tuple[Token, Words]  # a rule that comes with the sentence: a copy, or a term's target
 
 
 class Candidates(NamedTuple):
-    """Distinct translations of a sentence or a lattice. The first is the choice so far."""
+    """Translations of a sentence or a lattice. The first is the choice so far."""
 
     tokens: list[Token]  # per arc
     arc_ends: Array
     new_words: list[str]  # the output words that no rule has; their ids follow the others'
+    word_rules: list[WordRule]
     hypotheses: readout.Hypotheses
     kept_rules: Any = None  # see `RuleFinder.keep`
 
@@ -34,9 +38,14 @@ class Candidates(NamedTuple):
     def source_words(self, rank: int) -> list[str]:
         return [word for token in self.source(rank) for word in token.words]
 
-    @property
-    def has_one_path(self) -> bool:
-        return bool(self.arc_ends[-1] == len(self.tokens))
+    def by_source(self, ranks: Array) -> dict[Words, Array]:
+        """Group some candidates by the path that they translate, as their places in `ranks`."""
+        if self.arc_ends[-1] == len(self.tokens):  # there is only one
+            return {tuple(self.source_words(0)): np.arange(len(ranks))}
+        groups = defaultdict(list)
+        for place, rank in enumerate(ranks.tolist()):
+            groups[tuple(self.source_words(rank))].append(place)
+        return {source: np.array(places) for source, places in groups.items()}
 
     @property
     def words(self) -> Runs:
@@ -44,12 +53,14 @@ class Candidates(NamedTuple):
 
     def select(self, ranks: Array) -> Self:
         found = self.hypotheses
+        steps, rows = Runs(found.step_offsets, found.steps), found.step_features
         selected = readout.Hypotheses(
             found.scores[ranks],
             found.features[ranks],
             *self.words.select(ranks),
-            *Runs(found.step_offsets, found.steps).select(ranks),
+            *steps.select(ranks),
             *Runs(found.arc_offsets, found.arcs).select(ranks),
+            rows[steps.positions(ranks)] if len(rows) else rows,
         )
         return self._replace(hypotheses=selected)
 

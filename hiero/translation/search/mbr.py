@@ -1,4 +1,4 @@
-"""Minimum Bayes risk: the translation that agrees best with the other likely ones.
+"""Minimum Bayes risk (MBR): the translation that agrees best with the other likely ones.
 
 Each is scored by BLEU against the n-gram counts expected under the model (DeNero, Chiang and
 Knight 2009), which takes time linear in the length of the list.
@@ -18,7 +18,7 @@ _SHARPNESS = 1.25
 
 
 def agreements(words: Array, offsets: Array, posteriors: Array) -> Array:
-    """Per hypothesis: the log of its BLEU against the expected counts and length."""
+    """Give each hypothesis the log of its BLEU against the expected counts and length."""
     return _agreements(*number_ngrams(words, offsets), offsets, posteriors)
 
 
@@ -46,7 +46,7 @@ def _agreements(numbers: Array, count: int, offsets: Array, posteriors: Array) -
     return gains
 
 
-class Consensus:
+class MinimumBayesRisk:
     """Chooses among the `size` best. `lm_weight` is the sum of the language models' weights."""
 
     def __init__(self, size: int, lm_weight: float) -> None:

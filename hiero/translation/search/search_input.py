@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.engines.decoder import inputs, tree_matcher, word_graph
 from hiero.text.segments.segment import Arc, Token
@@ -24,6 +25,13 @@ class SearchInput(NamedTuple):
     features: Array | None = None  # arcs x features; None for a sentence
     shape: Shape = ()
 
+    def add_arc_features(self, features: Array, arcs: Runs) -> None:
+        """Add to each row of `features` the values of a lattice's arcs in the matching run."""
+        if self.features is not None:
+            np.add.at(
+                features, np.repeat(np.arange(arcs.size), arcs.lengths), self.features[arcs.values]
+            )
+
 
 def sentence_input(tokens: list[Token], shape: Shape, max_span: int) -> SearchInput:
     return SearchInput(tokens, word_graph.one_path(len(tokens), max_span), None, shape)
@@ -32,7 +40,7 @@ def sentence_input(tokens: list[Token], shape: Shape, max_span: int) -> SearchIn
 def input_tree(
     shape: Shape, symbols: Sequence[int], words: Sequence[int]
 ) -> tree_matcher.InputTree:
-    """`symbols` has an id for each mark of the shape, and `words` one for each token."""
+    """Encode a parse, given an id for each mark of its shape, and one for each token."""
     marks, bottom_up, position = np.zeros(len(shape), tree_matcher.MARK), [], 0
     opened: list[int] = []
     marks["symbol"] = symbols
@@ -49,7 +57,7 @@ def input_tree(
 
 
 def check_empty_arcs(arcs: Sequence[Arc]) -> None:
-    """Raises ValueError if joining them to words would make too many arcs."""
+    """Raise ValueError if joining the empty arcs to words would make too many arcs."""
     before: dict[int, int] = defaultdict(int)  # per node: a bit for each that empty arcs come from
     joined = 0
     for arc in arcs:
@@ -94,7 +102,7 @@ def _without_empty_arcs(
 def lattice_input(
     arcs: Sequence[Arc], features: Sequence[str], weights: Array, max_span: int
 ) -> SearchInput:
-    """`weights` has one for each of `features`."""
+    """Encode a lattice. `weights` has one for each of `features`."""
     columns = {name: column for column, name in enumerate(features)}
     vectors = np.zeros((len(arcs), len(features)))
     for vector, arc in zip(vectors, arcs, strict=True):

@@ -1,40 +1,34 @@
-"""A system with weights and limits: tokens in, rescored candidates out."""
+"""A system with weights and limits: sentences in, rescored candidates out."""
 
-import os
-import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
-
-import numpy as np
 
 from hiero.base.errors import HieroError, error_at
 from hiero.base.settings import DecodeSettings
 from hiero.base.spares import Spares
-from hiero.base.workers import Workers
-from hiero.engines.decoder import inputs, memory, readout, search
-from hiero.models.grammar.source import RuleFinder, SentenceRules, SourceWords
+from hiero.engines.decoder import inputs, memory, readout, search, snapshot
+from hiero.models.grammar.source import RuleFinder, SourceWords
 from hiero.text.segments.segment import Sentence
-from hiero.translation.features.neural_rescorer import NeuralRescorer, Rescoring
+from hiero.translation.features.rule_values import passing_on_errors
 from hiero.translation.search.candidates import Candidates
-from hiero.translation.search.rescorers import rescorers_for
+from hiero.translation.search.dead_end import DeadEnd, dead_end
+from hiero.translation.search.encoding import EncodedInput, encode_input
+from hiero.translation.search.limits import root_labels, search_config, span_limit
+from hiero.translation.search.rescorers import Rescorers, Rescoring
 from hiero.translation.search.search_input import SearchInput, lattice_input, sentence_input
-from hiero.translation.system import System, SystemFiles
+from hiero.translation.system import System
 
-MAX_TOKENS = 200  # in one search
-DEFAULT_SPAN = 10
 _GROUP_TOKENS = 400
-# With more labels than these, a span follows only its best matches. On dev sets that cost nothing.
-_FEW_LABELS, _FEWEST_DOTS = 10, 200
+
+Answer = Candidates | DeadEnd
 
 
 class Query(NamedTuple):
-    """What to translate in one search, and how many candidates to keep."""
+    """What to translate in one search, and which candidates to keep."""
 
     sentence: Sentence
-    size: int
+    listing: search.Listing
     line: int = 1
 
 
@@ -43,7 +37,7 @@ def _source_words(source: SearchInput) -> SourceWords:
 
 
 def _groups(queries: Sequence[Query]) -> Iterator[list[Query]]:
-    """Those whose rules are found together."""
+    """Group the queries whose rules are found together."""
     group, tokens = list[Query](), 0
     for query in queries:
         group.append(query)
@@ -54,38 +48,31 @@ def _groups(queries: Sequence[Query]) -> Iterator[list[Query]]:
         yield group
 
 
-class Workspace:
+class Workspace(NamedTuple):
     """What one thread needs to itself for a search."""
 
-    def __init__(self, finder: RuleFinder, engine: search.Search) -> None:
-        self.finder, self.search = finder, engine
-
-    def rules_for(self, sources: Sequence[SearchInput]) -> list[SentenceRules]:
-        """They are good until the next call."""
-        found = self.finder.find(list(map(_source_words, sources)))
-        self.search.use_numbering(found[0].numbering)
-        return found
-
-    def candidates(
-        self, source: SearchInput, rules: SentenceRules, found: readout.Hypotheses
-    ) -> Candidates:
-        """Their rules can be read until the next call of `rules_for`."""
-        if source.features is not None:
-            of_arcs = source.features[found.arcs]
-            found.features[:] += np.add.reduceat(of_arcs, found.arc_offsets[:-1])
-        ends, new_words = source.graph.ends, list(rules.new_words)
-        return Candidates(source.tokens, ends, new_words, found, self.finder.keep(None))
+    finder: RuleFinder
+    search: search.Search
 
     def lasting(self, candidates: Candidates) -> Candidates:
-        """The same with their own copy of their rules."""
+        """Copy the candidates' rules, so that they outlive the next search."""
         if candidates.kept_rules is None:
             return candidates
         kept = self.finder.keep(candidates.hypotheses.steps["origin"])
         return candidates._replace(kept_rules=kept)
 
 
+@contextmanager
+def naming_line(line: int) -> Iterator[None]:
+    try:
+        yield
+    except memory.TooManyMatchesError:
+        cause = "the rules could match it in too many ways; lower --max-span"
+        raise error_at("the input", line, cause) from None
+
+
 class Searcher:
-    """Safe to call from several threads."""
+    """Runs the decoder and the rescorers. Safe to call from several threads."""
 
     def __init__(
         self,
@@ -96,141 +83,72 @@ class Searcher:
         rescoring: Rescoring | None = None,
     ) -> None:
         self.system, self.weights, self.settings = system, dict(weights), settings
-        self.banned_word, self.rescoring, rules = banned_word, rescoring, system.rules
+        self.banned_word, self.rescoring = banned_word, rescoring
         search_weights = dict(rescoring.search_weights) if rescoring else self.weights
-        self._max_span = min(settings.max_span or DEFAULT_SPAN, MAX_TOKENS)
-        label_limit = settings.rule_limit if settings.label_limit is None else settings.label_limit
-        many_labels = len(rules.label_names) > _FEW_LABELS
-        beam = (settings.beam or 0) * system.lm_weight(search_weights)
-        beam = beam if beam > 0 else np.inf
-        traits = rules.traits
-        is_plain = len(rules.label_names) == 1 and not (traits.max_unary or traits.source_trees)
-        self._config = inputs.SearchConfig(
-            weights=system.weight_vector(search_weights),
-            columns=np.array([system.features.index(name) for name in rules.features], int),
-            vocabulary_size=len(rules.target_words),
-            pop_limit=settings.pop_limit,
-            beam=beam,
-            looks_ahead=beam < np.inf and is_plain,
-            rule_limit=settings.rule_limit or search.UNLIMITED,
-            label_limit=label_limit or search.UNLIMITED,
-            dot_limit=max(settings.pop_limit, _FEWEST_DOTS) if many_labels else search.UNLIMITED,
-            max_unary=rules.traits.max_unary,
-            open_labels=np.array(rules.traits.open_labels, int),
-            glued_labels=np.flatnonzero(
-                [name in settings.glue_label for name in rules.label_names]
-            ),
-            glue2=settings.glue2,
-            inverted_glue=settings.inverted_glue,
-            banned_word=rules.target_ids.get(banned_word or "", inputs.NONE),
-        )
-        self._neural = rescoring and NeuralRescorer(system, weights, rescoring.settings)
-        self._rescorers = rescorers_for(system, weights, settings, self._neural)
+        self.config = search_config(system, search_weights, settings, banned_word)
+        self._rescorers = Rescorers(system, weights, settings, rescoring)
         self._searches: Spares[search.Search] = Spares()
 
     def _new_search(self) -> search.Search:
-        natives = [model.native for model in self.system.models]
-        return search.Search(self._config, natives, self.system.lm_ids)
+        return search.Search(self.config, self.system.features.slots)
 
     @contextmanager
     def borrow_workspace(self) -> Iterator[Workspace]:
-        """Scratch memory that no other thread is using."""
+        """Lend scratch memory that no other thread is using."""
         try:
             with (
                 self.system.finders.borrow(self.system.rules.new_finder) as finder,
                 self._searches.borrow(self._new_search) as engine,
+                passing_on_errors(),
             ):
                 yield Workspace(finder, engine)
         except inputs.DamagedGrammarError:
             raise self.system.rules.damaged() from None
-        except FloatingPointError:
-            cause = "gives scores that are not finite; rebuild it with `hiero lm`"
-            raise HieroError(f"{self.system.files.lm} {cause}") from None
 
-    def input_of(self, sentence: Sentence) -> SearchInput:
+    def _input_of(self, sentence: Sentence) -> SearchInput:
+        max_span = span_limit(self.settings)
         if not sentence.arcs:
-            return sentence_input(sentence.tokens, sentence.shape, self._max_span)
-        return lattice_input(
-            sentence.arcs, self.system.features, self._config.weights, self._max_span
-        )
+            return sentence_input(sentence.tokens, sentence.shape, max_span)
+        names = self.system.features.names
+        return lattice_input(sentence.arcs, names, self.config.weights, max_span)
 
-    def _search(
-        self, scratch: Workspace, query: Query, request: search.Request, size: int
-    ) -> readout.Hypotheses:
-        try:
-            return scratch.search.decode(request, size)
-        except memory.TooManyMatchesError:
-            cause = "the rules could match it in too many ways; lower --max-span"
-            raise error_at("the input", query.line, cause) from None
+    def encode(self, scratch: Workspace, sentences: Sequence[Sentence]) -> list[EncodedInput]:
+        """Find the rules of some sentences, and make them ready for the search."""
+        sources = list(map(self._input_of, sentences))
+        found = scratch.finder.find(list(map(_source_words, sources)))
+        scratch.search.use_numbering(found[0].numbering)
+        kept, copies = scratch.finder.keep(None), self.settings.copy
+        return [
+            encode_input(self.system, source, rules, kept, copies)
+            for source, rules in zip(sources, found, strict=True)
+        ]
 
-    def _chosen(self, candidates: Candidates, sizes: Sequence[int], count: int) -> Candidates:
-        for rescorer, size in zip(self._rescorers, sizes, strict=True):
-            candidates = rescorer.rescore(candidates) if size else candidates
-        candidates = candidates.head(count)
-        return self._neural.complete(candidates) if self._neural else candidates
+    def dead_end(self, encoded: EncodedInput, built: snapshot.Snapshot) -> DeadEnd:
+        """Say why a search has ended without a derivation."""
+        if self.settings.glue and self.settings.copy:  # then only scores that are NaN do that
+            cause = "gives scores that are not finite; rebuild it with `hiero lm`"
+            raise HieroError(f"{self.system.files.lm} {cause}")
+        roots = root_labels(self.system, self.settings)
+        return dead_end(built, encoded.source, self.system.rules.label_names, roots)
 
-    def _answers(self, scratch: Workspace, queries: Sequence[Query]) -> Iterator[Candidates]:
+    def _answers(self, scratch: Workspace, queries: Sequence[Query]) -> Iterator[Answer]:
         """Each step takes all queries in turn, while its code is in the processor's cache."""
-        sources = [self.input_of(query.sentence) for query in queries]
-        rules = scratch.rules_for(sources)
-        requests = list(map(self.system.request, sources, rules))
-        sizes = [
-            [rescorer.list_size(query.sentence.tokens) for rescorer in self._rescorers]
-            for query in queries
-        ]
-        found = [
-            self._search(scratch, query, request, max(query.size, *own_sizes))
-            for query, request, own_sizes in zip(queries, requests, sizes, strict=True)
-        ]
-        lists = map(scratch.candidates, sources, rules, found)
-        counts = [query.size for query in queries]
-        return map(scratch.lasting, map(self._chosen, lists, sizes, counts))
+        encoded = self.encode(scratch, [query.sentence for query in queries])
+        sizes = [self._rescorers.list_sizes(query.sentence.tokens) for query in queries]
+        results = []
+        for query, own, own_sizes in zip(queries, encoded, sizes, strict=True):
+            listing = search.Listing(max(query.listing.size, *own_sizes), *query.listing[1:])
+            with naming_line(query.line):
+                results.append(scratch.search.decode(own.request, listing))
+        for query, own, own_sizes, found in zip(queries, encoded, sizes, results, strict=True):
+            if isinstance(found, readout.Hypotheses):
+                chosen = self._rescorers.choose(
+                    own.candidates(found), own_sizes, query.listing.size
+                )
+                yield scratch.lasting(chosen)
+            else:
+                yield self.dead_end(own, found)
 
-    def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
+    def __call__(self, queries: Sequence[Query]) -> list[Answer]:
         with self.borrow_workspace() as scratch:
             return [found for group in _groups(queries) for found in self._answers(scratch, group)]
-
-    def for_workers(self, workers: Workers) -> Callable[[Sequence[Query]], list[Candidates]]:
-        """This searcher, or for a cluster, what opens its like there."""
-        if not workers.remote:
-            return self
-        files = self.system.files.absolute()
-        workers.require_visible(files.paths)
-        changed = tuple(os.stat(path).st_mtime_ns for path in files.paths)
-        weights = tuple(self.weights.items())
-        return _RemoteSearcher(
-            files, changed, weights, self.settings, self.banned_word, self.rescoring
-        )
-
-
-@dataclass(frozen=True)
-class _RemoteSearcher:
-    """Plain data, since a scheduler unpickles tasks too. Only a call opens the files."""
-
-    files: SystemFiles
-    changed: tuple[int, ...]  # the files' times, so that a worker notices new ones
-    weights: tuple[tuple[str, float], ...]
-    settings: DecodeSettings
-    banned_word: str | None
-    rescoring: Rescoring | None
-
-    def __call__(self, queries: Sequence[Query]) -> list[Candidates]:
-        with _opening:
-            searcher = _open_searcher(self)
-        return searcher(queries)
-
-
-_opening = threading.Lock()
-
-
-@lru_cache(maxsize=1)
-def _open_system(files: SystemFiles, _changed: tuple[int, ...]) -> System:
-    return System(files)
-
-
-@lru_cache(maxsize=1)
-def _open_searcher(remote: _RemoteSearcher) -> Searcher:
-    system = _open_system(remote.files, remote.changed)
-    return Searcher(
-        system, dict(remote.weights), remote.settings, remote.banned_word, remote.rescoring
-    )

@@ -11,12 +11,12 @@ import pytest
 import hiero
 from hiero.base.lines import Lines, split_tokens
 from hiero.base.workers import Workers
+from hiero.formats.glossaries import glossary_entries
 from hiero.models.lm.loading import LanguageModel
 from hiero.models.preorder.reordering import load_reorderer
 from hiero.models.weights.weight_files import read_weights
 from hiero.text.corpus.links import read_links
 from hiero.text.corpus.parallel import read_parallel
-from hiero.text.segments.glossary import glossary_entries
 from hiero.text.trees.treebank import read_treebank
 from hiero.training.config.reading import read_config
 from tests.helpers import extract, rules_of, run, write

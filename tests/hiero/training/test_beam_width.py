@@ -5,7 +5,8 @@ import pytest
 import hiero
 from hiero.base.lines import Lines
 from hiero.training.config.reading import read_config
-from hiero.training.recipe import Recipe, with_preset
+from hiero.training.recipe import checked, train_system
+from hiero.training.run import TrainingRun
 from hiero.translation.model_folder.manifest import read_manifest
 from tests.helpers import write
 
@@ -13,8 +14,8 @@ UNTUNED = {"features": [], "tune": {"iterations": 0}}
 
 
 def beam_of(folder, config, overrides=None):
-    system = with_preset(read_config(config, UNTUNED | (overrides or {})).base)
-    return Recipe(folder, hiero.Resources()).train(system).chosen.manifest.decode.beam
+    system = checked(read_config(config, UNTUNED | (overrides or {})).base)
+    return train_system(TrainingRun(folder, hiero.Resources()), system).chosen.manifest.decode.beam
 
 
 @pytest.mark.parametrize(

@@ -15,8 +15,8 @@ import hiero
 from hiero.text.segments.compounds import CompoundSplitter
 from hiero.text.trees.treebank import read_treebank
 from hiero.training.align.aligner import error_rate, symmetrize
-from hiero.training.config.checks import check
 from hiero.training.config.reading import read_config
+from hiero.training.recipe import checked
 from tests.helpers import COMMAND, ROOT, read, run, write
 
 
@@ -278,7 +278,7 @@ def test_shipped_configs_name_the_real_data(shared, path):
     folder = shared / "data" / corpus / ("raw" if "raw" in path.stem else "")
     config = read_config(path, data_dir=folder)
     for system in config.systems.values():
-        check(system)
+        checked(system)
         names = [
             name
             for value in vars(system.data).values()

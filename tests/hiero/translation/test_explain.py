@@ -5,7 +5,8 @@ from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.glossary import NO_TERMS
 from hiero.translation.explain.explanation import explain
 from hiero.translation.input.reader import Reader
-from hiero.translation.system import System, SystemFiles
+from hiero.translation.parts import SystemFiles
+from hiero.translation.system import System
 from hiero.translation.translator import Translator
 from tests.helpers import read, run, write
 
@@ -25,7 +26,7 @@ def test_contributions_add_up_to_the_score(model, demo):
 def test_terminal_form_links_the_trees_by_number(tmp_path):
     grammar = write(tmp_path / "g", "[X] ||| [X,1] de [X,2] ||| [X,2] of [X,1] ||| F=2")
     system = System(SystemFiles((str(grammar),)))
-    translator = Translator(system, {"F": 1}, hiero.DecodeSettings(), Reader(TextCodec()))
+    translator = Translator(system, {"F": 1}, hiero.DecodeSettings(), Reader(system, TextCodec()))
     text = str(explain(translator, "a de b", 1, NO_TERMS))
     assert "└─ X2  [X3] de [X4]\n   ├─ X3  a\n   └─ X4  b" in text
     assert "└─ X2  [X4] of [X3]\n   ├─ X4  b\n   └─ X3  a" in text

@@ -293,10 +293,10 @@ def test_known_ngrams_are_counted_as_with_sets(seed):
     def flat(sentences):
         return np.array(sum(sentences, [])), np.cumsum([0, *map(len, sentences)])
 
-    def ending(words, end):
-        return {tuple(words[end - size : end]) for size in (2, 3, 4) if size <= end}
+    def starting(words, at):
+        return {tuple(words[at : at + size]) for size in (2, 3, 4) if at + size <= len(words)}
 
-    known = {one for words in taught for end in range(len(words) + 1) for one in ending(words, end)}
-    expected = [len(ending(words, end + 1) & known) for words in asked for end in range(len(words))]
+    known = {one for words in taught for at in range(len(words)) for one in starting(words, at)}
+    expected = [len(starting(words, at) & known) for words in asked for at in range(len(words))]
     hashes = phrase_hashes(*flat(taught))
     assert list(count_known(np.sort(hashes[hashes != 0]), *flat(asked))) == expected

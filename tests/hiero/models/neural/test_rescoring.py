@@ -138,7 +138,7 @@ def test_translating_loads_nothing_that_trains_a_network(rescored):
     script = "import sys, hiero; hiero.load(sys.argv[1]).translate('Er'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", script, rescored / "model"], text=True)
     assert "hiero.models.neural.scorer" in loaded
-    assert not re.search(r"neural\.(training|trainer|optimizer)|pipeline|jax|torch", loaded)
+    assert not re.search(r"neural\.(training|trainer|optimizer)|training|jax|torch", loaded)
 
 
 def changed_array(name, change):

@@ -1,0 +1,32 @@
+"""Putting the files of the earlier stages together as a system with starting weights."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from hiero.training.config.schema import SystemConfig
+from hiero.training.run import DevBench
+from hiero.training.stages.align import AlignedSource
+from hiero.training.stages.cache import Stage
+from hiero.translation.features.built_in import starting_weights, starts_of
+from hiero.translation.features.user import kinds_of
+from hiero.translation.model_folder.manifest import COUNTS, STYLES, Manifest
+
+
+def untuned(
+    bench: DevBench,
+    config: SystemConfig,
+    corpus: Stage,
+    aligned: AlignedSource,
+    files: dict[str, Path],
+) -> Manifest:
+    """`files` are those of the rules and the language models, by their roles."""
+    files = files | {role: path for role in (COUNTS, *STYLES) if (path := corpus.optional(role))}
+    files |= {"rules": aligned.rules} if aligned.rules else {}
+    switches = {*config.features, *config.decode.switches}
+    decode = replace(config.decode, glue2="glue2" in switches, inverted_glue="inverted" in switches)
+    given = [name for name, value in vars(config.data).items() if value]
+    given += ["tree_rules"] if config.extract.has_tree_rules else []
+    weights = starting_weights(switches, [*files, *given]) | starts_of(bench.user_features)
+    names = {role: bench.run.name_of(path) for role, path in files.items()}
+    own = kinds_of(bench.user_features) or None
+    return Manifest(names, config.text, config.preorder, decode, weights, user_features=own)

@@ -1,0 +1,84 @@
+"""The files of a system, and what they hold once they are open."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from hiero.base.settings import GrammarFormat
+from hiero.models.grammar.opening import open_grammar
+from hiero.models.grammar.source import RuleSource
+from hiero.models.lm.loading import LanguageModel, LanguageModels
+from hiero.models.on_demand.source import OnDemandRules
+from hiero.models.on_demand.storage import is_index
+from hiero.translation.output_words import OutputWords
+
+if TYPE_CHECKING:
+    from hiero.models.neural.scorer import NeuralScorer
+
+
+@dataclass(frozen=True)
+class SystemFiles:
+    """All that it takes to open a system, here or on a cluster's worker."""
+
+    grammars: tuple[str, ...]
+    grammar_format: GrammarFormat | None = None
+    weighted: tuple[str, ...] = ()  # the names of its weights; see `open_grammar` and `FeatureSet`
+    lm: str | None = None
+    class_lm: tuple[str, str] | None = None  # the model, and the words' classes
+    network: str | None = None
+    journal: str | None = None  # of the lessons; it need not exist
+    berkeley_lm: bool = False  # see `LanguageModel`
+    lattices: bool = False  # whether any other name in `weighted` may be a score of an edge
+
+    @property
+    def paths(self) -> list[str]:
+        paths = *self.grammars, self.lm, *(self.class_lm or ()), self.network
+        return [path for path in paths if path]
+
+    def absolute(self) -> Self:
+        full = os.path.abspath
+        return replace(
+            self,
+            grammars=tuple(map(full, self.grammars)),
+            lm=self.lm and full(self.lm),
+            class_lm=self.class_lm and (full(self.class_lm[0]), full(self.class_lm[1])),
+            network=self.network and full(self.network),
+            journal=self.journal and full(self.journal),
+        )
+
+    def open_rules(self) -> RuleSource:
+        """Open the grammars or the indexed corpus. Only this decides where rules come from."""
+        if len(self.grammars) == 1 and is_index(self.grammars[0]):
+            return OnDemandRules(self.grammars[0], self.journal)
+        return open_grammar(self.grammars, self.grammar_format, self.weighted)
+
+
+def _open_network(path: str) -> "NeuralScorer":
+    from hiero.models.neural.scorer import NeuralScorer  # it takes time, and many systems have none
+
+    return NeuralScorer(Path(path))
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The rules and models of a system, which its features read."""
+
+    rules: RuleSource
+    words: OutputWords
+    language_models: LanguageModels
+    network: "NeuralScorer | None"
+
+    @property
+    def teachable_rules(self) -> OnDemandRules | None:
+        """The rules, if they are of the kind that takes lessons."""
+        rules = self.rules
+        return rules if isinstance(rules, OnDemandRules) and rules.journal else None
+
+
+def open_parts(files: SystemFiles) -> Parts:
+    models = [] if files.lm is None else [LanguageModel(files.lm, None, files.berkeley_lm)]
+    models += [LanguageModel(*files.class_lm)] if files.class_lm and files.lm else []
+    rules = files.open_rules()
+    network = _open_network(files.network) if files.network else None
+    return Parts(rules, OutputWords(rules), LanguageModels(models, rules.target_words), network)

@@ -1,0 +1,59 @@
+"""A sentence with its rules as the decoder's `Request`, and the decoder's results as candidates."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from hiero.base.arrays import Runs
+from hiero.engines.decoder import inputs, readout, search
+from hiero.models.grammar.source import SentenceRules
+from hiero.text.segments.segment import Token, Words
+from hiero.translation.features.contract import SentenceContext
+from hiero.translation.search.candidates import Candidates, WordRule
+from hiero.translation.search.search_input import SearchInput, input_tree
+from hiero.translation.system import System
+
+
+def _own_targets(token: Token, copies: bool) -> Sequence[Words]:
+    """List a token's translations that need no grammar rule. Verbatim text is always copied."""
+    if token.term:
+        return list(token.term.targets)
+    return [token.words] if copies or token.verbatim else []
+
+
+class EncodedInput(NamedTuple):
+    """A sentence that is ready for the search. It is good until its thread finds other rules."""
+
+    source: SearchInput
+    rules: SentenceRules
+    kept_rules: Any  # see `RuleFinder.keep`
+    word_rules: list[WordRule]
+    request: search.Request
+
+    def candidates(self, found: readout.Hypotheses) -> Candidates:
+        source, new_words = self.source, list(self.rules.new_words)
+        source.add_arc_features(found.features, Runs(found.arc_offsets, found.arcs))
+        return Candidates(
+            source.tokens, source.graph.ends, new_words, self.word_rules, found, self.kept_rules
+        )
+
+
+def encode_input(
+    system: System, source: SearchInput, rules: SentenceRules, kept_rules: Any, copies: bool
+) -> EncodedInput:
+    """The words of the tokens that no rule has are added to `rules.new_words`."""
+    id_of, new_words, shape = system.parts.words.id_of, rules.new_words, source.shape
+    options, word_rules = [], list[WordRule]()
+    for token in source.tokens:
+        targets = _own_targets(token, copies)
+        options.append([[id_of(word, new_words) for word in target] for target in targets])
+        word_rules += [(token, target) for target in targets]
+    sentence = inputs.encode_sentence(rules.words, options, system.parts.words.known)
+    tree = input_tree(shape, system.rules.shape_ids(shape), rules.words) if shape else None
+    are_copies = [token.term is None for token, _ in word_rules]
+
+    def scorers(memory: search.FeatureMemory) -> tuple[Any, ...]:
+        context = SentenceContext(system.parts, source, rules, kept_rules, memory)
+        return system.features.scorers(context, are_copies)
+
+    request = search.Request(rules.trie, source.graph, sentence, scorers, tree)
+    return EncodedInput(source, rules, kept_rules, word_rules, request)
