@@ -115,7 +115,7 @@ def _new_cell(forest: ParseForest, span: tuple[int, int], kind: int, pop_limit: 
 def _score_cube(task: Task, forest: ParseForest, cell: Record, cube: Record) -> None:
     """Score a cube's best hyperedge, and let each of its rules raise the node of its label."""
     rules, best = task.cache.rules, task.cache.rules[cube.rule]
-    edge = start_edge(best, (cell.start, cell.end), task.cache.spare.states)
+    edge = start_edge(best, (cell.start, cell.end), task.cache.spare[0].states)
     tally = Tally(cube.score + best.score, task.config.weights, None)
     score = score_span(task.scorers, edge, tally).total
     for tail in forest.tails[cube.tails : cube.tails + cube.arity]:

@@ -55,7 +55,7 @@ class RuleCache(NamedTuple):
     rules: Array
     gaps: Array
     ranking: Array
-    spare: Record  # a rule, and gaps, whose states nobody reads
+    spare: Array  # one rule, and gaps, for states that nobody reads
     spare_gaps: Array
     used: Record
 
@@ -78,7 +78,7 @@ def new_rule_cache(size: int, slots: int) -> RuleCache:
         rules=np.empty(size, rule),
         gaps=np.empty(2 * size, gap),
         ranking=np.empty(size, RANKED),
-        spare=np.zeros(1, rule)[0],
+        spare=np.zeros(1, rule),
         spare_gaps=np.zeros(MAX_GAPS, gap),
         used=counters("source_sides", "rules", "gaps"),
     )

@@ -77,8 +77,8 @@ def _read_edge(
     gaps = cache.spare_gaps[: rule.arity]
     for place in range(rule.arity):
         gaps[place].tail = cache.gaps[rule.first_gap + place].tail
-    score_rule(scorers, start_rule(rule.origin, NONE, target, cache.spare.states, gaps), tally)
-    view = start_edge(rule, (edge.start, edge.end), cache.spare.states)
+    score_rule(scorers, start_rule(rule.origin, NONE, target, cache.spare[0].states, gaps), tally)
+    view = start_edge(rule, (edge.start, edge.end), cache.spare[0].states)
     score_edge(scorers, cache.gaps[gaps_of(rule)], view, chart, edge.tails, tally)
 
 
@@ -95,7 +95,7 @@ def _read_words(task: Task, words: Array, out: Hypotheses, rank: int) -> None:
     end, size = out.word_offsets[rank], task.sentence.vocabulary_size
     if end + len(words) > len(out.words):
         raise ListsFullError
-    rule = start_rule(NONE, NONE, words, task.cache.spare.states, task.cache.spare_gaps[:0])
+    rule = start_rule(NONE, NONE, words, task.cache.spare[0].states, task.cache.spare_gaps[:0])
     score_output(task.scorers, rule, Tally(0.0, task.config.weights, out.features[rank]))
     for word in words:
         if is_word(word, size):

@@ -43,7 +43,7 @@ def _score(task: Task, rule: Record, trie_node: int, target: Array) -> None:
 @inline
 def _estimate(task: Task, origin: int, trie_node: int, gaps: int) -> float:
     cache, target = task.cache, task.grammar.targets[checked_target(task.grammar, origin, gaps)]
-    view = start_rule(origin, trie_node, target, cache.spare.states, cache.gaps[:0])
+    view = start_rule(origin, trie_node, target, cache.spare[0].states, cache.gaps[:0])
     score = estimate_rule(task.scorers, view, Tally(0.0, task.config.weights, None)).total
     return -np.inf if _is_banned(task, target) else score
 

@@ -15,7 +15,8 @@ as its rule's, which start as 0. Hyperedges that end with equal states are recom
 must hold all that later scores depend on.
 
 The search takes a tuple of scorers, and is compiled for the classes in it. So their methods become
-part of its inner loop, and one that a class lacks costs nothing.
+part of its inner loop, and one that a class lacks costs nothing. A feature's scorers must have
+the same dtypes and layouts for every sentence.
 """
 
 from collections.abc import Callable

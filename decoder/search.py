@@ -6,6 +6,8 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from hiero.base.jit import with_steady_types
+
 from . import memory
 from .hypergraph import apply_features
 from .inputs import BEGIN_WORD, END_WORD, NONE, EncodedSentence, RuleTrie, SearchConfig
@@ -93,6 +95,11 @@ class Search:
         self._feature_memory = FeatureMemory(_CACHE_SIZE)
         self._numbering: object = None
         self._refills = 0
+        self._parse_words, self._parse_tree = (
+            with_steady_types(parse),
+            with_steady_types(parse_tree),
+        )
+        self._apply, self._read_out = with_steady_types(apply_features), with_steady_types(read_out)
 
     def decode(self, request: Request, listing: Listing) -> Hypotheses | Snapshot:
         """Return the best derivations; or if there are none, all that was built."""
@@ -152,15 +159,15 @@ class Search:
                 self._forest = memory.new_forest(size, positions, task.config.label_count)
             try:
                 if request.tree:
-                    return parse_tree(task, self._forest, request.tree)
-                return parse(task, self._forest, request.graph)
+                    return self._parse_tree(task, self._forest, request.tree)
+                return self._parse_words(task, self._forest, request.graph)
             except memory.ForestFullError:
                 size *= 2
 
     def _apply_features(self, task: memory.Task, goal_node: int) -> int:
         while True:
             try:
-                return apply_features(task, self._forest, self._chart, goal_node)
+                return self._apply(task, self._forest, self._chart, goal_node)
             except memory.ChartFullError:
                 self._chart = memory.new_chart(2 * len(self._chart.items), self._slots)
 
@@ -188,7 +195,7 @@ class Search:
         while True:
             out = new_hypotheses(found, columns, room, listing.by_step)
             try:
-                read_out(task, self._forest, self._chart, hypergraph, self._lists, goal, out)
+                self._read_out(task, self._forest, self._chart, hypergraph, self._lists, goal, out)
             except memory.ListsFullError:
                 room *= 2
                 continue

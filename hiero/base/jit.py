@@ -121,6 +121,25 @@ def allocating_kernel(function: Function) -> Function:
     return kernel(function, _nrt=True)
 
 
+def with_steady_types(kernel: Function) -> Function:
+    """Make a caller of a kernel whose arguments will always have the same dtypes and layouts.
+
+    Numba works those out at each call, which for some hundred arrays takes longer than a short
+    sentence's search. This caller does so once, at its second call, since that is slower still.
+    """
+    if not IS_COMPILED:
+        return kernel
+    entry, calls = kernel, 0
+
+    def call(*arguments: Any) -> Any:
+        nonlocal entry, calls
+        if (calls := calls + 1) == 2:
+            entry = cast(Any, kernel).compile(tuple(map(numba.typeof, arguments)))
+        return entry(*arguments)
+
+    return cast(Function, call)
+
+
 def _widened(kind: Any) -> Any:
     if isinstance(kind, (types.Tuple, types.UniTuple)):
         return types.Tuple([_widened(member) for member in kind])
