@@ -1,4 +1,4 @@
-"""This checkout's decoding time against another's, on the race of `race.py`.
+"""This checkout's decoding time against another's, on the race of `race.py` and with a model.
 
 A shared machine's speed drifts by more than the difference sought. So both programs stay open,
 and take turns every few sentences.
@@ -14,6 +14,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from benchmarks.measure import HIERO, measure, print_table
+from benchmarks.race import OUR_POP_LIMIT, OUR_RULE_LIMIT
 from hiero.base.lines import Lines, batches
 
 _TURN = 24  # sentences
@@ -52,34 +53,54 @@ def take_turns(
     return seconds, differing
 
 
+def compare(
+    name: str, command: Sequence[object], checkouts: Sequence[Path], text: Path, repeats: int
+) -> dict[str, object]:
+    command, lines = [*HIERO, *command, "--threads", 1, "--quiet"], list(Lines(text))
+    runs = [take_turns(command, checkouts, lines) for _ in range(repeats)]
+    ratios = sorted(ours / theirs for (ours, theirs), _ in runs)
+    return {
+        "": name,
+        "time": f"{statistics.median(ratios):.2f}",
+        "range": f"{ratios[0]:.2f} to {ratios[-1]:.2f}",
+        "lines that differ": runs[0][1],
+    }
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("race", type=Path, metavar="RACE")
     parser.add_argument("lm", type=Path, metavar="LM")
     parser.add_argument("other", type=Path, metavar="CHECKOUT")
+    parser.add_argument(
+        "--model", nargs=2, type=Path, metavar=("MODEL", "TEXT"), help="also time `translate`"
+    )
     parser.add_argument("--repeats", type=int, default=7)
     arguments = parser.parse_args()
     race, checkouts = arguments.race.resolve(), (Path(__file__).parent.parent, arguments.other)
-    lines, rows = list(Lines(race / "input.de")), []
     with tempfile.TemporaryDirectory() as folder:
         grammar = Path(folder, "grammar")
         measure([*HIERO, "import", race / "grammar.gz", "--output", grammar])
-        command = [*HIERO, "decode", "--grammar", grammar, "--lm", arguments.lm.resolve()]
-        command += ["--weights", race / "weights", "--threads", 1, "--quiet", "--pop-limit"]
-        for pops in (30, 100, 200):
-            runs = [
-                take_turns([*command, pops], checkouts, lines) for _ in range(arguments.repeats)
+        decode = ["decode", "--grammar", grammar, "--lm", arguments.lm.resolve()]
+        decode += ["--weights", race / "weights"]
+        searches = [["--pop-limit", pops] for pops in (30, 100, 200)]
+        searches.append(["--beam", 4, "--pop-limit", OUR_POP_LIMIT, "--rule-limit", OUR_RULE_LIMIT])
+        jobs = [
+            (f"race, {flags[0]} {flags[1]}", decode + flags, race / "input.de")
+            for flags in searches
+        ]
+        if arguments.model:
+            model, text = arguments.model[0].resolve(), arguments.model[1]
+            jobs += [
+                ("translate --fast", ["translate", model, "--fast"], text),
+                ("translate", ["translate", model], text),
             ]
-            ratios = sorted(ours / theirs for (ours, theirs), _ in runs)
-            rows.append(
-                {
-                    "pop limit": pops,
-                    "time": f"{statistics.median(ratios):.2f}",
-                    "range": f"{ratios[0]:.2f} to {ratios[-1]:.2f}",
-                    "lines that differ": runs[0][1],
-                }
-            )
-    print_table(rows)
+        print_table(
+            [
+                compare(name, command, checkouts, text, arguments.repeats)
+                for name, command, text in jobs
+            ]
+        )
 
 
 if __name__ == "__main__":
