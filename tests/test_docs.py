@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from hiero.base.options import options_of
-from hiero.models.weights.features import FEATURES
 from hiero.training.config.reading import SECTIONS
+from hiero.translation.features.built_in import BUILT_IN
 from tests.helpers import ROOT, run
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -84,8 +84,15 @@ def test_every_config_key_is_documented():
 def test_the_manual_lists_the_features_as_they_are_declared():
     rows = re.findall(r"^\| `.*", (ROOT / "docs/features.md").read_text(), re.M)
     assert [[cell.strip() for cell in row.split("|")[1:-1]] for row in rows] == [
-        [f"`{f.name}`", f.scope, f.meaning, f"{f.start:g}", f"`{f.switch}`" if f.switch else ""]
-        for f in FEATURES
+        [
+            f"`{c.name}`",
+            feature.kind,
+            c.meaning,
+            f"{c.start:g}",
+            f"`{c.switch}`" if c.switch else "",
+        ]
+        for feature in BUILT_IN
+        for c in feature.columns
     ]
 
 
@@ -113,3 +120,35 @@ def test_links_lead_somewhere(page):
 
 def test_the_page_on_syntax_runs_as_written():
     assert "ongaku o kiku" in shell("".join(blocks("docs/syntax.md", "sh")), ROOT)
+
+
+def test_the_pages_on_the_search_and_on_features_run_as_written(demo, tmp_path):
+    (tmp_path / "docs").symlink_to(ROOT / "docs")
+    (tmp_path / "demo").symlink_to(demo)
+    printed = shell(
+        "".join(blocks("docs/course.md", "sh") + blocks("docs/extending.md", "sh")), tmp_path
+    )
+    shown = re.findall(
+        r"^```\n((?:line|\[).*?)^```", (ROOT / "docs/course.md").read_text(), re.M | re.S
+    )
+    assert [" ".join(text.split()) in " ".join(printed.split()) for text in shown] == [True] * 2
+    (script,) = blocks("docs/course.md", "python")
+    script += "assert forest.svg().strip() == open('docs/forest.svg').read().strip()"
+    assert shell('python -c "$SCRIPT"', tmp_path, SCRIPT=script).startswith(
+        "6 True I have read the book"
+    )
+
+
+def test_the_files_and_functions_that_the_manual_names_exist():
+    for page in PAGES:
+        for path in re.findall(
+            r"`((?:hiero|decoder|extract|tests|docs)/[\w/.]*)`", page.read_text()
+        ):
+            assert (ROOT / path).exists(), (page.name, path)
+    table = (ROOT / "docs/code.md").read_text().split("\n## ")[1]
+    for row in re.findall(r"^\| .*`.*", table, re.M):
+        files, names = (re.findall(r"`([^`]+)`", cell) for cell in row.split("|")[2:4])
+        source = "".join((ROOT / file).read_text() for file in files)
+        assert all(
+            re.search(rf"^(def )?{name}\b", source, re.M) for name in names if "/" not in name
+        ), row

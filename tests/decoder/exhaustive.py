@@ -1,6 +1,8 @@
 """Small random systems, and every translation that they allow."""
 
 import math
+import random
+from collections import Counter
 from functools import cache
 from itertools import combinations, count, product
 
@@ -177,3 +179,100 @@ def lattice_translations(lattice, rules, weights, lm, settings):
         for text, score in outputs.items():
             keep_best(found, text, score + own)
     return found
+
+
+def derivations(words, rules, settings):
+    """Every derivation, as its output and its nodes (rule, start, end, tails), parents first.
+
+    A rule is (label, source, target, features). The grammar must have no unary cycle.
+    """
+    one, two = ("X", 1), ("X", 2)
+    rules = [(lhs, f, e, {"F": score}) for lhs, f, e, score in rules]
+    rules += [("X", (w,), (w,), {"PassThrough": 1}) for w in set(words)] * settings.copy
+    rules += [("X", (one, two), (one, two), {"Glue2": 1})] * settings.glue2
+    rules += [("X", (one, two), (two, one), {"InvertedGlue": 1})] * settings.inverted_glue
+
+    def matches(source, start, end):
+        if not source or start == end:
+            yield from [[]] * (not source and start == end)
+        elif isinstance(source[0], str):
+            yield from matches(source[1:], start + 1, end) if words[start] == source[0] else ()
+        else:
+            for split in range(start + 1, end + 1):
+                for rest in matches(source[1:], split, end):
+                    yield [below(source[0][0], start, split), *rest]
+
+    def applied(rule, start, end, fillers):
+        parts = [(item,) if isinstance(item, str) else fillers[item[1] - 1][0] for item in rule[2]]
+        node = rule, start, end, [nodes[0][0] for _, nodes in fillers]
+        return sum(parts, ()), [node, *(inner for _, nodes in fillers for inner in nodes)]
+
+    @cache
+    def below(label, start, end):
+        return [
+            applied(rule, start, end, fillers)
+            for rule in rules
+            if rule[0] == label and end - start <= settings.max_span
+            for cells in matches(rule[1], start, end)
+            for fillers in product(*cells)
+        ]
+
+    def pieces(start, end):
+        return [
+            found for label in {rule[0] for rule in rules} for found in below(label, start, end)
+        ]
+
+    @cache
+    def prefixes(end):
+        found = [applied(("S", (one,), (one,), {}), 0, end, [piece]) for piece in pieces(0, end)]
+        for split in range(1, end) if settings.glue else ():
+            glue = "S", (one, two), (one, two), {"Glue": 1}
+            pairs = product(prefixes(split), pieces(split, end))
+            found += [applied(glue, 0, end, pair) for pair in pairs]
+        return found
+
+    return prefixes(len(words))
+
+
+def features_of(derivation, lm):
+    (words, nodes), values = derivation, Counter()
+    for rule, *_ in nodes:
+        values.update(rule[3])
+    values["WordPenalty"] = -len(words) / math.log(10)
+    if lm is not None:
+        values["LanguageModel"] = lm.score(" ".join(words))
+        values["LanguageModel_OOV"] = sum(word not in lm for word in words)
+    return values
+
+
+def small_system(folder, seed):
+    """A decoder's arguments, a sentence, its LM and all its derivations, of which there are few."""
+    for attempt in count():
+        rng, labels = random.Random(f"{seed} {attempt}"), "X" if seed % 3 else "XYZ"
+        rules = [
+            rule
+            for rule in random_grammar(rng, labels, size=9 + 3 * len(labels))
+            if len(rule[1]) > 1 or isinstance(rule[1][0], str) or rule[0] > rule[1][0][0]
+        ]
+        settings = hiero.DecodeSettings(
+            pop_limit=10**8,
+            rule_limit=0,
+            beam=1e6 if seed % 4 == 1 else None,
+            max_span=rng.choice([2, 10]),
+            glue=seed % 5 != 0,
+            copy=seed % 7 > 1,
+            glue2=rng.random() < 0.2,
+            inverted_glue=rng.random() < 0.3,
+        )
+        words = rng.choices("aaabbbc", k=rng.randint(2, 4))
+        if 5 < len(found := derivations(words, rules, settings)) < 3000:
+            break
+    path, lm = random_lm(rng, folder, 3) if seed % 2 else (None, None)
+    grammar = write_grammar(folder / "g", rules)
+    arguments = {
+        "grammar": grammar,
+        "weights": random_weights(rng),
+        "lm": path,
+        "settings": settings,
+    }
+    return arguments, " ".join(words), lm, found

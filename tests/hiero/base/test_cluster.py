@@ -119,3 +119,24 @@ def test_a_model_with_a_network_and_lessons_translates_as_on_one_machine(tmp_pat
         found = list(model.translate_all(asked, resources=resources))
         assert found == model.translate(asked)
         assert word in found[-1].lower()
+
+
+def test_workers_load_a_users_features_from_their_file(cluster):
+    examples, resources = (
+        ROOT / "docs/examples",
+        hiero.Resources(scheduler=cluster.scheduler_address),
+    )
+    grammar, lines = examples / "toy.grammar", ["ich habe das Buch gelesen"] * 70
+    decoder = hiero.Decoder(grammar, {"P": 1}, user_features=examples / "length_difference.py")
+    found = [entries[:] for entries in decoder.decode_all(lines, 50, resources=resources)]
+    assert found == [decoder.decode(lines[0], 50)[:]] * 70
+    assert any("LengthDifference" in entry.features for entry in found[0])
+
+    class Constant(hiero.RuleFeature):
+        def score(self, rule):
+            return 1
+
+    with pytest.raises(hiero.HieroError, match="Constant cannot be sent to a cluster"):
+        list(
+            hiero.Decoder(grammar, user_features=Constant()).decode_all(lines, resources=resources)
+        )

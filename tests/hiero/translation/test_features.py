@@ -1,35 +1,46 @@
-from hiero.engines.decoder import inputs
+import shutil
+
+import pytest
+
+import hiero
 from hiero.engines.extract import syntax
 from hiero.engines.extract.chiang import scoring
 from hiero.engines.extract.trees import fragment_scoring
-from hiero.models.weights.features import FEATURES, SEARCH_FEATURES, starting_weights
+from hiero.models.on_demand.storage import read_index, write_index
 from hiero.models.weights.weight_files import read_weights
+from hiero.translation.features.built_in import starting_weights
+from hiero.translation.features.grammar_columns import EXTRACTED
 from tests.helpers import ROOT
 
 
 def test_the_declared_rule_features_are_those_that_the_extractor_makes():
     soft = [f"{side}Syntax{kind}" for side in ("Source", "Target") for kind in syntax.VARIANTS]
-    declared = [
-        feature.name
-        for feature in FEATURES
-        if feature.scope == "rule" and feature.needs not in ("lessons", "transfer_rules")
-    ]
+    declared = [column.name for column in EXTRACTED.columns]
     assert sorted(declared) == sorted([*fragment_scoring.FEATURES, *soft])
     assert fragment_scoring.FEATURES[: len(scoring.FEATURES)] == scoring.FEATURES
 
 
-def test_the_search_features_stand_in_the_decoders_order():
-    assert {feature.name: column for column, feature in enumerate(SEARCH_FEATURES)} == {
-        "LanguageModel": inputs.LM,
-        "ClassLanguageModel": inputs.SECOND_LM,
-        "LanguageModel_OOV": inputs.LM_OOV,
-        "WordPenalty": inputs.WORD_PENALTY,
-        "Glue": inputs.GLUE,
-        "PassThrough": inputs.PASS_THROUGH,
-        "Glue2": inputs.GLUE2,
-        "InvertedGlue": inputs.INVERTED_GLUE,
-    }
-
-
 def test_the_shipped_weights_file_holds_the_starting_weights():
     assert read_weights(ROOT / "configs/start.weights").values == starting_weights()
+
+
+def with_index_features(demo, folder, change):
+    (path,) = shutil.copytree(demo / "model", folder / "m").glob("parts/grammar-*")
+    index = read_index(path)
+    write_index(path, index._replace(features=change(index.features)))
+    return hiero.load(folder / "m")
+
+
+def test_an_index_from_before_a_feature_was_added_keeps_its_own_values(demo, model, tmp_path):
+    older = with_index_features(demo, tmp_path, lambda names: [n for n in names if n != "OneNT"])
+    expected = model.rules("ein [X]")
+    assert any(rule.features.pop("OneNT") for _, rule in expected[:1])
+    for _, rule in expected[1:]:
+        del rule.features["OneNT"]
+    assert older.rules("ein [X]") == expected
+    assert older.translate("Ich suche ein Boot.") == model.translate("Ich suche ein Boot.")
+
+
+def test_an_index_with_a_later_feature_is_refused(demo, tmp_path):
+    with pytest.raises(hiero.HieroError, match="has the feature Later, .* upgrade hiero-mt"):
+        with_index_features(demo, tmp_path, lambda names: [*names, "Later"])
