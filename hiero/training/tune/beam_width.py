@@ -1,6 +1,6 @@
 """How wide a beam a model needs.
 
-The search's first pass knows no n-grams across the edge of a gap. That matters little where two
+The forest's scores know no n-grams across the edge of a gap. That matters little where two
 languages order their words alike, and much where they do not. So the beam is widened for as long
 as that finds clearly better translations. The model's score judges them, since it varies far less
 by chance than BLEU does.
