@@ -80,6 +80,18 @@ def _for_graph(config: SearchConfig, graph: WordGraph) -> SearchConfig:
     return config._replace(pop_limit=pops, dot_limit=dots)
 
 
+def _last_resort(config: SearchConfig, forest: memory.ParseForest) -> SearchConfig | None:
+    """Relax what may have kept glue from a translation, or return None if nothing is left.
+
+    Glue may then join any label; and the label limit, which goes by guesses, is lifted.
+    """
+    if config.glue and len(config.glued_labels):
+        return config._replace(glued_labels=config.glued_labels[:0])
+    if config.glue and forest.used["cuts"] and config.label_limit < UNLIMITED:
+        return config._replace(label_limit=UNLIMITED)
+    return None
+
+
 class Search:
     """Decodes sentences one after another in its own memory. Not for two threads at once.
 
@@ -143,9 +155,9 @@ class Search:
             try:
                 task = memory.Task(*inputs, searching(scorers), self._cache)
                 goal = self._apply_features(task, self._parse(task, request))
-                if goal == NONE and config.glue and len(config.glued_labels):
-                    config = config._replace(glued_labels=config.glued_labels[:0])
-                    continue  # as a last resort, glue joins labels that it should not
+                if goal == NONE and (relaxed := _last_resort(config, self._forest)):
+                    config = relaxed
+                    continue
                 return read(memory.Task(*inputs, scorers, self._cache), goal)
             except memory.CacheFullError:
                 self._make_room(was_emptied)

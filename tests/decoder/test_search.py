@@ -290,6 +290,14 @@ def test_a_span_keeps_the_labels_with_the_best_items(tmp_path):
     assert outputs(label_limit=0) == outputs() == ["w0", "w1", "w2", "w3"]
 
 
+def test_a_sentence_is_translated_even_if_the_one_label_kept_gets_no_item(tmp_path):
+    rules = ["[A] ||| a ||| x ||| F=0", "[A] ||| a ||| y ||| F=0", "[B] ||| a ||| z ||| F=-1"]
+    grammar = write(tmp_path / "g", *rules, "[C] ||| [B,1] ||| [1] ||| F=5")
+    settings = hiero.DecodeSettings(pop_limit=2, label_limit=1)
+    decoder = hiero.Decoder(grammar, {"F": 1, "PassThrough": -9}, settings=settings)
+    assert decoder.decode("a")[0].text in ("x", "y")
+
+
 def test_a_rule_with_many_gaps_side_by_side_finds_its_best_match(tmp_path):
     gaps = [f"[X,{n}]" for n in range(1, 21)]
     rules = [f"[X] ||| {' '.join('a' * n)} ||| {n} ||| F={-abs(n - 3)}" for n in range(1, 9)]
