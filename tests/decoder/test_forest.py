@@ -1,5 +1,6 @@
 """A sentence's forest, and sums over it, against a list of all its derivations."""
 
+import html
 import json
 import math
 import operator
@@ -213,7 +214,7 @@ def test_a_sentence_without_a_derivation_has_an_empty_forest(catalan):
     forest = hiero.Decoder(catalan, {"F": 1}, settings=BARE).forest("a a z a")
     assert (forest.count(), forest.log_total(), forest.kbest(3)) == (0, -math.inf, [])
     assert (forest.expected_features(), forest.prune(1).edges, forest.to_json()) == ({}, (), "{}")
-    assert 'no rule covers "z" (2-3)' in forest._repr_html_()
+    assert 'no rule covers "z" (2-3)' in html.unescape(forest._repr_html_())
     with pytest.raises(hiero.HieroError, match="no derivation"):
         forest.viterbi()
 

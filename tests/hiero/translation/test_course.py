@@ -129,7 +129,7 @@ def test_a_models_chart_marks_a_whole_derivation(model):
     assert len(re.findall(r"the goal: .*\n.*\n\*", chart)) == 2
 
 
-@pytest.mark.parametrize("name", ["inner_comma", "repeated_words"])
+@pytest.mark.parametrize("name", ["inner_comma", "length_ratio"])
 def test_everything_runs_as_plain_python_with_the_same_results(tmp_path, name):
     pairs = {"f": ["a b , c", "b a", "c"], "e": ["x y , z", "x y", "z z"]}
     pairs["a"] = ["0-0 1-1 2-2 3-3", "0-1 1-0", "0-0 0-1"]

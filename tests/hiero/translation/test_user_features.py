@@ -16,9 +16,9 @@ from tests.decoder import exhaustive
 from tests.helpers import ROOT, read, run, write
 
 EXAMPLES = ROOT / "docs/examples"
-FILES = [EXAMPLES / f"{name}.py" for name in ("length_difference", "inner_comma", "repeated_words")]
+FILES = [EXAMPLES / f"{name}.py" for name in ("length_difference", "inner_comma", "length_ratio")]
 FLAGS = [f"--user-features={path}" for path in FILES]
-NAMES = {"LengthDifference": "rule", "InnerComma": "span", "RepeatedWords": "output"}
+NAMES = {"LengthDifference": "rule", "InnerComma": "span", "LengthRatio": "output"}
 SENTENCE = "Ich glaube, dass wir ein großes Taxi suchen sollten."
 
 
@@ -34,7 +34,7 @@ def recomputed(translation):
             abs(word_count(one.rule.source) - word_count(one.rule.target)) for one in nodes
         ),
         "InnerComma": sum("," in source[one.start + 1 : one.end - 1] for one in nodes),
-        "RepeatedWords": max(len(words) - len(set(words)) - len(source) + len(set(source)), 0),
+        "LengthRatio": abs(math.log((len(words) + 1) / (len(source) + 1))),
     }
 
 
@@ -89,7 +89,7 @@ def test_they_are_explained(trained, tmp_path):
     values, steps = recomputed(explanation.translation), explanation.steps
     for name in ("LengthDifference", "InnerComma"):
         assert sum(step.contributions.get(name, 0) for step in steps) == 5 * values[name] > 0
-    assert explanation.whole_sentence["RepeatedWords"] == 5 * values["RepeatedWords"] > 0
+    assert explanation.whole_sentence["LengthRatio"] == 5 * values["LengthRatio"] > 0
     parts = [*(step.score for step in steps), *explanation.whole_sentence.values()]
     assert sum(parts) == pytest.approx(explanation.translation.score, abs=1e-4)
     assert all(name in explanation.html() for name in NAMES)
@@ -103,7 +103,7 @@ def test_a_model_is_refused_without_them_and_runs_nothing_from_its_folder(
     for name in ("LengthDifference.py", "length_difference.py", "features.py", "__init__.py"):
         write(folder / name, f"open({str(tmp_path / 'ran')!r}, 'w')")
     message = refusal("translate", folder, FLAGS[1])
-    assert "lacks LengthDifference, RepeatedWords" in message and "--user-features" in message
+    assert "lacks LengthDifference, LengthRatio" in message and "--user-features" in message
     assert not (tmp_path / "ran").exists()
 
     class InnerComma(hiero.RuleFeature):
@@ -124,11 +124,12 @@ def test_a_model_keeps_the_features_that_it_was_trained_with(demo, model, caplog
 def test_lessons_reach_a_rule_feature(small, tmp_path):
     model = hiero.train(small, tmp_path / "m", user_features=FILES[0])
     model.translate("Wo ist der Park?")
-    source, target = write(tmp_path / "f", "Kanu"), write(tmp_path / "e", "dugout canoe")
+    source = write(tmp_path / "f", "Ich suche ein Kanu.")
+    target = write(tmp_path / "e", "I seek a dugout canoe.")
     run("learn", tmp_path / "m", "--source", source, "--target", target)
-    (best,) = model.decode("Wo ist der Kanu?")
-    assert "dugout" in best.words
-    assert best.features["LengthDifference"] == recomputed(best)["LengthDifference"] > 0
+    found = [one for one in model.decode("Wo ist ein Kanu?", 50) if "dugout" in one.words]
+    values = [recomputed(one)["LengthDifference"] for one in found]
+    assert [one.features.get("LengthDifference", 0) for one in found] == values and any(values)
 
 
 def test_a_changed_file_is_tuned_again_and_systems_may_differ_in_it(small, tmp_path):
@@ -243,19 +244,22 @@ def test_the_rule_limit_heeds_a_rule_feature(tmp_path):
 
 
 def test_an_output_feature_chooses_and_is_tuned_by_the_single_commands(tmp_path):
-    rules = ["a ||| x ||| F=0", "b ||| x ||| F=0", "b ||| y ||| F=-1", "c ||| u v w ||| F=0"]
+    rules = ["a ||| x ||| F=0", "a ||| x y z ||| F=0.5", "b ||| u ||| F=0"]
     grammar = write(tmp_path / "g", *(f"[X] ||| {rule}" for rule in rules))
     weights = write(tmp_path / "w", "F 1", "PassThrough -9")
-    system = "--grammar", grammar, "--weights", weights, FLAGS[2]
-    assert run("decode", *system, stdin="a b c").stdout == "x x u v w\n"
-    dev = "--source", write(tmp_path / "f", "a b c"), "--ref", write(tmp_path / "e", "x y u v w")
-    run("tune", *system, *dev, "--method", "mert", "--output", tmp_path / "tuned")
-    assert (
-        run("decode", *system, "--weights", tmp_path / "tuned", stdin="a b c").stdout
-        == "x y u v w\n"
+    system, line = ("--grammar", grammar, FLAGS[2]), "a b b b"
+    assert run("decode", *system, "--weights", weights, stdin=line).stdout == "x y z u u u\n"
+    dev = "--source", write(tmp_path / "f", line), "--ref", write(tmp_path / "e", "x u u u")
+    run(
+        "tune", *system, "--weights", weights, *dev, "--output", tmp_path / "tuned", "--method=mert"
     )
-    decoder = hiero.Decoder(grammar, weights, user_features=FILES[2])
-    assert decoder.force("a b", "x x").features["RepeatedWords"] == 1
+    assert "LengthRatio " in (tmp_path / "tuned").read_text()
+    assert run("decode", *system, "--weights", tmp_path / "tuned", stdin=line).stdout == "x u u u\n"
+    decoder = hiero.Decoder(
+        grammar, {"F": 1, "PassThrough": -9, "LengthRatio": -2}, user_features=FILES[2]
+    )
+    assert decoder.decode(line)[0].text == "x u u u"
+    assert decoder.force("a", "x y z").score == pytest.approx(0.5 - 2 * math.log(2))
 
 
 FAULTS = [
