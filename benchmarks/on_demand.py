@@ -13,7 +13,6 @@ from benchmarks.measure import HIERO, Usage, measure, print_table
 from hiero.base.lines import Lines
 from hiero.base.settings import Resources
 from hiero.models.on_demand.building import write_whole_grammar
-from hiero.models.weights.features import LESSON_FEATURES
 from hiero.training.evaluation.metrics import Scorer
 from hiero.translation.model_folder.cache import size_of
 

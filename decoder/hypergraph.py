@@ -47,7 +47,7 @@ def _most_promising_cube(forest: ParseForest, chart: Chart, cell: Record) -> int
 
 @inline
 def _queue_cubes(task: Task, forest: ParseForest, chart: Chart, cell: Record) -> None:
-    """With a beam the most promising goes first, since its corner sets the floor for the others."""
+    """Queue the cubes' corners. With a beam the most promising goes first, and sets the floor."""
     first, best = wide(cell.first_cube), _most_promising_cube(forest, chart, cell)
     leader = best if task.config.beam < np.inf else first
     for turn in range(first, wide(cell.end_cube)):

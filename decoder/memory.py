@@ -61,7 +61,7 @@ class RuleCache(NamedTuple):
 
 
 def new_rule_cache(size: int, slots: int) -> RuleCache:
-    """`slots` is the number of integers in the state of all features together."""
+    """Make an empty cache. `slots` is the number of integers in the state of all features."""
     rule = record(
         score="f8",  # all that the features can tell of it alone
         states=("i8", slots),  # what the states of its hyperedges start from

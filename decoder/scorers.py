@@ -118,7 +118,7 @@ def _each(name: str, takes_part: Callable[[type], bool] = lambda scorer: True) -
 
 
 def _estimator(scorer: type) -> _Step | None:
-    """Without an estimate, a scorer with state has no say, and any other gives its real score."""
+    """Choose a scorer's method for the rule limit. One with state must have its own, or is out."""
     real = None if hasattr(scorer, "score_tail") else getattr(scorer, "score_rule", None)
     return getattr(scorer, "estimate_rule", real)
 

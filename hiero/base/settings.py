@@ -135,7 +135,7 @@ _THINNING = {500_000: {"min_gap": 2}, 1_500_000: {"min_gapped_seen": 2}}
 
 @dataclass(frozen=True, kw_only=True)
 class ExtractSettings(Options):
-    """What is left as None comes from the preset."""
+    """Which rules to extract. What is left as None comes from the preset."""
 
     preset: Literal["chiang", "moses", "phrase", TreePresetName] | None = option(
         None, "a published definition of the rules (default: what translates best)"
@@ -247,7 +247,7 @@ class AlignSettings(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class NeuralSettings(Options):
-    """What is left as None follows the size of the corpus."""
+    """The network's size and training. What is left as None follows the size of the corpus."""
 
     width: int | None = option(None, "numbers in a word's vector; a multiple of 64", 64, 1024)
     epochs: int | None = option(None, "passes through the corpus", 1, 1000)

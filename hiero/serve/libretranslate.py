@@ -22,7 +22,7 @@ from hiero.translation.translator import Translator
 def _of_text(
     translator: Translator, text: str, terms: Glossary, wanted: int
 ) -> tuple[Draft, list[str]]:
-    """With `wanted` other translations, or as many as there are."""
+    """Translate a text, and list up to `wanted` other translations."""
     count = max(RIVALS, 2 * wanted)  # some differ only in their tokens
     lists = [translator.decode(line, count, terms) for line in translator.reader.inputs(text)]
     draft = joined_lines([draft_of(kbest, translator.codec) for kbest in lists])

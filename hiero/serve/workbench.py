@@ -28,7 +28,7 @@ class _Row(NamedTuple):
 
     @property
     def stretches(self) -> Iterator[tuple[str, bool]]:
-        """Of the translation, and whether each is doubtful."""
+        """Cut the translation into pieces, and tell whether each is doubtful."""
         text, done = self.draft.text, 0
         for start, end in self.draft.doubtful:
             yield from ((text[done:start], False), (text[start:end], True))

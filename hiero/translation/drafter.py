@@ -17,12 +17,12 @@ from hiero.translation.translator import Translator
 
 
 def _cores(text: str) -> list[str]:
-    """What the model translates of each paragraph."""
+    """List the paragraphs of a text, without the spaces at their edges."""
     return [paragraph.text.strip() for paragraph in paragraphs(text)]
 
 
 def _rebuilt(text: str, translate: Callable[[str], str]) -> str:
-    """With the line breaks of `text`, and the spaces at the edges of its lines."""
+    """Translate a text, keeping its line breaks and the spaces at the edges of its lines."""
     lines = []
     for paragraph in paragraphs(text):
         typed, core = paragraph.text, paragraph.text.strip()
@@ -33,7 +33,7 @@ def _rebuilt(text: str, translate: Callable[[str], str]) -> str:
 
 
 class PassageDrafter:
-    """For one document. A line that occurs several times is translated once."""
+    """Translates one document's passages. A line that occurs several times is translated once."""
 
     def __init__(self, translator: Translator, glossary: Glossary, resources: Resources) -> None:
         if translator.reader.takes_trees:
@@ -70,7 +70,7 @@ class PassageDrafter:
         return Draft(text, 0.0, draft.unknown_words)
 
     def _run_by_run(self, passage: Passage, stand_ins: StandIns) -> PassageTranslation:
-        """With the markup where it was, and the text between its codes translated apart."""
+        """Leave the markup where it is, and translate each text between its codes by itself."""
         parts = STAND_IN.split(stand_ins.text)
         drafts = {part: self._draft(part) for part in parts if part not in stand_ins.codes}
         texts = [drafts[part].text if part in drafts else part for part in parts]

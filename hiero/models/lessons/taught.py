@@ -75,7 +75,7 @@ def no_lessons(source_ids: Mapping[str, int], target_ids: Mapping[str, int]) -> 
 
 @dataclass(frozen=True, eq=False)
 class LessonCorpus:
-    """It never changes, so a sentence is translated with all of a lesson or none of it.
+    """The lessons as a corpus. It never changes, so a sentence sees all of a lesson or none.
 
     A lesson is *current* unless a later one has the same source. Only current ones count.
     """
@@ -87,7 +87,7 @@ class LessonCorpus:
     latest: dict[str, int]  # per `memory_key` of a source: its current pair
 
     def updated(self, lessons: Sequence[AlignedLesson]) -> "LessonCorpus":
-        """For the journal's present lessons. That is quick if it has only grown."""
+        """Catch up with the journal's present lessons, which is quick if it has only grown."""
         done = len(self.lessons)
         if done and not (len(lessons) >= done and lessons[done - 1] is self.lessons[-1]):
             return no_lessons(self.source_ids.known, self.target_ids.known).updated(lessons)
@@ -130,7 +130,7 @@ class LessonCorpus:
         return bool(self.corpus.source.tokens["links"][positions].any())
 
     def _per_target_word(self, weights: Array) -> Array:
-        """Per word: the sum, over its uses, of the weights of their lessons."""
+        """Sum for each target word the weights of the lessons that use it, once for each use."""
         target = self.corpus.target
         each = np.repeat(weights * self._is_current, np.diff(target.offsets))
         return np.bincount(target.tokens["word"], each, len(self.target_ids))

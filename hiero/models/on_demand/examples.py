@@ -48,7 +48,7 @@ def occurrences_of(
 def sentence_with_match(
     side: indexed.Side, extent: np.void
 ) -> tuple[int, list[int], tuple[int, ...]]:
-    """For one side of an occurrence: its pair, that pair's words, and where the rule's are."""
+    """Find the pair of one side of an occurrence, its words, and where the rule's are."""
     start = int(extent["start"])
     pair = int(np.searchsorted(side.offsets, start, "right")) - 1
     first, end = side.offsets[pair : pair + 2].tolist()

@@ -64,7 +64,7 @@ def span_limit(text: str) -> int | None:
 
 
 def numbered_lines(file: Lines) -> Numbered:
-    """Without comments and blank lines."""
+    """Read a file's lines, without comments and blank ones."""
     texts = (re.sub(r"(^|\s)#.*|^//.*", "", line).strip() for line in file)
     return [(number, text) for number, text in enumerate(texts, 1) if text]
 

@@ -19,7 +19,7 @@ def untuned(
     aligned: AlignedSource,
     files: dict[str, Path],
 ) -> Manifest:
-    """`files` are those of the rules and the language models, by their roles."""
+    """Make the manifest. `files` are those of the rules and the language models, by role."""
     files = files | {role: path for role in (COUNTS, *STYLES) if (path := corpus.optional(role))}
     files |= {"rules": aligned.rules} if aligned.rules else {}
     switches = {*config.features, *config.decode.switches}

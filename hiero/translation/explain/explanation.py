@@ -161,7 +161,7 @@ def _whole_sentence(
 def explain(
     translator: Translator, text: str, rivals: int, glossary: Glossary, pops: int = 0
 ) -> Explanation:
-    """With `pops`, the explanation includes the chart."""
+    """Explain a line's translation; with `pops`, add the chart with so many pops a cell."""
     found, weights = translator.decode(text, rivals + 1, glossary, by_step=True), translator.weights
     chart = (
         chart_text(translator.searched(translator.reader.read_one(text, glossary)), pops)

@@ -95,7 +95,7 @@ def numbered_steps(
     weights: Mapping[str, float],
     sentences: Sequence[Sentence],
 ) -> list[Step]:
-    """`features` has the values of each node of `root.walk()`."""
+    """Number a derivation's steps. `features` has the values of each node of `root.walk()`."""
     values = dict(zip(map(id, root.walk()), features, strict=True))
     nodes = list(_flattened(root, values).walk())
     numbers = {id(node): number for number, node in enumerate(nodes, 1)}

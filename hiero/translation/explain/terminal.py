@@ -19,7 +19,7 @@ def _items(step: Step, side: str) -> tuple[str | Gap, ...]:
 
 
 def _side(steps: Sequence[Step], step: Step, side: str) -> str:
-    """With the inner nodes of the rule's tree, if it has one there."""
+    """Write one side of a step's rule, with the inner nodes of its tree if it has one."""
     texts = [
         item
         if isinstance(item, str)

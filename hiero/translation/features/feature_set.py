@@ -42,7 +42,7 @@ def optional_names() -> set[str]:
 
 
 def _built_in(parts: Parts, weighted: Sequence[str], taken: Sequence[str]) -> list[Feature]:
-    """A name that the grammar or a user's feature has is never lost to a later built-in one."""
+    """Choose the built-in features. A later one never takes a name that is `taken` already."""
     wanted = optional_names().intersection(weighted).difference(taken)
     return [
         feature
@@ -52,7 +52,7 @@ def _built_in(parts: Parts, weighted: Sequence[str], taken: Sequence[str]) -> li
 
 
 class FeatureSet:
-    """`names` are the columns of all weight and feature vectors. Safe to share between threads."""
+    """A system's features, which threads may share. `names` are the columns of its vectors."""
 
     def __init__(self, parts: Parts, files: SystemFiles, user_features: Sequence[Feature]) -> None:
         self._parts, stored = parts, parts.rules.features

@@ -158,7 +158,7 @@ class RuleValueTables:
             return values, is_computed
 
     def scorer(self, context: SentenceContext, copies: Sequence[bool]) -> RuleValues:
-        """`copies` tells for each rule from FIRST_WORD_RULE on whether it copies a word."""
+        """Make the scorer. `copies` tells which rules from FIRST_WORD_RULE on copy a word."""
         added = [self._copy_column if is_copy else inputs.NONE for is_copy in copies]
         stored, tables, address = context.rules.trie.features, _NO_VALUES, 0
         if self._features:

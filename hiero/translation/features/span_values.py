@@ -44,7 +44,7 @@ class SpanValues(NamedTuple):
 def span_values(
     features: Sequence[SpanFeature], names: list[str], source: SearchInput, rules: RuleValues
 ) -> SpanValues:
-    """`names` are all of the system's columns."""
+    """Ask the features for a sentence's values. `names` are all of the system's columns."""
     places = np.array(
         [
             (names.index(column.name), names.index(one.times) if one.times else inputs.NONE)

@@ -80,7 +80,7 @@ def lay_out(
     best: Collection[Hyperedge],
     posteriors: Mapping[Hyperedge, float],
 ) -> Layout:
-    """`words` is empty for a lattice. The hyperedges of the `best` derivation stand out."""
+    """Place a forest over its `words`, if it has any. The `best` hyperedges stand out."""
     rows, length = _rows(nodes), max(nodes[-1].end, 1)
     widest = max(sum(_width(thing) + _SPACE for thing in row) for row in rows.values())
     slot = max([widest / length, *(text_width(word) + _SPACE for word in words)])

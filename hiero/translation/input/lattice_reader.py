@@ -31,7 +31,7 @@ def with_lattice_weight(weights: Mapping[str, float]) -> dict[str, float]:
 
 
 class LatticeReader:
-    """`tokens_of` gives an edge's tokens, from its word and whether it begins the sentence."""
+    """Reads PLF. `tokens_of` splits an edge's word, given whether it begins the sentence."""
 
     def __init__(
         self, features: Collection[str], tokens_of: Callable[[str, bool], Sequence[Token]]

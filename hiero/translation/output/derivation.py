@@ -48,7 +48,7 @@ class Derivation:
         return rule.label == "S" and only_gaps and set(rule.features) <= {"Glue"}
 
     def target_leaves(self) -> Iterator[tuple["Derivation", int]]:
-        """For each output word in order: its node, and its place in that rule's target side."""
+        """Yield each output word's node, and its place in that rule's target side."""
         stack = [(self, place) for place in reversed(range(len(self.rule.target)))]
         while stack:
             node, place = stack.pop()

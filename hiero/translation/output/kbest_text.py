@@ -16,7 +16,7 @@ _MINUS, _POINT, _ZERO, _NEWLINE = b"-.0\n"
 
 @allocating_kernel
 def _write_lines(table: Array, always: Array, labels: Array, bounds: Array, out: Array) -> int:
-    """Per row: each value after its label, leaving out zeros unless `always` says otherwise."""
+    """Write each row as a line of labels and values, without zeros unless `always` has them."""
     end = 0
     for row in range(table.shape[0]):
         for column in range(table.shape[1]):

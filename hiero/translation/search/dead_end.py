@@ -56,7 +56,7 @@ def _progress(source: SearchInput, parsed: Sequence[tuple[int, int]]) -> list[st
 def dead_end(
     built: snapshot.Snapshot, source: SearchInput, labels: Sequence[str], roots: Sequence[str]
 ) -> DeadEnd:
-    """`labels` names the grammar's nonterminals, and `roots` those that a parse must end in."""
+    """Describe a failed parse. `labels` are all nonterminals, and `roots` those it may end in."""
     parsed, last = _parsed_spans(built), int(source.graph.ends.max())
     if whole := parsed.get((0, last)):
         names = " or ".join(sorted(labels[label] for label in whole)[:_SHOWN])

@@ -40,7 +40,7 @@ class EncodedInput(NamedTuple):
 def encode_input(
     system: System, source: SearchInput, rules: SentenceRules, kept_rules: Any, copies: bool
 ) -> EncodedInput:
-    """The words of the tokens that no rule has are added to `rules.new_words`."""
+    """Add a sentence's own rules. Their words that no other rule has go into `rules.new_words`."""
     id_of, new_words, shape = system.parts.words.id_of, rules.new_words, source.shape
     options, word_rules = [], list[WordRule]()
     for token in source.tokens:

@@ -15,7 +15,7 @@ _FEW_LABELS, _FEWEST_DOTS = 10, 200
 
 
 def span_limit(settings: DecodeSettings) -> int:
-    """Without glue one rule must cover the sentence, so then there is no limit by default."""
+    """Choose the longest span of a rule. Without glue there is no limit by default."""
     return min(settings.max_span or (_DEFAULT_SPAN if settings.glue else MAX_TOKENS), MAX_TOKENS)
 
 

@@ -18,7 +18,7 @@ _UNSEEN = -0.5  # the guess for a word that no scored candidate has; hopeful, so
 
 
 def ending_ngrams(candidates: Runs) -> tuple[Array, int]:
-    """Like `number_ngrams`, but of those that end at each word. Words may be -1."""
+    """Number the n-grams that end at each word, as `number_ngrams` does those that start there."""
     offsets, words = candidates
     backwards, count = number_ngrams(words[::-1] + 1, offsets[-1] - offsets[::-1])
     return backwards[::-1].copy(), count
@@ -26,7 +26,7 @@ def ending_ngrams(candidates: Runs) -> tuple[Array, int]:
 
 @allocating_kernel
 def guess_totals(ngrams: Array, count: int, offsets: Array, scores: Array) -> Array:
-    """Per candidate: the sum of its words' guesses. Unknown `scores` are NaN.
+    """Sum the guessed scores of each candidate's words. Unknown `scores` are NaN.
 
     A word's guess is the mean known score of the longest n-gram that ends there and has one.
     """
