@@ -27,7 +27,7 @@ class Snapshot(NamedTuple):
     rules: Array  # per hyperedge
     features: Array  # hyperedges x features; no rows without a goal
     side_sizes: Array  # per cube: how many rules its source side has, before the rule limit
-    cuts: int  # how often the parser has dropped a label or a dot
+    cuts: int  # how often a limit may have kept a node or a cube out of the forest
 
     def tails_of(self, edge: int) -> list[int]:
         first = int(self.edges["tails"][edge])
@@ -96,5 +96,8 @@ def take_snapshot(
         getattr(chart, name)[: chart.used[name]].copy() for name in ("items", "edges", "tails")
     )
     rules, sizes = task.cache.rules[edges["rule"]], _side_sizes(task, cubes, dots)
+    cuts = int(forest.used["cuts"])
+    if task.config.label_count > 1:  # a rule that was dropped may have been the last of its label
+        cuts += int((sizes > task.config.rule_limit)[dots["trie_node"][cubes["dot"]] != NONE].sum())
     arrays = cells, nodes, cubes, cube_tails, dots, items, edges, tails, rules, features, sizes
-    return Snapshot(goal, *arrays, int(forest.used["cuts"]))
+    return Snapshot(goal, *arrays, cuts)

@@ -158,6 +158,21 @@ def test_a_forest_knows_whether_a_limit_has_cut_it(tmp_path, limit):
     assert False in verdicts
 
 
+def test_a_forest_is_not_exact_if_the_rule_limit_took_a_labels_last_rule(tmp_path):
+    rules = [
+        "[N] ||| b ||| n ||| P=-1",
+        "[V] ||| b ||| v ||| P=-2",
+        "[S] ||| a [V,1] ||| [1] ||| P=0",
+    ]
+    grammar = write(tmp_path / "g", *rules, "[S] ||| a b ||| bad ||| P=-9")
+    found = []
+    for limit in (1, 2):
+        settings = hiero.DecodeSettings(glue=False, copy=False, rule_limit=limit, label_limit=0)
+        forest = hiero.Decoder(grammar, {"P": 1}, settings=settings).forest("a b")
+        found.append((forest.count(), forest.is_exact))
+    assert found == [(1, False), (2, True)]
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_forests_of_lattices_and_trees_hold_what_the_search_finds(tmp_path, seed):
     for make in (test_search.lattice_case, test_tree_matcher.random_case):
