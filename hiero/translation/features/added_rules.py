@@ -10,11 +10,7 @@ class AddedRuleFeature(Feature):
     kind, is_always_on = "rule", True
 
     def __init__(self, column: Column, *rules: int) -> None:
-        self.name, self.rules, self._column = column.name, rules, column
-
-    @property
-    def columns(self) -> tuple[Column, ...]:
-        return (self._column,)
+        self.name, self.rules, self.columns = column.name, rules, (column,)
 
 
 PASS_THROUGH = AddedRuleFeature(

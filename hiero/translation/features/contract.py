@@ -63,7 +63,7 @@ class Feature:
     needs: Need | None = None
     is_always_on = False
 
-    @property
+    @cached_property
     def columns(self) -> tuple[Column, ...]:
         meaning = (inspect.getdoc(type(self)) or "").partition("\n")[0].removesuffix(".")
         meaning = meaning[:1].lower() + meaning[1:]
@@ -77,14 +77,10 @@ class Feature:
     def error(self, cause: str) -> HieroError:
         return HieroError(f"the feature {self.columns[0].name} {cause}")
 
-    @cached_property
-    def _lock(self) -> threading.Lock:
-        return threading.Lock()
-
     def _called(self, score: Callable[..., Any], *arguments: Any) -> Any:
         """Call Python code that may be a user's, and so need not expect threads."""
         try:
-            with self._lock:
+            with vars(self).setdefault("_lock", threading.Lock()):
                 return score(*arguments)
         except Exception as error:
             file = getattr(getattr(score, "__code__", None), "co_filename", "")
@@ -105,7 +101,9 @@ class Feature:
 
     def _finite(self, values: Array, subject: Callable[[], object]) -> Array:
         if not (is_finite := abs(values) < LARGEST).all():
-            raise self.error(f"returned {values[~is_finite][0]} for {subject()}; it must be finite")
+            raise self.error(
+                f"returned {values[~is_finite][0]} for {subject()}; it must be finite and below {LARGEST:g}"
+            )
         return values
 
 
@@ -131,7 +129,7 @@ class RuleFeature(Feature):
 
 
 class SpanFeature(Feature):
-    """A feature of where in this sentence a rule applies. Glue from the start gets no value.
+    """A feature of where in this sentence a rule applies. The glue that builds S gets 0.
 
     With `times`, the name of a rule feature, each value is multiplied by the rule's value of that.
     """

@@ -61,7 +61,9 @@ class FeatureSet:
         for feature in user_features:
             for name in _names([feature]):
                 if name in self.names:
-                    raise feature.error(f"uses the name {name}, which is taken; choose another")
+                    raise feature.error(
+                        f"cannot be called {name}, since the system has one of that name"
+                    )
                 self.names.append(name)
         of_lattices = [
             name
@@ -90,8 +92,8 @@ class FeatureSet:
         placed = [
             (one, self.columns_of(one)[0], at) for one, at in zip(compiled, slots, strict=True)
         ]
-        self._before = [entry for entry in placed if entry[0].kind == "rule"]
-        self._after = [entry for entry in placed if entry[0].kind != "rule"]
+        self._compiled_of_rules = [entry for entry in placed if entry[0].kind == "rule"]
+        self._compiled_of_edges = [entry for entry in placed if entry[0].kind != "rule"]
 
     def columns_of(self, feature: Feature) -> list[int]:
         return list(map(self.names.index, _names([feature])))
@@ -110,11 +112,16 @@ class FeatureSet:
 
     def scorers(self, context: SentenceContext, copies: Sequence[bool]) -> tuple[Any, ...]:
         """Make the scorers of one search. See `RuleValueTables.scorer` for `copies`."""
-        scorers = [one.scorer(context, column, slot) for one, column, slot in self._before]
+        scorers = [
+            one.scorer(context, column, slot) for one, column, slot in self._compiled_of_rules
+        ]
         scorers.append(rules := self._rule_values.scorer(context, copies))
         if self._of_spans:
             scorers.append(span_values(self._of_spans, self.names, context.source, rules))
-        return *scorers, *[one.scorer(context, column, slot) for one, column, slot in self._after]
+        scorers += [
+            one.scorer(context, column, slot) for one, column, slot in self._compiled_of_edges
+        ]
+        return tuple(scorers)
 
     def completed(self, rule: Rule) -> Rule:
         """Add the values of the rule features that a grammar's rule does not come with."""

@@ -13,11 +13,7 @@ class GrammarColumns(Feature):
     kind = "rule"
 
     def __init__(self, *columns: Column) -> None:
-        self._columns = columns
-
-    @property
-    def columns(self) -> tuple[Column, ...]:
-        return self._columns
+        self.columns = columns
 
 
 _OF_ALL_RULES = (

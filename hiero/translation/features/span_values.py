@@ -15,7 +15,7 @@ _ENTRY = np.dtype([("value", "f8"), ("column", "i4"), ("factor", "i4")])  # a fa
 
 
 @inline
-def _only_strings_along(origin: int) -> bool:
+def _is_outer_glue(origin: int) -> bool:
     """Whether a rule is glue that builds S, or passes a subtree's only child on."""
     return origin < 0 and (
         -1 - origin <= inputs.FINAL_GLUE_RULE or -1 - origin == inputs.UNARY_RULE
@@ -32,7 +32,7 @@ class SpanValues(NamedTuple):
 
     def score_span(self, edge: scorers.EdgeView, tally: scorers.Tally) -> scorers.Tally:
         origin, span = edge.origin, edge.start * self.positions + edge.end
-        if _only_strings_along(origin):
+        if _is_outer_glue(origin):
             return tally
         for entry in self.entries[self.offsets[span] : self.offsets[span + 1]]:
             is_plain = entry.factor == inputs.NONE

@@ -21,42 +21,57 @@ UserFeatures = PathLike | Feature | Iterable[PathLike | Feature]
 _KINDS = (RuleFeature, SpanFeature, OutputFeature)
 _KIND_NAMES = "hiero.RuleFeature, hiero.SpanFeature or hiero.OutputFeature"
 _NAME = re.compile(r"[^\s=|#]+")  # as files of weights and k-best lists can hold it
-_FILE = "_defining_file"
+_PUBLIC = ("names", "start", "score", "times", "candidates")
+_FILE = "_defining_file"  # it also tells that a feature has been adopted
 
 
 def _has_score(kind: type) -> bool:
     return issubclass(kind, _KINDS) and all(kind.score is not base.score for base in _KINDS)
 
 
-def _checked(feature: Any) -> Feature:
-    if not isinstance(feature, _KINDS):
-        raise HieroError(
-            f"{feature!r:.60} is no feature; give a file, or an object of {_KIND_NAMES}"
-        )
-    title = f"the feature {type(feature).__name__}"
-    if not _has_score(type(feature)):
+def _check(own: Any) -> None:
+    title = f"the feature {type(own).__name__}"
+    if not _has_score(type(own)):
         raise HieroError(f"{title} needs a method `score`")
-    if not isinstance(feature.names, list | tuple):
+    if not isinstance(own.names, list | tuple):
         raise HieroError(f"{title} must have a list as its `names`, or else a single `name`")
-    for name in feature.names or [feature.name or type(feature).__name__]:
+    for name in own.names or [own.name or type(own).__name__]:
         if not (isinstance(name, str) and _NAME.fullmatch(name)):
             raise HieroError(f"{title} has the name {name!r:.60}; use one word without =, | or #")
-    if not (isinstance(feature.start, int | float) and abs(feature.start) < LARGEST):
-        raise feature.error(f"must have a finite number as its `start`, not {feature.start!r:.60}")
-    size = getattr(feature, "candidates", 1)
-    if isinstance(feature, OutputFeature) and not (isinstance(size, int) and 0 < size <= 100_000):
-        raise feature.error(f"must have from 1 to 100000 `candidates`, not {size!r:.60}")
+    if not (isinstance(own.start, int | float) and abs(own.start) < LARGEST):
+        raise HieroError(f"{title} must have a finite number as its `start`, not {own.start!r:.60}")
+    size = own.candidates if isinstance(own, OutputFeature) else 1
+    if not (isinstance(size, int) and 0 < size <= 100_000):
+        raise HieroError(f"{title} must have from 1 to 100000 `candidates`, not {size!r:.60}")
+    if not own.start and isinstance(getattr(type(own), "weight", None), int | float):
+        log.warning("%s has a `weight`, but its weight before tuning is `start`, which is 0", title)
+
+
+def _adopted(own: Any, path: str | None) -> Feature:
+    """Make a feature of only the public members of a user's object or class.
+
+    So theirs may have any other member, whatever the base classes have now or get later.
+    """
+    own = own() if isinstance(own, type) and issubclass(own, _KINDS) else own
+    if not isinstance(own, _KINDS):
+        raise HieroError(f"{own!r:.60} is no feature; give a file, or an object of {_KIND_NAMES}")
+    if _FILE in vars(own):
+        return own
+    _check(own)
+    feature = next(kind for kind in _KINDS if isinstance(own, kind))()
+    vars(feature).update({name: getattr(own, name) for name in _PUBLIC if hasattr(feature, name)})
+    vars(feature).update({"name": own.name or type(own).__name__, _FILE: path})
     return feature
 
 
 def _defined_in(module: types.ModuleType) -> list[Any]:
-    """Its list FEATURES; or else an object of each of its feature classes that is no base."""
+    """Return a module's list FEATURES; or else its feature classes, but for mere bases."""
     if hasattr(module, "FEATURES"):
         return list(module.FEATURES)
     classes = [one for one in vars(module).values() if isinstance(one, type)]
     own = [one for one in classes if issubclass(one, _KINDS) and one.__module__ == module.__name__]
     return [
-        one()
+        one
         for one in dict.fromkeys(own)
         if not one.__name__.startswith("_") and (_has_score(one) or not one.__subclasses__())
     ]
@@ -64,6 +79,7 @@ def _defined_in(module: types.ModuleType) -> list[Any]:
 
 @lru_cache(maxsize=32)
 def _run_file(name: str, path: str, source: bytes) -> tuple[Feature, ...]:
+    """Run a file that the user knows as `name`, unless that has been done with the same source."""
     module = types.ModuleType(f"hiero_user_features_{len(sys.modules)}")
     module.__file__, sys.modules[module.__name__] = path, module
     try:
@@ -71,21 +87,21 @@ def _run_file(name: str, path: str, source: bytes) -> tuple[Feature, ...]:
     except (SyntaxError, ValueError) as error:
         cause = f"this is not valid Python: {getattr(error, 'msg', error)}"
         raise error_at(name, getattr(error, "lineno", None) or 1, cause) from None
+    sys.path.append(folder := os.path.dirname(path))  # it may import files beside it
     try:
         exec(code, vars(module))
-        found = _defined_in(module)
-    except (Exception, SystemExit) as error:
-        raise HieroError(
-            f"{name}: loading its features {describe_exception(error, name)}"
-        ) from error
-    if not found:
-        raise HieroError(f"{name} defines no feature; write a subclass of {_KIND_NAMES} in it")
-    try:
-        features = tuple(map(_checked, found))
+        features = tuple(_adopted(one, path) for one in _defined_in(module))
     except HieroError as error:
         raise HieroError(f"{name}: {error}") from None
-    for feature in features:
-        vars(feature)[_FILE] = path
+    except (Exception, SystemExit) as error:
+        cause = describe_exception(error, name)
+        raise HieroError(f"{name}: loading its features {cause}") from error
+    finally:
+        del sys.path[len(sys.path) - 1 - sys.path[::-1].index(folder)]
+    if not features:
+        raise HieroError(f"{name} defines no feature; write a subclass of {_KIND_NAMES} in it")
+    if len({feature.columns[0].name for feature in features}) < len(features):
+        raise HieroError(f"{name} has two features of one name; give each a `name` of its own")
     return features
 
 
@@ -104,11 +120,13 @@ def as_sources(given: UserFeatures) -> list[Any]:
 
 
 def load_features(given: UserFeatures) -> tuple[Feature, ...]:
-    found = {
-        id(feature): feature
-        for one in as_sources(given)
-        for feature in (_from_file(one) if isinstance(one, str | os.PathLike) else [_checked(one)])
-    }
+    """Run the files and check the features. A file that is named twice counts once."""
+    found: dict[object, Feature] = {}
+    for one in as_sources(given):
+        for feature in (
+            _from_file(one) if isinstance(one, str | os.PathLike) else [_adopted(one, None)]
+        ):
+            found.setdefault((file_of(feature) or id(one), feature.columns), feature)
     return tuple(found.values())
 
 

@@ -304,8 +304,8 @@ SCORE = "    def score(self, given): return 0"
         (["class A(hiero.RuleFeature):", "    name = 'a b'", SCORE], "has the name 'a b'"),
         (["class A(hiero.RuleFeature):", "    names = 'ab'", SCORE], "must have a list"),
         (["class A(hiero.RuleFeature):", "    start = 'x'", SCORE], "finite number as its `start`"),
-        (["class F(hiero.RuleFeature):", SCORE], "uses the name F, which is taken"),
-        (["class Glue(hiero.RuleFeature):", SCORE], "uses the name Glue, which is taken"),
+        (["class F(hiero.RuleFeature):", SCORE], "cannot be called F, since"),
+        (["class Glue(hiero.RuleFeature):", SCORE], "cannot be called Glue, since"),
         (
             ["class A(hiero.SpanFeature):", "    times = 'Swap'", SCORE],
             "multiplied by Swap, which no",
@@ -316,6 +316,25 @@ def test_a_faulty_file_gets_one_error(tmp_path, refusal, lines, message):
     own = write(tmp_path / "own.py", "import hiero", *lines)
     grammar = write(tmp_path / "g", "[X] ||| a ||| b ||| F=1")
     assert re.search(message, refusal("explain", "--grammar", grammar, "--user-features", own, "a"))
+
+
+def test_a_feature_may_have_any_members_of_its_own_and_import_files_beside_it(tmp_path, caplog):
+    write(tmp_path / "own_table.py", "TABLE = {'ich': 2}")
+    own = write(
+        tmp_path / "own.py",
+        "import hiero, threading, own_table",
+        "class Table(hiero.RuleFeature):",
+        "    weight, kind, fits, switch = 1, 'mine', None, 'on'",
+        "    def __init__(self):",
+        "        self.values, self.columns, self._lock = own_table.TABLE, 7, threading.Lock()",
+        "    def score(self, rule):",
+        "        with self._lock: return self.values.get(rule.source[0], 0)",
+    )
+    decoder = hiero.Decoder(
+        EXAMPLES / "toy.grammar", user_features=[own, str(tmp_path / "./own.py")]
+    )
+    assert decoder.decode("ich")[0].features["Table"] == 2
+    assert "its weight before tuning is `start`" in caplog.text
 
 
 def test_a_faulty_file_stops_training_before_any_stage(small, tmp_path, refusal):
