@@ -63,6 +63,8 @@ def dead_end(
         notes = [f"all of it parses as {names}, but not as {' or '.join(roots)} (--glue-label)"]
     else:
         notes = _progress(source, list(parsed)) or ["no rule applies"]
+    if not source.shape and not source.graph.in_limit[0, last]:
+        notes.append("it is longer than one rule may cover (--max-span)")
     if not built.is_exact():
         notes.append("wider limits of the search may find one")
     return DeadEnd("; ".join(notes))

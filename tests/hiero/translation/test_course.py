@@ -52,7 +52,7 @@ def test_each_help_can_be_turned_off_alone(tmp_path, caplog):
     assert outputs("z a", {"z": "y"}, copy=False, glue=False) == {"y c"}
     assert len(outputs("a " * 30, copy=False, glue=False)) == 1
     assert outputs("a " * 30, copy=False, glue=False, max_span=10) == set()
-    assert "(0-10)" in caplog.records[-1].getMessage()
+    assert re.search(r"\(0-10\).*--max-span", caplog.records[-1].getMessage())
 
 
 def test_without_glue_a_parse_must_end_in_the_start_symbol(tmp_path, caplog):
