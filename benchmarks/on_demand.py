@@ -14,6 +14,7 @@ from hiero.base.lines import Lines
 from hiero.base.settings import Resources
 from hiero.models.on_demand.building import write_whole_grammar
 from hiero.training.evaluation.metrics import Scorer
+from hiero.translation.features.built_in import weights_needing
 from hiero.translation.model_folder.cache import size_of
 
 
@@ -26,8 +27,8 @@ def _store_rules(model: Path, twin: Path) -> None:
         else:
             (twin / name).symlink_to((model / name).absolute())
     for weights in (manifest["weights"], manifest.get("fast_weights", {})):
-        for feature in LESSON_FEATURES:
-            weights.pop(feature.name, None)
+        for name in weights_needing("lessons"):
+            weights.pop(name, None)
     (twin / "model.json").write_text(json.dumps(manifest), "utf-8")
 
 

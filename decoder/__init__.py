@@ -8,5 +8,5 @@ Every search takes the same three steps, which `search.py` runs:
 
 The engine knows no feature by name. `scorers.py` says how it calls them.
 
-A *gap* is a nonterminal on a rule's right-hand side, and a *label* is a nonterminal's number.
+A *gap* is a nonterminal on a rule's right-hand side, and a *label* says which nonterminal it is.
 """

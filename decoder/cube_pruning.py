@@ -20,8 +20,8 @@ from .rules import gaps_of
 from .scorers import Tally, score_edge, start_edge
 
 _RULE_AXIS = -1  # the other axes are the tails, from 0
-# What a neighbour may lack of the floor and still be scored, as a share of the beam. Most pops only
-# repeat an item by other rules, and then varying their tails would mostly repeat items too.
+# A neighbour is scored only if its guess, plus this share of the beam, reaches the floor. Other
+# tails of a pop that was recombined would mostly be recombined too, so they must be well above it.
 _SLACK, _SLACK_OF_REPEAT = 0.125, -0.4
 
 

@@ -138,7 +138,7 @@ def end_cell(
 ) -> int:
     """Make the nodes of the cubes that were added since the last cell. Returns the first, or NONE.
 
-    `limits` are the cell's pop limit and label limit.
+    `limits` are the cell's pop limit and label limit. With `keeps_x`, X is kept beyond the latter.
     """
     if first_open_cube(forest) == forest.used.cubes:
         return NONE

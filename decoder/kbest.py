@@ -179,7 +179,10 @@ def _record(lists: Lists, index: int, target: Array, distinct: bool) -> bool:
 
 @inline
 def _advance(hypergraph: Hypergraph, lists: Lists, item: int, distinct: bool) -> int:
-    """Extend an item's list by one derivation, or end it; or name an item to advance first."""
+    """Extend an item's list by one derivation, or end it; or name an item to advance first.
+
+    This is one turn of the paper's LazyKthBest, and `_push_successors` is its LazyNext.
+    """
     queue, nodes = lists.queues[item], lists.derivations
     if queue.heap == _PENDING:
         queue.heap, edge = NONE, hypergraph.item_edges[item]

@@ -6,6 +6,8 @@ A fragment's state is one integer, so recombination and caching compare integers
   and whether it is *closed*, meaning that later words are out of reach of such context;
 * `right`: the KenLM state after its last word.
 
+The upper 32 bits are `2 * left + closed`, and the lower 32 are `right`.
+
 Both are rows in `LmTables.rows`, interned so that equal rows have equal numbers. A right
 row is a KenLM state: words (latest first), backoffs, length. A left row has the same layout,
 with the words in reading order and their running score in place of the backoffs.

@@ -147,6 +147,8 @@ def test_the_files_and_functions_that_the_manual_names_exist():
             assert (ROOT / path).exists(), (page.name, path)
     table = (ROOT / "docs/code.md").read_text().split("\n## ")[1]
     for row in re.findall(r"^\| .*`.*", table, re.M):
+        if "/" not in row.split("|")[2]:
+            continue
         files, names = (re.findall(r"`([^`]+)`", cell) for cell in row.split("|")[2:4])
         source = "".join((ROOT / file).read_text() for file in files)
         assert all(

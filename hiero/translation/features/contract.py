@@ -101,9 +101,8 @@ class Feature:
 
     def _finite(self, values: Array, subject: Callable[[], object]) -> Array:
         if not (is_finite := abs(values) < LARGEST).all():
-            raise self.error(
-                f"returned {values[~is_finite][0]} for {subject()}; it must be finite and below {LARGEST:g}"
-            )
+            limit = f"it must be finite and below {LARGEST:g}"
+            raise self.error(f"returned {values[~is_finite][0]} for {subject()}; {limit}")
         return values
 
 

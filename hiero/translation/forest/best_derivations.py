@@ -19,9 +19,9 @@ class SentenceDerivation(NamedTuple):
 
 
 def _target(edge: Hyperedge) -> list[int]:
-    if edge.origin is None:
+    if edge.place is None:
         return [-1 - place for place in range(len(edge.tails))]
-    return edge.origin[0].targets.run(edge.origin[1]).tolist()  # type: ignore[no-any-return]
+    return edge.place[0].targets.run(edge.place[1]).tolist()  # type: ignore[no-any-return]
 
 
 def _packed(nodes: Sequence[Node], edges: Sequence[Hyperedge]) -> kbest.Hypergraph:
@@ -62,5 +62,5 @@ def best_derivations(
 
     root = lists.queues["best"][goal]
     for _ in range(found):
-        yield list(map(unpacked, [root] if edges[-1].origin else tails_of(root)))
+        yield list(map(unpacked, [root] if edges[-1].place else tails_of(root)))
         root = rows["following"][root]

@@ -36,8 +36,8 @@ class Forest:
     """A hypergraph of derivations. `nodes` has tails before their heads, and the `root` last.
 
     Every sum here is exact for the derivations that the forest holds. If `is_exact`, those are all
-    that the grammar allows; otherwise they are what pruning has left. Features of whole outputs,
-    such as the network, have no part in it.
+    that the rules allow within the span limit; otherwise they are what pruning has left. Features
+    of whole outputs, such as the network, have no part in it.
     """
 
     def __init__(
@@ -108,16 +108,17 @@ class Forest:
 
     def _translation(self, parts: Sequence[SentenceDerivation]) -> Translation:
         searches = [
-            searched.candidates([edge.origin[1] for edge in edges if edge.origin], words)
+            searched.candidates([edge.place[1] for edge in edges if edge.place], words)
             for searched, (edges, words) in zip(self._sentences, parts, strict=True)
         ]
         return KBest(self._system, self._segment, searches, 1)[0]
 
     def kbest(self, count: int, *, derivations: bool = False) -> list[Translation]:
         """List up to `count` distinct translations, best first; or else `derivations`."""
-        if not 1 <= count < 2**31:
+        if count < 1:
             raise HieroError(f"kbest must be at least 1, not {count}")
-        return list(map(self._translation, best_derivations(self.nodes, count, not derivations)))
+        found = best_derivations(self.nodes, min(count, 2**31), not derivations)
+        return list(map(self._translation, found))
 
     def viterbi(self) -> Translation:
         """Find the best derivation."""
@@ -138,7 +139,11 @@ class Forest:
             return f"A forest with no derivation: {self._dead_end}"
         count = self.count()
         derivations = f"{count:,}" if count < 10**12 else f"{Decimal(count):.2e}"
-        extent = "all that the grammar allows" if self.is_exact else "what pruning has left"
+        extent = (
+            "all that the rules allow within the span limit"
+            if self.is_exact
+            else "what pruning has left"
+        )
         sizes = f"nodes: {len(self.nodes):,}, hyperedges: {len(self.edges):,}"
         return f"A forest of {extent}; {sizes}, derivations: {derivations}"
 
@@ -146,7 +151,7 @@ class Forest:
         """Choose as many of the best derivations as a picture has room for."""
         if len(self.edges) <= _DRAWN_EDGES:
             return set(self.edges)
-        chosen = {edge for edge in self.root.edges if not edge.origin}
+        chosen = {edge for edge in self.root.edges if not edge.place}
         for rank, parts in enumerate(best_derivations(self.nodes, _DRAWN_DERIVATIONS, True)):
             larger = chosen.union(*(part.edges for part in parts))
             if rank and len(larger) > _DRAWN_EDGES:
@@ -157,12 +162,12 @@ class Forest:
     def _render(self, template: str) -> str:
         shown = self._only(self._drawn_edges())
         parts = next(best_derivations(shown.nodes, 1, True), [])
-        best = {edge for edge in shown.root.edges if not edge.origin}
+        best = {edge for edge in shown.root.edges if not edge.place}
         best.update(edge for part in parts for edge in part.edges)
-        shares = {edge.origin: share for edge, share in self.posteriors().items()}
+        shares = {edge.place: share for edge, share in self.posteriors().items()}
         words = [word for one in self._sentences if not one.is_lattice for word in one.words]
         layout = lay_out(
-            shown.nodes, words, best, {edge: shares[edge.origin] for edge in shown.edges}
+            shown.nodes, words, best, {edge: shares[edge.place] for edge in shown.edges}
         )
         caption = f"{self}." + f" The best {len(shown.edges)} hyperedges are drawn." * (
             shown is not self

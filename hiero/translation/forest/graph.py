@@ -12,7 +12,7 @@ from hiero.translation.output.derivation import joining_rule
 class Node:
     """A nonterminal over the source words [start, end), with the hyperedges that build it.
 
-    A language model splits it into several nodes, one for each of its states.
+    There may be several such nodes: for the states of a language model, and below unary rules.
     """
 
     __slots__ = ("edges", "end", "nonterminal", "start")
@@ -36,22 +36,22 @@ class Hyperedge:
         head: Node,
         tails: tuple[Node, ...],
         score: float,
-        origin: tuple[SearchedSentence, int] | None,
+        place: tuple[SearchedSentence, int] | None,
     ) -> None:
-        """Add it to its head. The hyperedge that joins a line's sentences has no `origin`."""
-        self.head, self.tails, self.score, self.origin = head, tails, score, origin
+        """Add it to its head. `place` is its search and its number there, if it has one."""
+        self.head, self.tails, self.score, self.place = head, tails, score, place
         head.edges.append(self)
 
     @cached_property
     def rule(self) -> Rule:
-        if self.origin is None:
+        if self.place is None:
             return joining_rule(len(self.tails))
-        return self.origin[0].rule_of(self.origin[1])
+        return self.place[0].rule_of(self.place[1])
 
     @cached_property
     def features(self) -> dict[str, float]:
         """Its values that are not 0. Those of a derivation's hyperedges add up to the whole's."""
-        return self.origin[0].features_of(self.origin[1]) if self.origin else {}
+        return self.place[0].features_of(self.place[1]) if self.place else {}
 
     def __repr__(self) -> str:
         return f"{self.head} <- {list(self.tails)} by {self.rule}"
@@ -106,5 +106,5 @@ def subgraph(nodes: Sequence[Node], kept: Collection[Hyperedge]) -> list[Node]:
     }
     for node, head in copies.items():
         for edge in usable[node]:
-            Hyperedge(head, tuple(copies[tail] for tail in edge.tails), edge.score, edge.origin)
+            Hyperedge(head, tuple(copies[tail] for tail in edge.tails), edge.score, edge.place)
     return list(copies.values())

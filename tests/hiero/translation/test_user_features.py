@@ -305,6 +305,7 @@ SCORE = "    def score(self, given): return 0"
         (["class A(hiero.RuleFeature):", "    names = 'ab'", SCORE], "must have a list"),
         (["class A(hiero.RuleFeature):", "    start = 'x'", SCORE], "finite number as its `start`"),
         (["class F(hiero.RuleFeature):", SCORE], "cannot be called F, since"),
+        (["class A(hiero.RuleFeature):", SCORE, "FEATURES = [A, A()]"], "two features of one name"),
         (["class Glue(hiero.RuleFeature):", SCORE], "cannot be called Glue, since"),
         (
             ["class A(hiero.SpanFeature):", "    times = 'Swap'", SCORE],
