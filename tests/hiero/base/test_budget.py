@@ -4,8 +4,9 @@ import pytest
 
 import hiero
 from hiero.base.budget import MEGABYTE, Need, fitted
+from hiero.training.config.defaults import with_preset
 from hiero.training.config.reading import read_config
-from hiero.training.recipe import checked, system_needs
+from hiero.training.recipe import system_needs
 from hiero.training.sizing import text_size
 from tests.helpers import read, run, write, write_corpus
 
@@ -13,7 +14,7 @@ STRICT = "--memory", "20M", "--strict-memory"
 
 
 def needs_of(config, **overrides):
-    return system_needs(checked(read_config(config, overrides).base))
+    return system_needs(with_preset(read_config(config, overrides).base))
 
 
 @pytest.mark.parametrize(("memory", "threads"), [("100M", 1), ("499M", 1), ("500M", 2), ("9G", 4)])

@@ -18,9 +18,9 @@ STAGES = ["prepare", "lm", "classes", "align", "extract", "beam", "tune", "lesso
 STALLING = """
 import sys, time
 from hiero.cli.main import main
-from hiero.training.stages.cache import Stages
+from hiero.training.stages.cache import StageCache
 
-stalled, real = sys.argv.pop(1), Stages.run
+stalled, real = sys.argv.pop(1), StageCache.run
 
 def run(self, name, inputs, make):
     def stall(folder):
@@ -30,7 +30,7 @@ def run(self, name, inputs, make):
 
     return real(self, name, inputs, stall if name == stalled else make)
 
-Stages.run = run
+StageCache.run = run
 main()
 """
 

@@ -9,6 +9,7 @@ import pytest
 
 import hiero
 from hiero.models.grammar import layout
+from hiero.translation.model_folder.manifest import FORMAT
 from tests.helpers import extract, run, write, write_corpus
 
 GOOD = ("a b", "x y z", "0-0 1-2")
@@ -179,7 +180,7 @@ def test_cut_foreign_and_newer_models(demo, tmp_path, refusal):
     (folder / manifest["files"]["lm"]).unlink()
     assert "lacks its file" in refusal("translate", folder)
     for text, message in (
-        (json.dumps({"format": 3}), "newer format"),
+        (json.dumps({"format": FORMAT + 1}), "newer format"),
         ('{"format": 1', "damaged"),
         ("[]", "damaged"),
     ):

@@ -13,7 +13,7 @@ import hiero
 from hiero.base.arrays import Runs
 from hiero.models.neural.storage import read_arrays, read_network, write_arrays
 from hiero.serve import create_app
-from hiero.translation.features.shortlist import ending_ngrams, guess_totals, shortlist_scores
+from hiero.translation.search.shortlist import ending_ngrams, guess_totals, shortlist_scores
 from tests.helpers import read, run
 from tests.hiero.models.neural import slow_network
 
