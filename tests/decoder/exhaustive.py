@@ -70,6 +70,19 @@ def keep_best(found, key, score):
     found[key] = max(score, found.get(key, -math.inf))
 
 
+def matches(words, source, start, end, filling):
+    """The ways to lay a source side over a span: for each, what `filling` has for each gap."""
+    if not source or start == end:
+        yield from [[]] * (not source and start == end)
+    elif isinstance(source[0], str):
+        if words[start] == source[0]:
+            yield from matches(words, source[1:], start + 1, end, filling)
+    else:
+        for split in range(start + 1, end + 1):
+            for rest in matches(words, source[1:], split, end, filling):
+                yield [filling(source[0][0], start, split), *rest]
+
+
 def translations(words, rules, weights, lm, settings, length=lambda start, end: end - start):
     """Each output string with the score of its best derivation. `length` is that of a span."""
     one, two = ("X", 1), ("X", 2)
@@ -79,16 +92,8 @@ def translations(words, rules, weights, lm, settings, length=lambda start, end: 
     rules += [("X", (one, two), (two, one), weights["InvertedGlue"])] * settings.inverted_glue
     unary = [rule for rule in rules if len(rule[1]) == 1 and isinstance(rule[1][0], tuple)]
 
-    def matches(source, start, end):
-        """The ways to lay a source side over a span: the items under each of its gaps."""
-        if not source or start == end:
-            yield from [[]] * (not source and start == end)
-        elif isinstance(source[0], str):
-            yield from matches(source[1:], start + 1, end) if words[start] == source[0] else ()
-        else:
-            for split in range(start + 1, end + 1):
-                for rest in matches(source[1:], split, end):
-                    yield [with_label(items(start, split), source[0][0]), *rest]
+    def filling(label, start, end):
+        return with_label(items(start, end), label)
 
     def with_label(found, label):
         return [(text, score) for (own, text), score in found.items() if own == label]
@@ -106,7 +111,7 @@ def translations(words, rules, weights, lm, settings, length=lambda start, end: 
     def items(start, end):
         found = {}
         for rule in rules if length(start, end) <= settings.max_span else ():
-            for cells in matches(rule[1], start, end) if rule not in unary else ():
+            for cells in matches(words, rule[1], start, end, filling) if rule not in unary else ():
                 apply(found, rule, cells)
         for _ in {rule[1] for rule in unary}:  # one round per label that a unary rule takes
             before = dict(found)
@@ -192,16 +197,6 @@ def derivations(words, rules, settings):
     rules += [("X", (one, two), (one, two), {"Glue2": 1})] * settings.glue2
     rules += [("X", (one, two), (two, one), {"InvertedGlue": 1})] * settings.inverted_glue
 
-    def matches(source, start, end):
-        if not source or start == end:
-            yield from [[]] * (not source and start == end)
-        elif isinstance(source[0], str):
-            yield from matches(source[1:], start + 1, end) if words[start] == source[0] else ()
-        else:
-            for split in range(start + 1, end + 1):
-                for rest in matches(source[1:], split, end):
-                    yield [below(source[0][0], start, split), *rest]
-
     def applied(rule, start, end, fillers):
         parts = [(item,) if isinstance(item, str) else fillers[item[1] - 1][0] for item in rule[2]]
         node = rule, start, end, [nodes[0][0] for _, nodes in fillers]
@@ -213,7 +208,7 @@ def derivations(words, rules, settings):
             applied(rule, start, end, fillers)
             for rule in rules
             if rule[0] == label and end - start <= settings.max_span
-            for cells in matches(rule[1], start, end)
+            for cells in matches(words, rule[1], start, end, below)
             for fillers in product(*cells)
         ]
 
