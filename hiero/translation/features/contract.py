@@ -16,6 +16,7 @@ feature is listed in `built_in.py`; a user's own is given to the API or named in
 import inspect
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple
 
@@ -121,10 +122,12 @@ class RuleFeature(Feature):
 
     def values(self, rules: Sequence[Rule]) -> Array:
         """Score some rules, as a table of rules by columns."""
-        rows = [self._shaped(self._called(self.score, rule), ()) for rule in rules]
-        return np.array(
-            [self._finite(row, rule.__str__) for row, rule in zip(rows, rules, strict=True)]
-        )
+        results = [self._called(self.score, rule) for rule in rules]
+        with suppress(HieroError):
+            return self._finite(self._shaped(results, (len(rules),)), str)
+        # Checking one by one is slower, but tells which rule is at fault.
+        pairs = zip(results, rules, strict=True)
+        return np.array([self._finite(self._shaped(one, ()), rule.__str__) for one, rule in pairs])
 
 
 class SpanFeature(Feature):
