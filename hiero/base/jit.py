@@ -97,7 +97,9 @@ class _DiskCache(FunctionCache):  # type: ignore[misc]
         if self._allocates:
             return super().load_overload(signature, context)
         with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+            found = self._load_overload(signature, context)
+            # Two processes that save at the same moment may give two signatures one file.
+            return found if found and found.signature.args == tuple(signature) else None
 
 
 def kernel(function: Function, **options: Any) -> Function:
