@@ -90,8 +90,9 @@ def _rules(arguments: Arguments) -> None:
     for score, rule in found[: arguments.limit or None]:
         features = " ".join(f"{name}={value:.4g}" for name, value in rule.features.items() if value)
         flags.write_lines([f"{score:+.3f}  {rule} ||| {features}"])
-        for example in system.examples(rule, examples) if isinstance(system, hiero.Model) else ():
-            flags.write_lines(example_lines(example))
+        if isinstance(system, hiero.Model):
+            for example in system.examples(rule, examples):
+                flags.write_lines(example_lines(example))
 
 
 def _force(arguments: Arguments) -> None:

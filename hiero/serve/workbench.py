@@ -49,7 +49,8 @@ def _rows(translator: Translator, text: str, terms: Glossary) -> Iterator[_Row]:
     before = ""
     for line in translator.reader.inputs(text.replace("\r\n", "\n")):
         done = 0
-        for start, end in _sentences(translator, line) if line.strip() else ():
+        sentences = _sentences(translator, line) if line.strip() else []
+        for start, end in sentences:
             source = line[start:end]
             yield _Row(before + line[done:start], source, draft_text(translator, source, terms))
             before, done = "", end

@@ -50,7 +50,9 @@ def _fill_scores(features: Array, weights: Array, start: int, out: Array) -> Non
     out[:] = 0
     for feature in range(len(weights)):
         weight, row = weights[feature], features[feature, start : start + len(out)]
-        for index in range(len(out) if weight else 0):
+        if weight == 0:
+            continue
+        for index in range(len(out)):
             out[index] += weight * row[index]
 
 
