@@ -43,9 +43,11 @@ def take_turns(
         ]
         for process in processes:
             answers(process, ["ein"])
+        order = list(enumerate(processes))
         for turn in batches([lines], _TURN):
             outputs = []
-            for at, process in enumerate(processes):
+            order.reverse()  # so that neither always goes first
+            for at, process in order:
                 start = time.perf_counter()
                 outputs.append(answers(process, turn))
                 seconds[at] += time.perf_counter() - start
