@@ -5,6 +5,7 @@ distinct outputs, a derivation that repeats the words of a better one at the sam
 there, since it could only lead to repeats higher up. The paper's recursion runs on a stack.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from hiero.base.jit import Array, Record, inline, kernel, wide
@@ -238,7 +239,12 @@ def find_kbest(hypergraph: Hypergraph, lists: Lists, goal: int, count: int, dist
 
 
 def list_kbest(
-    hypergraph: Hypergraph, lists: Lists, goal: int, count: int, distinct: bool
+    hypergraph: Hypergraph,
+    lists: Lists,
+    goal: int,
+    count: int,
+    distinct: bool,
+    find: Callable[..., int] = find_kbest,
 ) -> tuple[Lists, int]:
     """Call `find_kbest` with these lists, or larger ones if need be. Returns those it used too."""
     size, items = len(lists.slots), len(hypergraph.item_edges)
@@ -246,6 +252,6 @@ def list_kbest(
         if size > len(lists.slots) or items > len(lists.queues):
             lists = new_lists(size, max(2 * items, len(lists.queues)))
         try:
-            return lists, find_kbest(hypergraph, lists, goal, count, distinct)
+            return lists, find(hypergraph, lists, goal, count, distinct)
         except ListsFullError:
             size *= 2

@@ -11,7 +11,7 @@ from hiero.base.jit import with_steady_types
 from . import memory
 from .hypergraph import apply_features
 from .inputs import BEGIN_WORD, END_WORD, NONE, EncodedSentence, RuleTrie, SearchConfig
-from .kbest import Hypergraph, list_kbest
+from .kbest import Hypergraph, find_kbest, list_kbest
 from .parser import parse
 from .readout import Hypotheses, new_hypotheses, read_edges, read_out
 from .reference import ReferenceScorer
@@ -107,11 +107,11 @@ class Search:
         self._feature_memory = FeatureMemory(_CACHE_SIZE)
         self._numbering: object = None
         self._refills = 0
-        self._parse_words, self._parse_tree = (
-            with_steady_types(parse),
-            with_steady_types(parse_tree),
-        )
-        self._apply, self._read_out = with_steady_types(apply_features), with_steady_types(read_out)
+        self._parse_words = with_steady_types(parse)
+        self._parse_tree = with_steady_types(parse_tree)
+        self._apply = with_steady_types(apply_features)
+        self._find_kbest = with_steady_types(find_kbest)
+        self._read_out = with_steady_types(read_out)
 
     def decode(self, request: Request, listing: Listing) -> Hypotheses | Snapshot:
         """Return the best derivations; or if there are none, all that was built."""
@@ -199,7 +199,9 @@ class Search:
         if goal == NONE:
             return self._snapshot(task, goal)
         hypergraph = self._hypergraph(task)
-        self._lists, found = list_kbest(hypergraph, self._lists, goal, *listing[:2])
+        self._lists, found = list_kbest(
+            hypergraph, self._lists, goal, listing.size, listing.distinct, self._find_kbest
+        )
         room, columns = (
             found * (3 * min(len(task.sentence.words), 200) + 8),
             len(task.config.weights),

@@ -42,11 +42,14 @@ def encode_input(
 ) -> EncodedInput:
     """Add a sentence's own rules. Their words that no other rule has go into `rules.new_words`."""
     id_of, new_words, shape = system.parts.words.id_of, rules.new_words, source.shape
-    options, word_rules = [], list[WordRule]()
+    options: list[list[list[int]]] = []
+    word_rules: list[WordRule] = []
     for token in source.tokens:
-        targets = _own_targets(token, copies)
-        options.append([[id_of(word, new_words) for word in target] for target in targets])
-        word_rules += [(token, target) for target in targets]
+        of_token: list[list[int]] = []
+        options.append(of_token)
+        for target in _own_targets(token, copies):
+            of_token.append([id_of(word, new_words) for word in target])
+            word_rules.append((token, target))
     sentence = inputs.encode_sentence(rules.words, options, system.parts.words.known)
     tree = input_tree(shape, system.rules.shape_ids(shape), rules.words) if shape else None
     are_copies = [token.term is None for token, _ in word_rules]

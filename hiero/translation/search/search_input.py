@@ -6,6 +6,7 @@ lattice's end to the word before it. Of several runs between two nodes only the 
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -33,8 +34,12 @@ class SearchInput(NamedTuple):
             )
 
 
+# No search changes a graph, so sentences of one length share theirs.
+_one_path = lru_cache(256)(word_graph.one_path)
+
+
 def sentence_input(tokens: list[Token], shape: Shape, max_span: int) -> SearchInput:
-    return SearchInput(tokens, word_graph.one_path(len(tokens), max_span), None, shape)
+    return SearchInput(tokens, _one_path(len(tokens), max_span), None, shape)
 
 
 def input_tree(
