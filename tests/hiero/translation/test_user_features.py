@@ -82,14 +82,15 @@ def test_their_values_are_in_lists_and_scores(trained):
 def test_they_are_explained(trained, tmp_path):
     shutil.copytree(trained / "model", tmp_path / "m")
     manifest = json.loads((tmp_path / "m/model.json").read_text())
-    manifest["weights"] |= dict.fromkeys(NAMES, 5.0)  # so that the winner has all three
+    # So that the winner has all three. One word more or less changes the ratio very little.
+    manifest["weights"] |= {"LengthDifference": 5.0, "InnerComma": 5.0, "LengthRatio": 500.0}
     (tmp_path / "m/model.json").write_text(json.dumps(manifest))
     model = hiero.load(tmp_path / "m", user_features=FILES)
     explanation = model.explain(SENTENCE)
     values, steps = recomputed(explanation.translation), explanation.steps
     for name in ("LengthDifference", "InnerComma"):
         assert sum(step.contributions.get(name, 0) for step in steps) == 5 * values[name] > 0
-    assert explanation.whole_sentence["LengthRatio"] == 5 * values["LengthRatio"] > 0
+    assert explanation.whole_sentence["LengthRatio"] == 500 * values["LengthRatio"] > 0
     parts = [*(step.score for step in steps), *explanation.whole_sentence.values()]
     assert sum(parts) == pytest.approx(explanation.translation.score, abs=1e-4)
     assert all(name in explanation.html() for name in NAMES)
