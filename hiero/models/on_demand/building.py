@@ -1,32 +1,25 @@
 """From an aligned corpus to its index, and from an index to a whole grammar."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import cast
 
-import numpy as np
-
 from hiero.base import memory_needs
-from hiero.base.jit import Array
 from hiero.base.lines import PathLike
 from hiero.base.settings import Resources
 from hiero.engines.extract import smoothing
 from hiero.engines.extract.chiang import scoring
 from hiero.engines.extract.on_demand import indexing, suffixes
+from hiero.models.array_files import packed_words, unpacked_words
 from hiero.models.extraction.aligned import AlignedCorpus
 from hiero.models.extraction.storing import THINNED_BYTES_PER_OCCURRENCE, planned_job, write_grammar
 from hiero.models.on_demand.origins import Origins
-from hiero.models.on_demand.storage import IndexFile, read_index, write_index
+from hiero.models.on_demand.storage import INDEX, IndexFile
 from hiero.text.corpus.vocabulary import Vocabulary
 from hiero.text.segments.segment import UNMATCHED
 
 # These two trade size for speed, and change no rule.
 _FREQUENT_RUN = 500  # occurrences above which a run of words is not searched for
 _FREQUENT_SIDE = 32  # occurrences above which a source side's rules are stored
-
-
-def _as_bytes(words: Iterable[str]) -> Array:
-    return np.frombuffer("\n".join([*words, ""]).encode(), np.uint8)
 
 
 def index_corpus(
@@ -41,17 +34,17 @@ def index_corpus(
         index, rules = indexing.build_index(job, run, array, _FREQUENT_SIDE)
     source_words, target_words = aligned.words
     # A lesson may bring the word that no rule may write, and the search needs its id beforehand.
-    words = _as_bytes(source_words), _as_bytes({**target_words, UNMATCHED: 0})
+    words = packed_words(source_words), packed_words({**target_words, UNMATCHED: 0})
     features = scoring.feature_names(aligned.corpus)
-    write_index(output, IndexFile(index, features, aligned.smoothing, *words, origins))
+    INDEX.write(output, IndexFile(index, features, aligned.smoothing, *words, origins))
     return rules
 
 
 def write_whole_grammar(path: PathLike, output: Path, resources: Resources) -> None:
     """Store all the rules that an index stands for."""
-    content = read_index(path)
+    content = INDEX.read(path)
     source, target = (
-        Vocabulary((word, at) for at, word in enumerate(data.tobytes().decode().split("\n")[:-1]))
+        Vocabulary((word, at) for at, word in enumerate(unpacked_words(data)))
         for data in (content.source_words, content.target_words)
     )
     index, method = content.rules, cast(smoothing.Method, content.smoothing)

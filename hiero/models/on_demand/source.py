@@ -15,6 +15,7 @@ from hiero.base.jit import Array
 from hiero.engines.decoder import inputs
 from hiero.engines.extract.chiang import scoring, spelling
 from hiero.engines.extract.on_demand import patterns
+from hiero.models.array_files import unpacked_words
 from hiero.models.grammar.layout import GrammarTraits
 from hiero.models.grammar.rule import Example, Gap, Rule
 from hiero.models.grammar.source import SentenceRules, SourceWords
@@ -25,7 +26,7 @@ from hiero.models.lessons.taught import UNKNOWN, LessonCorpus, WordIds, no_lesso
 from hiero.models.on_demand.examples import occurrences_of, sentence_with_match
 from hiero.models.on_demand.pool import RulePool, empty_rows
 from hiero.models.on_demand.rows import LESSON_COLUMNS, RuleRows
-from hiero.models.on_demand.storage import damaged_index, read_index
+from hiero.models.on_demand.storage import INDEX
 from hiero.text.trees.shapes import Shape
 
 Result = TypeVar("Result")
@@ -106,7 +107,7 @@ class OnDemandRules:
     traits = GrammarTraits()
 
     def __init__(self, path: str, journal: str | None) -> None:
-        self.name, content = path, read_index(path)
+        self.name, content = path, INDEX.read(path)
         self.label_names = ["X"]
         self._index, self._origins = content.rules, content.origins
         self.features = [*content.features, *LESSON_COLUMNS]
@@ -116,9 +117,8 @@ class OnDemandRules:
             cause = f"has the feature {unknown[0]}, which this release cannot compute"
             raise HieroError(f"{path} {cause}; upgrade hiero-mt, or train again with `hiero train`")
         self._columns = list(map(extracted.index, content.features))
-        self._source_words, self.target_words = (
-            data.tobytes().decode().split("\n")[:-1]
-            for data in (content.source_words, content.target_words)
+        self._source_words, self.target_words = map(
+            unpacked_words, (content.source_words, content.target_words)
         )
         self._source_ids = {word: at for at, word in enumerate(self._source_words)}
         self.target_ids = {word: at for at, word in enumerate(self.target_words)}
@@ -214,4 +214,4 @@ class OnDemandRules:
         return list(islice(found, max(limit, 0)))
 
     def damaged(self) -> HieroError:
-        return damaged_index(self.name)
+        return INDEX.damaged(self.name)

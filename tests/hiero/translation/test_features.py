@@ -6,7 +6,7 @@ import hiero
 from hiero.engines.extract import syntax
 from hiero.engines.extract.chiang import scoring
 from hiero.engines.extract.trees import fragment_scoring
-from hiero.models.on_demand.storage import read_index, write_index
+from hiero.models.on_demand.storage import INDEX
 from hiero.models.weights.weight_files import read_weights
 from hiero.translation.features.built_in import starting_weights
 from hiero.translation.features.grammar_columns import EXTRACTED
@@ -26,8 +26,8 @@ def test_the_shipped_weights_file_holds_the_starting_weights():
 
 def with_index_features(demo, folder, change):
     (path,) = shutil.copytree(demo / "model", folder / "m").glob("parts/grammar-*")
-    index = read_index(path)
-    write_index(path, index._replace(features=change(index.features)))
+    index = INDEX.read(path)
+    INDEX.write(path, index._replace(features=change(index.features)))
     return hiero.load(folder / "m")
 
 
