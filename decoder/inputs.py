@@ -62,7 +62,7 @@ class SearchConfig(NamedTuple):
 BEGIN_WORD, END_WORD, FIRST_NEW_WORD = range(3)
 
 # Rules that come with the sentence rather than from the grammar: these seven, then those that
-# translate one arc each (a copied word, or a glossary term).
+# translate one arc each (a copied word, or a glossary term), then any frames.
 START_RULE, GLUE_RULE, FINAL_START_RULE, FINAL_GLUE_RULE, GLUE2_RULE, INVERTED_RULE = range(6)
 UNARY_RULE, FIRST_WORD_RULE = 6, 7
 
@@ -100,9 +100,15 @@ def _glue_targets(vocabulary_size: int) -> tuple[list[int], list[int]]:
 
 
 def encode_sentence(
-    words: Sequence[int], options: Sequence[Sequence[Sequence[int]]], vocabulary_size: int
+    words: Sequence[int],
+    options: Sequence[Sequence[Sequence[int]]],
+    vocabulary_size: int,
+    frames: Sequence[Sequence[int]] = (),
 ) -> EncodedSentence:
-    """Encode each arc's word, and its `options`: the translations that need no grammar rule."""
+    """Encode each arc's word, and its `options`: the translations that need no grammar rule.
+
+    `frames` are the target sides of any rules for `frames.py`.
+    """
     offsets, targets = map(list, _glue_targets(vocabulary_size))
     word_rules = [FIRST_WORD_RULE]
     for of_arc in options:
@@ -110,6 +116,9 @@ def encode_sentence(
             targets += option
             offsets.append(len(targets))
         word_rules.append(len(offsets) - 1)
+    for frame in frames:
+        targets += frame
+        offsets.append(len(targets))
     bounds, symbols = np.array(offsets), np.array(targets, np.int32)
     bounds.flags.writeable = symbols.flags.writeable = False  # the numba types of a mapped grammar
     return EncodedSentence(np.array(words), np.array(word_rules), bounds, symbols, vocabulary_size)

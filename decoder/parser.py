@@ -18,6 +18,7 @@ from .dots import (
     thin_dots,
 )
 from .forest import add_cube, clear, end_cell, first_open_cube, merge_cells
+from .frames import apply_frame
 from .inputs import (
     FINAL_GLUE_RULE,
     FINAL_START_RULE,
@@ -213,4 +214,6 @@ def parse(task: Task, forest: ParseForest, graph: WordGraph) -> int:
         if end == 1 or is_goal:
             rules = _prefix_rules(task, is_goal)
         _glue_prefix(task, forest, rules, (first_start, end), GOAL_CELL if is_goal else PREFIX_CELL)
+    if graph.frame != NONE:
+        return apply_frame(task, forest, graph)
     return wide(forest.prefixes[last_end])

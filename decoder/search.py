@@ -68,8 +68,13 @@ class Listing(NamedTuple):
 
 
 def _for_graph(config: SearchConfig, graph: WordGraph) -> SearchConfig:
-    """Lower the limits for a lattice, whose cost must not grow with its paths."""
-    if len(graph.ends) == graph.ends[-1]:
+    """Lower the limits for a lattice, whose cost must not grow with its paths.
+
+    A frame's gap must be one node, so there glue may join any two.
+    """
+    if graph.frame != NONE:
+        return config._replace(glue2=True)
+    if not graph.is_lattice:
         return config
     widths = graph.horizons - np.arange(len(graph.horizons))
     spans, splits = int(widths.sum()), int(widths @ widths) // 2 + 1

@@ -10,6 +10,8 @@ import numpy as np
 
 from hiero.base.jit import Array, kernel
 
+from .inputs import NONE
+
 _FAR = 2**30
 
 
@@ -22,6 +24,12 @@ class WordGraph(NamedTuple):
     in_limit: Array  # [start, end]: whether a path of at most `max_span` words joins them
     horizons: Array  # per node: the furthest end that is in the limit of it or of an earlier node
     on_best_path: Array  # per node, by the arcs' scores alone
+    frame: int = NONE  # the sentence's own rule that must span all of it; see `frames.py`
+
+    @property
+    def is_lattice(self) -> bool:
+        """Whether it has several paths. With one path it counts as a sentence."""
+        return bool(len(self.ends) != self.ends[-1])
 
 
 @kernel

@@ -148,7 +148,7 @@ class SpanFeature(Feature):
 
     def values(self, source: SearchInput) -> Array:
         """Score a sentence, as an array of starts by ends by columns, over its tokens."""
-        if source.is_lattice:
+        if source.graph.is_lattice:
             raise self.error("scores the spans of a sentence, so it cannot score a lattice")
         words = tuple(word for token in source.tokens for word in token.words)
         values = self._shaped(self._called(self.score, words), (len(words) + 1,) * 2)

@@ -32,7 +32,7 @@ class SearchedSentence:
             kept = scratch.finder.keep(origins)
             self._candidates = encoded.candidates(blank)._replace(kept_rules=kept)
         self.dead_end = searcher.dead_end(encoded, built) if built.goal == inputs.NONE else None
-        self.is_lattice = encoded.source.is_lattice
+        self.is_lattice = encoded.source.graph.is_lattice
         if encoded.source.features is not None:
             arcs = Runs.of([built.arcs_of(edge) for edge in range(len(built.features))])
             encoded.source.add_arc_features(built.features, arcs)

@@ -37,7 +37,7 @@ def _parsed_spans(built: snapshot.Snapshot) -> dict[tuple[int, int], set[int]]:
 
 def _progress(source: SearchInput, parsed: Sequence[tuple[int, int]]) -> list[str]:
     widest = sorted(parsed, key=lambda span: (span[0] - span[1], span))[:1]
-    if source.is_lattice:
+    if source.graph.is_lattice:
         return [f"the widest parse is from node {start} to node {end}" for start, end in widest]
     words = [word for token in source.tokens for word in token.words]
     places = list(accumulate((len(token.words) for token in source.tokens), initial=0))

@@ -26,11 +26,6 @@ class SearchInput(NamedTuple):
     features: Array | None = None  # arcs x features; None for a sentence
     shape: Shape = ()
 
-    @property
-    def is_lattice(self) -> bool:
-        """Whether the graph has several paths. With one path it counts as a sentence."""
-        return bool(len(self.tokens) != self.graph.ends[-1])
-
     def add_arc_features(self, features: Array, arcs: Runs) -> None:
         """Add to each row of `features` the values of a lattice's arcs in the matching run."""
         if self.features is not None:
