@@ -28,6 +28,10 @@ def aligning(words: int, settings: AlignSettings) -> Need:
     return Need(_COMPILED + 100 * words, _PYTHON // 2 + tables * words)
 
 
+def learning_lexicon(words: int) -> Need:
+    return Need(_COMPILED + 50 * words)
+
+
 def preordering(parsed_words: int) -> Need:
     return Need(_COMPILED + 700 * parsed_words)
 

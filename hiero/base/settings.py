@@ -193,6 +193,8 @@ class ModelSettings(Options):
     rules: Literal["on-demand", "stored"] = option(
         "on-demand", "keep the corpus and find rules when they are needed, or store them all"
     )
+    memory: bool = option(True, "recall the corpus's translations, and repair near matches")
+    lexicon: bool = option(True, "learn a word lexicon, against dropped and invented words")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Self
 from hiero.base.settings import GrammarFormat
 from hiero.models.grammar.opening import open_grammar
 from hiero.models.grammar.source import RuleSource
+from hiero.models.lexicon.lexicon import Lexicon, NewPartners
 from hiero.models.lm.loading import LanguageModel, LanguageModels
 from hiero.models.on_demand.source import OnDemandRules
 from hiero.models.on_demand.storage import is_index
@@ -27,13 +28,14 @@ class SystemFiles:
     lm: str | None = None
     class_lm: tuple[str, str] | None = None  # the model, and the words' classes
     network: str | None = None
+    lexicon: str | None = None
     journal: str | None = None  # of the lessons; it need not exist
     berkeley_lm: bool = False  # see `LanguageModel`
     lattices: bool = False  # whether any other name in `weighted` may be a score of an edge
 
     @property
     def paths(self) -> list[str]:
-        paths = *self.grammars, self.lm, *(self.class_lm or ()), self.network
+        paths = *self.grammars, self.lm, *(self.class_lm or ()), self.network, self.lexicon
         return [path for path in paths if path]
 
     def absolute(self) -> Self:
@@ -44,13 +46,14 @@ class SystemFiles:
             lm=self.lm and full(self.lm),
             class_lm=self.class_lm and (full(self.class_lm[0]), full(self.class_lm[1])),
             network=self.network and full(self.network),
+            lexicon=self.lexicon and full(self.lexicon),
             journal=self.journal and full(self.journal),
         )
 
     def open_rules(self) -> RuleSource:
         """Open the grammars or the indexed corpus. Only this decides where rules come from."""
         if len(self.grammars) == 1 and is_index(self.grammars[0]):
-            return OnDemandRules(self.grammars[0], self.journal)
+            return OnDemandRules(self.grammars[0], self.journal, self.lexicon)
         return open_grammar(self.grammars, self.grammar_format, self.weighted)
 
 
@@ -68,6 +71,7 @@ class Parts:
     words: OutputWords
     language_models: LanguageModels
     network: "NeuralScorer | None"
+    lexicon: Lexicon | None
 
     @property
     def teachable_rules(self) -> OnDemandRules | None:
@@ -75,10 +79,20 @@ class Parts:
         rules = self.rules
         return rules if isinstance(rules, OnDemandRules) and rules.journal else None
 
+    def new_partners(self) -> NewPartners:
+        """Find what today's lessons teach against the lexicon."""
+        rules = self.teachable_rules
+        return self.lexicon.new_partners(rules.taught()) if rules and self.lexicon else {}
+
 
 def open_parts(files: SystemFiles) -> Parts:
     models = [] if files.lm is None else [LanguageModel(files.lm, None, files.berkeley_lm)]
     models += [LanguageModel(*files.class_lm)] if files.class_lm and files.lm else []
     rules = files.open_rules()
     network = _open_network(files.network) if files.network else None
-    return Parts(rules, OutputWords(rules), LanguageModels(models, rules.target_words), network)
+    words = rules.target_words
+    if isinstance(rules, OnDemandRules):
+        lexicon = rules.lexicon
+    else:
+        lexicon = Lexicon(files.lexicon, ((), words)) if files.lexicon else None
+    return Parts(rules, OutputWords(rules), LanguageModels(models, words), network, lexicon)

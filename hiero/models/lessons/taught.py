@@ -117,6 +117,22 @@ class LessonCorpus:
     def _current_positions(self, side: indexed.Side) -> Array:
         return np.flatnonzero(np.repeat(self._is_current, np.diff(side.offsets)))
 
+    @property
+    def links(self) -> tuple[Array, Array]:
+        """The source and the target position of each link of the current lessons."""
+        positions = self._current_positions(self.corpus.source)
+        tokens = self.corpus.source.tokens[positions]
+        uses, bits = np.nonzero(tokens["links"][:, None] >> np.arange(31, dtype=np.uint32) & 1)
+        return positions[uses], tokens["first_link"][uses] + bits
+
+    def words_at(self, source: int, target: int) -> tuple[str, str]:
+        """Spell the words at two positions of one lesson."""
+        sources, targets = self.corpus.source.offsets, self.corpus.target.offsets
+        lesson = self.lessons[pair := int(sources.searchsorted(source, "right")) - 1]
+        return lesson.source.words[source - sources[pair]], lesson.target.words[
+            target - targets[pair]
+        ]
+
     @cached_property
     def suffixes(self) -> suffixes.SuffixArray:
         source = self.corpus.source

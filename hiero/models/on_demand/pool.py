@@ -10,9 +10,8 @@ from hiero.engines.decoder import inputs
 from hiero.engines.extract import corpus
 from hiero.engines.extract.on_demand import found_rules, index, pattern_trie, patterns
 from hiero.models.grammar.source import Numbering
-from hiero.models.lessons.emphasis import Emphasis
 from hiero.models.lessons.taught import LessonCorpus
-from hiero.models.on_demand.rows import RuleRows, rows_of
+from hiero.models.on_demand.rows import RuleColumns, RuleRows, rows_of
 
 _NOT_LOOKED_FOR = -1
 _MATCHES_PER_PATTERN = 16
@@ -53,15 +52,14 @@ class RulePool:
     def __init__(
         self,
         rules: index.RuleIndex,
-        columns: list[int],
+        columns: RuleColumns,
         taught: LessonCorpus,
-        emphasis: Emphasis | None,
         rows: RuleRows,
         size: int,
     ) -> None:
-        """It writes over `rows`, which may be an earlier pool's. See `rows_of` for `columns`."""
+        """It writes over `rows`, which may be an earlier pool's."""
         self.taught, self.size, self.used = taught, size, 0
-        self._index, self._columns, self._emphasis = rules, columns, emphasis
+        self._index, self._columns = rules, columns
         self._texts = rules.suffixes, taught.suffixes
         self._patterns = patterns.new_patterns(size, _MATCHES_PER_PATTERN * size, rules.limits)
         self._first_rules = np.full(size, _NOT_LOOKED_FOR)
@@ -88,7 +86,8 @@ class RulePool:
             self._index, self.taught.corpus, self._patterns, numbers
         )
         sides = np.concatenate([np.repeat(one.patterns, one.block.rule_counts) for one in parts])
-        rows, *taught = (rows_of(one, self._columns, self._emphasis) for one in parts)
+        symbols = self._patterns.rows
+        rows, *taught = (rows_of(one, symbols[one.patterns], self._columns) for one in parts)
         if taught:
             order = np.argsort(sides, kind="stable")
             rows, sides = RuleRows.joined([rows, *taught]).select(order), sides[order]

@@ -11,9 +11,17 @@ from hiero.engines.extract.chiang import scoring
 from hiero.engines.extract.on_demand import found_rules
 from hiero.models.grammar.rule import Gap, Rule
 from hiero.models.lessons.emphasis import Emphasis
-from hiero.models.weights.names import LESSON_RULE, LESSON_WORDS
+from hiero.models.lexicon.judging import DROPPED, INVENTED
+from hiero.models.lexicon.lexicon import Lexicon
+from hiero.models.weights.names import (
+    LESSON_RULE,
+    LESSON_WORDS,
+    RULE_DROPPED,
+    RULE_INVENTED,
+)
 
 LESSON_COLUMNS = (LESSON_RULE, LESSON_WORDS)  # they follow the index's own
+LEXICON_COLUMNS = (RULE_INVENTED, RULE_DROPPED)  # and then these, with a lexicon
 
 
 class RuleRows(NamedTuple):
@@ -58,21 +66,39 @@ def _word_gains(targets: Runs, links: Runs, gains: Array) -> Array:
     return total.sums() * np.minimum(shares, 1)
 
 
-def rows_of(found: found_rules.FoundRules, kept: list[int], emphasis: Emphasis | None) -> RuleRows:
-    """Take the `kept` ones of the extractor's columns, and add those of the lessons.
+def _lexicon_costs(sides: Array, counts: Array, targets: Runs, lexicon: Lexicon) -> Array:
+    """Judge each rule. `sides` are rows of source symbols, which have `counts` rules each."""
+    offsets = np.arange(0, sides.size + 1, sides.shape[1])
+    sources = Runs(offsets, lexicon.source.of_symbols(sides.ravel()))
+    targets = targets._replace(values=lexicon.target.of_symbols(targets.values))
+    return lexicon.judge(sources, counts, targets).totals[:, [INVENTED, DROPPED]]
 
-    `emphasis` is None if there are no lessons.
-    """
-    block = found.block
+
+class RuleColumns(NamedTuple):
+    """Which columns rules get, and what it takes to compute them."""
+
+    extracted: list[int]  # those of the extractor's that are kept
+    emphasis: Emphasis | None  # None if there are no lessons
+    lexicon: Lexicon | None
+
+
+def rows_of(found: found_rules.FoundRules, sides: Array, wanted: RuleColumns) -> RuleRows:
+    """Give found rules their columns. `sides` has the symbols of each of their patterns."""
+    block, (kept, emphasis, lexicon) = found.block, wanted
     targets = Runs(np.append(0, np.cumsum(block.target_lengths)), block.targets)
     links = Runs(np.append(0, np.cumsum(block.link_counts)), block.links.view(np.uint16).ravel())
     size, columns = len(block.features), len(kept)
-    features = np.zeros((size, columns + len(LESSON_COLUMNS)), np.float32)
+    end = columns + len(LESSON_COLUMNS)
+    features = np.zeros((size, end + len(LEXICON_COLUMNS) * bool(lexicon)), np.float32)
     has_all = kept == list(range(block.features.shape[1]))  # which is much quicker to copy
     features[:, :columns] = block.features if has_all else block.features[:, kept]
     if emphasis is not None:
         surprise = found.shares / 10 ** block.features[:, scoring.PHRASE_E_GIVEN_F]
         features[:, columns] = found.shares * np.log10(np.maximum(surprise, 1))
         features[:, columns + 1] = _word_gains(targets, links, emphasis.word_gains)
-        features[:, columns:] *= emphasis.novelty
+        features[:, columns:end] *= emphasis.novelty
+    if lexicon:
+        costs = _lexicon_costs(sides, block.rule_counts, targets, lexicon)
+        # The lexicon knows nothing of lessons, so it has no say on their rules.
+        features[:, end:] = costs if emphasis is None else costs * (found.shares == 0)[:, None]
     return RuleRows(targets, links, features)

@@ -23,9 +23,10 @@ from hiero.models.lessons.aligner import PairAligner
 from hiero.models.lessons.emphasis import Emphasis, emphasis_of
 from hiero.models.lessons.journal import Journal
 from hiero.models.lessons.taught import UNKNOWN, LessonCorpus, WordIds, no_lessons
+from hiero.models.lexicon.lexicon import Lexicon
 from hiero.models.on_demand.examples import occurrences_of, sentence_with_match
 from hiero.models.on_demand.pool import RulePool, empty_rows
-from hiero.models.on_demand.rows import LESSON_COLUMNS, RuleRows
+from hiero.models.on_demand.rows import LESSON_COLUMNS, LEXICON_COLUMNS, RuleColumns, RuleRows
 from hiero.models.on_demand.storage import INDEX
 from hiero.text.trees.shapes import Shape
 
@@ -106,11 +107,11 @@ class OnDemandRules:
 
     traits = GrammarTraits()
 
-    def __init__(self, path: str, journal: str | None) -> None:
+    def __init__(self, path: str, journal: str | None, lexicon: str | None = None) -> None:
         self.name, content = path, INDEX.read(path)
         self.label_names = ["X"]
         self._index, self._origins = content.rules, content.origins
-        self.features = [*content.features, *LESSON_COLUMNS]
+        self.features = [*content.features, *LESSON_COLUMNS, *(LEXICON_COLUMNS if lexicon else ())]
         # The extractor may have gained columns since the index was made. A model keeps its own.
         extracted = scoring.feature_names(self._index.corpus)
         if unknown := [name for name in content.features if name not in extracted]:
@@ -123,6 +124,9 @@ class OnDemandRules:
         self._source_ids = {word: at for at, word in enumerate(self._source_words)}
         self.target_ids = {word: at for at, word in enumerate(self.target_words)}
         self.aligner = PairAligner(self._index.corpus, self._index.suffixes)
+        self.lexicon = (
+            Lexicon(lexicon, (self._source_words, self.target_words)) if lexicon else None
+        )
         self._open_journal(journal)
 
     def _open_journal(self, path: str | None) -> None:
@@ -147,7 +151,8 @@ class OnDemandRules:
         return emphasis_of(taught, self.aligner.target_counts) if taught.lessons else None
 
     def new_pool(self, taught: LessonCorpus, rows: RuleRows, size: int) -> RulePool:
-        return RulePool(self._index, self._columns, taught, self.emphasis(taught), rows, size)
+        columns = RuleColumns(self._columns, self.emphasis(taught), self.lexicon)
+        return RulePool(self._index, columns, taught, rows, size)
 
     def new_finder(self) -> OnDemandFinder:
         return OnDemandFinder(self)

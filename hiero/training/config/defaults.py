@@ -6,7 +6,7 @@ The single commands keep to the published definitions instead.
 from dataclasses import replace
 from typing import Any
 
-from hiero.base.settings import ModelSettings, TuneSettings
+from hiero.base.settings import TuneSettings
 from hiero.models.syntax.presets import for_training
 from hiero.training.config.schema import SystemConfig
 
@@ -33,7 +33,7 @@ def with_preset(config: SystemConfig) -> SystemConfig:
     return replace(
         config,
         extract=for_training(config.extract),
-        model=ModelSettings(rules="stored"),
+        model=replace(config.model, rules="stored"),
         features=(*config.features, *glue),
     )
 

@@ -9,7 +9,7 @@ from hiero.training.stages.align import AlignedSource
 from hiero.training.stages.cache import Stage
 from hiero.translation.features.built_in import starting_weights, starts_of
 from hiero.translation.features.user import kinds_of
-from hiero.translation.model_folder.manifest import COUNTS, STYLES, Manifest
+from hiero.translation.model_folder.manifest import COUNTS, LEXICON, STYLES, Manifest
 
 
 def untuned(
@@ -26,6 +26,7 @@ def untuned(
     decode = replace(config.decode, glue2="glue2" in switches, inverted_glue="inverted" in switches)
     given = [name for name, value in vars(config.data).items() if value]
     given += ["tree_rules"] if config.extract.has_tree_rules else []
+    given += ["lexicon_rules"] if LEXICON in files and config.model.rules != "stored" else []
     weights = starting_weights(switches, [*files, *given]) | starts_of(bench.user_features)
     names = {role: bench.run.name_of(path) for role, path in files.items()}
     own = kinds_of(bench.user_features) or None

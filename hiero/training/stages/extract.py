@@ -75,7 +75,7 @@ def _extract(
         return {"rules": count}
 
     files = run.stages.digests(*text, aligned.trees, target_trees, origins)
-    return run.stages.run("extract", (files, config.extract, config.model), make)
+    return run.stages.run("extract", (files, config.extract, config.model.rules), make)
 
 
 def _with_transfer_rules(run: TrainingRun, grammar: Path, paths: tuple[str, ...]) -> Path:

@@ -19,9 +19,7 @@ from hiero.text.corpus.dev_set import DevSet
 from hiero.text.segments.segment import Segment
 from hiero.training.tune.lists import MergedLists
 from hiero.training.tune.optimizers import Pool, pool_objective
-from hiero.translation.features.built_in import starts_of, weights_needing
-from hiero.translation.features.language_model import NgramModels
-from hiero.translation.features.network import NetworkScore
+from hiero.translation.features.built_in import fluency_weight, weights_needing
 from hiero.translation.teaching import Teacher
 from hiero.translation.translator import Translator, batch_size
 
@@ -34,8 +32,7 @@ _LIST_SIZE = 45
 
 def lesson_weights(weights: Mapping[str, float], strength: float) -> dict[str, float]:
     """Scale the lessons' starting weights to those of the models that they must argue against."""
-    rivals = starts_of([NgramModels(), NetworkScore()])
-    scale = sum(abs(weights.get(name, 0.0)) for name in rivals) or 1.0
+    scale = fluency_weight(weights)
     return {name: strength * scale * start for name, start in weights_needing("lessons").items()}
 
 

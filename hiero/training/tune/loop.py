@@ -18,7 +18,7 @@ from hiero.training.evaluation.metrics import Scorer
 from hiero.training.tune.lists import MergedLists
 from hiero.training.tune.optimizers import Mapper, Pool, mert, mira, objective
 from hiero.training.tune.probe import probe_lines, trusted_step
-from hiero.translation.features.built_in import switched_weights
+from hiero.translation.features.built_in import switched_weights, with_least_costs
 from hiero.translation.output.results import KBest
 from hiero.translation.translator import Translator, batch_size
 
@@ -79,7 +79,9 @@ class _DevRuns:
         self._chosen: dict[int, Array] = {}  # the statistics of its lines
 
     def weights(self, point: Array) -> dict[str, float]:
-        return self._translator.weights | dict(zip(self._names, point.tolist(), strict=True))
+        """The optimiser does not see the least costs, or it would undo them by other weights."""
+        tuned = dict(zip(self._names, point.tolist(), strict=True))
+        return with_least_costs(self._translator.weights | tuned)
 
     def _decode(self, segments: list[Segment], count: int, point: Array) -> Iterator[KBest]:
         tasks = batches([segments], batch_size(self._workers))

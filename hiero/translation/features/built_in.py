@@ -1,12 +1,13 @@
 """The list of built-in features, and the weights that tuning starts from."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from hiero.translation.features.added_rules import ADDED_RULE_FEATURES
 from hiero.translation.features.contract import Feature
 from hiero.translation.features.grammar_columns import EXTRACTED, TRANSFER_RULES
 from hiero.translation.features.language_model import NgramModels, UnknownWords
 from hiero.translation.features.lessons import LESSON_RULES, LessonNgrams
+from hiero.translation.features.lexicon import LEXICON_RULES, LexiconScores
 from hiero.translation.features.network import NetworkScore
 from hiero.translation.features.word_penalty import WordPenalty
 
@@ -21,6 +22,8 @@ BUILT_IN: tuple[Feature, ...] = (
     TRANSFER_RULES,
     LESSON_RULES,
     LessonNgrams(),
+    LexiconScores(),
+    LEXICON_RULES,
 )
 COLUMNS = tuple(column for feature in BUILT_IN for column in feature.columns)
 SWITCHES = tuple(dict.fromkeys(column.switch for column in COLUMNS if column.switch))
@@ -49,6 +52,25 @@ def switched_weights(
 def weights_needing(need: str) -> dict[str, float]:
     """The starting weights of the features that have this need."""
     return {column.name: column.start for column in COLUMNS if column.needs == need}
+
+
+def fluency_weight(weights: Mapping[str, float]) -> float:
+    """Sum the weights of the language models and the network, which other features argue against.
+
+    Weights have no fixed scale, so one that tuning cannot find is set as a multiple of this.
+    """
+    rivals = starts_of([NgramModels(), NetworkScore()])
+    return sum(abs(weights.get(name, 0.0)) for name in rivals) or 1.0
+
+
+def with_least_costs(weights: Mapping[str, float]) -> dict[str, float]:
+    """Strengthen the costs of those faults that matter more than BLEU can tell."""
+    scale = fluency_weight(weights)
+    least = {column.name: column.least_cost for column in COLUMNS if column.least_cost}
+    return {
+        name: min(weight, -scale * least[name]) if name in least else weight
+        for name, weight in weights.items()
+    }
 
 
 def starts_of(features: Iterable[Feature]) -> dict[str, float]:

@@ -36,7 +36,16 @@ from hiero.translation.search.search_input import SearchInput
 Kind = Literal["rule", "span", "edge", "output"]
 # What training must have made or been given before a feature gets a weight.
 Need = Literal[
-    "class_lm", "lessons", "network", "source_trees", "target_trees", "tree_rules", "transfer_rules"
+    "class_lm",
+    "lessons",
+    "lexicon",
+    "lexicon_rules",
+    "memory",
+    "network",
+    "source_trees",
+    "target_trees",
+    "tree_rules",
+    "transfer_rules",
 ]
 
 
@@ -48,6 +57,9 @@ class Column(NamedTuple):
     meaning: str
     switch: str | None = None  # the entry of a config's `features` that turns it on
     needs: Need | None = None
+    least_cost: float = (
+        0.0  # if set, tuning keeps its weight below minus this times `fluency_weight`
+    )
 
 
 class Feature:

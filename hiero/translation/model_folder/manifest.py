@@ -16,7 +16,7 @@ from hiero.translation.parts import SystemFiles
 
 MANIFEST, SUMMARY = "model.json", "summary.txt"
 FORMAT = 3
-COUNTS, NETWORK = "source.counts", "network"
+COUNTS, NETWORK, LEXICON, MEMORY = "source.counts", "network", "lexicon", "memory"
 STYLES = ("source.style", "target.style")
 FORMAT_1_CASES = ("source.case", "target.case")
 
@@ -37,12 +37,8 @@ class Manifest:
     capitalized: bool = False  # format 1 only: whether target sentences begin with a capital
 
     def to_json(self) -> str:
-        """A model that needs nothing of format 3 stays of format 2, which older releases read."""
         fields: dict[str, Any] = {"format": self.format} | asdict(self)
         del fields["capitalized"]
-        if self.decode.glue and self.decode.copy and not self.user_features:
-            del fields["decode"]["glue"], fields["decode"]["copy"]
-            fields["format"] = 2
         fields = {name: value for name, value in fields.items() if value is not None}
         return json.dumps(fields, indent=2, ensure_ascii=False)
 
@@ -74,6 +70,7 @@ class Manifest:
             lm=paths["lm"],
             class_lm=class_lm,
             network=paths.get(NETWORK),
+            lexicon=paths.get(LEXICON),
             journal=str(folder / JOURNAL),
         )
 

@@ -1,0 +1,1 @@
+"""The discriminative word lexicon: which words a translation should have, and which not."""

@@ -1,0 +1,80 @@
+"""An open lexicon: words in, verdicts out."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from hiero.base.arrays import Runs
+from hiero.base.jit import Array
+from hiero.base.lines import PathLike
+from hiero.models.array_files import unpacked_words
+from hiero.models.lessons.taught import LessonCorpus
+from hiero.models.lexicon.judging import Tables, Verdicts, judge
+from hiero.models.lexicon.tables import LEXICON, NO_STEM, stem_of
+
+_NEWS = 2  # bits of surprise with which a lesson's word counts as used in a new way
+
+# Per source stem: each word that a lesson links it to against the lexicon's expectation, and
+# whether that word replaces the usual translation, rather than adds to it.
+NewPartners = Mapping[str, Mapping[str, bool]]
+
+
+class Stems:
+    """Numbers the stems of one side. `words` are those of the rules, in the order of their ids."""
+
+    def __init__(self, stems: Array, words: Sequence[str]) -> None:
+        self.names = unpacked_words(stems)
+        self._ids = {stem: at for at, stem in enumerate(self.names)}
+        self._of_words = self.of([*words, ""])
+
+    def of(self, words: Iterable[str]) -> Array:
+        return np.array([self._ids.get(stem_of(word), NO_STEM) for word in words], np.int32)
+
+    def of_symbols(self, symbols: Array) -> Array:
+        """Find the stems of word ids. Gaps, and words that no rule has, get none."""
+        return np.where(symbols < 0, NO_STEM, self._of_words.take(symbols, mode="clip"))
+
+
+class Lexicon:
+    """Safe to share between threads. `words` are those of the rules' two sides."""
+
+    def __init__(self, path: PathLike, words: tuple[Sequence[str], Sequence[str]]) -> None:
+        file = LEXICON.read(path)
+        self.source = Stems(file.source_stems, words[0])
+        self.target = Stems(file.target_stems, words[1])
+        self.tables = Tables(file.pairs, file.source, file.target, len(self.target.names))
+        self._is_copied = file.is_copied
+        self._taught: tuple[LessonCorpus | None, NewPartners] = None, {}
+
+    def judge(self, sources: Runs, counts: Array, targets: Runs) -> Verdicts:
+        """Judge runs of stems: `counts` says how many of `targets` translate each of `sources`."""
+        return judge(self.tables, sources, np.append(0, np.cumsum(counts)), targets)
+
+    def is_copied(self, word: str) -> bool:
+        """Whether the corpus often keeps a source word as it is; or lacks it, and so cannot say."""
+        (stem,) = self.source.of([word])
+        return bool(stem == NO_STEM or self._is_copied[stem])
+
+    def _find_new_partners(self, taught: LessonCorpus) -> NewPartners:
+        sources, targets = (
+            Runs(side.offsets.copy(), stems.of_symbols(side.tokens["word"]))
+            for stems, side in zip((self.source, self.target), taught.corpus, strict=True)
+        )
+        verdicts = self.judge(sources, np.ones(sources.size, int), targets)
+        i, j = taught.links
+        replaces = verdicts.source_bits[i] >= _NEWS
+        is_new = replaces | (verdicts.target_bits[j] >= _NEWS)
+        found: dict[str, dict[str, bool]] = defaultdict(dict)
+        for place in np.flatnonzero(is_new).tolist():
+            source, target = taught.words_at(i[place], j[place])
+            found[stem_of(source)][target] = bool(replaces[place])
+        return dict(found)
+
+    def new_partners(self, taught: LessonCorpus) -> NewPartners:
+        """Find what the lessons teach against the lexicon, which must not count as a fault."""
+        known, found = self._taught
+        if taught is not known:
+            found = self._find_new_partners(taught) if taught.lessons else {}
+            self._taught = taught, found
+        return found

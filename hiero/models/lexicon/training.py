@@ -1,0 +1,135 @@
+"""Learning the lexicon from an aligned corpus.
+
+A stem is predicted only from those that it is linked to, or often comes with. That keeps training
+linear in the corpus. Links alone would not do: an aligner ties "cannot" to "kann", not to "nicht".
+"""
+
+from collections import Counter
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from hiero.base.arrays import Runs
+from hiero.base.jit import Array
+from hiero.base.lines import Lines, PathLike
+from hiero.models.array_files import packed_words
+from hiero.models.lexicon.regression import associates, fit
+from hiero.models.lexicon.tables import (
+    LEVELS,
+    LEXICON,
+    NO_STEM,
+    Judged,
+    LexiconFile,
+    StemPairs,
+    stem_of,
+)
+from hiero.text.corpus.links import read_links
+from hiero.text.corpus.vocabulary import Vocabulary
+
+_LEAST_USES = 5  # of a stem that gets a regression
+_LEAST_LINK_SHARE = 0.01  # of a stem's uses; rarer links of a frequent stem are mostly mistakes
+_LEAST_COPIED_SHARE = 0.25
+_EPOCHS, _L2 = 5, 0.1
+
+# A key stem is in this share of the pairs, and in 15 of 16 of those it has this much evidence.
+_KEY_SHARE, _KEY_BITS, _CLEAR_EVIDENCE = 0.02, 4, 1.0
+_LOW = 2**32 - 1
+_MARGIN = 0.5  # evidence this close to that of real pairs is no surprise
+
+
+class _Side(NamedTuple):
+    stems: list[str]  # the most frequent first
+    uses: Array  # per stem
+    text: Runs  # each word's stem, or NO_STEM
+    sets: Runs  # each sentence's distinct stems
+
+    @property
+    def judged(self) -> int:
+        return int((self.uses >= _LEAST_USES).sum())
+
+
+def _owners(runs: Runs) -> Array:
+    return np.repeat(np.arange(runs.size), runs.lengths)
+
+
+def _distinct(text: Runs) -> Runs:
+    keys = np.unique((_owners(text) << 32 | text.values)[text.values != NO_STEM])
+    return Runs(np.searchsorted(keys, np.arange(text.size + 1) << 32), keys.astype(np.int32))
+
+
+def _side(path: PathLike) -> _Side:
+    words, uses = Vocabulary(), Counter[str]()
+    text = words.encode(Lines(path))
+    for word, count in zip(words, np.bincount(text.words).tolist(), strict=True):
+        uses[stem_of(word)] += count
+    del uses[""]
+    ids = {stem: at for at, (stem, _) in enumerate(uses.most_common())}
+    of_words = np.array([ids.get(stem_of(word), NO_STEM) for word in words], np.int32)
+    stems = Runs(text.offsets, of_words[text.words])
+    return _Side(list(ids), np.array([uses[stem] for stem in ids], int), stems, _distinct(stems))
+
+
+def _limits(stems: Array, evidence: Array, size: int) -> Array:
+    """Find `Judged.limits`, from the evidence that each use of a stem had."""
+    ordered = np.append(evidence[np.lexsort([evidence, stems])], -np.inf)
+    counts = np.bincount(stems, minlength=size)[:size]
+    ranks = ((counts[:, None] + 2) >> np.arange(1, LEVELS + 1)) - 1
+    places = np.where(ranks >= 0, (np.cumsum(counts) - counts)[:, None] + ranks, -1)
+    return np.subtract(ordered[places], _MARGIN, dtype=np.float32)  # type: ignore[no-any-return]
+
+
+def _regressions(
+    given: _Side, predicted: _Side, linked: tuple[Array, Array]
+) -> tuple[Array, Array, Judged]:
+    """Learn to predict one side. `linked` has the given and the predicted stem of each link.
+
+    Returns the pairs that have weights, as `given << 32 | predicted`, and those weights.
+    """
+    size, count, stems = predicted.judged, given.sets.size, np.arange(len(given.stems) + 1)
+    keys, links = np.unique(linked[0].astype(np.int64) << 32 | linked[1], return_counts=True)
+    keys = keys[(keys & _LOW < size) & (links >= _LEAST_LINK_SHARE * given.uses[keys >> 32])]
+    by_stem, uses = np.argsort(given.sets.values), np.bincount(predicted.sets.values)[:size]
+    pairs_with = Runs(given.sets.values[by_stem].searchsorted(stems), _owners(given.sets)[by_stem])
+    keys = np.union1d(keys, associates(pairs_with, predicted.sets, uses))
+    features, biases = Runs(keys.searchsorted(stems << 32), keys & _LOW), np.log(uses / count) - 1
+    random = np.random.default_rng(0)
+    order = np.concatenate([random.permutation(count) for _ in range(_EPOCHS)])
+    weights, evidence = fit(given.sets, predicted.sets, features, _L2 / given.uses, biases, order)
+    limits = _limits(predicted.sets.values, evidence, size)
+    is_key = (uses >= _KEY_SHARE * count) & (limits[:, _KEY_BITS - 1] > _CLEAR_EVIDENCE)
+    return keys, weights, Judged(biases.astype(np.float32), limits, is_key)
+
+
+def _copied(source: _Side, target: _Side) -> Array:
+    ids = {stem: at for at, stem in enumerate(target.stems)}
+    same = np.array([ids.get(stem, NO_STEM) for stem in source.stems], np.int32)
+    stems, in_targets = source.sets.values, _owners(target.sets) << 32 | target.sets.values
+    is_kept = np.isin(_owners(source.sets) << 32 | same[stems], in_targets)
+    return np.bincount(stems, is_kept) >= _LEAST_COPIED_SHARE * np.bincount(stems)
+
+
+def _linked_stems(source: _Side, target: _Side, path: PathLike) -> tuple[Array, Array]:
+    """List the source stem and the target stem of each link that has both."""
+    links = read_links(path)
+    sources = source.text.values[source.text.offsets[links.sentences] + links.sources]
+    targets = target.text.values[target.text.offsets[links.sentences] + links.targets]
+    has_both = (sources != NO_STEM) & (targets != NO_STEM)
+    return sources[has_both], targets[has_both]
+
+
+def train_lexicon(texts: tuple[PathLike, PathLike], links: PathLike, output: Path) -> None:
+    """Learn a lexicon from the two sides of a tokenised corpus and their links."""
+    source, target = map(_side, texts)
+    linked = _linked_stems(source, target, links)
+    forward_keys, forward, of_target = _regressions(source, target, linked)
+    turned, backward, of_source = _regressions(target, source, linked[::-1])
+    backward_keys = (turned & _LOW) << 32 | turned >> 32
+    keys = np.union1d(forward_keys, backward_keys)
+    weights = np.zeros((2, len(keys)), np.float32)
+    weights[0, keys.searchsorted(forward_keys)] = forward
+    weights[1, keys.searchsorted(backward_keys)] = backward
+    offsets = keys.searchsorted(np.arange(len(source.stems) + 1) << 32)
+    pairs = StemPairs(offsets, keys.astype(np.int32), weights[0], weights[1])
+    stems = packed_words(source.stems), packed_words(target.stems)
+    LEXICON.write(output, LexiconFile(*stems, pairs, of_source, of_target, _copied(source, target)))
