@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,6 +25,7 @@ from hiero.formats.tmx import read_tmx
 from hiero.formats.wrapping import line_pairs
 from hiero.formats.xliff.reading import read_xliff
 from hiero.text.languages import LanguagePair
+from hiero.text.segments.matches import NO_CONTEXT, Context
 
 _READERS: dict[Format, Callable[[Lines, Reading], list[Contents]]] = {
     "TMX": read_tmx,
@@ -41,6 +42,14 @@ _KINDS = "TMX, XLIFF, PO, MO, TBX, CSV, TSV or xlsx"
 _BREAK = re.compile(r'<br id="\d+"/>')
 
 
+class Unit(NamedTuple):
+    """The entry of a file that a pair of lines comes from."""
+
+    context: Context = NO_CONTEXT
+    date: int = 0  # see `Entry`
+    whole: tuple[str, str] | None = None  # its texts, on its first pair, if they have line breaks
+
+
 class Bitext(NamedTuple):
     """The pairs of one file, or of two plain ones."""
 
@@ -48,6 +57,7 @@ class Bitext(NamedTuple):
     source: list[str]
     target: list[str]
     lines: Sequence[int]  # where each pair is in the file
+    units: Sequence[Unit] = ()  # per pair; none for plain lines
 
 
 def _is_wanted(path: Path) -> bool:
@@ -97,26 +107,29 @@ def _texts(entry: Entry, keys: tuple[str, str]) -> tuple[str, str]:
     return _BREAK.sub("", stand_ins.text), _BREAK.sub("", stand_ins.of_translation(target))
 
 
-def _pairs(contents: Contents, keys: tuple[str, str]) -> Iterator[tuple[int, str, str]]:
-    for entry in contents.entries:
-        source, target = _texts(entry, keys)
-        if not (source.strip() and target.strip()):
-            if not contents.keeps_empty:
-                contents.skipped["entries without a translation"].append(entry.line)
-            elif source.strip() or target.strip():
-                yield entry.line, " ".join(source.split()), " ".join(target.split())
-        elif contents.lists_synonyms:
-            yield from ((entry.line, f, e) for f in source.split("\n") for e in target.split("\n"))
-        else:
-            yield from ((entry.line, *pair) for pair in line_pairs(source, target))
+def _pairs(contents: Contents, entry: Entry, source: str, target: str) -> list[tuple[str, str]]:
+    if source.strip() and target.strip():
+        if contents.lists_synonyms:
+            return [(f, e) for f in source.split("\n") for e in target.split("\n")]
+        return line_pairs(source, target)
+    if not contents.keeps_empty:
+        contents.skipped["entries without a translation"].append(entry.line)
+    elif source.strip() or target.strip():
+        return [(" ".join(source.split()), " ".join(target.split()))]
+    return []
 
 
 def _bitext(contents: Contents, keys: tuple[str, str]) -> Bitext:
-    bitext = Bitext(contents.name, [], [], lines := list[int]())
-    for line, source, target in _pairs(contents, keys):
-        lines.append(line)
-        bitext.source.append(source)
-        bitext.target.append(target)
+    bitext = Bitext(contents.name, [], [], lines := list[int](), units := list[Unit]())
+    for entry in contents.entries:
+        texts = _texts(entry, keys)
+        whole = texts if "\n" in "".join(texts) and not contents.lists_synonyms else None
+        for source, target in _pairs(contents, entry, *texts):
+            lines.append(entry.line)
+            bitext.source.append(source)
+            bitext.target.append(target)
+            units.append(Unit(entry.context, entry.date, whole))
+            whole = None
     for what, skipped in contents.skipped.items():
         warn_lines(contents.name, skipped, f"{what} are skipped")
     return bitext

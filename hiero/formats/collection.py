@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hiero.base.errors import HieroError, warn_lines
 from hiero.base.lines import Lines, PathLike, require_same_length
-from hiero.formats.bitexts import Bitext, read_bitexts
+from hiero.formats.bitexts import Bitext, Unit, read_bitexts
 from hiero.formats.contents import Reading
 from hiero.formats.detection import format_by_content
 from hiero.text.corpus.parallel import Parallel, read_parallel
@@ -18,6 +18,7 @@ class Collection(NamedTuple):
     names: list[str]  # of its files
     places: list[tuple[int, int]]  # per pair: its file's index, and its line there
     languages: LanguagePair
+    units: list[Unit]  # per pair
 
     def place_of(self, pair: int) -> tuple[str, int]:
         file, line = self.places[pair]
@@ -58,9 +59,9 @@ def _joined(
     sources = [line for bitext in bitexts for line in bitext.source]
     targets = [line for bitext in bitexts for line in bitext.target]
     places = [(file, line) for file, bitext in enumerate(bitexts) for line in bitext.lines]
-    return Collection(
-        Parallel(sources, targets, name, target_name or name), names, places, languages
-    )
+    units = [unit for one in bitexts for unit in one.units or [Unit()] * len(one.source)]
+    text = Parallel(sources, targets, name, target_name or name)
+    return Collection(text, names, places, languages, units)
 
 
 def read_collection(
@@ -81,4 +82,4 @@ def read_line_by_line(source: PathLike, target: PathLike | None, reading: Readin
     """Read a corpus with no line skipped or unquoted, since links or trees count its lines."""
     text = read_parallel(source, target)
     places = [(0, line) for line in range(1, len(text.source) + 1)]
-    return Collection(text, [text.source_name], places, reading.languages)
+    return Collection(text, [text.source_name], places, reading.languages, [Unit()] * len(places))

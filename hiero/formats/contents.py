@@ -1,11 +1,13 @@
 """What the reader of a format finds in a file."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from hiero.formats.inline import RichText
 from hiero.text.languages import LanguagePair
+from hiero.text.segments.matches import NO_CONTEXT, Context
 
 # The keys of texts whose language the file does not name.
 SOURCE, TARGET = "<source>", "<target>"
@@ -22,6 +24,14 @@ class Reading(NamedTuple):
 class Entry(NamedTuple):
     line: int
     texts: dict[str, RichText]  # by the code of their language
+    context: Context = NO_CONTEXT
+    date: int = 0  # of its last change, as 20301231; 0 if it is not known
+
+
+def date_in(text: str | None) -> int:
+    """Read the date that begins a time stamp, such as TMX's or PO's, for an `Entry`."""
+    found = re.match(r"(\d{4})-?(\d\d)-?(\d\d)", text or "", re.ASCII)
+    return int("".join(found.groups())) if found else 0
 
 
 @dataclass
@@ -35,6 +45,8 @@ class Contents:
     keeps_empty: bool = False  # whether a pair with an empty side is a fault, for others to report
     lists_synonyms: bool = False  # whether each line of a text is a term by itself
 
-    def add(self, line: int, texts: dict[str, RichText]) -> None:
-        self.entries.append(Entry(line, texts))
+    def add(
+        self, line: int, texts: dict[str, RichText], context: Context = NO_CONTEXT, date: int = 0
+    ) -> None:
+        self.entries.append(Entry(line, texts, context, date))
         self.languages += [code for code in texts if code not in self.languages]

@@ -3,7 +3,7 @@
 import re
 
 from hiero.base.lines import Lines
-from hiero.formats.contents import Contents, Reading
+from hiero.formats.contents import Contents, Reading, date_in
 from hiero.formats.inline import Code, RichText
 from hiero.formats.xml_files import XML, child, line_of, local_name, rich_text, stream_xml
 from hiero.text.languages import normal_code, same_language
@@ -35,5 +35,6 @@ def read_tmx(file: Lines, reading: Reading) -> list[Contents]:
                 # A memory may have dozens of languages; the others are only listed.
                 is_needed = any(not one or same_language(one, code) for one in reading.languages)
                 texts[code] = _detached(rich_text(segment, _unindented)) if is_needed else ""
-        contents.add(line_of(unit), texts)
+        dates = (one.get(key) for one in (unit, *unit) for key in ("changedate", "creationdate"))
+        contents.add(line_of(unit), texts, date=max(map(date_in, filter(None, dates)), default=0))
     return [contents]

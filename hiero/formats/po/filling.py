@@ -5,7 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import islice
 
 from hiero.base.lines import Lines, with_line_ends
-from hiero.formats.passages import Drafter, FilledDocument, Passage, PassageTranslation, review_note
+from hiero.formats.passages import (
+    Drafter,
+    FilledDocument,
+    Passage,
+    PassageTranslation,
+    review_notes,
+)
 from hiero.formats.po.directives import directives
 from hiero.formats.po.reading import (
     ESCAPES,
@@ -14,12 +20,12 @@ from hiero.formats.po.reading import (
     PluralForms,
     declare_charset,
     parse_po,
+    sources_of,
 )
 from hiero.text.languages import LanguagePair, plural_rule
-from hiero.text.raw.verbatim import find_verbatim
-from hiero.text.segments.segment import PLACEHOLDER
+from hiero.text.segments.matches import Context
 
-_NOTE = "# hiero-mt: "
+_NOTE, _REPLACED = "# hiero-mt: ", "# replaced by hiero-mt: "
 _ESCAPED = str.maketrans(
     {chr(code): f"\\{code:03o}" for code in range(32)}
     | {letter: f"\\{name}" for name, letter in ESCAPES.items()}
@@ -89,8 +95,8 @@ class _Editor:
             first -= 1
         return first, start
 
-    def mark_for_review(self, message: Message, note: str) -> None:
-        """Flag a message as fuzzy, and give it our note in place of an earlier one.
+    def mark_for_review(self, message: Message, notes: list[str], added: list[str]) -> None:
+        """Flag a message as fuzzy, give it our notes in place of earlier ones, and add comments.
 
         gettext's order is: a translator's comments, the program's, flags, earlier sources.
         """
@@ -105,32 +111,42 @@ class _Editor:
         for place in (place for place, line in comments.items() if line.startswith(_NOTE)):
             self._lines[place] = ""
         others = (place for place, line in comments.items() if line[1:2] in tuple(".:,|="))
-        self.insert(next(others, start), [_NOTE + " ".join(note.split())])
+        self.insert(
+            next(others, start), [*added, *(_NOTE + " ".join(note.split()) for note in notes)]
+        )
 
 
-def _placeholders(text: str) -> set[str]:
-    return {text[span.start : span.end] for span in find_verbatim(text) if span.kind == PLACEHOLDER}
+def _passage(message: Message, forms: PluralForms | None, form: int, source: str) -> Passage:
+    """Make a form's passage. If it serves only n = 1, any of the plural's directives will do."""
+    wanted, plural = directives(source, message.flags), message.plural
+    is_one = bool(plural and forms and forms.only_one and form == forms.singular)
+
+    def accepts(text: str) -> bool:
+        found = directives(text, message.flags)
+        return found == wanted or (
+            is_one and found.are_among(directives(plural or "", message.flags))
+        )
+
+    context = Context(message.context, None if plural is None else form)
+    return Passage(message.line, source, accepts, context)
 
 
-def _sources(message: Message, forms: PluralForms | None) -> list[str]:
-    """The source of each plural form. `One file` will not do for one that also serves 21, or 0."""
-    if message.plural is None or forms is None:
-        return [message.source]
-    fits = forms.only_one or _placeholders(message.source) >= _placeholders(message.plural)
-    singular = forms.singular if fits else None
-    return [message.source if form == singular else message.plural for form in range(forms.size)]
-
-
-def _missing(message: Message, forms: PluralForms | None) -> dict[int, Passage]:
-    def passage(source: str) -> Passage:
-        wanted = directives(source, message.flags)
-        return Passage(message.line, source, lambda text: directives(text, message.flags) == wanted)
-
+def _missing(message: Message, forms: PluralForms | None, redo: bool) -> dict[int, Passage]:
     return {
-        form: passage(source)
-        for form, source in enumerate(_sources(message, forms))
-        if source and not "".join(message.targets[form : form + 1])
+        form: _passage(message, forms, form, source)
+        for form, source in enumerate(sources_of(message, forms))
+        if source
+        and ((redo and message.awaits_review) or not "".join(message.targets[form : form + 1]))
     }
+
+
+def _replaced(message: Message, texts: dict[int, str]) -> list[str]:
+    """Make a comment of each translation that a new one takes the place of."""
+    return [
+        f'{_REPLACED}{f"[{form}] " * (message.plural is not None)}"{old.translate(_ESCAPED)}"'
+        for form, old in enumerate(message.targets)
+        if old and texts.get(form, old) != old
+    ]
 
 
 def _with_field(header: str, name: str, value: str) -> str:
@@ -172,7 +188,9 @@ def _encoding(catalogue: Catalogue, text: str) -> tuple[str, str | None]:
         return "utf-8", "UTF-8"
 
 
-def fill_po(file: Lines, drafter: Drafter, languages: LanguagePair) -> FilledDocument:
+def fill_po(
+    file: Lines, drafter: Drafter, languages: LanguagePair, redo: bool = False
+) -> FilledDocument:
     declare_charset(file)
     lines = with_line_ends("".join(file.texts()))
     catalogue, editor = parse_po(file.name, lines), _Editor(lines)
@@ -180,19 +198,22 @@ def fill_po(file: Lines, drafter: Drafter, languages: LanguagePair) -> FilledDoc
     if any(message.plural is not None for message in catalogue.messages):
         rule = catalogue.plural_rule or plural_rule(language)
     forms = catalogue.plural_forms(rule) if rule else None
-    work = [(one, missing) for one in catalogue.messages if (missing := _missing(one, forms))]
+    work = [(one, missing) for one in catalogue.messages if (missing := _missing(one, forms, redo))]
     results = iter(drafter.translate([one for _, missing in work for one in missing.values()]))
     drafts = []
     for message, missing in work:
         own: list[PassageTranslation] = list(islice(results, len(missing)))
         texts = {form: one.draft.text for form, one in zip(missing, own, strict=True)}
         kept = [form + 1 for form, text in enumerate(message.targets) if text]
-        editor.set_targets(message, texts, max([len(_sources(message, forms)), *kept]))
-        editor.mark_for_review(message, review_note([one.draft for one in own]))
+        editor.set_targets(message, texts, max([len(sources_of(message, forms)), *kept]))
+        notes = review_notes([one.draft for one in own])
+        editor.mark_for_review(message, notes, _replaced(message, texts))
         drafts.append((message.line, min((one.draft for one in own), key=lambda d: d.confidence)))
     header_texts = catalogue.header.targets if catalogue.header else []
     encoding, charset = _encoding(catalogue, editor.text + "".join(header_texts))
     if work:
         _update_header(editor, catalogue, list(_header_fields(catalogue, language, rule, charset)))
     kept_count = len(catalogue.messages) - len(work)
-    return FilledDocument(editor.text.encode(encoding), drafts, kept_count, catalogue.languages)
+    unreviewed = 0 if redo else sum(message.awaits_review for message in catalogue.messages)
+    data = editor.text.encode(encoding)
+    return FilledDocument(data, drafts, kept_count, catalogue.languages, unreviewed)

@@ -5,13 +5,18 @@ import re
 import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from itertools import chain, repeat, zip_longest
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from hiero.base.errors import HieroError, error_at
 from hiero.base.lines import Lines, with_line_ends
-from hiero.formats.contents import SOURCE, TARGET, Contents, Reading
+from hiero.formats.contents import SOURCE, TARGET, Contents, Reading, date_in
+from hiero.formats.inline import RichText
 from hiero.text.languages import LanguagePair, normal_code
+from hiero.text.raw.verbatim import find_verbatim
+from hiero.text.segments.matches import Context
+from hiero.text.segments.segment import PLACEHOLDER
 
 ESCAPES = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v"}
 _ESCAPE = re.compile(rb"\\(?:([0-7]{1,3})|x([0-9a-fA-F]{1,2})|(.))")
@@ -27,6 +32,11 @@ class Message(NamedTuple):
     plural: str | None
     targets: list[str]  # one for each plural form
     flags: frozenset[str] = frozenset()
+    context: str = ""
+
+    @property
+    def awaits_review(self) -> bool:
+        return "fuzzy" in self.flags and any(self.targets)
 
 
 class PluralForms(NamedTuple):
@@ -164,7 +174,8 @@ def parse_po(name: str, lines: list[str]) -> Catalogue:
             raise _broken(name, line, "this entry has no msgstr")
         forms = [forms.get(at, []) for at in range(max(forms) + 1)] if unit.hasplural() else [forms]
         plural = _unquoted(unit.msgid_plural) if unit.msgid_plural else None
-        message = Message(line, _unquoted(unit.msgid), plural, list(map(_unquoted, forms)), flags)
+        targets, context = list(map(_unquoted, forms)), _unquoted(unit.msgctxt)
+        message = Message(line, _unquoted(unit.msgid), plural, targets, flags, context)
         catalogue.add(message, bool(unit.msgctxt or unit.msgidcomments))
     return catalogue
 
@@ -186,18 +197,37 @@ def _parse_mo(file: Lines) -> Catalogue:
     for number, unit in enumerate(units):
         source, *plural = map(str, unit.source.strings)
         targets = list(map(str, unit.target.strings))
-        catalogue.add(Message(number, source, next(iter(plural), None), targets), unit.msgctxt)
+        context = "".join(unit.msgctxt or ())
+        message = Message(number, source, next(iter(plural), None), targets, context=context)
+        catalogue.add(message, unit.msgctxt)
     return catalogue
 
 
-def _pairs(message: Message, singular: int | None) -> list[tuple[str, str]]:
-    """Each plural form with the source that it translates."""
+def _placeholders(text: str) -> set[str]:
+    return {text[span.start : span.end] for span in find_verbatim(text) if span.kind == PLACEHOLDER}
+
+
+def sources_of(message: Message, forms: PluralForms | None) -> list[str]:
+    """The source of each plural form. `One file` will not do for one that also serves 21, or 0."""
+    if message.plural is None or forms is None:
+        return [message.source]
+    fits = forms.only_one or _placeholders(message.source) >= _placeholders(message.plural)
+    singular = forms.singular if fits else None
+    return [message.source if form == singular else message.plural for form in range(forms.size)]
+
+
+def _pairs(message: Message, forms: PluralForms) -> list[tuple[str, str, int | None]]:
+    """List each translation with its source and its plural form. The singular may have two."""
     if message.plural is None:
-        return [(message.source, message.targets[0])]
-    forms = list(enumerate(message.targets))
-    pairs = [(message.source, text) for at, text in forms if at == (singular or 0)]
-    pairs += [(message.plural, text) for at, text in forms if at != singular]
-    return [pair for pair in dict.fromkeys(pairs) if pair[1]] or [(message.source, "")]
+        return [(message.source, message.targets[0], None)]
+    sources = chain(sources_of(message, forms), repeat(message.plural))
+    pairs = [
+        (source, text, at)
+        for source, (at, text) in zip(sources, enumerate(message.targets), strict=False)
+    ]
+    singular = [(message.source, text, at) for _, text, at in pairs if at == (forms.singular or 0)]
+    found = sorted((pair for pair in dict.fromkeys(singular + pairs) if pair[1]), key=itemgetter(2))
+    return [*found] or [(message.source, "", None)]
 
 
 def _contents(catalogue: Catalogue) -> list[Contents]:
@@ -205,14 +235,16 @@ def _contents(catalogue: Catalogue) -> list[Contents]:
     codes = [source if source and source != target else SOURCE, target or TARGET]
     contents, rule = Contents(catalogue.name, codes, codes[0]), catalogue.plural_rule
     has_plurals = any(message.plural for message in catalogue.messages)
-    singular = catalogue.plural_forms(rule).singular if rule and has_plurals else 0
+    forms = catalogue.plural_forms(rule) if rule and has_plurals else PluralForms(2, 0, True)
+    date = date_in(catalogue.header_field("PO-Revision-Date"))
     contents.skipped["obsolete entries"] = catalogue.obsolete
     for message in catalogue.messages:
-        if "fuzzy" in message.flags and any(message.targets):
+        if message.awaits_review:
             contents.skipped["fuzzy entries"].append(message.line)
-        else:
-            for pair in _pairs(message, singular):
-                contents.add(message.line, dict(zip(codes, pair, strict=True)))
+            continue
+        for *pair, form in _pairs(message, forms):
+            texts: dict[str, RichText] = dict(zip(codes, pair, strict=True))
+            contents.add(message.line, texts, Context(message.context, form), date)
     return [contents]
 
 

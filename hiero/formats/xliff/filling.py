@@ -8,8 +8,15 @@ from lxml import etree
 
 from hiero.base.errors import error_at
 from hiero.base.lines import Lines
-from hiero.formats.inline import text_of
-from hiero.formats.passages import Drafter, FilledDocument, Passage, Pieces, review_note
+from hiero.formats.inline import StandIns, text_of
+from hiero.formats.passages import (
+    Drafter,
+    FilledDocument,
+    Passage,
+    PassageTranslation,
+    Pieces,
+    review_notes,
+)
 from hiero.formats.xliff.reading import UNREVIEWED, XliffSegment, segment_markers, xliff_segments
 from hiero.formats.xml_files import (
     XML,
@@ -22,6 +29,7 @@ from hiero.formats.xml_files import (
     parse_xml,
 )
 from hiero.text.languages import LanguagePair, same_language
+from hiero.text.segments.draft import Draft
 
 _AUTHOR = "hiero-mt"
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -95,28 +103,30 @@ def _target_of(segment: XliffSegment) -> Element:
     return found
 
 
-def _mark_for_review(segment: XliffSegment) -> None:
+def _mark_for_review(segment: XliffSegment, draft: Draft) -> None:
     holder = segment.holder_of_state
     assert holder is not None
     if segment.is_version_2:
         holder.attrib.update({"state": "translated", "subState": UNREVIEWED})
         return
-    holder.attrib.update({"state": "needs-review-translation", "state-qualifier": "leveraged-mt"})
+    is_recalled = any(note.kind == "exact" for note in draft.notes)
+    qualifier = "leveraged-tm" if is_recalled else "leveraged-mt"
+    holder.attrib.update({"state": "needs-review-translation", "state-qualifier": qualifier})
     if segment.unit.get("approved") == "yes":
         segment.unit.set("approved", "no")
 
 
-def _add_note(segment: XliffSegment, text: str) -> None:
-    """Add a note to a segment's unit, in the place of an earlier one of ours."""
-    unit, author = segment.unit, "category" if segment.is_version_2 else "from"
+def _add_note(segment: XliffSegment, text: str, author: str) -> None:
+    """Add a note to a segment's unit. One by _AUTHOR takes the place of an earlier one."""
+    unit, key = segment.unit, "category" if segment.is_version_2 else "from"
     notes = child(unit, "notes") if segment.is_version_2 else unit
     if notes is None:
         first = next(unit.iterchildren("{*}originalData", "{*}segment", "{*}ignorable"))
         notes = _insert(_new(unit, "notes"), first, before=True)
-    note = next((one for one in children(notes, "note") if one.get(author) == _AUTHOR), None)
+    note = next((one for one in children(notes, "note") if one.get(key) == author == _AUTHOR), None)
     if note is None:
         note = _new(unit, "note")
-        note.set(author, _AUTHOR)
+        note.set(key, author)
         if before := list(notes.iterchildren("{*}note", "{*}target")):
             _insert(note, before[-1])
         else:
@@ -129,14 +139,27 @@ def _has_content(element: Element | None) -> bool:
 
 
 def _is_missing(segment: XliffSegment) -> bool:
-    """Whether a segment is open for translation and has none.
+    """Whether a segment has no translation.
 
     A new entry's copy of its source counts as none, since many programs fill the target so.
     """
     source, target = (text_of(segment.text(one)) for one in (segment.source, segment.target))
     is_copy = source == target and segment.state in ("new", "needs-translation", "initial")
-    is_open = segment.is_translatable and not segment.is_locked and _has_content(segment.source)
-    return is_open and (is_copy or not _has_content(segment.target))
+    return is_copy or not _has_content(segment.target)
+
+
+def _is_open(segment: XliffSegment) -> bool:
+    return segment.is_translatable and not segment.is_locked and _has_content(segment.source)
+
+
+def _fill(segment: XliffSegment, translated: PassageTranslation, is_redone: bool) -> None:
+    old = segment.text(segment.target)
+    _write(target := _target_of(segment), translated.pieces)
+    if is_redone and (text := StandIns(old).text) != StandIns(segment.text(target)).text:
+        _add_note(segment, f"replaced by {_AUTHOR}: {text}", f"{_AUTHOR}-replaced")
+    if same_language(target.get(XML + "lang"), segment.languages[0]):  # it was a copy
+        del target.attrib[XML + "lang"]
+    _mark_for_review(segment, translated.draft)
 
 
 def _name_language(name: str, segment: XliffSegment, language: str | None) -> None:
@@ -157,25 +180,29 @@ def _serialised(root: Element, original: str) -> str:
     return (declaration[0] if declaration else "") + text + original[len(original.rstrip()) :]
 
 
-def fill_xliff(file: Lines, drafter: Drafter, languages: LanguagePair) -> FilledDocument:
+def fill_xliff(
+    file: Lines, drafter: Drafter, languages: LanguagePair, redo: bool = False
+) -> FilledDocument:
     declare_encoding(file)
     original = "".join(file.texts())
     root = parse_xml(file.name, original, "xliff")
     segments = list(xliff_segments(file.name, root))
-    work = list(filter(_is_missing, segments))
-    kept = sum(_has_content(one.target) and not _is_missing(one) for one in segments)
+    missing = {one for one in segments if _is_open(one) and _is_missing(one)}
+    unreviewed = {one for one in segments if _is_open(one) and one.awaits_review} - missing
+    wanted = missing | unreviewed if redo else missing
+    work = [one for one in segments if one in wanted]
+    kept = sum(_has_content(one.target) and one not in wanted for one in segments)
     for segment in work:
         _name_language(file.name, segment, languages[1])
-    passages = [Passage(line_of(one.source), one.text(one.source)) for one in work]
-    results = drafter.translate(passages)
+    results = drafter.translate(
+        [Passage(line_of(one.source), one.text(one.source), None, one.context) for one in work]
+    )
     for _, group in groupby(zip(work, results, strict=True), key=lambda pair: pair[0].unit):
         own = list(group)
         for segment, translated in own:
-            _write(target := _target_of(segment), translated.pieces)
-            if same_language(target.get(XML + "lang"), segment.languages[0]):  # it was a copy
-                del target.attrib[XML + "lang"]
-            _mark_for_review(segment)
-        _add_note(own[0][0], review_note([translated.draft for _, translated in own]))
+            _fill(segment, translated, segment in unreviewed)
+        notes = review_notes([translated.draft for _, translated in own])
+        _add_note(own[0][0], "\n".join(notes), _AUTHOR)
     named = segments[0].languages if segments else (None, None)
-    drafts = [(one.line, one.draft) for one in results]
-    return FilledDocument(file.encoded(_serialised(root, original)), drafts, kept, named)
+    drafts, data = [(one.line, one.draft) for one in results], _serialised(root, original)
+    return FilledDocument(file.encoded(data), drafts, kept, named, len(unreviewed - wanted))

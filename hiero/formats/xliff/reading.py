@@ -20,6 +20,7 @@ from hiero.formats.xml_files import (
     rich_text,
 )
 from hiero.text.languages import LanguagePair, normal_code
+from hiero.text.segments.matches import Context
 
 UNREVIEWED = "hiero:needs-review"  # our subState in XLIFF 2, which has no such state of its own
 _LAYOUT = re.compile(r"(?<![ \t\r])[ \t\r]*+\n\s*+", re.ASCII)
@@ -70,6 +71,16 @@ class XliffSegment(NamedTuple):
         if holder is None:
             return ""
         return "needs-review" if holder.get("subState") == UNREVIEWED else holder.get("state", "")
+
+    @property
+    def awaits_review(self) -> bool:
+        """Whether it has a translation that nobody has accepted yet."""
+        is_open = self.state.startswith(("needs-", "new", "initial"))
+        return is_open and bool(text_of(self.text(self.target)).strip())
+
+    @property
+    def context(self) -> Context:
+        return Context(self.unit.get("name" if self.is_version_2 else "resname", ""))
 
     def text(self, element: Element | None) -> RichText:
         """An element's text and codes. Line breaks become spaces unless the file preserves them."""
@@ -131,8 +142,9 @@ def read_xliff(file: Lines, reading: Reading) -> list[Contents]:
         line, target = line_of(segment.source), segment.text(segment.target)
         if not segment.is_translatable:
             contents.skipped["entries that are not to be translated"].append(line)
-        elif text_of(target).strip() and segment.state.startswith(("needs-", "new", "initial")):
+        elif segment.awaits_review:
             contents.skipped["entries that await review"].append(line)
         else:
-            contents.add(line, {codes[0]: segment.text(segment.source), codes[1]: target})
+            texts = {codes[0]: segment.text(segment.source), codes[1]: target}
+            contents.add(line, texts, segment.context)
     return list(found.values()) or [Contents(file.name)]

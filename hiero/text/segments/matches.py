@@ -1,0 +1,60 @@
+"""What the translation memory finds for a text: an exact match, or near ones to repair."""
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+Case = Literal["capitals", "capitalized", "lower"]  # how a sentence was typed
+
+
+class Context(NamedTuple):
+    """What tells two uses of one source text apart."""
+
+    name: str = ""  # PO's msgctxt, or XLIFF's resname
+    form: int | None = None  # which plural form is wanted, from 0
+    file: str = ""  # the document's name, without folders
+
+
+NO_CONTEXT = Context()
+
+
+class ExactMatch(NamedTuple):
+    """The translation that the corpus or a lesson has for this very text."""
+
+    target: str
+    origin: str  # as in "git.po, line 12" or "lesson 3"
+    lesson: int | None = None
+    context: Context = NO_CONTEXT  # in which it was written
+    fits: bool = True  # whether that is the context in which it is wanted
+    others: tuple[tuple[str, str], ...] = ()  # each other translation, with its origin
+    agreement: float = 1.0  # the share of its words that equally fitting translations have
+
+
+class Kept(NamedTuple):
+    """How a match wrote one of the words that a frame keeps."""
+
+    gap: str | None  # before it; None if its neighbour there is new
+    placeholder: str = ""  # if the match gave it a number, as in %2$s
+
+
+class Frame(NamedTuple):
+    """A match's translation as a rule for the whole input, with gaps where the two differ."""
+
+    gaps: tuple[tuple[int, int], ...]  # the tokens that each covers, in order
+    target: tuple[str | int, ...]  # words, and gaps by their numbers from 1
+    links: tuple[tuple[int, int], ...]  # of a token and a place in `target`
+    kept: Mapping[int, Kept]  # by place in `target`
+    guesses: int  # changes that no links place, or that cut across links
+
+
+class NearMatch(NamedTuple):
+    """A pair whose source is much like a sentence."""
+
+    source: str
+    target: str
+    origin: str
+    similarity: float  # 1 less the edit distance in tokens, as a share of the longer text's
+    changes: tuple[tuple[str, str], ...]  # its source's words, and the sentence's in their place
+    words: tuple[str, ...]  # of its target, as rules spell them
+    frames: tuple[Frame, ...]
+    respellings: Mapping[str, str]  # verbatim text that it translates, as <file> by <Datei>
+    case: Case  # for the sentence's translation: its own, if its source's is the sentence's
