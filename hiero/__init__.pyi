@@ -22,7 +22,7 @@ from .models.lessons.lesson import Lesson
 from .models.lm.training import estimate_lm
 from .models.preorder.learning import learn_preorder
 from .models.preorder.reordering import Reordered, apply_preorder
-from .text.segments.draft import Draft
+from .text.segments.draft import Draft, Note
 from .training.align.aligner import align_corpus
 from .training.evaluation.metrics import Evaluation, evaluate_files
 from .training.evaluation.results import Result
@@ -57,6 +57,7 @@ __all__ = [
     "Lesson",
     "Model",
     "Node",
+    "Note",
     "OutputFeature",
     "PreorderSettings",
     "Reordered",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from hiero.base.errors import HieroError
+from hiero.engines.decoder import search
 from hiero.formats.glossaries import Entries
 from hiero.models.grammar.rule import Rule
 from hiero.translation.forcing import Unreachable
@@ -43,14 +44,16 @@ class Front:
 
         Without glue or copies a sentence may have none; a warning then says how far the parse came.
         """
-        terms = self._translator.glossary(glossary)
-        return listed(self._translator.decode(sentence, kbest, terms, distinct=not derivations))
+        translator, listing = self._translator, search.Listing(kbest, not derivations)
+        found = translator.decode(sentence, kbest, translator.glossary(glossary), listing.distinct)
+        return listed(translator.traced(found, listing))
 
     def forest(self, sentence: str, *, glossary: Entries | None = None) -> "Forest":
         """Return the hypergraph that the search builds for a sentence."""
         from hiero.translation.forest.forest import Forest
 
         segment = self._translator.reader.read_one(sentence, self._translator.glossary(glossary))
+        segment = segment.unrecalled or segment
         return Forest(self._translator.system, segment, self._translator.searched(segment))
 
     def explain(

@@ -1,6 +1,7 @@
 """A trained model, as programs use it."""
 
 from collections.abc import Iterable, Iterator
+from itertools import repeat
 from pathlib import Path
 from typing import TYPE_CHECKING, overload
 
@@ -11,6 +12,7 @@ from hiero.formats.glossaries import Entries
 from hiero.models.grammar.rule import Example, Rule
 from hiero.models.lessons.lesson import Lesson
 from hiero.text.segments.draft import Draft
+from hiero.text.segments.matches import NO_CONTEXT
 from hiero.translation.features.user import UserFeatures
 from hiero.translation.model_folder.manifest import Manifest, read_manifest
 from hiero.translation.model_folder.opening import open_teacher, open_translator
@@ -65,7 +67,7 @@ class Model(Front):
             yield translator.finish(kbest)
 
     def draft(self, text: str, *, glossary: Entries | None = None) -> Draft:
-        """A translation with its confidence, its unknown words and its doubtful ones."""
+        """A translation with its confidence, its unknown and its doubtful words, and its notes."""
         return draft_text(self._translator, text, self._translator.glossary(glossary))
 
     def translate_file(
@@ -75,15 +77,21 @@ class Model(Front):
         *,
         glossary: Entries | None = None,
         overwrite: bool = False,
+        redo_fuzzy: bool = False,
         resources: Resources | None = None,
     ) -> "DraftedFile":
-        """Fill in a PO, POT or XLIFF file, or translate an HTML or plain text file."""
+        """Fill in a PO, POT or XLIFF file, or translate an HTML or plain text file.
+
+        With `redo_fuzzy`, entries that are fuzzy or need review are translated again too.
+        """
         from hiero.formats.saving import require_free_output, write_output
         from hiero.translation.documents import fill
 
         require_free_output(output, overwrite)
         terms = self._translator.glossary(glossary)
-        data, drafted = fill(Lines(path), self._translator, terms, resources or Resources())
+        data, drafted = fill(
+            Lines(path), self._translator, terms, resources or Resources(), redo_fuzzy
+        )
         write_output(output, [data], overwrite)
         return drafted
 
@@ -111,7 +119,7 @@ class Model(Front):
             raise TypeError("expected two strings, or two lists of them")
         sources, targets = list(source), list(target)
         require_same_length({"the source": len(sources), "the target": len(targets)})
-        pairs = zip(sources, targets, strict=True)
+        pairs = zip(sources, targets, repeat(NO_CONTEXT))
         return self._teacher().teach_all(pairs, lambda index: ("the pairs", index + 1))
 
     @property
@@ -129,14 +137,16 @@ def load(
     path: PathLike,
     *,
     fast: bool = False,
+    memory: bool = True,
     input_format: InputFormat = "text",
     user_features: UserFeatures = (),
 ) -> Model:
     """Open a model folder. Nothing in it is run or unpickled.
 
     With `fast` the model leaves out its network, and has the weights that were tuned for that.
+    Without `memory` it neither recalls nor repairs the corpus's translations; lessons still count.
     With `input_format="plf"`, a line to translate may be a lattice. A model that was trained with
     features of your own needs them as `user_features`: objects, or Python files that define them.
     """
-    folder, manifest = Path(path), read_manifest(Path(path), fast)
+    folder, manifest = Path(path), read_manifest(Path(path), fast, memory)
     return Model(folder, manifest, open_translator(folder, manifest, input_format, user_features))

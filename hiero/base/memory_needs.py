@@ -32,6 +32,10 @@ def learning_lexicon(words: int) -> Need:
     return Need(_COMPILED + 50 * words)
 
 
+def making_translation_memory(words: int) -> Need:
+    return Need(_COMPILED + 20 * words)
+
+
 def preordering(parsed_words: int) -> Need:
     return Need(_COMPILED + 700 * parsed_words)
 

@@ -147,8 +147,11 @@ def kbest_size(arguments: Arguments) -> int:
     return 1 if arguments.kbest is None else int(arguments.kbest)
 
 
-def add_fast(parser: Parser) -> None:
+def add_omissions(parser: Parser) -> None:
+    """Add the flags that leave out parts of a model."""
     parser.add_argument("--fast", action="store_true", help="leave out the model's network")
+    text = "neither recall nor repair the corpus's translations"
+    parser.add_argument("--no-memory", dest="uses_memory", action="store_false", help=text)
 
 
 def answers(items: Iterable[Item], label: str) -> Iterable[Item]:

@@ -70,6 +70,7 @@ def _system(arguments: Arguments) -> "hiero.Model | hiero.Decoder":
     return hiero.load(
         arguments.model,
         fast=arguments.fast,
+        memory=arguments.uses_memory,
         input_format=arguments.input_format,
         user_features=arguments.user_features,
     )
@@ -146,6 +147,7 @@ def _serve(arguments: Arguments) -> None:
         arguments.fast,
         arguments.learn,
         arguments.user_features,
+        arguments.uses_memory,
     )
     serve(app, arguments.host, arguments.port, arguments.resources.thread_count + 2)
 
@@ -153,7 +155,7 @@ def _serve(arguments: Arguments) -> None:
 def _add_model_or_grammar(parser: Parser) -> None:
     parser.add_argument("model", nargs="?", metavar="MODEL", help="or give --grammar")
     decoding.add_system(parser, required=False)
-    parser.set_defaults(fast=False, input_format="text")
+    parser.set_defaults(fast=False, uses_memory=True, input_format="text")
 
 
 def register(commands: Any) -> None:
@@ -166,7 +168,7 @@ def register(commands: Any) -> None:
     parser.add_argument("--chart", action="store_true", help="also show the search, cell by cell")
     parser.add_argument("--pops", type=int, metavar="N", help="to show of each cell (default: 10)")
     flags.add_glossary(parser)
-    flags.add_fast(parser)
+    flags.add_omissions(parser)
 
     parser = flags.add_command(commands, "rules", _rules)
     _add_model_or_grammar(parser)
@@ -193,4 +195,4 @@ def register(commands: Any) -> None:
     parser.add_argument("--learn", action="store_true", help="let POST /suggest teach the model")
     flags.add_user_features(parser)
     flags.add_glossary(parser)
-    flags.add_fast(parser)
+    flags.add_omissions(parser)

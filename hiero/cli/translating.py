@@ -43,6 +43,7 @@ def _is_document(arguments: Arguments, file: Lines, translator: "Translator") ->
 def _answers(
     arguments: Arguments, file: Lines, translator: "Translator", glossary: "Glossary"
 ) -> Iterator[str]:
+    from hiero.engines.decoder import search
     from hiero.translation.output.kbest_text import KBestWriter
 
     writer = KBestWriter(translator.system.features.names, list(translator.weights), "cdec")
@@ -51,6 +52,8 @@ def _answers(
         file, count, glossary, arguments.trees, arguments.resources, distinct
     )
     for number, kbest in enumerate(flags.answers(results, "translating")):
+        if arguments.kbest is not None or arguments.show_tree:
+            kbest = translator.traced(kbest, search.Listing(count, distinct))
         texts = [translator.finish(kbest, rank) for rank in range(len(kbest))]
         text = texts[0] + "\n" if arguments.kbest is None else writer.lines(number, kbest, texts)
         if arguments.show_tree and kbest.searches:
@@ -70,7 +73,7 @@ def _translate(arguments: Arguments) -> None:
         require_free_output(output, arguments.overwrite)
     translator = open_translator(
         folder,
-        read_manifest(folder, arguments.fast),
+        read_manifest(folder, arguments.fast, arguments.uses_memory),
         arguments.input_format,
         arguments.user_features,
     )
@@ -78,7 +81,7 @@ def _translate(arguments: Arguments) -> None:
     if _is_document(arguments, file, translator):
         from hiero.translation.documents import fill
 
-        data, drafted = fill(file, translator, glossary, arguments.resources)
+        data, drafted = fill(file, translator, glossary, arguments.resources, arguments.redo_fuzzy)
         if output:
             write_output(output, [data], arguments.overwrite)
         else:
@@ -100,6 +103,11 @@ def register(commands: Any) -> None:
     )
     parser.add_argument("--output", metavar="FILE", help="default: standard output")
     parser.add_argument("--overwrite", action="store_true", help="replace an output that exists")
+    parser.add_argument(
+        "--redo-fuzzy",
+        action="store_true",
+        help="also translate entries that are fuzzy or need review",
+    )
     flags.add_glossary(parser)
     parser.add_argument(
         "--trees", metavar="T", help="the input's trees, for a model that needs them"
@@ -108,5 +116,5 @@ def register(commands: Any) -> None:
     flags.add_user_features(parser)
     flags.add_show_tree(parser)
     flags.add_input_format(parser)
-    flags.add_fast(parser)
+    flags.add_omissions(parser)
     flags.add_options(parser, Resources, ["scheduler"])

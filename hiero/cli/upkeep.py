@@ -1,6 +1,7 @@
 """Commands that teach a trained model, and that tell what is in its folder."""
 
 import json
+import re
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
@@ -23,14 +24,15 @@ def _learn(arguments: Arguments) -> None:
     if len(arguments.source) != len(arguments.target) or not (arguments.source or arguments.corpus):
         raise HieroError("give --source and --target, or --corpus with a file of both sides")
     folder = Path(arguments.model)
-    manifest = read_manifest(folder, fast=True).without_user_features()
+    manifest = read_manifest(folder, fast=True, memory=False).without_user_features()
     teacher = open_teacher(folder, manifest, open_translator(folder, manifest))
     reading = Reading(manifest.text.languages, arguments.columns)
     corpus = read_collection(arguments.corpus, arguments.source, arguments.target, reading)
     sources, targets, name, _ = corpus.text
     if not sources:
         raise HieroError(f"{name} has no pairs, so there is nothing to learn")
-    pairs = progress(zip(sources, targets, strict=True), "learning", len(sources))
+    contexts = (unit.context for unit in corpus.units)
+    pairs = progress(zip(sources, targets, contexts, strict=True), "learning", len(sources))
     first, *later = (lesson.number for lesson in teacher.teach_all(pairs, corpus.place_of))
     what = f"{1 + len(later):,} lessons, {first} to {later[-1]}" if later else f"lesson {first}"
     log.info("%s: learnt %s", name, what)
@@ -45,11 +47,17 @@ def _journal(model: str) -> Any:
 
 
 def _lessons(arguments: Arguments) -> None:
-    """List a model's lessons, oldest first: number, time, source and target, between tabs."""
+    """List a model's lessons, oldest first: number, time, source and target, between tabs.
+
+    A context and a plural form follow, where a lesson has either.
+    """
     for entry in _journal(arguments.model).lessons():
-        number, source, target, time = vars(entry.lesson).values()
-        texts = (" ".join(text.split("\t")) for text in (source, target))
-        flags.write_lines(["\t".join([str(number), time, *texts])])
+        lesson = entry.lesson
+        more = [lesson.context, "" if lesson.form is None else str(lesson.form)]
+        texts = lesson.time, lesson.source, lesson.target, *(more if any(more) else ())
+        flags.write_lines(
+            ["\t".join([str(lesson.number), *(re.sub("[\t\n]", " ", one) for one in texts)])]
+        )
 
 
 def _forget(arguments: Arguments) -> None:

@@ -1,4 +1,5 @@
 from decoder import (
+    frames,
     inputs,
     kbest,
     kenlm_native,
@@ -14,6 +15,7 @@ from decoder import (
 )
 
 __all__ = [
+    "frames",
     "inputs",
     "kbest",
     "kenlm_native",

@@ -24,8 +24,9 @@ def create_app(
     fast: bool = False,
     learn: bool = False,
     user_features: UserFeatures = (),
+    memory: bool = True,
 ) -> flask.Flask:
-    manifest = read_manifest(folder, fast)
+    manifest = read_manifest(folder, fast, memory)
     translator = open_translator(folder, manifest, user_features=user_features)
     translator.translate("(X a)")  # as text or as a tree, this compiles before the first request
     teacher = open_teacher(folder, manifest, translator) if learn else None

@@ -1,12 +1,14 @@
 """The routes of LibreTranslate's API, so that its clients work."""
 
 import re
+from dataclasses import asdict
 from typing import Any
 
 import flask
 from werkzeug.exceptions import BadRequest, Forbidden
 
 from hiero.base.settings import Resources
+from hiero.engines.decoder import search
 from hiero.formats.html.filling import translate_html
 from hiero.serve import parameters
 from hiero.text.languages import language_name
@@ -27,7 +29,11 @@ def _of_text(
     lists = [translator.decode(line, count, terms) for line in translator.reader.inputs(text)]
     draft = joined_lines([draft_of(kbest, translator.codec) for kbest in lists])
     others: dict[str, None] = {}
-    for rank in range(1, max(map(len, lists))):
+    lists = [
+        translator.by_rules(one, search.Listing(count)) if wanted and len(one) == 1 else one
+        for one in lists
+    ]
+    for rank in range(max(map(len, lists))):
         if len(others) == wanted:
             break
         lines = (translator.finish(kbest, rank if rank < len(kbest) else 0) for kbest in lists)
@@ -72,6 +78,7 @@ def libretranslate_routes(
             "translatedText": [draft.text for draft in drafts],
             "confidence": [draft.confidence for draft in drafts],
             "unknownWords": [draft.unknown_words for draft in drafts],
+            "notes": [list(map(asdict, draft.notes)) for draft in drafts],
         }
         if wanted:
             answer["alternatives"] = [others for _, others in found]

@@ -23,6 +23,7 @@ from hiero.training.stages import (
     extract,
     lexicon,
     lm,
+    memory,
     network,
     preorder,
     prepare,
@@ -53,6 +54,7 @@ def _stages(run: TrainingRun, config: SystemConfig) -> TrainedSystem:
     source = preorder.preordered_source(run, config, corpus, source)
     files["grammar"], facts = extract.grammar(run, config, corpus, source)
     files |= lexicon.word_lexicon(run, config, corpus, source)
+    files |= memory.translation_memory(run, config, corpus)
     system = assemble.untuned(bench, config, corpus, source, files)
     system = tune.with_beam(bench, config, system)
     plain = tune.tuned(bench, system, config.tune)
@@ -84,7 +86,7 @@ def system_needs(config: SystemConfig, test_lines: Iterable[str] = ()) -> dict[s
     """Estimate the memory of each stage, by its name."""
     sizes, stages = (
         system_sizes(config, test_lines),
-        (prepare, lm, align, preorder, extract, lexicon, tune, network),
+        (prepare, lm, align, preorder, extract, lexicon, memory, tune, network),
     )
     return dict(need for stage in stages for need in stage.needs(config, sizes))
 

@@ -10,6 +10,7 @@ from hiero.models.grammar.opening import open_grammar
 from hiero.models.grammar.source import RuleSource
 from hiero.models.lexicon.lexicon import Lexicon, NewPartners
 from hiero.models.lm.loading import LanguageModel, LanguageModels
+from hiero.models.memory.store import TranslationMemory
 from hiero.models.on_demand.source import OnDemandRules
 from hiero.models.on_demand.storage import is_index
 from hiero.translation.output_words import OutputWords
@@ -29,13 +30,21 @@ class SystemFiles:
     class_lm: tuple[str, str] | None = None  # the model, and the words' classes
     network: str | None = None
     lexicon: str | None = None
+    memory: str | None = None  # the translation memory
     journal: str | None = None  # of the lessons; it need not exist
     berkeley_lm: bool = False  # see `LanguageModel`
     lattices: bool = False  # whether any other name in `weighted` may be a score of an edge
 
     @property
     def paths(self) -> list[str]:
-        paths = *self.grammars, self.lm, *(self.class_lm or ()), self.network, self.lexicon
+        paths = (
+            *self.grammars,
+            self.lm,
+            *(self.class_lm or ()),
+            self.network,
+            self.lexicon,
+            self.memory,
+        )
         return [path for path in paths if path]
 
     def absolute(self) -> Self:
@@ -47,6 +56,7 @@ class SystemFiles:
             class_lm=self.class_lm and (full(self.class_lm[0]), full(self.class_lm[1])),
             network=self.network and full(self.network),
             lexicon=self.lexicon and full(self.lexicon),
+            memory=self.memory and full(self.memory),
             journal=self.journal and full(self.journal),
         )
 
@@ -72,6 +82,7 @@ class Parts:
     language_models: LanguageModels
     network: "NeuralScorer | None"
     lexicon: Lexicon | None
+    memory: TranslationMemory | None
 
     @property
     def teachable_rules(self) -> OnDemandRules | None:
@@ -95,4 +106,5 @@ def open_parts(files: SystemFiles) -> Parts:
         lexicon = rules.lexicon
     else:
         lexicon = Lexicon(files.lexicon, ((), words)) if files.lexicon else None
-    return Parts(rules, OutputWords(rules), LanguageModels(models, words), network, lexicon)
+    memory = TranslationMemory(files.memory) if files.memory else None
+    return Parts(rules, OutputWords(rules), LanguageModels(models, words), network, lexicon, memory)

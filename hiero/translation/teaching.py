@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from hiero.base.errors import HieroError, warn_lines
 from hiero.models.lessons.lesson import AlignedLesson, Lesson
-from hiero.text.corpus.anchors import find_anchors
+from hiero.text.corpus.anchors import anchored_words
 from hiero.text.corpus.links import Link
-from hiero.text.segments.segment import UNMATCHED, Segment
+from hiero.text.segments.matches import NO_CONTEXT, Context
+from hiero.text.segments.segment import Segment
 from hiero.translation.translator import Translator
 
 _GROUP = 64  # pairs that are aligned by the same earlier lessons, and written together
@@ -27,13 +28,7 @@ class _Pair(NamedTuple):
     texts: tuple[str, str]
     words: tuple[list[str], list[str]]
     anchors: list[Link]
-
-
-def _words(segment: Segment, anchored: set[int]) -> list[str]:
-    return [
-        UNMATCHED if token.verbatim and at not in anchored else token.word
-        for at, token in enumerate(segment.tokens)
-    ]
+    context: Context
 
 
 class Teacher:
@@ -45,30 +40,30 @@ class Teacher:
         self._reader, self._max_length = translator.reader, max_length
         self._rules, self.journal = rules, rules.journal
 
-    def _read(self, source: str, target: str) -> _Pair:
+    def _read(self, source: str, target: str, context: Context = NO_CONTEXT) -> _Pair:
         if _NOT_TEXT.search(source + target):
             raise _UnfitPairError("a NUL or text that is not valid Unicode")
         if "\n" in target.strip() or ("\n" in source.strip() and not self._reader.takes_trees):
             raise _UnfitPairError("a line break")
-        return self._pair(self._reader.read_as_corpus(source), target)
+        return self._pair(self._reader.read_as_corpus(source), target, context)
 
-    def _pair(self, source: Segment, target: str) -> _Pair:
+    def _pair(self, source: Segment, target: str, context: Context = NO_CONTEXT) -> _Pair:
         sides = source, self._reader.codec.target_segment(target)
         if any(side.too_long or len(side.tokens) > self._max_length for side in sides):
             raise _UnfitPairError(f"over {self._max_length} words on a side")
         if not all(side.tokens for side in sides):
             raise _UnfitPairError("an empty side")
-        verbatim = ([one for one in enumerate(side.tokens) if one[1].verbatim] for side in sides)
-        anchors = find_anchors(*verbatim)
-        words = _words(sides[0], {i for i, _ in anchors}), _words(sides[1], {j for _, j in anchors})
-        return _Pair((sides[0].typed.strip(), target.strip()), words, anchors)
+        texts = sides[0].typed.strip(), target.strip()
+        return _Pair(texts, *anchored_words(sides[0].tokens, sides[1].tokens), context)
 
     def _store(self, pairs: Iterable[_Pair]) -> list[Lesson]:
         taught, aligner = self._rules.taught(), self._rules.aligner
         time = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         aligned = [
-            AlignedLesson(Lesson(0, *texts, time), *aligner.align(taught, *words, anchors))
-            for texts, words, anchors in pairs
+            AlignedLesson(
+                Lesson(0, *texts, time, *context[:2]), *aligner.align(taught, *words, anchors)
+            )
+            for texts, words, anchors, context in pairs
         ]
         return [added.lesson for added in self.journal.add(aligned)]
 
@@ -95,7 +90,7 @@ class Teacher:
         return self._store([pair])[0]
 
     def teach_all(
-        self, pairs: Iterable[tuple[str, str]], place_of: Callable[[int], tuple[str, int]]
+        self, pairs: Iterable[tuple[str, str, Context]], place_of: Callable[[int], tuple[str, int]]
     ) -> list[Lesson]:
         """Teach many pairs. Unfit ones are skipped with a warning, unless there are no others.
 
@@ -104,9 +99,9 @@ class Teacher:
         faults: dict[tuple[str, str], list[int]] = defaultdict(list)
 
         def usable() -> Iterator[_Pair]:
-            for index, (source, target) in enumerate(pairs):
+            for index, pair in enumerate(pairs):
                 try:
-                    yield self._read(source, target)
+                    yield self._read(*pair)
                 except _UnfitPairError as error:
                     name, line = place_of(index)
                     faults[name, str(error)].append(line)

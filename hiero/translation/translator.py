@@ -6,6 +6,7 @@ line -> Reader -> Segment -> Searcher (search, rescorers) -> KBest -> TextCodec.
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 
 from hiero.base.errors import HieroError, log
@@ -20,6 +21,7 @@ from hiero.text.segments.segment import MAX_LINE_WORDS, Segment, Sentence
 from hiero.translation import forcing
 from hiero.translation.forest.searched import SearchedSentence
 from hiero.translation.input.reader import Reader
+from hiero.translation.memory.recaller import Recall
 from hiero.translation.output.results import KBest, Translation
 from hiero.translation.search.limits import MAX_TOKENS
 from hiero.translation.search.remote import for_workers
@@ -103,6 +105,23 @@ class Translator:
     def glossary(self, entries: Entries | None) -> Glossary:
         return self.codec.glossary(glossary_entries(entries, self.codec.languages))
 
+    def _search(self, segment: Segment, listing: search.Listing) -> KBest:
+        answers = self._searcher(_queries(segment, listing, 1))
+        return KBest(self.system, segment, answers, listing.size)
+
+    def by_rules(self, kbest: KBest, listing: search.Listing) -> KBest:
+        """Translate a list's line without the corpus's memory, if its choice rests on that."""
+        segment = kbest.segment.unrecalled or kbest.segment
+        if segment is kbest.segment and not any(one.frame_rule(0) for one in kbest.searches):
+            return kbest
+        sentences = [replace(sentence, near=()) for sentence in segment.sentences]
+        return self._search(replace(segment, sentences=sentences), listing)
+
+    def traced(self, kbest: KBest, listing: search.Listing) -> KBest:
+        """Prefer the rules' own list if it has the same choice, since it tells more."""
+        own = self.by_rules(kbest, listing)
+        return own if own is kbest or self.finish(own) == self.finish(kbest) else kbest
+
     def decode(
         self,
         text: str,
@@ -110,11 +129,11 @@ class Translator:
         glossary: Glossary = NO_TERMS,
         distinct: bool = True,
         by_step: bool = False,
+        recall: Recall = "all",
     ) -> KBest:
         """Find up to `count` translations of one line, in this thread. See `search.Listing`."""
-        segment = self.reader.read_one(text, glossary)
-        answers = self._searcher(_queries(segment, search.Listing(count, distinct, by_step), 1))
-        kbest = KBest(self.system, segment, answers, count)
+        segment = self.reader.read_one(text, glossary, recall)
+        kbest = self._search(segment, search.Listing(count, distinct, by_step))
         return kbest if by_step else _with_warning(kbest, 1)  # `explain` has its own message
 
     def decode_segments(
@@ -150,10 +169,11 @@ class Translator:
         trees: PathLike | None = None,
         resources: Resources | None = None,
         distinct: bool = True,
+        recall: Recall = "all",
     ) -> Iterator[KBest]:
         name = getattr(lines, "name", "the input")
         with Workers(resources or Resources()) as workers:
-            batches = self.reader.read(lines, name, glossary, trees, batch_size(workers))
+            batches = self.reader.read(lines, name, glossary, trees, batch_size(workers), recall)
             for line, kbest in enumerate(
                 self.decode_segments(batches, count, workers, distinct), 1
             ):
@@ -164,7 +184,7 @@ class Translator:
         if segment.too_long:
             raise HieroError(f"this line has over {MAX_LINE_WORDS} words; give one sentence")
         found, offset = list[SearchedSentence](), 0
-        for query in _queries(segment, search.Listing(1), 1):
+        for query in _queries(segment.unrecalled or segment, search.Listing(1), 1):
             found.append(SearchedSentence(self._searcher, query.sentence, offset))
             offset += len(found[-1].words)
         return found
@@ -181,7 +201,7 @@ class Translator:
         return self.finish(self.decode(text, 1, glossary))
 
     def force(self, text: str, reference: str) -> Translation | forcing.Unreachable:
-        segment = self.reader.read_one(text, NO_TERMS, recalls=False)
+        segment = self.reader.read_one(text, NO_TERMS, "none")
         return forcing.force(self._searcher, segment, self.codec.target_words(reference))
 
     def _source_side(self, phrase: str) -> tuple[str | Gap, ...]:

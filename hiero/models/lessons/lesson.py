@@ -1,11 +1,10 @@
 """A lesson, as users see it and as it is stored."""
 
 import json
-import unicodedata
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from hiero.base.lines import split_tokens
+from hiero.models.memory.entry import MemoryEntry
 
 MAX_WORDS = 200  # on a side, whatever a model's own limit
 
@@ -18,6 +17,8 @@ class Lesson:
     source: str
     target: str
     time: str  # in UTC, as 2030-01-31T12:00:00Z
+    context: str = ""  # its entry's msgctxt or resname
+    form: int | None = None  # which plural form it is, from 0
 
 
 class LinkedSide(NamedTuple):
@@ -31,9 +32,15 @@ class AlignedLesson(NamedTuple):
     source: LinkedSide
     target: LinkedSide
 
+    @property
+    def entry(self) -> MemoryEntry:
+        one = self.lesson
+        return MemoryEntry(one.source, one.target, "", 0, one.context, one.form, 0, one.number)
+
     def to_json(self) -> str:
         sides = {"source_side": self.source._asdict(), "target_side": self.target._asdict()}
-        return json.dumps(vars(self.lesson) | sides, ensure_ascii=False, separators=(",", ":"))
+        own = {name: value for name, value in vars(self.lesson).items() if value not in ("", None)}
+        return json.dumps(own | sides, ensure_ascii=False, separators=(",", ":"))
 
 
 def _checked_side(fields: dict[str, list[object]]) -> LinkedSide:
@@ -65,7 +72,12 @@ def parse_lesson(line: bytes) -> AlignedLesson | int:
         raise ValueError("it has no number")
     if fields.get("forgotten"):
         return int(fields["number"])
-    lesson = Lesson(fields["number"], fields["source"], fields["target"], fields["time"])
+    context, form = fields.get("context", ""), fields.get("form")
+    if type(context) is not str or not (form is None or (type(form) is int and form >= 0)):
+        raise ValueError("a field has the wrong type")
+    lesson = Lesson(
+        fields["number"], fields["source"], fields["target"], fields["time"], context, form
+    )
     source, target = _checked_side(fields["source_side"]), _checked_side(fields["target_side"])
     texts = lesson.source, lesson.target, lesson.time
     if len(source.linked) != len(target.linked) or set(map(type, texts)) != {str}:
@@ -75,8 +87,3 @@ def parse_lesson(line: bytes) -> AlignedLesson | int:
 
 def forgotten_line(number: int) -> str:
     return json.dumps({"number": number, "forgotten": True})
-
-
-def memory_key(text: str) -> str:
-    """A text's key in the translation memory. It ignores spacing and how accents are encoded."""
-    return " ".join(split_tokens(unicodedata.normalize("NFC", text)))

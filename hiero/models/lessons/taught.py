@@ -11,8 +11,11 @@ import numpy as np
 from hiero.base.jit import Array
 from hiero.engines.extract import corpus as indexed
 from hiero.engines.extract.on_demand import suffixes
-from hiero.models.lessons.lesson import AlignedLesson, Lesson, LinkedSide, memory_key
+from hiero.models.lessons.lesson import AlignedLesson, LinkedSide
 from hiero.models.lessons.ngrams import phrase_hashes
+from hiero.models.memory.entry import MemoryEntry, bare_key, memory_key
+from hiero.models.memory.nearest import nearest
+from hiero.models.memory.plurals import paradigms_of
 
 UNKNOWN = -1
 _HALF_AGE = 100  # a lesson's words count half after so many later lessons
@@ -65,6 +68,10 @@ def _longer_side(
     return indexed.Side(indexed.read_only(tokens), indexed.read_only(offsets), side.distances)
 
 
+def _identity(aligned: AlignedLesson) -> tuple[object, ...]:
+    return memory_key(aligned.lesson.source), aligned.lesson.context, aligned.lesson.form
+
+
 def no_lessons(source_ids: Mapping[str, int], target_ids: Mapping[str, int]) -> "LessonCorpus":
     arrays = np.empty(0, indexed.TOKEN), np.zeros(1, np.int64), np.empty((0, 1), np.uint8)
     side = indexed.Side(*map(indexed.read_only, arrays))
@@ -77,14 +84,17 @@ def no_lessons(source_ids: Mapping[str, int], target_ids: Mapping[str, int]) -> 
 class LessonCorpus:
     """The lessons as a corpus. It never changes, so a sentence sees all of a lesson or none.
 
-    A lesson is *current* unless a later one has the same source. Only current ones count.
+    A lesson is *current* unless a later one has the same source, context and plural form. Only
+    current ones count.
     """
 
     lessons: Sequence[AlignedLesson]
     source_ids: WordIds
     target_ids: WordIds
     corpus: indexed.Corpus  # a pair for each lesson
-    latest: dict[str, int]  # per `memory_key` of a source: its current pair
+    current: dict[
+        str, tuple[int, ...]
+    ]  # per `bare_key` of a source: its current pairs, oldest first
 
     def updated(self, lessons: Sequence[AlignedLesson]) -> "LessonCorpus":
         """Catch up with the journal's present lessons, which is quick if it has only grown."""
@@ -101,17 +111,41 @@ class LessonCorpus:
             _longer_side(source, sources, source_ids, (starts, ends + len(target.tokens))),
             _longer_side(target, targets, target_ids, (ends, starts + len(source.tokens))),
         )
-        latest = {memory_key(one.lesson.source): at for at, one in enumerate(added, done)}
-        return LessonCorpus(lessons, source_ids, target_ids, corpus, self.latest | latest)
+        current = dict(self.current)
+        for pair, one in enumerate(added, done):
+            earlier = current.get(key := bare_key(one.lesson.source), ())
+            current[key] = *(at for at in earlier if _identity(lessons[at]) != _identity(one)), pair
+        return LessonCorpus(lessons, source_ids, target_ids, corpus, current)
 
-    def recall(self, source: str) -> Lesson | None:
-        pair = self.latest.get(memory_key(source)) if self.latest else None
-        return None if pair is None else self.lessons[pair].lesson
+    def like(self, source: str) -> list[MemoryEntry]:
+        """List the current lessons with a text's `bare_key`, oldest first."""
+        pairs = self.current.get(bare_key(source), ()) if self.current else ()
+        return [self.lessons[pair].entry for pair in pairs]
+
+    @cached_property
+    def _as_memory(self) -> list[Array]:
+        source = self.corpus.source
+        offsets, words = source.offsets.astype(np.int32), source.tokens["word"].astype(np.uint16)
+        return list(map(indexed.read_only, list[Array]([offsets, words, self._is_current])))
+
+    def near(self, words: Sequence[str], least: float, count: int) -> list[MemoryEntry]:
+        """List the current lessons whose sources are nearest to some words. See `nearest`."""
+        if not self.lessons:
+            return []
+        query = np.array(list(map(self.source_ids.of, words))).astype(np.uint16)
+        offsets, text, is_current = self._as_memory
+        pairs = nearest(query, offsets, text, is_current, least, count)
+        return [self.lessons[pair].entry for pair in pairs.tolist()]
+
+    @cached_property
+    def paradigms(self) -> list[list[str]]:
+        pairs = np.flatnonzero(self._is_current).tolist()
+        return paradigms_of(self.lessons[pair].entry for pair in pairs)
 
     @cached_property
     def _is_current(self) -> Array:
         marks = np.zeros(len(self.lessons), bool)
-        marks[list(self.latest.values())] = True
+        marks[list(chain.from_iterable(self.current.values()))] = True
         return marks
 
     def _current_positions(self, side: indexed.Side) -> Array:

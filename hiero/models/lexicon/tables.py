@@ -19,9 +19,13 @@ LEVELS = 8  # of surprise, in bits
 
 @lru_cache(maxsize=1 << 16)
 def stem_of(word: str) -> str:
-    """A word's first letters in lower case. Marks, numbers and verbatim text have none."""
-    is_word = word not in SYMBOLS and any(map(str.isalpha, word))
-    return word.casefold()[:STEM_LETTERS] if is_word else ""
+    """A word's first letters in lower case. Marks, numbers and verbatim text have none.
+
+    Contractions such as "doesn't" are rare one by one, so they count by their common ending.
+    """
+    if word in SYMBOLS or not any(map(str.isalpha, word)):
+        return ""
+    return word.casefold()[-3:] if word[-2:-1] == "'" else word.casefold()[:STEM_LETTERS]
 
 
 class StemPairs(NamedTuple):
@@ -57,6 +61,7 @@ class LexiconFile(NamedTuple):
     source: Judged
     target: Judged
     is_copied: Array  # per source stem: whether translations often keep it as it is
+    is_droppable: Array  # and whether they often have no word that is linked to it
 
 
 LEXICON = ArrayFile(LexiconFile, b"hiero-mt lexicon", 3, "a word lexicon")

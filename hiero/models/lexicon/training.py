@@ -29,7 +29,7 @@ from hiero.text.corpus.vocabulary import Vocabulary
 
 _LEAST_USES = 5  # of a stem that gets a regression
 _LEAST_LINK_SHARE = 0.01  # of a stem's uses; rarer links of a frequent stem are mostly mistakes
-_LEAST_COPIED_SHARE = 0.25
+_OFTEN = 0.25  # of a stem's uses
 _EPOCHS, _L2 = 5, 0.1
 
 # A key stem is in this share of the pairs, and in 15 of 16 of those it has this much evidence.
@@ -106,22 +106,26 @@ def _copied(source: _Side, target: _Side) -> Array:
     same = np.array([ids.get(stem, NO_STEM) for stem in source.stems], np.int32)
     stems, in_targets = source.sets.values, _owners(target.sets) << 32 | target.sets.values
     is_kept = np.isin(_owners(source.sets) << 32 | same[stems], in_targets)
-    return np.bincount(stems, is_kept) >= _LEAST_COPIED_SHARE * np.bincount(stems)
+    return np.bincount(stems, is_kept) >= _OFTEN * np.bincount(stems)
 
 
-def _linked_stems(source: _Side, target: _Side, path: PathLike) -> tuple[Array, Array]:
-    """List the source stem and the target stem of each link that has both."""
-    links = read_links(path)
-    sources = source.text.values[source.text.offsets[links.sentences] + links.sources]
-    targets = target.text.values[target.text.offsets[links.sentences] + links.targets]
-    has_both = (sources != NO_STEM) & (targets != NO_STEM)
-    return sources[has_both], targets[has_both]
+def _droppable(source: _Side, linked_positions: Array) -> Array:
+    unlinked = np.delete(source.text.values, linked_positions)
+    counts = np.bincount(unlinked[unlinked != NO_STEM], minlength=len(source.stems))
+    return counts >= _OFTEN * source.uses
 
 
 def train_lexicon(texts: tuple[PathLike, PathLike], links: PathLike, output: Path) -> None:
     """Learn a lexicon from the two sides of a tokenised corpus and their links."""
     source, target = map(_side, texts)
-    linked = _linked_stems(source, target, links)
+    found = read_links(links)
+    positions = source.text.offsets[found.sentences] + found.sources
+    ends = (
+        source.text.values[positions],
+        target.text.values[target.text.offsets[found.sentences] + found.targets],
+    )
+    has_stems = (ends[0] != NO_STEM) & (ends[1] != NO_STEM)
+    linked = ends[0][has_stems], ends[1][has_stems]
     forward_keys, forward, of_target = _regressions(source, target, linked)
     turned, backward, of_source = _regressions(target, source, linked[::-1])
     backward_keys = (turned & _LOW) << 32 | turned >> 32
@@ -132,4 +136,5 @@ def train_lexicon(texts: tuple[PathLike, PathLike], links: PathLike, output: Pat
     offsets = keys.searchsorted(np.arange(len(source.stems) + 1) << 32)
     pairs = StemPairs(offsets, keys.astype(np.int32), weights[0], weights[1])
     stems = packed_words(source.stems), packed_words(target.stems)
-    LEXICON.write(output, LexiconFile(*stems, pairs, of_source, of_target, _copied(source, target)))
+    habits = _copied(source, target), _droppable(source, positions)
+    LEXICON.write(output, LexiconFile(*stems, pairs, of_source, of_target, *habits))

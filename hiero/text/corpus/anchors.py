@@ -11,11 +11,15 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Sequence
 
 from hiero.text.corpus.links import Link
-from hiero.text.segments.segment import NUMBER, Token
+from hiero.text.segments.segment import NUMBER, UNMATCHED, Token
 
 _ARGUMENT_NUMBER = re.compile(r"(?<=^%)(\d+)\$")
 
 PlacedToken = tuple[int, Token]  # a verbatim token and its position in its sentence
+
+
+def digits_of(number: str) -> tuple[int, ...]:
+    return tuple(unicodedata.digit(digit) for digit in number if digit.isdecimal())
 
 
 def _value(token: Token) -> Hashable:
@@ -24,7 +28,7 @@ def _value(token: Token) -> Hashable:
     It is the same for 1,000 and 1.000, in any script's digits, and for %s and %2$s.
     """
     if token.word == NUMBER:
-        return tuple(unicodedata.digit(digit) for digit in token.verbatim if digit.isdecimal())
+        return digits_of(token.verbatim)
     return _ARGUMENT_NUMBER.sub("", token.verbatim)
 
 
@@ -61,6 +65,21 @@ def find_anchors(source: Sequence[PlacedToken], target: Sequence[PlacedToken]) -
         if len(positions) == len(targets[key]):
             anchors += zip(positions, targets[key], strict=True)
     return sorted(anchors)
+
+
+def anchored_words(
+    source: Sequence[Token], target: Sequence[Token]
+) -> tuple[tuple[list[str], list[str]], list[Link]]:
+    """Give a pair's words as training would see them, and its anchors."""
+    sides = source, target
+    anchors = find_anchors(*([one for one in enumerate(side) if one[1].verbatim] for side in sides))
+    sources, targets = (
+        [UNMATCHED if one.verbatim and at not in ends else one.word for at, one in enumerate(side)]
+        for side, ends in zip(
+            sides, ({i for i, _ in anchors}, {j for _, j in anchors}), strict=True
+        )
+    )
+    return (sources, targets), anchors
 
 
 def with_anchors(links: Sequence[Link], anchors: Sequence[Link]) -> list[Link]:

@@ -137,7 +137,7 @@ class _TypedGaps:
 def _sentence_cells(
     line: str, sentence: Sentence, words: Sequence[OutputWord], gaps: list[str], style: Style
 ) -> Iterator[_Cell]:
-    if sentence.lesson is not None:
+    if sentence.exact:
         yield _Cell(gaps[0], "".join(_spelled(words, style)))
         return
     typed = _TypedGaps(line, sentence, style)
@@ -146,6 +146,8 @@ def _sentence_cells(
         gaps[place] = gaps[place] if gap is None else gap
     for chunk in _copied_chunks(words):
         gaps[chunk.start + 1 : chunk.stop] = [""] * (len(chunk) - 1)
+    for place, word in enumerate(words):
+        gaps[place] = word.gap if place and word.gap is not None else gaps[place]
     tags, texts = place_tags(sentence.tags, words), _recased(sentence, words, style)
     for place, word in enumerate(words):
         gap = gaps[place]

@@ -14,7 +14,7 @@ from hiero.text.segments.segment import SYMBOLS, Token, is_mark
 
 _TERMINAL = regex.compile(r"[\p{Sentence_Terminal}\u2026\u17d4\u0f0d]")
 _CONTINUATION = regex.compile(r"\p{Sentence_Break=SContinue}(?<!\p{Pd})|;")
-_LIST_MARKER = re.compile(
+LIST_MARKER = re.compile(
     r"(?:\d{1,3}(?:\.\d{1,3}){0,5}\.|\(?(?:\d{1,3}|[a-z])\)|[-*\u2013\u2014\u2022\u25e6\u00b7])\s"
 )
 _ORDINAL = re.compile(r"\d{1,2}(?:\.\d{1,2})?")
@@ -46,7 +46,7 @@ def _closes(tokens: Sequence[Token], index: int) -> bool:
 
 def _after_list_marker(line: str, tokens: Sequence[Token], start: int) -> int:
     """Where a sentence begins, if a bullet or a number such as `1.` stands at `start`."""
-    marker = _LIST_MARKER.match(line, tokens[start].start)
+    marker = LIST_MARKER.match(line, tokens[start].start)
     if marker is None:
         return start
     for index in range(start, len(tokens)):

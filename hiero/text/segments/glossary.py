@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from hiero.text.segments.segment import Term, Token, Words
 
 Terms = Iterable[tuple[str, str]]  # each a source and a target, as they were listed
+_ENDING, _SHORTEST_STEM = 2, 3  # letters
 
 
 class Glossary:
@@ -47,3 +48,15 @@ class Glossary:
 
 
 NO_TERMS = Glossary(())
+
+
+def _is_in(term: str, text: str) -> bool:
+    """Whether a text has a term's words, with any endings and in any case."""
+    starts = (word[: max(len(word) - _ENDING, _SHORTEST_STEM)] for word in term.casefold().split())
+    return all(start in text.casefold() for start in starts)
+
+
+def missing_terms(tokens: Iterable[Token], translation: str) -> list[Term]:
+    """List the terms among some tokens that a translation has none of the targets of."""
+    terms = (token.term for token in tokens if token.term)
+    return [one for one in terms if not any(_is_in(to, translation) for to in one.targets.values())]

@@ -8,8 +8,9 @@ the line, so the way out never has to look for them.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from hiero.text.segments.matches import Case, ExactMatch, NearMatch
 from hiero.text.trees.shapes import Shape
 
 Words = tuple[str, ...]
@@ -82,8 +83,10 @@ class Sentence:
     start: int = 0
     end: int = 0
     tags: Sequence[TagPair] = ()  # outer pairs before inner ones
-    case: Literal["capitals", "capitalized", "lower"] = "capitalized"
-    lesson: int | None = None  # the lesson that taught it; it is then one term, written as listed
+    case: Case = "capitalized"
+    exact: ExactMatch | None = None  # with one, it is a single term that is written as listed
+    replaced: Sequence[Token] = ()  # the tokens that this term stands for
+    near: Sequence[NearMatch] = ()  # the nearest first
     # Of a lattice, sorted, each on a path from node 0 to the last. `tokens` then has all of theirs.
     arcs: Sequence[Arc] = ()
     shape: Shape = ()  # of its parse over the tokens, for rules that match one
@@ -102,6 +105,9 @@ class Segment:
     sentences: list[Sentence]
     access_key: AccessKey | None = None
     too_long: bool = False  # over MAX_LINE_WORDS; it then has no sentences
+    unrecalled: "Segment | None" = (
+        None  # the same without the corpus's exact matches, if it has any
+    )
 
     @property
     def typed(self) -> str:
@@ -125,6 +131,7 @@ class OutputWord(NamedTuple):
     word: str
     linked: tuple[Token, ...] = ()  # the tokens that it translates
     origin: Token | None = None  # the token that it copies, or the term that it is a word of
+    gap: str | None = None  # before it, if a match in the memory settles that
 
     @property
     def spelling(self) -> str:

@@ -29,6 +29,7 @@ from hiero.text.segments.segment import MAX_LINE_WORDS, UNMATCHED, Segment
 from hiero.text.trees.tree import Tree
 from hiero.text.trees.treebank import read_treebank
 from hiero.training.prepare.cleaning import hold_out, usable_pairs
+from hiero.training.prepare.memory_entries import ENTRIES, write_entries
 from hiero.training.prepare.splitting_learning import learn_splittings
 from hiero.training.prepare.style_learning import learn_style
 from hiero.translation.model_folder.manifest import COUNTS, STYLES
@@ -229,6 +230,7 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
     if settings.split_compounds == "always":
         _split_compounds(source, CompoundSplitter(counts), links)
 
+    write_entries(folder / ENTRIES, files, set(kept))
     write_counts(folder / COUNTS, counts)
     write_origins(folder / "origins", files.names, [files.places[at] for at in kept], len(entries))
     _write_side(folder, "source", source)

@@ -9,9 +9,9 @@ from hiero.base.budget import Need
 from hiero.base.errors import log
 from hiero.formats.collection import require_pairs_of_files
 from hiero.formats.detection import format_by_name
-from hiero.models.on_demand.origins import short_names
 from hiero.training.config.schema import SystemConfig
 from hiero.training.inputs import with_languages
+from hiero.training.prepare.memory_entries import ENTRIES, distinct_names
 from hiero.training.prepare.preparation import prepare_corpus
 from hiero.training.run import TrainingRun
 from hiero.training.sizing import SystemSizes
@@ -43,7 +43,7 @@ def prepared_corpus(run: TrainingRun, config: SystemConfig) -> tuple[Stage, Syst
     others = data.alignment, data.source_trees, data.target_trees
     groups = data.corpus, data.source, data.target, data.dictionary, others
     digests = [run.stages.digests(*group) for group in groups]
-    inputs = digests, short_names([*data.source, *data.corpus]), text, data.has_dev_set
+    inputs = digests, distinct_names([*data.source, *data.corpus]), text, data.has_dev_set, ENTRIES
     corpus = run.stages.run("prepare", inputs, lambda out: prepare_corpus(out, data, text))
     if any(languages := corpus.facts["languages"]) and not all(languages):
         side = "target" if languages[0] else "source"

@@ -5,11 +5,13 @@ from functools import cached_property
 
 from hiero.base.errors import HieroError
 from hiero.base.pages import render
+from hiero.engines.decoder import search
 from hiero.text.segments.glossary import Glossary
 from hiero.translation.explain import terminal
 from hiero.translation.explain.chart import chart_text
 from hiero.translation.explain.picture import direction, draw
 from hiero.translation.explain.steps import Step, numbered_steps
+from hiero.translation.output.match_notes import exact_note, near_note
 from hiero.translation.output.results import Translation
 from hiero.translation.translator import Translator
 
@@ -58,6 +60,7 @@ class Explanation:
     lessons: list[int] = field(default_factory=list)  # those that gave whole sentences of it
     from_lattice: bool = False  # `source` is then the path taken
     chart: str = ""  # cell by cell, if it was asked for
+    matches: list[str] = field(default_factory=list)  # notes on those in the translation memory
 
     @cached_property
     def _size(self) -> float:
@@ -99,6 +102,7 @@ class Explanation:
         if self.from_lattice:
             lines[0] = f"Path taken: {lines[0]}"
         lines += [f"As taught in lesson {number}." for number in self.lessons]
+        lines += map(terminal.isolated, self.matches)
         for side in ("source", "target"):
             lines += ["", f"{side.title()} tree", *terminal.tree_lines(self.steps, side)]
         rows = [
@@ -163,6 +167,8 @@ def explain(
 ) -> Explanation:
     """Explain a line's translation; with `pops`, add the chart with so many pops a cell."""
     found, weights = translator.decode(text, rivals + 1, glossary, by_step=True), translator.weights
+    exact = [one.exact for one in found.segment.sentences if one.exact]
+    found = translator.traced(found, search.Listing(rivals + 1, by_step=True))
     chart = (
         chart_text(translator.searched(translator.reader.read_one(text, glossary)), pops)
         if pops
@@ -192,7 +198,11 @@ def explain(
         best.derivation, found.step_features(0), weights, found.segment.sentences
     )
     steps = [_with_examples(step, translator) for step in steps]
-    lessons = [one.lesson for one in found.segment.sentences if one.lesson is not None]
+    lessons = [one.lesson for one in exact if one.lesson]
+    matches = [
+        *(exact_note(one) for one in exact if not one.lesson),
+        *filter(None, map(near_note, found.searches)),
+    ]
     scores = found.neural_scores(0)
     return Explanation(
         source,
@@ -205,4 +215,5 @@ def explain(
         lessons,
         found.segment.is_lattice,
         chart,
+        [note.text for note in matches],
     )

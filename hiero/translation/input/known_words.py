@@ -43,6 +43,9 @@ class KnownWords:
     def read(self, token: Token, codec: TextCodec) -> Sequence[Token]:
         return [known for part in self.as_in_corpus(token) for known in self._known(part, codec)]
 
+    def read_all(self, tokens: Sequence[Token], codec: TextCodec) -> list[Token]:
+        return [known for token in tokens for known in self.read(token, codec)]
+
     def read_sentence(self, sentence: Sentence, codec: TextCodec) -> None:
         """Replace a sentence's tokens, and keep its parse in step with them."""
         groups = [self.read(token, codec) for token in sentence.tokens]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 from hiero.base.errors import HieroError, LineError, at_line
@@ -17,13 +18,14 @@ from hiero.text.trees.streaming import numbered_inputs
 from hiero.text.trees.treebank import read_treebank
 from hiero.translation.input.known_words import KnownWords
 from hiero.translation.input.lattice_reader import LatticeReader
-from hiero.translation.input.recall import with_taught_sentences
 from hiero.translation.input.tree_reader import TreeReader
+from hiero.translation.memory.near import NearMatcher
+from hiero.translation.memory.recaller import Recall, Recaller
 from hiero.translation.system import System
 
 
 class Reader:
-    """Hands each input to the reader of its format, then recalls lessons and reads new words."""
+    """Hands each input to the reader of its format, then finds matches and reads new words."""
 
     def __init__(
         self,
@@ -34,13 +36,18 @@ class Reader:
         reorderer: Reorderer | None = None,
     ) -> None:
         self.codec, self._known_words, self._reorderer = codec, known_words, reorderer
-        self._input_format, self._teachable_rules = input_format, system.parts.teachable_rules
+        self._input_format, self.recaller = input_format, Recaller(system.parts, codec)
         self._trees = TreeReader(codec, reorderer, system.rules.traits.source_trees)
         self._lattices = LatticeReader(system.features.names, self._edge_tokens)
         self.takes_trees = self._trees.needs_trees or input_format == "trees"
         self.takes_lattices = input_format == "plf"
         if self.takes_trees and self.takes_lattices:
             raise HieroError("this system translates parse trees, so it cannot take lattices")
+        self._near = None  # preordering would leave a sentence unlike its matches
+        if known_words and system.parts.memory and not self._trees.needs_trees:
+            self._near = NearMatcher(
+                system.parts, codec, partial(known_words.read_all, codec=codec)
+            )
 
     def for_system(self, system: System) -> "Reader":
         known_words = self._known_words and replace(self._known_words, rules=system.rules)
@@ -48,9 +55,7 @@ class Reader:
 
     def _edge_tokens(self, text: str, is_first: bool) -> list[Token]:
         tokens = self.codec.edge_tokens(text, is_first)
-        if not self._known_words:
-            return tokens
-        return [known for token in tokens for known in self._known_words.read(token, self.codec)]
+        return self._known_words.read_all(tokens, self.codec) if self._known_words else tokens
 
     def _line(self, line: str, glossary: Glossary) -> Segment:
         if not (self.takes_lattices and looks_like_plf(line)):
@@ -62,12 +67,16 @@ class Reader:
         except ValueError as error:
             raise LineError(str(error)) from None
 
-    def _for_search(self, segment: Segment, recalls: bool = True) -> Segment:
+    def _for_search(self, segment: Segment, recall: Recall) -> Segment:
         if not self._known_words or segment.is_lattice:
             return segment
-        if recalls and self._teachable_rules:
-            segment = with_taught_sentences(segment, self._teachable_rules.taught(), self.codec)
+        segment = self.recaller.with_matches(segment) if recall == "all" else segment
         for sentence in segment.sentences:
+            if self._near and recall != "none" and not sentence.exact:
+                sentence.near = self._near.matches(segment, sentence, recall == "tuning")
+                sentence.case = sentence.near[0].case if sentence.near else sentence.case
+            self._known_words.read_sentence(sentence, self.codec)
+        for sentence in segment.unrecalled.sentences if segment.unrecalled else ():
             self._known_words.read_sentence(sentence, self.codec)
         return segment
 
@@ -94,7 +103,13 @@ class Reader:
                 yield [self.codec.segment(line, glossary) for line in batch]
 
     def read(
-        self, lines: Iterable[str], name: str, glossary: Glossary, trees: PathLike | None, size: int
+        self,
+        lines: Iterable[str],
+        name: str,
+        glossary: Glossary,
+        trees: PathLike | None,
+        size: int,
+        recall: Recall = "all",
     ) -> Iterator[list[Segment]]:
         """Yield batches of `size` as they arrive.
 
@@ -107,11 +122,11 @@ class Reader:
                 "leave out the trees"
             )
         for batch in self._segments(lines, name, glossary, trees, size):
-            yield list(map(self._for_search, batch))
+            yield [self._for_search(segment, recall) for segment in batch]
 
     def read_dev(self, dev: DevSet) -> list[Segment]:
         lines = dev.source if dev.trees else "\n".join(dev.source).split("\n")  # of trees, too
-        found = self.read(lines, dev.name, NO_TERMS, dev.trees, len(lines))
+        found = self.read(lines, dev.name, NO_TERMS, dev.trees, len(lines), "tuning")
         return list(chain.from_iterable(found))
 
     def _one_segment(self, text: str, glossary: Glossary) -> Segment:
@@ -128,9 +143,9 @@ class Reader:
         found = numbered_inputs(text.split("\n"), "the input", self.takes_trees)
         return [one for _, one in found]
 
-    def read_one(self, text: str, glossary: Glossary, recalls: bool = True) -> Segment:
-        """Read one line or one tree. Without `recalls`, read it as if it had never been taught."""
-        return self._for_search(self._one_segment(text, glossary), recalls)
+    def read_one(self, text: str, glossary: Glossary, recall: Recall = "all") -> Segment:
+        """Read one line or one tree."""
+        return self._for_search(self._one_segment(text, glossary), recall)
 
     def read_as_corpus(self, text: str) -> Segment:
         """Read one line or one tree into the tokens that training would have made of it."""

@@ -10,6 +10,7 @@ from hiero.base.lines import Lines
 from hiero.base.settings import DecodeSettings, PreorderSettings, RescoreSettings, TextSettings
 from hiero.models.lessons.journal import JOURNAL
 from hiero.models.weights.checks import checked_weights
+from hiero.translation.features.built_in import weights_needing
 from hiero.translation.features.feature_set import optional_names
 from hiero.translation.input.lattice_reader import with_lattice_weight
 from hiero.translation.parts import SystemFiles
@@ -47,6 +48,17 @@ class Manifest:
         weights = self.weights if self.fast_weights is None else self.fast_weights
         return replace(self, files=files, weights=weights, rescore=None, fast_weights=None)
 
+    def without_memory(self) -> "Manifest":
+        files, own = (
+            {role: name for role, name in self.files.items() if role != MEMORY},
+            weights_needing(MEMORY),
+        )
+        weights, fast = (
+            {name: weight for name, weight in (one or {}).items() if name not in own}
+            for one in (self.weights, self.fast_weights)
+        )
+        return replace(self, files=files, weights=weights, fast_weights=fast or None)
+
     def without_user_features(self) -> "Manifest":
         """Leave them out, for work that translates nothing. The network must be out already."""
         own = self.user_features or {}
@@ -71,6 +83,7 @@ class Manifest:
             class_lm=class_lm,
             network=paths.get(NETWORK),
             lexicon=paths.get(LEXICON),
+            memory=paths.get(MEMORY),
             journal=str(folder / JOURNAL),
         )
 
@@ -106,8 +119,8 @@ def _from_fields(fields: dict[str, Any]) -> Manifest:
     )
 
 
-def read_manifest(folder: Path, fast: bool = False) -> Manifest:
-    """Read and check a model's manifest; with `fast`, as if the model had no network."""
+def read_manifest(folder: Path, fast: bool = False, memory: bool = True) -> Manifest:
+    """Read and check a model's manifest. `fast` leaves out its network, and `not memory` that."""
     path, mend = folder / MANIFEST, "train it again with `hiero train`"
     if not path.is_file():
         is_begun = (folder / ".hiero-model").exists()
@@ -120,6 +133,7 @@ def read_manifest(folder: Path, fast: bool = False) -> Manifest:
         fields: dict[str, Any] = json.loads(text)
         manifest = None if fields["format"] > FORMAT else _from_fields(fields)
         manifest = manifest.without_network() if manifest and fast else manifest
+        manifest = manifest.without_memory() if manifest and not memory else manifest
         missing = manifest and manifest.missing_file(folder)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, HieroError) as error:
         raise HieroError(f"{path} is cut short or damaged ({error}); {mend}") from None

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, product
 
 from hiero.engines.decoder import inputs
 from hiero.models.grammar.rule import Gap, Rule
 from hiero.models.grammar.source import RuleSource
 from hiero.translation.features.added_rules import GLUE_FEATURES, PASS_THROUGH
 from hiero.translation.search.candidates import Candidates, WordRule
+
+_MOST_LINKS = 2500
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,11 @@ def _glue_rule(index: int, gaps: tuple[str | Gap, ...]) -> Rule:
 
 def _word_rule(word_rule: WordRule, label: str) -> Rule:
     token, target = word_rule
-    links = tuple((i, j) for i in range(len(token.words)) for j in range(len(target)))
+    sizes = len(token.words), len(target)
+    if sizes[0] * sizes[1] <= _MOST_LINKS:
+        links = tuple(product(range(sizes[0]), range(sizes[1])))
+    else:  # an exact match may be a page long
+        links = tuple((j * sizes[0] // sizes[1], j) for j in range(sizes[1]))
     return Rule(label, token.words, target, {} if token.term else {PASS_THROUGH.name: 1.0}, links)
 
 
@@ -85,8 +91,9 @@ def applied_rule(
         return rules.rule(origin, source, candidates.kept_rules)
     if (index := -1 - origin) < inputs.FIRST_WORD_RULE:
         return _glue_rule(index, source)
-    word_rule = candidates.word_rules[index - inputs.FIRST_WORD_RULE]
-    return _word_rule(word_rule, rules.label_names[label])
+    if (index := index - inputs.FIRST_WORD_RULE) >= len(candidates.word_rules):
+        return candidates.frame_rules[index - len(candidates.word_rules)].rule
+    return _word_rule(candidates.word_rules[index], rules.label_names[label])
 
 
 def joining_rule(count: int) -> Rule:

@@ -3,16 +3,55 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
+from math import prod
 
 from hiero.text.segments.codec import TextCodec
-from hiero.text.segments.draft import Draft
+from hiero.text.segments.draft import Draft, Note
 from hiero.text.segments.glossary import Glossary
-from hiero.text.segments.segment import is_mark
+from hiero.text.segments.matches import ExactMatch
+from hiero.text.segments.segment import Token, is_mark
 from hiero.translation.output.confidence import RIVALS, evidence_of, probability
+from hiero.translation.output.match_notes import exact_note, match_troubles, near_note
 from hiero.translation.output.results import KBest
+from hiero.translation.output.trouble import Trouble, troubles_of
+from hiero.translation.output.word_links import linked_words
 from hiero.translation.translator import Translator
 
 DOUBTFUL = 0.35  # a word or a translation below this confidence is pointed out
+# What is left of a confidence after each note of trouble, and after a match from another context.
+_GRAVE, _SLIGHT, _OTHER_CONTEXT = 0.5, 0.85, 0.9
+
+
+def _lowered(confidence: float, troubles: Sequence[Trouble]) -> float:
+    """A turned meaning spoils a translation, however many of its words are right."""
+    return round(confidence * prod(_GRAVE if one.is_grave else _SLIGHT for one in troubles), 3)
+
+
+def _sureness(match: ExactMatch) -> float:
+    return match.agreement * (1.0 if match.fits else _OTHER_CONTEXT)
+
+
+def exact_draft(source: str, tokens: Sequence[Token], match: ExactMatch) -> Draft:
+    """Make the draft of a text that has an exact match, given its tokens."""
+    troubles = list(match_troubles(source, tokens, match))
+    notes = exact_note(match), *(trouble.note for trouble in troubles)
+    return Draft(match.target, _lowered(_sureness(match), troubles), notes=notes)
+
+
+def _remarks(kbest: KBest) -> tuple[list[Note], list[Trouble]]:
+    """Find the notes on a list's first translation: those on its matches, and its trouble."""
+    segment, system = kbest.segment, kbest.system
+    notes, troubles = list[Note](), list[Trouble]()
+    for sentence in segment.sentences:
+        if sentence.exact:
+            notes.append(exact_note(sentence.exact))
+            source = segment.text[sentence.start : sentence.end]
+            troubles += match_troubles(source, sentence.replaced, sentence.exact)
+    for search in kbest.searches:
+        notes += filter(None, [near_note(search)])
+        words = linked_words(system.rules, search, 0)
+        troubles += troubles_of(system.parts, search, words, segment.text)
+    return notes, list(dict.fromkeys(troubles))
 
 
 def draft_of(kbest: KBest, codec: TextCodec) -> Draft:
@@ -21,23 +60,28 @@ def draft_of(kbest: KBest, codec: TextCodec) -> Draft:
     if kbest.is_blank:
         return Draft("", 0.0)
     evidence = [evidence_of(system, search) for search in kbest.searches]
-    outputs = kbest.outputs(0)
+    outputs, (notes, troubles) = kbest.outputs(0), _remarks(kbest)
     text, spans = codec.join_with_spans(segment, outputs)
-    words = [word for output in outputs for word in output]
+    words = [
+        (word, one.exact)
+        for one, own in zip(segment.sentences, outputs, strict=True)
+        for word in own
+    ]
     signs = [one for found in evidence for one in found.signs]
+    named = {word.casefold() for note, _ in troubles if note.kind != "lost" for word in note.words}
     weighted, letters, doubtful = 0.0, 0, []
-    for word, own, span in zip(words, signs, spans, strict=True):
+    for (word, exact), own, span in zip(words, signs, spans, strict=True):
         if is_mark(word.word) or (own is None and not (word.origin and word.origin.term)):
             continue  # marks and placeholders would only pad the mean
-        chance = probability(own, system) if own else 1.0
+        chance = probability(own, system) if own else _sureness(exact) if exact else 1.0
         weighted, letters = weighted + chance * len(word.word), letters + len(word.word)
-        if own and span and (own.unknown or chance < DOUBTFUL):
+        if own and span and (own.unknown or chance < DOUBTFUL or word.word.casefold() in named):
             doubtful.append(span)
     tokens = (token for found in evidence for token in found.unknown)
     unknown = dict.fromkeys(segment.text[token.start : token.end] or token.word for token in tokens)
-    return Draft(
-        text, round(weighted / letters, 3) if letters else 1.0, tuple(unknown), tuple(doubtful)
-    )
+    confidence = _lowered(weighted / letters if letters else 1.0, troubles)
+    notes += [trouble.note for trouble in troubles]
+    return Draft(text, confidence, tuple(unknown), tuple(doubtful), tuple(notes))
 
 
 def combined(text: str, drafts: Sequence[Draft]) -> Draft:
@@ -45,7 +89,9 @@ def combined(text: str, drafts: Sequence[Draft]) -> Draft:
     sizes = [sum(map(str.isalpha, draft.text)) or draft.confidence < 1 for draft in drafts]
     total = sum(draft.confidence * size for draft, size in zip(drafts, sizes, strict=True))
     unknown = dict.fromkeys(word for draft in drafts for word in draft.unknown_words)
-    return Draft(text, round(total / sum(sizes), 3) if any(sizes) else 1.0, tuple(unknown))
+    confidence = round(total / sum(sizes), 3) if any(sizes) else 1.0
+    notes = dict.fromkeys(note for draft in drafts for note in draft.notes)
+    return Draft(text, confidence, tuple(unknown), (), tuple(notes))
 
 
 def joined_lines(drafts: Sequence[Draft]) -> Draft:

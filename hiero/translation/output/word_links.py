@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from hiero.models.grammar.source import RuleSource
-from hiero.text.segments.segment import OutputWord, Token
+from hiero.text.segments.segment import PLACEHOLDER, OutputWord, Token
 from hiero.translation.output.derivation import Derivation, build_derivation
 from hiero.translation.search.candidates import Candidates
 
@@ -21,10 +21,26 @@ def _output_word(node: Derivation, place: int, tokens: Sequence[Token]) -> Outpu
     return OutputWord(word, tuple(tokens[positions[i]] for i in free))
 
 
+def _respelled(word: OutputWord, text: str | None) -> OutputWord:
+    if not (text and word.origin):
+        return word
+    is_in_turn = word.origin.positional and word.word != PLACEHOLDER  # or else it has a number now
+    return word._replace(origin=word.origin._replace(verbatim=text, positional=is_in_turn))
+
+
 def linked_words(rules: RuleSource, candidates: Candidates, rank: int) -> list[OutputWord]:
+    """List a candidate's words. Those that a near match has are written as it writes them."""
     by_position = [token for token in candidates.source(rank) for _ in token.words]
-    leaves = build_derivation(rules, candidates, rank).target_leaves()
-    return [_output_word(node, place, by_position) for node, place in leaves]
+    framing, words = candidates.frame_rule(rank), []
+    for node, place in build_derivation(rules, candidates, rank).target_leaves():
+        word = _output_word(node, place, by_position)
+        if framing and node.rule is framing.rule:
+            gap, placeholder = framing.frame.kept[place]
+            word = _respelled(word, placeholder)._replace(gap=gap)
+        for match in candidates.matches:
+            word = _respelled(word, match.respellings.get(word.spelling))
+        words.append(word)
+    return words
 
 
 def in_argument_order(words: Sequence[OutputWord]) -> list[OutputWord]:

@@ -1,16 +1,28 @@
 """The translations that one search found, as the engine's arrays."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array
-from hiero.engines.decoder import readout
+from hiero.engines.decoder import inputs, readout
+from hiero.models.grammar.rule import Rule
+from hiero.text.segments.matches import Frame, NearMatch
 from hiero.text.segments.segment import Token, Words
 
+FRAME_STEP = 1  # of a derivation that has a frame; only the start rule is above it
 WordRule = tuple[Token, Words]  # a rule that comes with the sentence: a copy, or a term's target
+
+
+class FrameRule(NamedTuple):
+    """A near match's frame, as a rule that comes with the sentence."""
+
+    match: NearMatch
+    frame: Frame
+    rule: Rule
 
 
 class Candidates(NamedTuple):
@@ -22,6 +34,8 @@ class Candidates(NamedTuple):
     word_rules: list[WordRule]
     hypotheses: readout.Hypotheses
     kept_rules: Any = None  # see `RuleFinder.keep`
+    matches: Sequence[NearMatch] = ()
+    frame_rules: Sequence[FrameRule] = ()  # they are numbered after `word_rules`
 
     @property
     def size(self) -> int:
@@ -34,6 +48,14 @@ class Candidates(NamedTuple):
 
     def source(self, rank: int) -> list[Token]:
         return [self.tokens[arc] for arc in self.path(rank)]
+
+    def frame_rule(self, rank: int) -> FrameRule | None:
+        """The frame that a candidate fills in, if it repairs a near match."""
+        if not self.frame_rules:
+            return None
+        origin = self.hypotheses.steps[self.hypotheses.step_offsets[rank] + FRAME_STEP]["origin"]
+        index = -1 - origin - inputs.FIRST_WORD_RULE - len(self.word_rules)
+        return self.frame_rules[index] if index >= 0 else None
 
     def source_words(self, rank: int) -> list[str]:
         return [word for token in self.source(rank) for word in token.words]

@@ -8,7 +8,8 @@ from hiero.engines.decoder import inputs, readout, search
 from hiero.models.grammar.source import SentenceRules
 from hiero.text.segments.segment import Token, Words
 from hiero.translation.features.contract import SentenceContext
-from hiero.translation.search.candidates import Candidates, WordRule
+from hiero.translation.search.candidates import Candidates, FrameRule, WordRule
+from hiero.translation.search.repairs import frame_rules
 from hiero.translation.search.search_input import SearchInput, input_tree
 from hiero.translation.system import System
 
@@ -27,13 +28,21 @@ class EncodedInput(NamedTuple):
     rules: SentenceRules
     kept_rules: Any  # see `RuleFinder.keep`
     word_rules: list[WordRule]
+    frame_rules: list[FrameRule]
     request: search.Request
 
     def candidates(self, found: readout.Hypotheses) -> Candidates:
         source, new_words = self.source, list(self.rules.new_words)
         source.add_arc_features(found.features, Runs(found.arc_offsets, found.arcs))
         return Candidates(
-            source.tokens, source.graph.ends, new_words, self.word_rules, found, self.kept_rules
+            source.tokens,
+            source.graph.ends,
+            new_words,
+            self.word_rules,
+            found,
+            self.kept_rules,
+            source.matches,
+            self.frame_rules,
         )
 
 
@@ -50,13 +59,18 @@ def encode_input(
         for target in _own_targets(token, copies):
             of_token.append([id_of(word, new_words) for word in target])
             word_rules.append((token, target))
-    sentence = inputs.encode_sentence(rules.words, options, system.parts.words.known)
+    framing = frame_rules(source)
+    frames = [
+        [id_of(one, new_words) if isinstance(one, str) else -one for one in frame.target]
+        for _, frame, _ in framing
+    ]
+    sentence = inputs.encode_sentence(rules.words, options, system.parts.words.known, frames)
     tree = input_tree(shape, system.rules.shape_ids(shape), rules.words) if shape else None
-    are_copies = [token.term is None for token, _ in word_rules]
+    are_copies = [token.term is None for token, _ in word_rules] + [False] * len(frames)
 
     def scorers(memory: search.FeatureMemory) -> tuple[Any, ...]:
         context = SentenceContext(system.parts, source, rules, kept_rules, memory)
         return system.features.scorers(context, are_copies)
 
     request = search.Request(rules.trie, source.graph, sentence, scorers, tree)
-    return EncodedInput(source, rules, kept_rules, word_rules, request)
+    return EncodedInput(source, rules, kept_rules, word_rules, framing, request)

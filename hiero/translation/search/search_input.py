@@ -14,7 +14,8 @@ import numpy as np
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.engines.decoder import inputs, tree_matcher, word_graph
-from hiero.text.segments.segment import Arc, Token
+from hiero.text.segments.matches import NearMatch
+from hiero.text.segments.segment import Arc, Sentence, Token
 from hiero.text.trees.shapes import CLOSE, SYMBOL, Shape
 
 MAX_JOINED_ARCS = 100_000
@@ -25,6 +26,7 @@ class SearchInput(NamedTuple):
     graph: word_graph.WordGraph
     features: Array | None = None  # arcs x features; None for a sentence
     shape: Shape = ()
+    matches: Sequence[NearMatch] = ()
 
     def add_arc_features(self, features: Array, arcs: Runs) -> None:
         """Add to each row of `features` the values of a lattice's arcs in the matching run."""
@@ -38,8 +40,9 @@ class SearchInput(NamedTuple):
 _one_path = lru_cache(256)(word_graph.one_path)
 
 
-def sentence_input(tokens: list[Token], shape: Shape, max_span: int) -> SearchInput:
-    return SearchInput(tokens, _one_path(len(tokens), max_span), None, shape)
+def sentence_input(sentence: Sentence, max_span: int) -> SearchInput:
+    graph = _one_path(len(sentence.tokens), max_span)
+    return SearchInput(sentence.tokens, graph, None, sentence.shape, sentence.near)
 
 
 def input_tree(

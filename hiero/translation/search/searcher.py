@@ -15,6 +15,7 @@ from hiero.translation.search.candidates import Candidates
 from hiero.translation.search.dead_end import DeadEnd, dead_end
 from hiero.translation.search.encoding import EncodedInput, encode_input
 from hiero.translation.search.limits import root_labels, search_config, span_limit
+from hiero.translation.search.repairs import Repairer
 from hiero.translation.search.rescorers import Rescorers, Rescoring
 from hiero.translation.search.search_input import SearchInput, lattice_input, sentence_input
 from hiero.translation.system import System
@@ -87,6 +88,7 @@ class Searcher:
         search_weights = dict(rescoring.search_weights) if rescoring else self.weights
         self.config = search_config(system, search_weights, settings, banned_word)
         self._rescorers = Rescorers(system, weights, settings, rescoring)
+        self._repairer = Repairer(system.features.names, search_weights)
         self._searches: Spares[search.Search] = Spares()
 
     def _new_search(self) -> search.Search:
@@ -108,7 +110,7 @@ class Searcher:
     def _input_of(self, sentence: Sentence) -> SearchInput:
         max_span = span_limit(self.settings)
         if not sentence.arcs:
-            return sentence_input(sentence.tokens, sentence.shape, max_span)
+            return sentence_input(sentence, max_span)
         names = self.system.features.names
         return lattice_input(sentence.arcs, names, self.config.weights, max_span)
 
@@ -142,10 +144,12 @@ class Searcher:
                 results.append(scratch.search.decode(own.request, listing))
         for query, own, own_sizes, found in zip(queries, encoded, sizes, results, strict=True):
             if isinstance(found, readout.Hypotheses):
-                chosen = self._rescorers.choose(
-                    own.candidates(found), own_sizes, query.listing.size
-                )
-                yield scratch.lasting(chosen)
+                listed, listing = own.candidates(found), query.listing
+                if own.frame_rules:
+                    listed = self._repairer.with_repairs(
+                        scratch.search, own.request, listed, listing
+                    )
+                yield scratch.lasting(self._rescorers.choose(listed, own_sizes, listing.size))
             else:
                 yield self.dead_end(own, found)
 

@@ -1,0 +1,1 @@
+"""The translation memory: the corpus as it was typed, to look texts up in."""
