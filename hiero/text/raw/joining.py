@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import accumulate, groupby, pairwise
 
 from hiero.text.raw.access_keys import mark_access_key
+from hiero.text.raw.balancing import balanced
 from hiero.text.raw.casing import FIRST
 from hiero.text.raw.style import Style
 from hiero.text.raw.tag_placement import place_tags
@@ -225,7 +226,13 @@ def join(
     segment: Segment, outputs: Sequence[Sequence[OutputWord]], style: Style
 ) -> tuple[str, list[tuple[int, int] | None]]:
     """Join output words as `TextCodec.join_with_spans` does, in the target side's `style`."""
-    cells = _cells(segment, list(map(_without_stray_spaces, outputs)), style)
+    mended = [
+        words
+        if sentence.exact or sentence.arcs
+        else balanced(sentence.tokens, words, style.enclosing)
+        for sentence, words in zip(segment.sentences, outputs, strict=True)
+    ]
+    cells = _cells(segment, list(map(_without_stray_spaces, mended)), style)
     _keep_verbatim_apart(cells)
     if segment.access_key:
         _add_access_key(segment, cells)

@@ -12,8 +12,11 @@ from hiero.base.errors import HieroError
 from hiero.base.files import write_lines
 from hiero.base.lines import Lines
 from hiero.text.raw.casing import Casing
+from hiero.text.raw.enclosures import FAMILIES, Enclosing
 from hiero.text.raw.spacing import Spacing
 from hiero.text.raw.words import Splitting
+
+_OF_FORMAT_2 = {"enclosing": dataclasses.asdict(Enclosing())}  # the part that its files lack
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Style:
     splitting: Splitting = field(default_factory=Splitting)
     casing: Casing = field(default_factory=Casing)
     spacing: Spacing = field(default_factory=Spacing)  # learnt for the target side only
+    enclosing: Enclosing = field(default_factory=Enclosing)  # likewise
 
 
 def write_style(path: Path, style: Style) -> None:
@@ -47,10 +51,12 @@ def _checked(kind: Any, value: Any) -> Any:
 
 def read_style(path: Path) -> Style:
     try:
-        style: Style = _checked(Style, json.loads("\n".join(Lines(path))))
+        style: Style = _checked(Style, _OF_FORMAT_2 | json.loads("\n".join(Lines(path))))
         gaps, rows = style.spacing.gaps, style.spacing.weights.values()
         if list(gaps[:2]) != ["", " "] or any(len(row) != len(gaps) for row in rows):
             raise ValueError("its spacing weights do not fit")
+        if any(len(pair) != 2 or set(pair) - FAMILIES.keys() for pair in style.enclosing.pairs):
+            raise ValueError("its pairs of marks are none")
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise HieroError(
             f"{path} is cut short or damaged ({error}); train the model again"

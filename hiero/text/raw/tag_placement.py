@@ -28,7 +28,7 @@ class _Placer:
         first, end = bisect_right(self._ends, pair.start), bisect_left(self._starts, pair.end)
         return set(self._places[first:end])
 
-    def _best_stretch(self, pair: TagPair, room: range) -> range:
+    def best_stretch(self, pair: TagPair, room: range) -> range:
         """The free stretch with the most words of the pair's own, less the words of others."""
         own = self._linked_places(pair)
         if not own:
@@ -68,7 +68,7 @@ class _Placer:
         )
         for index, pair in whole_last:
             stretch = stretches[index] = self._to_the_edge(
-                pair, self._best_stretch(pair, room), room
+                pair, self.best_stretch(pair, room), room
             )
             self._owners[stretch.start : stretch.stop] = [index] * len(stretch)
         for index, pair in pairs.items():
@@ -76,6 +76,11 @@ class _Placer:
                 place = self._empty_place(pair, room)
                 stretches[index] = range(place, place)
         return stretches
+
+
+def stretch_for(start: int, end: int, words: Sequence[OutputWord]) -> range:
+    """Find the words that a lone pair around this part of the line would go around."""
+    return _Placer(words).best_stretch(TagPair("", "", start, end, None), range(len(words)))
 
 
 def place_tags(pairs: Sequence[TagPair], words: Sequence[OutputWord]) -> dict[int, list[str]]:
