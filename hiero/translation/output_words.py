@@ -22,6 +22,10 @@ class OutputWords:
             return known
         return new_words.setdefault(word, self.first_new + len(new_words))
 
+    def numbered(self, new_words: list[str]) -> dict[str, int]:
+        """Give a search's new words their ids again, for `id_of`."""
+        return {word: number for number, word in enumerate(new_words, self.first_new)}
+
     def word_of(self, output_id: int, new_words: list[str]) -> str:
         is_new = output_id >= self.first_new
         return new_words[output_id - self.first_new] if is_new else self._words[output_id]

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Self
 from hiero.base.settings import GrammarFormat
 from hiero.models.grammar.opening import open_grammar
 from hiero.models.grammar.source import RuleSource
-from hiero.models.lexicon.lexicon import Lexicon, NewPartners
+from hiero.models.lexicon.lexicon import Lexicon
+from hiero.models.lexicon.retaught import NewUses, new_uses
 from hiero.models.lm.loading import LanguageModel, LanguageModels
 from hiero.models.memory.store import TranslationMemory
 from hiero.models.on_demand.source import OnDemandRules
@@ -90,10 +91,10 @@ class Parts:
         rules = self.rules
         return rules if isinstance(rules, OnDemandRules) and rules.journal else None
 
-    def new_partners(self) -> NewPartners:
+    def new_uses(self) -> NewUses:
         """Find what today's lessons teach against the lexicon."""
         rules = self.teachable_rules
-        return self.lexicon.new_partners(rules.taught()) if rules and self.lexicon else {}
+        return new_uses(self.lexicon, rules.taught()) if rules and self.lexicon else {}
 
 
 def open_parts(files: SystemFiles) -> Parts:

@@ -159,13 +159,11 @@ class LessonCorpus:
         uses, bits = np.nonzero(tokens["links"][:, None] >> np.arange(31, dtype=np.uint32) & 1)
         return positions[uses], tokens["first_link"][uses] + bits
 
-    def words_at(self, source: int, target: int) -> tuple[str, str]:
-        """Spell the words at two positions of one lesson."""
+    def places_in_lesson(self, source: int, target: int) -> tuple[AlignedLesson, int, int]:
+        """Find the lesson that has two positions, and their places in its sides."""
         sources, targets = self.corpus.source.offsets, self.corpus.target.offsets
-        lesson = self.lessons[pair := int(sources.searchsorted(source, "right")) - 1]
-        return lesson.source.words[source - sources[pair]], lesson.target.words[
-            target - targets[pair]
-        ]
+        pair = int(sources.searchsorted(source, "right")) - 1
+        return self.lessons[pair], int(source - sources[pair]), int(target - targets[pair])
 
     @cached_property
     def suffixes(self) -> suffixes.SuffixArray:

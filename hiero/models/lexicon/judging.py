@@ -6,10 +6,9 @@ import numpy as np
 
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array, allocating_kernel, helper, inline
-from hiero.models.lexicon.tables import NO_STEM, Judged, StemPairs
+from hiero.models.lexicon.tables import NO_STEM, USUAL_BITS, Judged, StemPairs
 
 LOG_ODDS, MISSING, INVENTED, DROPPED, KEY_FAULTS = range(5)  # the columns of `Verdicts.totals`
-_USUAL_BITS = 2  # so much surprise costs nothing
 _KEY_BITS = 3  # and so much is no key fault
 _CAUTION = 1.0  # a key stem is needed from log odds this far below 0
 _ROUNDING = 1e-9
@@ -53,7 +52,7 @@ def _add_surprise(judged: Judged, stem: int, evidence: float, column: int, total
     bits = 0
     while bits < judged.limits.shape[1] and evidence < judged.limits[stem, bits]:
         bits += 1
-    totals[column] += max(bits - _USUAL_BITS, 0)
+    totals[column] += max(bits - USUAL_BITS, 0)
     totals[KEY_FAULTS] += judged.is_key[stem] * max(bits - _KEY_BITS, 0)
     return bits
 

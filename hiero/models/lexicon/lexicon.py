@@ -1,7 +1,6 @@
 """An open lexicon: words in, verdicts out."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -9,15 +8,8 @@ from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.base.lines import PathLike
 from hiero.models.array_files import unpacked_words
-from hiero.models.lessons.taught import LessonCorpus
 from hiero.models.lexicon.judging import Tables, Verdicts, judge
 from hiero.models.lexicon.tables import LEXICON, NO_STEM, Judged, stem_of
-
-_NEWS = 2  # bits of surprise with which a lesson's word counts as used in a new way
-
-# Per source stem: each word that a lesson links it to against the lexicon's expectation, and
-# whether that word replaces the usual translation, rather than adds to it.
-NewPartners = Mapping[str, Mapping[str, bool]]
 
 
 class Stems:
@@ -50,7 +42,6 @@ class Lexicon:
         self.source = Stems(file.source_stems, file.source, words[0])
         self.target = Stems(file.target_stems, file.target, words[1])
         self.tables = Tables(file.pairs, file.source, file.target, len(self.target.names))
-        self._taught: tuple[LessonCorpus | None, NewPartners] = None, {}
 
     def judge(self, sources: Runs, counts: Array, targets: Runs) -> Verdicts:
         """Judge runs of stems: `counts` says how many of `targets` translate each of `sources`."""
@@ -89,26 +80,3 @@ class Lexicon:
         weights = self.weights(firsts, names)[0]
         log_odds = self.tables.target.biases[keys] + weights.sum(axis=0)
         return zip(names, log_odds.tolist(), weights.argmax(axis=0).tolist(), strict=True)
-
-    def _find_new_partners(self, taught: LessonCorpus) -> NewPartners:
-        sources, targets = (
-            Runs(side.offsets.copy(), stems.of_symbols(side.tokens["word"]))
-            for stems, side in zip((self.source, self.target), taught.corpus, strict=True)
-        )
-        verdicts = self.judge(sources, np.ones(sources.size, int), targets)
-        i, j = taught.links
-        replaces = verdicts.source_bits[i] >= _NEWS
-        is_new = replaces | (verdicts.target_bits[j] >= _NEWS)
-        found: dict[str, dict[str, bool]] = defaultdict(dict)
-        for place in np.flatnonzero(is_new).tolist():
-            source, target = taught.words_at(i[place], j[place])
-            found[stem_of(source)][target] = bool(replaces[place])
-        return dict(found)
-
-    def new_partners(self, taught: LessonCorpus) -> NewPartners:
-        """Find what the lessons teach against the lexicon, which must not count as a fault."""
-        known, found = self._taught
-        if taught is not known:
-            found = self._find_new_partners(taught) if taught.lessons else {}
-            self._taught = taught, found
-        return found

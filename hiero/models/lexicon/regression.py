@@ -59,14 +59,20 @@ def associates(pairs_with: Runs, predicted: Runs, uses: Array) -> Array:
 
 @allocating_kernel
 def fit(
-    given: Runs, predicted: Runs, features: Runs, decay: Array, biases: Array, order: Array
-) -> tuple[Array, Array]:
-    """Fit the regressions by AdaGrad, going through the pairs in `order`, and update `biases`.
+    given: Runs,
+    predicted: Runs,
+    features: Runs,
+    decay: Array,
+    model: tuple[Array, Array],
+    order: Array,
+) -> Array:
+    """Fit the regressions by AdaGrad, going through the pairs in `order`.
 
-    Returns a weight for each of `features`, which lists per given stem the stems that it
-    predicts. Also returns the evidence of each of `predicted`, when its pair was last seen.
+    `features` lists per given stem the stems that it predicts. `model` is updated: it has a bias
+    per stem, and a weight per feature. Returns the evidence that each of `predicted` had last.
     """
-    size, weights = len(biases), np.zeros(len(features.values))
+    biases, weights = model
+    size = len(biases)
     squares, bias_squares = np.full(len(weights), 0.1), np.full(size, 0.1)
     evidence, errors, found = np.zeros(size), np.zeros(size), np.zeros(len(predicted.values))
     last_turn, touched = np.full(size, -1), np.empty(size, np.int64)
@@ -102,4 +108,4 @@ def fit(
                 weights[feature] += _RATE * slope / np.sqrt(squares[feature])
         for target in touched[:count]:
             evidence[target] = errors[target] = 0
-    return weights, found
+    return found

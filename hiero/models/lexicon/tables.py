@@ -15,6 +15,7 @@ from hiero.text.segments.segment import SYMBOLS
 STEM_LETTERS = 6
 NO_STEM = -1
 LEVELS = 8  # of surprise, in bits
+USUAL_BITS = 2  # so much of it costs nothing
 
 
 @lru_cache(maxsize=1 << 16)

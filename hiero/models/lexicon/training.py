@@ -19,6 +19,7 @@ from hiero.models.lexicon.tables import (
     LEVELS,
     LEXICON,
     NO_STEM,
+    USUAL_BITS,
     Judged,
     LexiconFile,
     StemPairs,
@@ -30,12 +31,14 @@ from hiero.text.corpus.vocabulary import Vocabulary
 _LEAST_USES = 5  # of a stem that gets a regression
 _LEAST_LINK_SHARE = 0.01  # of a stem's uses; rarer links of a frequent stem are mostly mistakes
 _OFTEN = 0.25  # of a stem's uses
-_EPOCHS, _L2 = 5, 0.1
+_MAIN_SHARE = 0.1  # of a stem's uses that are linked to one of its main partners
+_FIRST_EPOCHS, _EPOCHS, _L2 = 2, 4, 0.1
 
 # A key stem is in this share of the pairs, and in 15 of 16 of those it has this much evidence.
 _KEY_SHARE, _KEY_BITS, _CLEAR_EVIDENCE = 0.02, 4, 1.0
 _LOW = 2**32 - 1
 _MARGIN = 0.5  # evidence this close to that of real pairs is no surprise
+_ENOUGH = 0.6  # nor is this share of their median, however regular a corpus is
 
 
 class _Side(NamedTuple):
@@ -76,7 +79,11 @@ def _limits(stems: Array, evidence: Array, size: int) -> Array:
     counts = np.bincount(stems, minlength=size)[:size]
     ranks = ((counts[:, None] + 2) >> np.arange(1, LEVELS + 1)) - 1
     places = np.where(ranks >= 0, (np.cumsum(counts) - counts)[:, None] + ranks, -1)
-    return np.subtract(ordered[places], _MARGIN, dtype=np.float32)  # type: ignore[no-any-return]
+    limits: Array = (ordered[places] - _MARGIN).astype(np.float32)
+    limits[:, USUAL_BITS:] = np.minimum(
+        limits[:, USUAL_BITS:], _ENOUGH * np.maximum(limits[:, :1], 0)
+    )
+    return limits
 
 
 def _regressions(
@@ -88,14 +95,29 @@ def _regressions(
     """
     size, count, stems = predicted.judged, given.sets.size, np.arange(len(given.stems) + 1)
     keys, links = np.unique(linked[0].astype(np.int64) << 32 | linked[1], return_counts=True)
-    keys = keys[(keys & _LOW < size) & (links >= _LEAST_LINK_SHARE * given.uses[keys >> 32])]
+    keys, links = keys[keys & _LOW < size], links[keys & _LOW < size]
     by_stem, uses = np.argsort(given.sets.values), np.bincount(predicted.sets.values)[:size]
     pairs_with = Runs(given.sets.values[by_stem].searchsorted(stems), _owners(given.sets)[by_stem])
-    keys = np.union1d(keys, associates(pairs_with, predicted.sets, uses))
-    features, biases = Runs(keys.searchsorted(stems << 32), keys & _LOW), np.log(uses / count) - 1
-    random = np.random.default_rng(0)
-    order = np.concatenate([random.permutation(count) for _ in range(_EPOCHS)])
-    weights, evidence = fit(given.sets, predicted.sets, features, _L2 / given.uses, biases, order)
+    main = keys[links >= _MAIN_SHARE * predicted.uses[keys & _LOW]]
+    keys = keys[links >= _LEAST_LINK_SHARE * given.uses[keys >> 32]]
+    keys = np.unique(np.concatenate([main, keys, associates(pairs_with, predicted.sets, uses)]))
+    biases, weights, random = (
+        np.log(uses / count) - 1,
+        np.zeros(len(keys)),
+        np.random.default_rng(0),
+    )
+    # A stem's main partners come first, or words that merely go with those would share in it.
+    for active, epochs in ((main, _FIRST_EPOCHS), (keys, _EPOCHS)):
+        features, places = (
+            Runs(active.searchsorted(stems << 32), active & _LOW),
+            keys.searchsorted(active),
+        )
+        order, own = (
+            np.concatenate([random.permutation(count) for _ in range(epochs)]),
+            weights[places],
+        )
+        evidence = fit(given.sets, predicted.sets, features, _L2 / given.uses, (biases, own), order)
+        weights[places] = own
     limits = _limits(predicted.sets.values, evidence, size)
     is_key = (uses >= _KEY_SHARE * count) & (limits[:, _KEY_BITS - 1] > _CLEAR_EVIDENCE)
     return keys, weights, Judged(biases.astype(np.float32), limits, is_key)

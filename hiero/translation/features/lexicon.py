@@ -1,12 +1,14 @@
 """The features that keep the meaning. `hiero/models/lexicon` has the lexicon that they ask."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from hiero.base.arrays import Runs
+from hiero.base.arrays import STOP, Runs
 from hiero.base.jit import Array
 from hiero.models.lexicon.judging import Verdicts
+from hiero.models.lexicon.retaught import NewUse
 from hiero.models.lexicon.tables import NO_STEM, stem_of
 from hiero.models.weights.names import RULE_DROPPED, RULE_INVENTED
 from hiero.text.segments.segment import Token
@@ -25,6 +27,16 @@ LEXICON_RULES = GrammarColumns(
 )
 
 
+def _uses_of(word: str, use: NewUse, outputs: Runs, id_of: Callable[[str], int]) -> Array:
+    """Tell which words of some outputs are this one, used as the lessons do."""
+    is_there: Array = outputs.values == id_of(word)
+    if use.beside and is_there.any():
+        closed = outputs.closed()
+        fits = np.isin(closed.values, list(map(id_of, use.beside)))
+        is_there &= (np.roll(fits, 1) | np.roll(fits, -1))[closed.values != STOP]
+    return is_there
+
+
 def verdicts_on(
     parts: Parts, tokens: Sequence[Token], outputs: Runs, new_words: list[str]
 ) -> Verdicts:
@@ -32,20 +44,19 @@ def verdicts_on(
 
     What a user has asked for is not judged: glossary terms, and the lessons' new translations.
     """
-    lexicon, words, partners = parts.lexicon, outputs.values, parts.new_partners()
+    lexicon, words, taught = parts.lexicon, outputs.values, parts.new_uses()
     assert lexicon
     targets, is_new = lexicon.target.of_symbols(words), words >= parts.words.first_new
     targets[is_new] = lexicon.target.of(new_words)[words[is_new] - parts.words.first_new]
     sources = lexicon.source.of(token.word for token in tokens)[None]
-    ids = {word: at for at, word in enumerate(new_words, parts.words.first_new)}
+    id_of = partial(parts.words.id_of, new_words=parts.words.numbered(new_words))
     for place, token in enumerate(tokens):
-        excused = partners.get(stem_of(token.word), {})
+        excused = taught.get(stem_of(token.word), {})
         if token.term:
-            excused = {word: True for target in token.term.targets for word in target}
-        for word, replaces in excused.items():
-            is_there = words == parts.rules.target_ids.get(word, ids.get(word, -1))
-            targets[is_there] = NO_STEM
-            if replaces and is_there.any():  # so each output needs a source of its own
+            excused = {word: NewUse(True) for target in token.term.targets for word in target}
+        for word, use in excused.items():
+            targets[is_there := _uses_of(word, use, outputs, id_of)] = NO_STEM
+            if use.replaces and is_there.any():  # so each output needs a source of its own
                 sources = np.broadcast_to(sources, (outputs.size, len(tokens))).copy()
                 sources[Runs(outputs.offsets, is_there).sums() > 0, place] = NO_STEM
     runs = Runs(len(tokens) * np.arange(len(sources) + 1), sources.ravel())

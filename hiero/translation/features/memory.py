@@ -47,7 +47,7 @@ class MatchNgrams(OutputFeature):
 
     def values(self, parts: Parts, candidates: Candidates) -> Array:
         outputs, counts = candidates.words, np.zeros(len(candidates.words.values))
-        ids = {word: at for at, word in enumerate(candidates.new_words, parts.words.first_new)}
+        ids = parts.words.numbered(candidates.new_words)
         for match in candidates.matches:
             target = Runs.of([[parts.words.id_of(word, ids) for word in match.words]])
             known = phrase_hashes(target.values, target.offsets)

@@ -19,7 +19,7 @@ from hiero.translation.search.candidates import Candidates
 # The bits of surprise from which a word is named: a key word, any word, and one without a link.
 _KEY_BITS, _BITS, _UNLINKED_BITS = 3, 6, 2
 # A key word is missed if its log odds are above this, and its source word has so much surprise.
-_NEEDED, _DOUBTED_BITS = 0.0, 3
+_NEEDED, _DOUBTED_BITS = 0.0, 2
 
 
 class Trouble(NamedTuple):
@@ -67,7 +67,7 @@ class _Checker:
 
     def _is_left_in(self, word: str) -> bool:
         """Whether a copied word has translations, and nobody is known to copy it."""
-        is_taught = word in self._parts.new_partners().get(stem_of(word), ())
+        is_taught = word in self._parts.new_uses().get(stem_of(word), ())
         is_usual = self._lexicon.is_copied(word) or word.casefold() in self._copied_before
         return len(word) > 1 and self._parts.rules.has_rule(word) and not (is_usual or is_taught)
 
