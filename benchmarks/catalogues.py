@@ -27,7 +27,7 @@ def write_emptied(original: Path, copy: Path) -> None:
     copy.write_bytes(bytes(catalogue))
 
 
-def _messages(path: Path) -> list[Message]:
+def messages_of(path: Path) -> list[Message]:
     return parse_po(path.name, list(Lines(path))).messages
 
 
@@ -50,10 +50,10 @@ def main() -> None:
             write_emptied(original, empty)
             drafts = model.translate_file(empty, filled).drafts
             command = ["msgfmt", "--check-format", "--use-fuzzy", "-o", f"{folder}/mo", filled]
-            status, messages = subprocess.run(command).returncode, _messages(filled)
+            status, messages = subprocess.run(command).returncode, messages_of(filled)
         pairs = [
             (hiero.Draft(" ".join(text.split()), draft.confidence), " ".join(reference.split()))
-            for (_, draft), own, theirs in zip(drafts, messages, _messages(original), strict=True)
+            for (_, draft), own, theirs in zip(drafts, messages, messages_of(original), strict=True)
             for text, reference in zip(own.targets, theirs.targets, strict=True)
         ]
         checks = {
