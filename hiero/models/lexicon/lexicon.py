@@ -73,9 +73,9 @@ class Lexicon:
         return self._has(self._file.is_droppable, word)
 
     def expected(self, source: Sequence[str]) -> Iterator[tuple[str, float, int]]:
-        """List each key stem of the target, its log odds, and the word that speaks most for it."""
+        """List each key word of the target, its log odds, and the word that speaks most for it."""
         keys = np.flatnonzero(self.tables.target.is_key)
-        names, stems = [self.target.names[key] for key in keys], list(map(stem_of, source))
+        names, stems = self._file.key_words, list(map(stem_of, source))
         firsts = [word if stems.index(stems[at]) == at else "" for at, word in enumerate(source)]
         weights = self.weights(firsts, names)[0]
         log_odds = self.tables.target.biases[keys] + weights.sum(axis=0)

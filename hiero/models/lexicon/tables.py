@@ -12,7 +12,7 @@ from hiero.base.jit import Array
 from hiero.models.array_files import ArrayFile
 from hiero.text.segments.segment import SYMBOLS
 
-STEM_LETTERS = 6
+STEM_LETTERS = 5
 NO_STEM = -1
 LEVELS = 8  # of surprise, in bits
 USUAL_BITS = 2  # so much of it costs nothing
@@ -63,6 +63,7 @@ class LexiconFile(NamedTuple):
     target: Judged
     is_copied: Array  # per source stem: whether translations often keep it as it is
     is_droppable: Array  # and whether they often have no word that is linked to it
+    key_words: list[str]  # per key stem of the target: its most frequent word
 
 
 LEXICON = ArrayFile(LexiconFile, b"hiero-mt lexicon", 3, "a word lexicon")

@@ -43,6 +43,7 @@ _ENOUGH = 0.6  # nor is this share of their median, however regular a corpus is
 
 class _Side(NamedTuple):
     stems: list[str]  # the most frequent first
+    usual_words: dict[str, str]  # per stem: its most frequent word
     uses: Array  # per stem
     text: Runs  # each word's stem, or NO_STEM
     sets: Runs  # each sentence's distinct stems
@@ -64,13 +65,17 @@ def _distinct(text: Runs) -> Runs:
 def _side(path: PathLike) -> _Side:
     words, uses = Vocabulary(), Counter[str]()
     text = words.encode(Lines(path))
-    for word, count in zip(words, np.bincount(text.words).tolist(), strict=True):
+    counted = sorted(zip(np.bincount(text.words).tolist(), words, strict=True))
+    for count, word in counted:
         uses[stem_of(word)] += count
     del uses[""]
     ids = {stem: at for at, (stem, _) in enumerate(uses.most_common())}
     of_words = np.array([ids.get(stem_of(word), NO_STEM) for word in words], np.int32)
     stems = Runs(text.offsets, of_words[text.words])
-    return _Side(list(ids), np.array([uses[stem] for stem in ids], int), stems, _distinct(stems))
+    usual = {stem_of(word): word for _, word in counted}
+    return _Side(
+        list(ids), usual, np.array([uses[stem] for stem in ids], int), stems, _distinct(stems)
+    )
 
 
 def _limits(stems: Array, evidence: Array, size: int) -> Array:
@@ -159,4 +164,5 @@ def train_lexicon(texts: tuple[PathLike, PathLike], links: PathLike, output: Pat
     pairs = StemPairs(offsets, keys.astype(np.int32), weights[0], weights[1])
     stems = packed_words(source.stems), packed_words(target.stems)
     habits = _copied(source, target), _droppable(source, positions)
-    LEXICON.write(output, LexiconFile(*stems, pairs, of_source, of_target, *habits))
+    keys_named = [target.usual_words[target.stems[at]] for at in np.flatnonzero(of_target.is_key)]
+    LEXICON.write(output, LexiconFile(*stems, pairs, of_source, of_target, *habits, keys_named))

@@ -1,6 +1,5 @@
 """Finding a sentence's near matches, in the corpus and among the lessons."""
 
-import os
 from collections.abc import Callable, Iterator, Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
@@ -16,8 +15,8 @@ from hiero.translation.memory.frames import AlignedMatch, frames_of
 from hiero.translation.memory.links import match_links
 from hiero.translation.parts import Parts
 
-LEAST_SIMILARITY = float(os.environ.get("LS", 0.6))
-_LOOKED_AT, _KEPT = 6, int(os.environ.get("KP", 2))
+LEAST_SIMILARITY = 0.6
+_LOOKED_AT, _KEPT = 6, 2
 
 
 class _Text(NamedTuple):

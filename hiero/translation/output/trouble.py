@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
-from hiero.models.lexicon.tables import STEM_LETTERS, stem_of
+from hiero.models.lexicon.tables import stem_of
 from hiero.text.segments.draft import Note, NoteKind
 from hiero.text.segments.segment import OutputWord
 from hiero.translation.features.lexicon import verdicts_on
@@ -53,14 +53,14 @@ class _Checker:
         self._copied_before = {word.casefold() for one in search.matches for word in one.words}
 
     def _missed(self) -> dict[int, str]:
-        """Find the source words that should have brought a key word, each with that one's stem."""
+        """Find the source words that should have brought a key word, each with that word."""
         stems = set(map(stem_of, self._written))
         source = ["" if token.term else token.word for token in self._tokens]
         return {
-            place: stem + "…" * (len(stem) == STEM_LETTERS)
-            for stem, log_odds, place in sorted(self._lexicon.expected(source), key=itemgetter(1))
+            place: word
+            for word, log_odds, place in sorted(self._lexicon.expected(source), key=itemgetter(1))
             if log_odds > _NEEDED
-            and stem not in stems
+            and stem_of(word) not in stems
             and self._source_bits[place] >= _DOUBTED_BITS
             and not self._lexicon.is_droppable(source[place])
         }
