@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from hiero.api.model import Model
 from hiero.base.errors import HieroError, log
 from hiero.base.files import owned_folder, write_lines
 from hiero.base.lines import Lines, PathLike, input_encoding
@@ -41,20 +40,21 @@ class _Test:
     def run(self, trained: TrainedSystem, takes_trees: bool, resources: Resources) -> Run:
         def make(out: Path) -> dict[str, Any]:
             trees = self._trees if takes_trees else None
-            manifest = trained.chosen.manifest
-            model = Model(self._training.folder, manifest, trained.bench.translator(manifest))
-            lines = list(model.translate_all(self.source, trees=trees, resources=resources))
+            translator, lines, exact = trained.bench.translator(trained.chosen.manifest), [], 0
+            for kbest in translator.decode_all(self.source, trees=trees, resources=resources):
+                lines.append(translator.finish(kbest))
+                exact += any(sentence.exact for sentence in kbest.segment.sentences)
             write_lines(out / "output", lines)
             statistics = {metric: self.scorer.statistics(metric, lines) for metric in METRICS}
             self.scorer.explain_zero(self.name, statistics["bleu"])
-            return {metric: rows.tolist() for metric, rows in statistics.items()}
+            facts = {metric: rows.tolist() for metric, rows in statistics.items()}
+            return facts | {"exact": exact if translator.system.parts.memory else None}
 
         stages = self._training.stages
         inputs = trained.chosen.key, stages.digests(*self._paths, self._trees), self.signatures
         folder, facts = stages.run("test", inputs, make)
-        return Run(
-            list(Lines(folder / "output")), {metric: np.array(facts[metric]) for metric in METRICS}
-        )
+        rows = {metric: np.array(facts[metric]) for metric in METRICS}
+        return Run(list(Lines(folder / "output")), rows, facts.get("exact"))
 
 
 def _checked_systems(config: Config, user_features: UserFeatures) -> dict[str, SystemConfig]:
@@ -105,7 +105,15 @@ def _compare(
         changes = largest_changes(test.scorer, texts, baseline[0], own[0]) if baseline else []
         results.append(
             Result(
-                name, test.name, against, bleu, ter, list(config.study.seeds), curves[name], changes
+                name,
+                test.name,
+                against,
+                bleu,
+                ter,
+                list(config.study.seeds),
+                curves[name],
+                changes,
+                own[0].exact_matches,
             )
         )
     return results

@@ -18,6 +18,7 @@ class Run(NamedTuple):
 
     lines: list[str]
     statistics: Mapping[str, np.ndarray]  # per metric: sentences x columns
+    exact_matches: int | None = None  # see `Result`
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,8 @@ class Result:
     seeds: list[int]
     curves: list[list[float]]  # per seed: the dev score of each round of tuning
     changes: list[Change]  # with the first seed
+    # Test lines that had an exact match in the corpus, whole or in part. None with the memory off.
+    exact_matches: int | None = None
 
 
 def _resampled(scorer: Scorer, metric: str, runs: Sequence[Run], salt: int) -> np.ndarray:

@@ -21,7 +21,7 @@ def _cells(score: Score) -> list[str]:
 
 def table(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
     """The header and the rows. Columns that would say the same in every row are left out."""
-    header = ["test", "system", "against", "BLEU", "diff", "p", "TER", "diff", "p"]
+    header = ["test", "system", "against", "BLEU", "diff", "p", "TER", "diff", "p", "exact matches"]
     rows = [
         [
             result.test,
@@ -29,6 +29,7 @@ def table(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
             result.baseline or "",
             *_cells(result.bleu),
             *_cells(result.ter),
+            "off" if result.exact_matches is None else str(result.exact_matches),
         ]
         for result in results
     ]
@@ -36,6 +37,7 @@ def table(results: Sequence[Result]) -> tuple[list[str], list[list[str]]]:
     hidden = {0} if len({result.test for result in results}) == 1 else set()
     hidden |= {2} if len(baselines) < 2 else set()
     hidden |= set() if baselines else {4, 5, 7, 8}
+    hidden |= {9} if all(result.exact_matches is None for result in results) else set()
     header, *rows = (
         [cell for at, cell in enumerate(row) if at not in hidden] for row in [header, *rows]
     )
@@ -76,6 +78,7 @@ def as_csv(results: Sequence[Result]) -> str:
             "system",
             "baseline",
             *(f"{metric}_{name}" for metric in METRICS for name in fields),
+            "exact_matches",
         ]
     )
     for result in results:
@@ -94,5 +97,5 @@ def as_csv(results: Sequence[Result]) -> str:
                 score.p,
             )
         ]
-        writer.writerow([*names, *numbers])
+        writer.writerow([*names, *numbers, result.exact_matches])
     return out.getvalue().removesuffix("\n")
