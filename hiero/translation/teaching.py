@@ -2,18 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
-from itertools import islice
+from itertools import groupby, islice
+from operator import itemgetter
 from typing import NamedTuple
 
-from hiero.base.errors import HieroError, warn_lines
+from hiero.base.errors import HieroError, log, warn_lines
 from hiero.models.lessons.lesson import AlignedLesson, Lesson
+from hiero.models.lessons.shifts import find_shift
 from hiero.text.corpus.anchors import anchored_words
 from hiero.text.corpus.links import Link
 from hiero.text.segments.matches import NO_CONTEXT, Context
-from hiero.text.segments.segment import Segment
+from hiero.text.segments.segment import PLACEHOLDER, UNMATCHED, Segment
 from hiero.translation.translator import Translator
 
 _GROUP = 64  # pairs that are aligned by the same earlier lessons, and written together
@@ -29,6 +31,7 @@ class _Pair(NamedTuple):
     words: tuple[list[str], list[str]]
     anchors: list[Link]
     context: Context
+    lone_placeholders: list[str]  # those that only one side has
 
 
 class Teacher:
@@ -54,7 +57,15 @@ class Teacher:
         if not all(side.tokens for side in sides):
             raise _UnfitPairError("an empty side")
         texts = sides[0].typed.strip(), target.strip()
-        return _Pair(texts, *anchored_words(sides[0].tokens, sides[1].tokens), context)
+        words, anchors = anchored_words(sides[0].tokens, sides[1].tokens)
+        lone = [
+            token.verbatim
+            for side, own in zip(sides, words, strict=True)
+            for token, word in zip(side.tokens, own, strict=True)
+            if (token.word, word) == (PLACEHOLDER, UNMATCHED) and token.verbatim != "%%"
+        ]
+        may_lack_number = context.form == 0  # as in "One file"
+        return _Pair(texts, words, anchors, context, [] if may_lack_number else lone)
 
     def _store(self, pairs: Iterable[_Pair]) -> list[Lesson]:
         taught, aligner = self._rules.taught(), self._rules.aligner
@@ -63,7 +74,7 @@ class Teacher:
             AlignedLesson(
                 Lesson(0, *texts, time, *context[:2]), *aligner.align(taught, *words, anchors)
             )
-            for texts, words, anchors, context in pairs
+            for texts, words, anchors, context, _ in pairs
         ]
         return [added.lesson for added in self.journal.add(aligned)]
 
@@ -87,7 +98,28 @@ class Teacher:
             pair = self._read(source, target)
         except _UnfitPairError as error:
             raise HieroError(f"a pair with {error} cannot be learnt") from None
-        return self._store([pair])[0]
+        (lesson,) = self._store([pair])
+        if pair.lone_placeholders:
+            cause = "lesson %d has %s on one side only; if that is a slip, teach it again"
+            log.warning(cause, lesson.number, pair.lone_placeholders[0])
+        return lesson
+
+    def _warn_of_shift(self, pairs: Sequence[tuple[_Pair, tuple[str, int]]]) -> None:
+        """Each pair comes with its file and line."""
+        taught, aligner = self._rules.taught(), self._rules.aligner
+
+        def fit(source: int, target: int) -> float:
+            return aligner.fit(taught, pairs[source][0].words[0], pairs[target][0].words[1])
+
+        if shift := find_shift(len(pairs), fit):
+            distance = "one pair" if abs(shift.lines) == 1 else f"{abs(shift.lines)} pairs"
+            log.warning(
+                "%s, line %d: from about here on the sides seem shifted, with each translation %s "
+                "too %s; if so, take the lessons back with `hiero forget`",
+                *pairs[shift.first][1],
+                distance,
+                "late" if shift.lines > 0 else "early",
+            )
 
     def teach_all(
         self, pairs: Iterable[tuple[str, str, Context]], place_of: Callable[[int], tuple[str, int]]
@@ -97,18 +129,26 @@ class Teacher:
         `place_of` gives the file and the line of a pair, by its index.
         """
         faults: dict[tuple[str, str], list[int]] = defaultdict(list)
+        taught: list[tuple[_Pair, tuple[str, int]]] = []
 
         def usable() -> Iterator[_Pair]:
-            for index, pair in enumerate(pairs):
+            for index, texts in enumerate(pairs):
+                name, line = place_of(index)
                 try:
-                    yield self._read(*pair)
+                    taught.append((pair := self._read(*texts), (name, line)))
                 except _UnfitPairError as error:
-                    name, line = place_of(index)
                     faults[name, str(error)].append(line)
+                else:
+                    yield pair
 
         lessons = self._store_all(usable())
         for (name, fault), lines in faults.items():
             if not lessons:
                 raise HieroError(f"{name}, line {lines[0]}: a pair with {fault} cannot be learnt")
             warn_lines(name, lines, f"pairs with {fault} are skipped")
+        doubtful = (place for pair, place in taught if pair.lone_placeholders)
+        for name, places in groupby(doubtful, itemgetter(0)):
+            what = "pairs with a placeholder on one side only are learnt, but check them"
+            warn_lines(name, [line for _, line in places], what)
+        self._warn_of_shift(taught)
         return lessons

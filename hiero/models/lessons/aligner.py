@@ -17,9 +17,10 @@ from hiero.engines.extract.on_demand import suffixes
 from hiero.models.lessons.evidence import link_counts, shared_pairs
 from hiero.models.lessons.hmm import jump_probabilities, link_posteriors
 from hiero.models.lessons.lesson import LinkedSide
-from hiero.models.lessons.taught import LessonCorpus
+from hiero.models.lessons.taught import UNKNOWN, LessonCorpus
 from hiero.text.corpus.anchors import with_anchors
 from hiero.text.corpus.links import Link
+from hiero.text.segments.segment import is_mark
 
 _THRESHOLD = 0.42  # for the mean of the two models' probabilities of a link
 _BETWEEN_FREE_WORDS = 2e-3
@@ -77,6 +78,17 @@ class PairAligner:
     @cached_property
     def _jumps(self) -> list[Array]:
         return [jump_probabilities(side.tokens) for side in self._corpus]
+
+    def fit(self, taught: LessonCorpus, source: Sequence[str], target: Sequence[str]) -> float:
+        """Measure how much of a source's usual translation, by the corpus alone, a target has."""
+        sources, targets = (
+            np.unique([ids.of(word) for word in words if not is_mark(word)]).astype(np.int64)
+            for ids, words in ((taught.source_ids, source), (taught.target_ids, target))
+        )
+        if not (len(sources := sources[sources != UNKNOWN]) and len(targets)):
+            return 0.0
+        links, uses, _ = link_counts(self._corpus, self._suffixes, sources, targets)
+        return float(np.minimum(links.sum(axis=1) / np.maximum(uses, 1), 1).mean())
 
     def align(
         self, taught: LessonCorpus, source: list[str], target: list[str], anchors: Sequence[Link]
