@@ -1,7 +1,10 @@
 """What the translation memory finds for a text: an exact match, or near ones to repair."""
 
+import re
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
+
+_WORD = re.compile(r"(?<![\w%$])[^\W\d]{2,}")
 
 Case = Literal["capitals", "capitalized", "lower"]  # how a sentence was typed
 
@@ -43,7 +46,9 @@ class Frame(NamedTuple):
     target: tuple[str | int, ...]  # words, and gaps by their numbers from 1
     links: tuple[tuple[int, int], ...]  # of a token and a place in `target`
     kept: Mapping[int, Kept]  # by place in `target`
-    guesses: int  # changes that no links place, or that cut across links
+    guesses: int  # changes that no links place, and kept words that may have lost their translation
+    # The kept tokens that the match translates freely, and such words of `target`.
+    free: tuple[tuple[int, ...], tuple[str, ...]] = (), ()
 
 
 class NearMatch(NamedTuple):
@@ -58,3 +63,9 @@ class NearMatch(NamedTuple):
     frames: tuple[Frame, ...]
     respellings: Mapping[str, str]  # verbatim text that it translates, as <file> by <Datei>
     case: Case  # for the sentence's translation: its own, if its source's is the sentence's
+
+    @property
+    def added_words(self) -> set[str]:
+        """The sentence's words, in lower case, that take the place of none like them."""
+        folded = ((old.casefold(), new.casefold()) for old, new in self.changes)
+        return {one for old, new in folded for one in _WORD.findall(new) if one not in old}

@@ -8,7 +8,7 @@ from hiero.translation.features.grammar_columns import EXTRACTED, TRANSFER_RULES
 from hiero.translation.features.language_model import NgramModels, UnknownWords
 from hiero.translation.features.lessons import LESSON_RULES, LessonNgrams
 from hiero.translation.features.lexicon import LEXICON_RULES, LexiconScores
-from hiero.translation.features.memory import FRAME_FEATURES, MatchNgrams
+from hiero.translation.features.memory import FRAME_FEATURES, MatchLikeness
 from hiero.translation.features.network import NetworkScore
 from hiero.translation.features.word_penalty import WordPenalty
 
@@ -26,7 +26,7 @@ BUILT_IN: tuple[Feature, ...] = (
     LexiconScores(),
     LEXICON_RULES,
     FRAME_FEATURES,
-    MatchNgrams(),
+    MatchLikeness(),
 )
 COLUMNS = tuple(column for feature in BUILT_IN for column in feature.columns)
 SWITCHES = tuple(dict.fromkeys(column.switch for column in COLUMNS if column.switch))

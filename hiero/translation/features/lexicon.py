@@ -1,7 +1,8 @@
 """The features that keep the meaning. `hiero/models/lexicon` has the lexicon that they ask."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,6 +28,14 @@ LEXICON_RULES = GrammarColumns(
 )
 
 
+class _Excuse(NamedTuple):
+    """Words that the lexicon must not judge."""
+
+    candidates: Array  # per candidate: whether it is concerned
+    tokens: list[int]  # of those
+    words: Array  # per word of all candidates
+
+
 def _uses_of(word: str, use: NewUse, outputs: Runs, id_of: Callable[[str], int]) -> Array:
     """Tell which words of some outputs are this one, used as the lessons do."""
     is_there: Array = outputs.values == id_of(word)
@@ -37,31 +46,40 @@ def _uses_of(word: str, use: NewUse, outputs: Runs, id_of: Callable[[str], int])
     return is_there
 
 
-def verdicts_on(
-    parts: Parts, tokens: Sequence[Token], outputs: Runs, new_words: list[str]
-) -> Verdicts:
-    """Judge some outputs, given as word ids, of the same tokens.
+def _excuses(parts: Parts, candidates: Candidates, tokens: Sequence[Token]) -> Iterator[_Excuse]:
+    """Find what people have asked for: terms, and how lessons and repaired matches translate."""
+    outputs, taught = candidates.words, parts.new_uses()
+    id_of = partial(parts.words.id_of, new_words=parts.words.numbered(candidates.new_words))
+    for place, token in enumerate(tokens):
+        uses = taught.get(stem_of(token.word), {})
+        if token.term:
+            uses = {word: NewUse(True) for target in token.term.targets for word in target}
+        for word, use in uses.items():
+            if (is_there := _uses_of(word, use, outputs, id_of)).any():
+                has_it = Runs(outputs.offsets, is_there).sums() > 0
+                yield _Excuse(has_it, [place] * use.replaces, is_there)
+    for index, (_, frame, _) in enumerate(candidates.frame_rules):
+        if any(frame.free):
+            has_it = candidates.frames == index
+            is_there = np.isin(outputs.values, list(map(id_of, frame.free[1])))
+            yield _Excuse(has_it, list(frame.free[0]), is_there & has_it.repeat(outputs.lengths))
 
-    What a user has asked for is not judged: glossary terms, and the lessons' new translations.
-    """
-    lexicon, words, taught = parts.lexicon, outputs.values, parts.new_uses()
+
+def verdicts_on(parts: Parts, candidates: Candidates) -> Verdicts:
+    """Judge some candidates that translate the same tokens."""
+    lexicon, tokens, (offsets, words) = parts.lexicon, candidates.source(0), candidates.words
     assert lexicon
     targets, is_new = lexicon.target.of_symbols(words), words >= parts.words.first_new
-    targets[is_new] = lexicon.target.of(new_words)[words[is_new] - parts.words.first_new]
+    targets[is_new] = lexicon.target.of(candidates.new_words)[words[is_new] - parts.words.first_new]
     sources = lexicon.source.of(token.word for token in tokens)[None]
-    id_of = partial(parts.words.id_of, new_words=parts.words.numbered(new_words))
-    for place, token in enumerate(tokens):
-        excused = taught.get(stem_of(token.word), {})
-        if token.term:
-            excused = {word: NewUse(True) for target in token.term.targets for word in target}
-        for word, use in excused.items():
-            targets[is_there := _uses_of(word, use, outputs, id_of)] = NO_STEM
-            if use.replaces and is_there.any():  # so each output needs a source of its own
-                sources = np.broadcast_to(sources, (outputs.size, len(tokens))).copy()
-                sources[Runs(outputs.offsets, is_there).sums() > 0, place] = NO_STEM
+    for excuse in _excuses(parts, candidates, tokens):
+        targets[excuse.words] = NO_STEM
+        if excuse.tokens:  # so each candidate needs a source of its own
+            sources = np.broadcast_to(sources, (candidates.size, len(tokens))).copy()
+            sources[np.ix_(excuse.candidates, excuse.tokens)] = NO_STEM
     runs = Runs(len(tokens) * np.arange(len(sources) + 1), sources.ravel())
-    counts = np.full(len(sources), outputs.size // len(sources))
-    return lexicon.judge(runs, counts, Runs(outputs.offsets, targets))
+    counts = np.full(len(sources), candidates.size // len(sources))
+    return lexicon.judge(runs, counts, Runs(offsets, targets))
 
 
 class LexiconScores(OutputFeature):
@@ -85,6 +103,6 @@ class LexiconScores(OutputFeature):
     def values(self, parts: Parts, candidates: Candidates) -> Array:
         values = np.empty((candidates.size, len(self.columns)))
         for ranks in candidates.by_source(np.arange(candidates.size)).values():
-            tokens, outputs = candidates.source(ranks[0]), candidates.words.select(ranks)
-            values[ranks] = verdicts_on(parts, tokens, outputs, candidates.new_words).totals
+            own = candidates if len(ranks) == candidates.size else candidates.select(ranks)
+            values[ranks] = verdicts_on(parts, own).totals
         return values

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.models.lessons.ngrams import count_known, phrase_hashes
 from hiero.text.segments.matches import Frame, NearMatch
@@ -37,20 +36,42 @@ class FrameFeatures(Feature):
 FRAME_FEATURES = FrameFeatures()
 
 
-class MatchNgrams(OutputFeature):
-    """Its n-grams of 2 to 4 words that a near match has, each times that match's similarity²."""
+class MatchLikeness(OutputFeature):
+    """How like the near matches' translations an output is, whether it repairs one or not."""
 
-    start, needs, is_always_on = 0.1, "memory", True
+    is_always_on = True
+    columns = (
+        Column(
+            "MatchNgrams",
+            0.2,
+            "its n-grams of 2 to 4 words that a near match has, times that match's similarity²",
+            needs="memory",
+        ),
+        Column(
+            "Unrepaired",
+            -1.0,
+            "1 if the source has words that its nearest match lacks, but the output has none",
+            needs="memory",
+        ),
+    )
 
     def fits(self, parts: Parts) -> bool:
         return parts.memory is not None
 
     def values(self, parts: Parts, candidates: Candidates) -> Array:
-        outputs, counts = candidates.words, np.zeros(len(candidates.words.values))
-        ids = parts.words.numbered(candidates.new_words)
-        for match in candidates.matches:
-            target = Runs.of([[parts.words.id_of(word, ids) for word in match.words]])
-            known = phrase_hashes(target.values, target.offsets)
+        values, outputs = np.zeros((candidates.size, 2)), candidates.words
+        if not candidates.matches:
+            return values
+        ids, counts = parts.words.numbered(candidates.new_words), np.zeros(len(outputs.values))
+        targets = [
+            [parts.words.id_of(word, ids) for word in one.words] for one in candidates.matches
+        ]
+        for match, target in zip(candidates.matches, targets, strict=True):
+            known = phrase_hashes(np.array(target), np.array([0, len(target)]))
             own = count_known(np.sort(known[known != 0]), outputs.values, outputs.offsets)
             counts = np.maximum(counts, own * match.similarity**2)
-        return outputs._replace(values=counts).sums()[:, None]
+        values[:, 0] = outputs._replace(values=counts).sums()
+        if candidates.matches[0].added_words:
+            is_own = ~np.isin(outputs.values, targets[0])
+            values[:, 1] = outputs._replace(values=is_own).sums() == 0
+        return values

@@ -24,6 +24,7 @@ class AlignedMatch(NamedTuple):
     gaps: Sequence[str | None]  # as typed before each target token, if they matter
     links: Sequence[Link]
     anchors: dict[int, int]  # per verbatim target token: the source's that it stands for
+    free: Sequence[set[int]]  # per side: the words that the lexicon takes for lost, or for added
 
     def _respelled(self) -> Iterator[tuple[int, Token, str]]:
         pairs = ((j, self.source[i], self.target[j].verbatim) for j, i in self.anchors.items())
@@ -53,11 +54,15 @@ def _key(token: Token) -> Hashable:
     return object() if token.term else token.word.casefold()
 
 
+def _is_word(token: Token) -> bool:
+    return not (token.verbatim or is_mark(token.word))
+
+
 def _widened(
     changes: Sequence[Change], by: tuple[int, int], tokens: Sequence[Token]
 ) -> list[Change]:
     """Widen the changes over the input's `tokens`, but only by words, since only those agree."""
-    words = {at for at, token in enumerate(tokens) if not (token.verbatim or is_mark(token.word))}
+    words = {at for at, token in enumerate(tokens) if _is_word(token)}
     found: list[Change] = []
     for old, new in changes:
         before, after = by[0] * (new.start - 1 in words), by[1] * (new.stop in words)
@@ -104,7 +109,7 @@ def _layout(
 ) -> tuple[list[int | range], int]:
     """Order the kept target positions and the input's new stretches. Also counts the guesses."""
     places: dict[int | range, float] = {j: j for j in range(len(match.target))}
-    guesses, removed = 0, set[int]()
+    guesses, removed, linked = 0, set[int](), {i for i, _ in match.links}
     for change in changes:
         runs = _taken_out(match, change)
         removed.update(*runs)
@@ -112,15 +117,31 @@ def _layout(
         if change.new:
             longest = max(runs, key=len, default=None)
             places[change.new] = longest.start if longest else _place_beside(match, change, follows)
+        beside = (
+            i
+            for i in (change.old.start - 1, change.old.stop)
+            if runs and 0 <= i < len(match.source)
+        )
+        guesses += sum(_is_word(match.source[i]) and i not in linked for i in beside)
     changed = {i for change in changes for i in change.old}
-    guesses += len({i for i, j in match.links if j in removed} - changed)
+    cut = {i for i, j in match.links if j in removed} - changed
+    guesses += len(cut)
     return sorted((one for one in places if one not in removed), key=places.__getitem__), guesses
+
+
+def _orphans_a_word(match: AlignedMatch, changes: Sequence[Change]) -> bool:
+    """Whether a word beside a change would lose all its translation, as in a compound."""
+    changed = {i for change in changes for i in change.old}
+    removed = {j for i, j in match.links if i in changed}
+    beside = {i for old, _ in changes for i in (old.start - 1, old.stop)} - changed
+    orphans = {i for i, _ in match.links} - {i for i, j in match.links if j not in removed}
+    return any(_is_word(match.source[i]) for i in orphans & beside)
 
 
 def _frame(
     match: AlignedMatch, tokens: Sequence[Token], changes: Sequence[Change], follows: bool
 ) -> Frame | None:
-    """Make a frame, unless it would keep no word, or lose or invent verbatim text."""
+    """Make a frame, unless it would keep no word, lose one, or invent verbatim text."""
     kept = _kept_tokens(changes, (len(match.source), len(tokens)))
     order, guesses = _layout(match, changes, follows)
     gaps, places = [one.new for one in changes if one.new], {j: at for at, j in enumerate(order)}
@@ -129,6 +150,7 @@ def _frame(
     if (
         verbatim != [i for i in kept if match.source[i].verbatim]
         or all(is_mark(match.target[j].word) for j in positions)
+        or _orphans_a_word(match, changes)
         or len(gaps) > _MOST_GAPS
     ):
         return None
@@ -145,6 +167,10 @@ def _frame(
             for j in positions
         },
         guesses,
+        (
+            tuple(kept[i] for i in sorted(match.free[0]) if i in kept),
+            tuple(match.target[j].word for j in positions if j in match.free[1]),
+        ),
     )
 
 

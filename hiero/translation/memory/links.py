@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hiero.base.arrays import Runs
 from hiero.models.lexicon.lexicon import Lexicon
+from hiero.models.lexicon.tables import USUAL_BITS
 from hiero.models.on_demand.source import OnDemandRules
 from hiero.text.corpus.anchors import anchored_words
 from hiero.text.corpus.links import Link
@@ -21,6 +23,20 @@ def _with_strong_pairs(links: set[Link], weights: np.ndarray) -> set[Link]:
             weak = {link for link in links if link[0] == i and weights[link] < 1}
             links = links - own - weak | {(i, j)}
     return links
+
+
+def free_words(
+    source: Sequence[Token], target: Sequence[Token], lexicon: Lexicon | None
+) -> list[set[int]]:
+    """Find the words on each side of a pair that surprise the lexicon."""
+    if not lexicon:
+        return [set(), set()]
+    sources, targets = (
+        Runs(np.array([0, len(side)]), stems.of(token.word for token in side))
+        for side, stems in ((source, lexicon.source), (target, lexicon.target))
+    )
+    _, *bits = lexicon.judge(sources, np.ones(1, int), targets)
+    return [set(np.flatnonzero(side > USUAL_BITS).tolist()) for side in bits]
 
 
 def match_links(

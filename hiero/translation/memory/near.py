@@ -12,7 +12,7 @@ from hiero.text.segments.matches import Case, NearMatch
 from hiero.text.segments.segment import Segment, Sentence, Token
 from hiero.translation.memory.edits import Change, changes_between, similarity
 from hiero.translation.memory.frames import AlignedMatch, frames_of
-from hiero.translation.memory.links import match_links
+from hiero.translation.memory.links import free_words, match_links
 from hiero.translation.parts import Parts
 
 LEAST_SIMILARITY = 0.6
@@ -99,7 +99,8 @@ class NearMatcher:
         if not (self._rules and 0 < len(target.tokens) <= MAX_WORDS >= len(old)):
             return None
         links, anchors = match_links(old, target.tokens, self._rules, self._lexicon)
-        return AlignedMatch(old, target.tokens, target.gaps(), links, {j: i for i, j in anchors})
+        by_target, free = {j: i for i, j in anchors}, free_words(old, target.tokens, self._lexicon)
+        return AlignedMatch(old, target.tokens, target.gaps(), links, by_target, free)
 
     def _match(self, found: _Found, text: _Text, known: set[object]) -> NearMatch:
         """`known` has the frames of nearer matches, and gets this one's."""

@@ -38,7 +38,7 @@ class _Checker:
         assert parts.lexicon
         self._parts, self._lexicon, self._words = parts, parts.lexicon, words
         self._tokens = tokens = search.source(0)
-        verdicts = verdicts_on(parts, tokens, search.head(1).words, search.new_words)
+        verdicts = verdicts_on(parts, search.head(1))
         self._source_bits, self._target_bits = verdicts.source_bits, verdicts.target_bits
         owners = [place for place, token in enumerate(tokens) for _ in token.words]
         self._linked = {
@@ -51,6 +51,11 @@ class _Checker:
         self._new = {place for gap in gaps for place in range(*gap)}  # a person did the others
         self._written = {word.word.casefold() for word in words}
         self._copied_before = {word.casefold() for one in search.matches for word in one.words}
+        # The words that a match lacks, if the translation has nothing that the match's has not.
+        alike = (
+            one for one in search.matches if self._written <= set(map(str.casefold, one.words))
+        )
+        self._unrepaired = {word for one in alike for word in one.added_words}
 
     def _missed(self) -> dict[int, str]:
         """Find the source words that should have brought a key word, each with that word."""
@@ -73,11 +78,11 @@ class _Checker:
 
     def _is_lost(self, place: int, word: str) -> bool:
         stems, bits = self._lexicon.source, self._source_bits[place]
-        if self._lexicon.is_droppable(word):
-            return False
-        if place not in self._linked and place in self._new:
+        is_droppable = self._lexicon.is_droppable(word)
+        is_unlinked = place in self._new and place not in self._linked and not is_droppable
+        if is_unlinked or word.casefold() in self._unrepaired:
             return bool(bits >= _UNLINKED_BITS or not stems.is_judged(word))
-        return bool(bits >= (_KEY_BITS if stems.is_key(word) else _BITS))
+        return not is_droppable and bool(bits >= (_KEY_BITS if stems.is_key(word) else _BITS))
 
     def of_source(self, line: str) -> Iterator[Trouble]:
         missed = self._missed()

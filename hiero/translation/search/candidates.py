@@ -49,12 +49,17 @@ class Candidates(NamedTuple):
     def source(self, rank: int) -> list[Token]:
         return [self.tokens[arc] for arc in self.path(rank)]
 
+    @property
+    def frames(self) -> Array:
+        """Per candidate: which of `frame_rules` it fills in. It is below 0 if there is none."""
+        found = self.hypotheses
+        origins: Array = found.steps["origin"].take(
+            found.step_offsets[:-1] + FRAME_STEP, mode="clip"
+        )
+        return -1 - origins - inputs.FIRST_WORD_RULE - len(self.word_rules)
+
     def frame_rule(self, rank: int) -> FrameRule | None:
-        """The frame that a candidate fills in, if it repairs a near match."""
-        if not self.frame_rules:
-            return None
-        origin = self.hypotheses.steps[self.hypotheses.step_offsets[rank] + FRAME_STEP]["origin"]
-        index = -1 - origin - inputs.FIRST_WORD_RULE - len(self.word_rules)
+        index = self.frames[rank] if self.frame_rules else -1
         return self.frame_rules[index] if index >= 0 else None
 
     def source_words(self, rank: int) -> list[str]:
