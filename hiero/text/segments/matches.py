@@ -1,7 +1,8 @@
 """What the translation memory finds for a text: an exact match, or near ones to repair."""
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 _WORD = re.compile(r"(?<![\w%$])[^\W\d]{2,}")
@@ -49,6 +50,7 @@ class Frame(NamedTuple):
     guesses: int  # changes that no links place, and kept words that may have lost their translation
     # The kept tokens that the match translates freely, and such words of `target`.
     free: tuple[tuple[int, ...], tuple[str, ...]] = (), ()
+    copies: int = 0  # changed words that it copies, since the match copied those in their place
 
 
 class NearMatch(NamedTuple):
@@ -59,10 +61,19 @@ class NearMatch(NamedTuple):
     origin: str
     similarity: float  # 1 less the edit distance in tokens, as a share of the longer text's
     changes: tuple[tuple[str, str], ...]  # its source's words, and the sentence's in their place
-    words: tuple[str, ...]  # of its target, as rules spell them
-    frames: tuple[Frame, ...]
-    respellings: Mapping[str, str]  # verbatim text that it translates, as <file> by <Datei>
     case: Case  # for the sentence's translation: its own, if its source's is the sentence's
+    words: tuple[str, ...]  # of its target, as rules spell them
+    # The rest needs links between its words.
+    stale: frozenset[int] = frozenset()  # the places of the words that translate changed ones
+    gone: frozenset[int] = frozenset()  # and of the key words whose source has simply gone
+    frames: tuple[Frame, ...] = ()
+    respellings: Mapping[str, str] = {}  # verbatim text that it translates, as <file> by <Datei>
+
+    def surplus(self, output: Sequence[str], places: Collection[int]) -> list[str]:
+        """List an output's words that the match has at some places, and no more often elsewhere."""
+        elsewhere = Counter(word for at, word in enumerate(self.words) if at not in places)
+        wanted = {self.words[at] for at in places}
+        return [word for word in (Counter(output) - elsewhere).elements() if word in wanted]
 
     @property
     def added_words(self) -> set[str]:

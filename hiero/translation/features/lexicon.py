@@ -76,7 +76,7 @@ def verdicts_on(parts: Parts, candidates: Candidates) -> Verdicts:
         targets[excuse.words] = NO_STEM
         if excuse.tokens:  # so each candidate needs a source of its own
             sources = np.broadcast_to(sources, (candidates.size, len(tokens))).copy()
-            sources[np.ix_(excuse.candidates, excuse.tokens)] = NO_STEM
+            sources[np.ix_(excuse.candidates, np.array(excuse.tokens))] = NO_STEM
     runs = Runs(len(tokens) * np.arange(len(sources) + 1), sources.ravel())
     counts = np.full(len(sources), candidates.size // len(sources))
     return lexicon.judge(runs, counts, Runs(offsets, targets))

@@ -1,7 +1,10 @@
 """The features by which the repairs of near matches compete with other translations."""
 
+from collections.abc import Collection
+
 import numpy as np
 
+from hiero.base.arrays import STOP, Runs
 from hiero.base.jit import Array
 from hiero.models.lessons.ngrams import count_known, phrase_hashes
 from hiero.text.segments.matches import Frame, NearMatch
@@ -21,6 +24,9 @@ class FrameFeatures(Feature):
         Column(
             "FrameGuesses", -0.5, "its changes that the match's links do not settle", needs="memory"
         ),
+        Column(
+            "FrameCopies", 0.5, "the changed words that it copies, as the match did", needs="memory"
+        ),
     )
 
     def fits(self, parts: Parts) -> bool:
@@ -29,49 +35,75 @@ class FrameFeatures(Feature):
     def values(self, match: NearMatch, frame: Frame, length: int) -> dict[str, float]:
         """Score a frame for a sentence of `length` tokens."""
         kept = length - sum(end - start for start, end in frame.gaps)
-        values = 1.0, float(kept), kept * (1 - match.similarity), float(frame.guesses)
+        values = (
+            1.0,
+            float(kept),
+            kept * (1 - match.similarity),
+            float(frame.guesses),
+            float(frame.copies),
+        )
         return {column.name: value for column, value in zip(self.columns, values, strict=True)}
 
 
 FRAME_FEATURES = FrameFeatures()
 
 
+def _surplus(outputs: Runs, target: Array, places: Collection[int]) -> Array:
+    """Count `NearMatch.surplus` for each output."""
+    found, elsewhere = np.zeros(outputs.size), np.delete(target, list(places))
+    for word in set(target[list(places)].tolist()):
+        uses = outputs._replace(values=outputs.values == word).sums()
+        found += np.maximum(uses - (elsewhere == word).sum(), 0)
+    return found
+
+
 class MatchLikeness(OutputFeature):
-    """How like the near matches' translations an output is, whether it repairs one or not."""
+    """How an output compares with the near matches' translations, whether it repairs one or not."""
 
     is_always_on = True
-    columns = (
-        Column(
-            "MatchNgrams",
-            0.2,
-            "its n-grams of 2 to 4 words that a near match has, times that match's similarity²",
-            needs="memory",
-        ),
-        Column(
-            "Unrepaired",
-            -1.0,
-            "1 if the source has words that its nearest match lacks, but the output has none",
-            needs="memory",
-        ),
+    columns = tuple(
+        Column(name, start, meaning, None, "memory", least)
+        for name, start, least, meaning in (
+            ("MatchNgrams", 0.2, 0.0, "its 2- to 4-grams that a near match has, times similarity²"),
+            ("StaleWords", -0.3, 0.0, "its words for what only the nearest match's source has"),
+            (
+                "StaleKeyWords",
+                -1.0,
+                3.0,
+                "those that are key words, and whose source has simply gone",
+            ),
+            (
+                "Unrepaired",
+                -1.0,
+                0.0,
+                "1 if it adds no word to that match, although the source does",
+            ),
+        )
     )
 
     def fits(self, parts: Parts) -> bool:
         return parts.memory is not None
 
     def values(self, parts: Parts, candidates: Candidates) -> Array:
-        values, outputs = np.zeros((candidates.size, 2)), candidates.words
-        if not candidates.matches:
-            return values
+        matches, outputs = candidates.matches, candidates.words
+        if not matches:
+            return np.zeros((candidates.size, len(self.columns)))
         ids, counts = parts.words.numbered(candidates.new_words), np.zeros(len(outputs.values))
         targets = [
-            [parts.words.id_of(word, ids) for word in one.words] for one in candidates.matches
+            np.array([parts.words.id_of(word, ids) for word in one.words], int) for one in matches
         ]
-        for match, target in zip(candidates.matches, targets, strict=True):
-            known = phrase_hashes(np.array(target), np.array([0, len(target)]))
+        for match, target in zip(matches, targets, strict=True):
+            fresh = np.where(np.isin(np.arange(len(target)), list(match.stale)), STOP, target)
+            known = phrase_hashes(fresh, np.array([0, len(fresh)]))
             own = count_known(np.sort(known[known != 0]), outputs.values, outputs.offsets)
             counts = np.maximum(counts, own * match.similarity**2)
-        values[:, 0] = outputs._replace(values=counts).sums()
-        if candidates.matches[0].added_words:
-            is_own = ~np.isin(outputs.values, targets[0])
-            values[:, 1] = outputs._replace(values=is_own).sums() == 0
-        return values
+        nearest, target = matches[0], targets[0]
+        own_words = outputs._replace(values=~np.isin(outputs.values, target)).sums()
+        return np.column_stack(
+            [
+                outputs._replace(values=counts).sums(),
+                _surplus(outputs, target, nearest.stale),
+                _surplus(outputs, target, nearest.gone),
+                (own_words == 0) * bool(nearest.added_words),
+            ]
+        )

@@ -5,7 +5,7 @@ takes their place. Unlike the paper's, further frames also give up the word befo
 the one after it, since those must often agree with the new words.
 """
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -174,14 +174,25 @@ def _frame(
     )
 
 
-def frames_of(match: AlignedMatch, tokens: Sequence[Token]) -> Iterator[Frame]:
-    """Yield the frames that turn a match's translation into one of `tokens`. Some may be equal."""
+def changes_to(match: AlignedMatch, tokens: Sequence[Token]) -> list[Change]:
+    """Compare a match's source with `tokens`. Verbatim text that it lost counts as changed."""
     anchored = set(match.anchors.values())
-    # Verbatim text that the match's translation lacks must come from a gap.
     old = [
         object() if one.verbatim and at not in anchored else _key(one)
         for at, one in enumerate(match.source)
     ]
-    changes = changes_between(old, list(map(_key, tokens)))
+    return changes_between(old, list(map(_key, tokens)))
+
+
+def stale_places(match: AlignedMatch, changes: Iterable[Change]) -> frozenset[int]:
+    """Find the target words that translate only changed words."""
+    changed = {i for change in changes for i in change.old}
+    kept = {j for i, j in match.links if i not in changed}
+    return frozenset(j for _, j in match.links if j not in kept and _is_word(match.target[j]))
+
+
+def frames_of(match: AlignedMatch, tokens: Sequence[Token]) -> Iterator[Frame]:
+    """Yield the frames that turn a match's translation into one of `tokens`. Some may be equal."""
+    changes = changes_to(match, tokens)
     variants = [(_widened(changes, by, tokens), True) for by in _WIDENINGS] + [(changes, False)]
     yield from filter(None, (_frame(match, tokens, *variant) for variant in variants))

@@ -1,5 +1,6 @@
 """Finding a sentence's near matches, in the corpus and among the lessons."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from difflib import SequenceMatcher
 from typing import NamedTuple
@@ -8,10 +9,10 @@ from hiero.models.lessons.lesson import MAX_WORDS
 from hiero.models.memory.entry import MemoryEntry, memory_key, word_hashes
 from hiero.models.memory.store import WHOLE
 from hiero.text.segments.codec import TextCodec
-from hiero.text.segments.matches import Case, NearMatch
-from hiero.text.segments.segment import Segment, Sentence, Token
+from hiero.text.segments.matches import Case, Frame, NearMatch
+from hiero.text.segments.segment import Segment, Sentence, Token, is_mark
 from hiero.translation.memory.edits import Change, changes_between, similarity
-from hiero.translation.memory.frames import AlignedMatch, frames_of
+from hiero.translation.memory.frames import AlignedMatch, changes_to, frames_of, stale_places
 from hiero.translation.memory.links import free_words, match_links
 from hiero.translation.parts import Parts
 
@@ -64,6 +65,31 @@ class _Found(NamedTuple):
     rank: tuple[float, bool, float]  # its similarity, whether it is a lesson, and that of letters
 
 
+def _with_new_names(found: _Found, target: _Text, text: _Text) -> tuple[_Text, _Text, int]:
+    """Where a match has copied a word that is now another, put that in on both of its sides.
+
+    So `ls-tree-Format` becomes `ls-files-Format`. Also returns how many words were put in.
+    """
+    sources, targets, count = list(found.source.tokens), list(target.tokens), 0
+    for old, new in (change for change in found.changes if len(change.old) == len(change.new)):
+        for at, token in zip(old, (text.tokens[place] for place in new), strict=True):
+            if token.term or token.verbatim or sources[at].verbatim or is_mark(token.word):
+                continue
+            part = re.compile(rf"(?<![^-]){re.escape(sources[at].word)}(?![^-])", re.IGNORECASE)
+            places = [place for place, one in enumerate(targets) if part.search(one.word)]
+            if len(places) == 1:
+                before, _, after = targets[places[0]].word.partition(
+                    copy := part.findall(targets[places[0]].word)[0]
+                )
+                is_capitalized = (
+                    copy[0].isupper() and sources[at].word.islower() and token.word.islower()
+                )
+                word = token.word.capitalize() if is_capitalized else token.word
+                targets[places[0]] = targets[places[0]]._replace(word=before + word + after)
+                sources[at], count = sources[at]._replace(word=token.word), count + 1
+    return found.source._replace(tokens=sources), target._replace(tokens=targets), count
+
+
 class NearMatcher:
     """`read` gives the tokens that the search would see in place of some others."""
 
@@ -102,25 +128,47 @@ class NearMatcher:
         by_target, free = {j: i for i, j in anchors}, free_words(old, target.tokens, self._lexicon)
         return AlignedMatch(old, target.tokens, target.gaps(), links, by_target, free)
 
+    def _frames(
+        self, found: _Found, aligned: AlignedMatch, target: _Text, text: _Text
+    ) -> Iterator[Frame]:
+        tokens = self._read(text.tokens)
+        yield from frames_of(aligned, tokens)
+        source, copied, count = _with_new_names(found, target, text)
+        if count and (renamed := self._aligned(source, copied)):
+            yield from (frame._replace(copies=count) for frame in frames_of(renamed, tokens))
+
     def _match(self, found: _Found, text: _Text, known: set[object]) -> NearMatch:
         """`known` has the frames of nearer matches, and gets this one's."""
-        source, frames = found.source, []
-        target = _part(self._codec.target_segment(found.entry.target), found.place)
-        aligned = self._aligned(source, target)
-        for frame in frames_of(aligned, self._read(text.tokens)) if aligned else ():
-            if (key := (frame.gaps, frame.target)) not in known:
-                known.add(key)
-                frames.append(frame)
-        return NearMatch(
+        source, target = (
+            found.source,
+            _part(self._codec.target_segment(found.entry.target), found.place),
+        )
+        match = NearMatch(
             source.stretch(range(len(source.tokens))),
             target.stretch(range(len(target.tokens))),
             found.entry.origin,
             found.rank[0],
             tuple((source.stretch(old), text.stretch(new)) for old, new in found.changes),
-            tuple(token.word for token in target.tokens),
-            tuple(frames),
-            aligned.respellings if aligned else {},
             target.case if source.case == text.case != "capitals" != target.case else text.case,
+            tuple(token.word for token in target.tokens),
+        )
+        if not (aligned := self._aligned(source, target)):
+            return match
+        frames = {
+            (one.gaps, one.target): one
+            for one in reversed([*self._frames(found, aligned, target, text)])
+        }
+        new = tuple(frame for key, frame in reversed(frames.items()) if key not in known)
+        known.update(frames)
+        changes, lexicon = changes_to(aligned, self._read(text.tokens)), self._lexicon
+        deleted = stale_places(aligned, (change for change in changes if not change.new))
+        return match._replace(
+            stale=stale_places(aligned, changes),
+            gone=frozenset(
+                at for at in deleted if lexicon and lexicon.target.is_key(match.words[at])
+            ),
+            frames=new,
+            respellings=aligned.respellings,
         )
 
     def matches(self, segment: Segment, sentence: Sentence, is_tuning: bool) -> list[NearMatch]:

@@ -49,6 +49,7 @@ class _Checker:
         framing = search.frame_rule(0)
         gaps = framing.frame.gaps if framing else [(0, len(tokens))]
         self._new = {place for gap in gaps for place in range(*gap)}  # a person did the others
+        self._nearest = next(iter(search.matches), None)
         self._written = {word.word.casefold() for word in words}
         self._copied_before = {word.casefold() for one in search.matches for word in one.words}
         # The words that a match lacks, if the translation has nothing that the match's has not.
@@ -101,9 +102,14 @@ class _Checker:
                 yield _trouble("lost", typed, "seems to have no translation", is_key)
 
     def of_target(self) -> Iterator[Trouble]:
+        gone = (
+            self._nearest.surplus([one.word for one in self._words], self._nearest.gone)
+            if self._nearest
+            else []
+        )
         for word, bits in zip(self._words, self._target_bits, strict=True):
             is_key = self._lexicon.target.is_key(word.word)
-            if bits >= (_KEY_BITS if is_key else _BITS) and not word.origin:
+            if (bits >= (_KEY_BITS if is_key else _BITS) or word.word in gone) and not word.origin:
                 remark = "may be added: nothing in the source calls for it"
                 yield _trouble("added", word.word, remark, is_key)
 

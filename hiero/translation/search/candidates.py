@@ -52,11 +52,10 @@ class Candidates(NamedTuple):
     @property
     def frames(self) -> Array:
         """Per candidate: which of `frame_rules` it fills in. It is below 0 if there is none."""
-        found = self.hypotheses
-        origins: Array = found.steps["origin"].take(
-            found.step_offsets[:-1] + FRAME_STEP, mode="clip"
-        )
-        return -1 - origins - inputs.FIRST_WORD_RULE - len(self.word_rules)
+        steps, first = self.hypotheses.steps, inputs.FIRST_WORD_RULE + len(self.word_rules)
+        places = self.hypotheses.step_offsets[:-1] + FRAME_STEP
+        indices: Array = -1 - steps["origin"].take(places, mode="clip") - first
+        return indices
 
     def frame_rule(self, rank: int) -> FrameRule | None:
         index = self.frames[rank] if self.frame_rules else -1
