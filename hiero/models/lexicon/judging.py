@@ -6,11 +6,10 @@ import numpy as np
 
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array, allocating_kernel, helper, inline
-from hiero.models.lexicon.tables import NO_STEM, USUAL_BITS, Judged, StemPairs
+from hiero.models.lexicon.tables import CAUTION, NO_STEM, USUAL_BITS, Judged, StemPairs
 
 LOG_ODDS, MISSING, INVENTED, DROPPED, KEY_FAULTS = range(5)  # the columns of `Verdicts.totals`
 _KEY_BITS = 3  # and so much is no key fault
-_CAUTION = 1.0  # a key stem is needed from log odds this far below 0
 _ROUNDING = 1e-9
 
 
@@ -43,7 +42,7 @@ def _add_need(judged: Judged, stem: int, evidence: float, sign: int, totals: Arr
     """Add what it costs to lack a target stem, or with a `sign` of -1, take that back."""
     log_odds = judged.biases[stem] + evidence
     totals[MISSING] += sign * max(log_odds, 0.0)
-    totals[KEY_FAULTS] += sign * judged.is_key[stem] * max(log_odds + _CAUTION, 0.0)
+    totals[KEY_FAULTS] += sign * judged.is_needed[stem] * max(log_odds + CAUTION, 0.0)
 
 
 @inline

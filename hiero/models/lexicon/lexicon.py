@@ -73,8 +73,8 @@ class Lexicon:
         return self._has(self._file.is_droppable, word)
 
     def expected(self, source: Sequence[str]) -> Iterator[tuple[str, float, int]]:
-        """List each key word of the target, its log odds, and the word that speaks most for it."""
-        keys = np.flatnonzero(self.tables.target.is_key)
+        """List the target's needed words, each with its log odds and its strongest source word."""
+        keys = np.flatnonzero(self.tables.target.is_needed)
         names, stems = self._file.key_words, list(map(stem_of, source))
         firsts = [word if stems.index(stems[at]) == at else "" for at, word in enumerate(source)]
         weights = self.weights(firsts, names)[0]

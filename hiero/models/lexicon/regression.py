@@ -4,6 +4,7 @@ import numpy as np
 
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array, allocating_kernel, inline
+from hiero.models.lexicon.tables import CAUTION
 
 _RATE = 0.7
 _TOUCHED = 1e-12  # as good as 0, but tells that a stem is listed already
@@ -65,16 +66,18 @@ def fit(
     decay: Array,
     model: tuple[Array, Array],
     order: Array,
-) -> Array:
+) -> tuple[Array, Array]:
     """Fit the regressions by AdaGrad, going through the pairs in `order`.
 
     `features` lists per given stem the stems that it predicts. `model` is updated: it has a bias
-    per stem, and a weight per feature. Returns the evidence that each of `predicted` had last.
+    per stem, and a weight per feature. Returns the evidence that each of `predicted` had last,
+    and per stem, how often a pair lacked it although its log odds were above -CAUTION.
     """
     biases, weights = model
     size = len(biases)
     squares, bias_squares = np.full(len(weights), 0.1), np.full(size, 0.1)
     evidence, errors, found = np.zeros(size), np.zeros(size), np.zeros(len(predicted.values))
+    misses = np.zeros(size, np.int64)
     last_turn, touched = np.full(size, -1), np.empty(size, np.int64)
     for turn, pair in enumerate(order):
         sources, count = given.values[given.offsets[pair] : given.offsets[pair + 1]], 0
@@ -94,6 +97,7 @@ def fit(
         for place, stem in enumerate(stems):
             own_evidence[place] = evidence[stem] if stem < size else 0.0
         for target in touched[:count]:
+            misses[target] += errors[target] < 1 and biases[target] + evidence[target] > -CAUTION
             errors[target] -= 1 / (1 + np.exp(-biases[target] - evidence[target]))
             # The pairs since its last turn had neither the stem nor any evidence of it.
             skipped = turn - last_turn[target] - 1
@@ -108,4 +112,4 @@ def fit(
                 weights[feature] += _RATE * slope / np.sqrt(squares[feature])
         for target in touched[:count]:
             evidence[target] = errors[target] = 0
-    return found
+    return found, misses

@@ -16,6 +16,7 @@ STEM_LETTERS = 5
 NO_STEM = -1
 LEVELS = 8  # of surprise, in bits
 USUAL_BITS = 2  # so much of it costs nothing
+CAUTION = 1.0  # a needed stem is missed from log odds this far below 0
 
 
 @lru_cache(maxsize=1 << 16)
@@ -45,12 +46,14 @@ class Judged(NamedTuple):
     So the number of limits that it is below is its *surprise*, in bits.
 
     A *key* stem is frequent, and hardly ever there without clear evidence. Negations are among
-    them, in any language, while articles and auxiliaries are not.
+    them, in any language, while articles and auxiliaries are not. A key stem is *needed* if it is
+    also there when it is expected, which a word with a common synonym is not.
     """
 
     biases: Array
     limits: Array
     is_key: Array
+    is_needed: Array
 
 
 class LexiconFile(NamedTuple):
@@ -63,7 +66,7 @@ class LexiconFile(NamedTuple):
     target: Judged
     is_copied: Array  # per source stem: whether translations often keep it as it is
     is_droppable: Array  # and whether they often have no word that is linked to it
-    key_words: list[str]  # per key stem of the target: its most frequent word
+    key_words: list[str]  # per needed stem of the target: its most frequent word
 
 
 LEXICON = ArrayFile(LexiconFile, b"hiero-mt lexicon", 3, "a word lexicon")

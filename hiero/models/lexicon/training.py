@@ -34,8 +34,10 @@ _OFTEN = 0.25  # of a stem's uses
 _MAIN_SHARE = 0.1  # of a stem's uses that are linked to one of its main partners
 _FIRST_EPOCHS, _EPOCHS, _L2 = 2, 4, 0.1
 
-# A key stem is in this share of the pairs, and in 15 of 16 of those it has this much evidence.
-_KEY_SHARE, _KEY_BITS, _CLEAR_EVIDENCE = 0.02, 4, 1.0
+# A key stem is in between these shares of the pairs; one in more of them, such as "a", says little.
+_KEY_SHARES = 0.02, 0.6
+_KEY_BITS, _CLEAR_EVIDENCE = 4, 1.0  # in 15 of its 16 uses it has this much evidence
+_MOST_MISSES = 0.3  # of a needed stem, for each of its uses
 _LOW = 2**32 - 1
 _MARGIN = 0.5  # evidence this close to that of real pairs is no surprise
 _ENOUGH = 0.6  # nor is this share of their median, however regular a corpus is
@@ -121,11 +123,15 @@ def _regressions(
             np.concatenate([random.permutation(count) for _ in range(epochs)]),
             weights[places],
         )
-        evidence = fit(given.sets, predicted.sets, features, _L2 / given.uses, (biases, own), order)
+        evidence, misses = fit(
+            given.sets, predicted.sets, features, _L2 / given.uses, (biases, own), order
+        )
         weights[places] = own
     limits = _limits(predicted.sets.values, evidence, size)
-    is_key = (uses >= _KEY_SHARE * count) & (limits[:, _KEY_BITS - 1] > _CLEAR_EVIDENCE)
-    return keys, weights, Judged(biases.astype(np.float32), limits, is_key)
+    is_frequent = (uses >= _KEY_SHARES[0] * count) & (uses <= _KEY_SHARES[1] * count)
+    is_key = is_frequent & (limits[:, _KEY_BITS - 1] > _CLEAR_EVIDENCE)
+    is_needed = is_key & (misses <= _MOST_MISSES * _EPOCHS * uses)
+    return keys, weights, Judged(biases.astype(np.float32), limits, is_key, is_needed)
 
 
 def _copied(source: _Side, target: _Side) -> Array:
@@ -164,5 +170,7 @@ def train_lexicon(texts: tuple[PathLike, PathLike], links: PathLike, output: Pat
     pairs = StemPairs(offsets, keys.astype(np.int32), weights[0], weights[1])
     stems = packed_words(source.stems), packed_words(target.stems)
     habits = _copied(source, target), _droppable(source, positions)
-    keys_named = [target.usual_words[target.stems[at]] for at in np.flatnonzero(of_target.is_key)]
+    keys_named = [
+        target.usual_words[target.stems[at]] for at in np.flatnonzero(of_target.is_needed)
+    ]
     LEXICON.write(output, LexiconFile(*stems, pairs, of_source, of_target, *habits, keys_named))

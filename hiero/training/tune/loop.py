@@ -15,6 +15,7 @@ from hiero.base.workers import Workers
 from hiero.text.corpus.dev_set import DevSet
 from hiero.text.segments.segment import Segment
 from hiero.training.evaluation.metrics import Scorer
+from hiero.training.tune.least_costs import strictest_harmless
 from hiero.training.tune.lists import MergedLists
 from hiero.training.tune.optimizers import Mapper, Pool, mert, mira, objective
 from hiero.training.tune.probe import probe_lines, trusted_step
@@ -79,18 +80,18 @@ class _DevRuns:
         self._chosen: dict[int, Array] = {}  # the statistics of its lines
 
     def weights(self, point: Array) -> dict[str, float]:
-        """The optimiser does not see the least costs, or it would undo them by other weights."""
-        tuned = dict(zip(self._names, point.tolist(), strict=True))
-        return with_least_costs(self._translator.weights | tuned)
+        return self._translator.weights | dict(zip(self._names, point.tolist(), strict=True))
 
-    def _decode(self, segments: list[Segment], count: int, point: Array) -> Iterator[KBest]:
+    def _decode(
+        self, segments: list[Segment], count: int, weights: dict[str, float]
+    ) -> Iterator[KBest]:
         tasks = batches([segments], batch_size(self._workers))
-        translator = self._translator.with_weights(self.weights(point))
+        translator = self._translator.with_weights(weights)
         return translator.decode_segments(tasks, count, self._workers)
 
-    def run(self, point: Array, count: int) -> float:
+    def run(self, weights: dict[str, float], count: int) -> float:
         """Add `count` candidates a line to the lists. Returns the score of the finished text."""
-        results, self.output, self.dead_ends = self._decode(self._segments, count, point), [], []
+        results, self.output, self.dead_ends = self._decode(self._segments, count, weights), [], []
         for line, kbest in enumerate(progress(results, "tuning", len(self._segments))):
             self._chosen[line] = self.lists.add(line, kbest)
             self.output.append(self._translator.finish(kbest))
@@ -103,7 +104,8 @@ class _DevRuns:
         lines = probe_lines(len(self._segments))
 
         def probe(point: Array) -> float:
-            found = self._decode([self._segments[line] for line in lines], 1, point)
+            weights = with_least_costs(self.weights(point))
+            found = self._decode([self._segments[line] for line in lines], 1, weights)
             return objective(np.vstack(list(map(self.lists.statistics, lines, found))).sum(axis=0))
 
         before = objective(np.sum([self._chosen[line] for line in lines], axis=0))
@@ -129,16 +131,20 @@ def tune(
     points, curve = [np.array([weights[name] for name in names])], list[float]()
     with Workers(resources) as workers, ThreadPoolExecutor(resources.thread_count) as threads:
         runs = _DevRuns(translator, dev, names, with_ter, workers)
+        tried = [with_least_costs(runs.weights(points[0]))]
         for done in range(rounds + 1):
             known = len(runs.lists)
-            curve.append(runs.run(points[-1], settings.kbest if done < rounds else 1))
+            curve.append(runs.run(tried[-1], settings.kbest if done < rounds else 1))
             log.info("tuning, round %d: dev %s %.2f", done, title, curve[-1])
             if done == rounds or (len(runs.lists) == known and curve[-1] == curve[-2]):
                 break
-            proposed = _optimize(runs.lists.pool(), points[-1], random, settings, threads.map)
+            proposed = _optimize(
+                pool := runs.lists.pool(), points[-1], random, settings, threads.map
+            )
             point = runs.step(points[-1], proposed)
             points.append(_average([*points[1:], point]) if done == rounds - 1 else point)
+            tried.append(strictest_harmless(runs.weights(points[-1]), names, pool))
     warn_lines(dev.name, runs.dead_ends, "lines without a derivation count as empty")
     runs.scorer.explain_zero(dev.name, runs.scorer.statistics("bleu", runs.output))
     best = int(np.argmin(curve) if with_ter else np.argmax(curve))
-    return Tuned(runs.weights(points[best]), curve[best], curve, runs.scorer.signature("bleu"))
+    return Tuned(tried[best], curve[best], curve, runs.scorer.signature("bleu"))

@@ -66,9 +66,9 @@ def fluency_weight(weights: Mapping[str, float]) -> float:
     return sum(abs(weights.get(name, 0.0)) for name in rivals) or 1.0
 
 
-def with_least_costs(weights: Mapping[str, float]) -> dict[str, float]:
+def with_least_costs(weights: Mapping[str, float], strictness: float = 1.0) -> dict[str, float]:
     """Strengthen the costs of those faults that matter more than BLEU can tell."""
-    scale = fluency_weight(weights)
+    scale = strictness * fluency_weight(weights)
     least = {column.name: column.least_cost for column in COLUMNS if column.least_cost}
     return {
         name: min(weight, -scale * least[name]) if name in least else weight

@@ -57,9 +57,7 @@ class Column(NamedTuple):
     meaning: str
     switch: str | None = None  # the entry of a config's `features` that turns it on
     needs: Need | None = None
-    least_cost: float = (
-        0.0  # if set, tuning keeps its weight below minus this times `fluency_weight`
-    )
+    least_cost: float = 0.0  # that tuning aims to leave it, as a multiple of `fluency_weight`
 
 
 class Feature:
