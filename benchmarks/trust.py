@@ -1,8 +1,8 @@
 """Whether a model keeps the meaning of PO files, and what its memory gives for their update.
 
-`meaning` fills in the emptied files of a folder, and counts negations that are dropped or invented.
-`update` fills in a newer version of a corpus's file, and scores it by how well the corpus matches.
-`lookup` times the memory's search for near matches to the lines of a text.
+`meaning MODEL FOLDER` fills in emptied files, and counts negations that are dropped or invented.
+`update MODEL CORPUS FILE` fills in a newer version of a corpus's file, and scores it by matches.
+`lookup SOURCE TARGET TEXT` makes a memory of a tokenised corpus, and times finding a text's lines.
 """
 
 import argparse
@@ -19,7 +19,12 @@ import hiero
 from benchmarks.catalogues import messages_of, write_emptied
 from benchmarks.measure import print_table
 from hiero.base.lines import Lines
+from hiero.models.memory.building import write_memory
+from hiero.models.memory.entry import MemoryEntry, word_hashes
+from hiero.models.memory.store import TranslationMemory
+from hiero.text.segments.codec import TextCodec
 from hiero.training.evaluation.metrics import Scorer
+from hiero.translation.memory.near import LEAST_SIMILARITY, LOOKED_AT
 
 # For counting only: no model sees these.
 _NEGATIONS = {
@@ -44,8 +49,8 @@ class Filled(NamedTuple):
 
     @property
     def troubles(self) -> list[str]:
-        """The words that its notes of trouble name. Older releases have no notes."""
-        notes = getattr(self.draft, "notes", ())
+        """The words that its notes of trouble name."""
+        notes = self.draft.notes
         return [word for note in notes if note.kind not in ("exact", "near") for word in note.words]
 
 
@@ -159,39 +164,39 @@ def update(model: hiero.Model, corpus: Path, newer: Path) -> None:
     )
 
 
-def lookup(model: hiero.Model, text: Path) -> None:
-    times, found = [], 0
-    for line in Lines(text):
-        start = time.perf_counter()
-        segment = model._translator.reader.read_one(line, model._translator.glossary(None))
-        times.append(1000 * (time.perf_counter() - start))
-        found += any(sentence.near or sentence.exact for sentence in segment.sentences)
+def lookup(source: Path, target: Path, text: Path) -> None:
+    codec, rows, times, found = TextCodec(), zip(Lines(source), Lines(target), strict=True), [], 0
+    entries = [(MemoryEntry(*pair, "corpus", line), True) for line, pair in enumerate(rows, 1)]
+    with tempfile.TemporaryDirectory() as folder:
+        write_memory(path := Path(folder, "memory"), entries, codec)
+        memory, size = TranslationMemory(path), path.stat().st_size
+        for line in Lines(text):
+            start, hashes = time.perf_counter(), word_hashes(codec.segment(line).tokens)
+            near = list(memory.near(hashes, LEAST_SIMILARITY, LOOKED_AT, trained_only=False))
+            found += bool(memory.like(line) or near)
+            times.append(1000 * (time.perf_counter() - start))
     del times[0]  # it loads the compiled code
-    row = {
-        "lines": len(times),
-        "with a match": found,
-        "median ms": f"{statistics.median(times):.1f}",
-    }
-    print_table([row | {"99th percentile": f"{statistics.quantiles(times, n=100)[-1]:.1f}"}])
+    row = {"pairs": len(entries), "MB": f"{size / 1e6:.1f}", "lines with a match": found}
+    slow = statistics.quantiles(times, n=100)[-1]
+    print_table(
+        [row | {"median ms": f"{statistics.median(times):.1f}", "99th percentile": f"{slow:.1f}"}]
+    )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("part", choices=["meaning", "update", "lookup"])
-    parser.add_argument("model")
-    parser.add_argument(
-        "paths", type=Path, nargs="+", help="a folder; the corpus and a file; a text"
-    )
+    parser.add_argument("paths", type=Path, nargs="+")
     parser.add_argument("--languages", nargs=2, default=["en", "de"], choices=list(_NEGATIONS))
     parser.add_argument("--fast", action="store_true")
     arguments = parser.parse_args()
-    model = hiero.load(arguments.model, fast=arguments.fast)
-    if arguments.part == "meaning":
-        meaning(model, arguments.paths[0], arguments.languages)
-    elif arguments.part == "update":
-        update(model, *arguments.paths)
+    first, *others = arguments.paths
+    if arguments.part == "lookup":
+        lookup(first, *others)
+    elif arguments.part == "meaning":
+        meaning(hiero.load(first, fast=arguments.fast), *others, arguments.languages)
     else:
-        lookup(model, arguments.paths[0])
+        update(hiero.load(first, fast=arguments.fast), *others)
 
 
 if __name__ == "__main__":

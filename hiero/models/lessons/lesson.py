@@ -35,7 +35,7 @@ class AlignedLesson(NamedTuple):
     @property
     def entry(self) -> MemoryEntry:
         one = self.lesson
-        return MemoryEntry(one.source, one.target, "", 0, one.context, one.form, 0, one.number)
+        return MemoryEntry(one.source, one.target, "", 0, one.context, one.form, lesson=one.number)
 
     def to_json(self) -> str:
         sides = {"source_side": self.source._asdict(), "target_side": self.target._asdict()}

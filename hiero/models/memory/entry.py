@@ -25,6 +25,7 @@ class MemoryEntry(NamedTuple):
     context_name: str = ""
     form: int | None = None
     date: int = 0  # as 20301231; 0 if it is not known
+    is_part: bool = False  # whether it is a line of an entry with line breaks
     lesson: int | None = None
 
     @property

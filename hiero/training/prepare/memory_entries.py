@@ -32,10 +32,22 @@ def _without_own_codes(source: str, target: str) -> str:
 def _entries(corpus: collection.Collection, trained: Collection[int]) -> Iterator[list[object]]:
     names, text = distinct_names(corpus.names), corpus.text
     rows = zip(text.source, text.target, corpus.places, corpus.units, strict=True)
+    latest = None  # the place of the latest entry with line breaks
     for pair, (*lines, (file, line), (context, date, whole)) in enumerate(rows):
-        for source, target in filter(None, (whole, lines)):
+        latest = (file, line, context) if whole else latest
+        for texts, is_part in ((whole, False), (lines, latest == (file, line, context))):
+            source, target = texts or ("", "")
             if source.strip() and (target := _without_own_codes(source, target)).strip():
-                yield [source, target, names[file], line, *context[:2], date, pair in trained]
+                yield [
+                    source,
+                    target,
+                    names[file],
+                    line,
+                    *context[:2],
+                    date,
+                    is_part,
+                    pair in trained,
+                ]
 
 
 def write_entries(path: Path, corpus: collection.Collection, trained: Collection[int]) -> None:

@@ -17,7 +17,8 @@ def _fit(entry: MemoryEntry, wanted: Context) -> tuple[bool, ...]:
     has_name, is_lesson = entry.context_name == wanted.name, entry.lesson is not None
     has_form = entry.form == wanted.form or (wanted.form is None and entry.form == 0)
     suits = has_name or (is_lesson and not entry.context_name)
-    return has_form and suits, has_form, is_lesson, has_name, entry.context.file == wanted.file
+    is_namesake = entry.context.file == wanted.file
+    return has_form and suits, has_form, is_lesson, has_name, not entry.is_part, is_namesake
 
 
 def _agreement(target: str, rivals: Sequence[MemoryEntry]) -> float:

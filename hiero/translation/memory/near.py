@@ -17,7 +17,7 @@ from hiero.translation.memory.links import free_words, match_links
 from hiero.translation.parts import Parts
 
 LEAST_SIMILARITY = 0.6
-_LOOKED_AT, _KEPT = 6, 2
+LOOKED_AT, _KEPT = 6, 2
 
 
 class _Text(NamedTuple):
@@ -111,7 +111,7 @@ class NearMatcher:
     def _entries(
         self, tokens: Sequence[Token], is_tuning: bool
     ) -> Iterator[tuple[MemoryEntry, int]]:
-        taught, limits = self._rules and self._rules.taught(), (LEAST_SIMILARITY, _LOOKED_AT)
+        taught, limits = self._rules and self._rules.taught(), (LEAST_SIMILARITY, LOOKED_AT)
         if taught:
             words = [word for token in tokens for word in token.words]
             yield from ((entry, WHOLE) for entry in taught.near(words, *limits))

@@ -11,9 +11,9 @@ from hiero.text.segments.glossary import Glossary
 from hiero.text.segments.matches import ExactMatch
 from hiero.text.segments.segment import Token, is_mark
 from hiero.translation.output.confidence import RIVALS, evidence_of, probability
-from hiero.translation.output.match_notes import exact_note, match_troubles, near_note
+from hiero.translation.output.match_notes import exact_note, near_note
 from hiero.translation.output.results import KBest
-from hiero.translation.output.trouble import Trouble, troubles_of
+from hiero.translation.output.trouble import Trouble, number_troubles, term_troubles, word_troubles
 from hiero.translation.output.word_links import linked_words
 from hiero.translation.translator import Translator
 
@@ -33,24 +33,25 @@ def _sureness(match: ExactMatch) -> float:
 
 def exact_draft(source: str, tokens: Sequence[Token], match: ExactMatch) -> Draft:
     """Make the draft of a text that has an exact match, given its tokens."""
-    troubles = list(match_troubles(source, tokens, match))
+    troubles = [*number_troubles(source, match.target), *term_troubles(tokens, match.target)]
     notes = exact_note(match), *(trouble.note for trouble in troubles)
     return Draft(match.target, _lowered(_sureness(match), troubles), notes=notes)
 
 
-def _remarks(kbest: KBest) -> tuple[list[Note], list[Trouble]]:
-    """Find the notes on a list's first translation: those on its matches, and its trouble."""
+def _remarks(kbest: KBest, text: str) -> tuple[list[Note], list[Trouble]]:
+    """Find the notes on the matches of a list's first translation, `text`, and its trouble."""
     segment, system = kbest.segment, kbest.system
     notes, troubles = list[Note](), list[Trouble]()
     for sentence in segment.sentences:
         if sentence.exact:
             notes.append(exact_note(sentence.exact))
-            source = segment.text[sentence.start : sentence.end]
-            troubles += match_troubles(source, sentence.replaced, sentence.exact)
+            troubles += term_troubles(sentence.replaced, sentence.exact.target)
+    if (notes or system.parts.lexicon) and not segment.is_lattice:
+        troubles += number_troubles(segment.text, text)
     for search in kbest.searches:
         notes += filter(None, [near_note(search)])
         words = linked_words(system.rules, search, 0)
-        troubles += troubles_of(system.parts, search, words, segment.text)
+        troubles += word_troubles(system.parts, search, words, segment.text)
     return notes, list(dict.fromkeys(troubles))
 
 
@@ -60,8 +61,9 @@ def draft_of(kbest: KBest, codec: TextCodec) -> Draft:
     if kbest.is_blank:
         return Draft("", 0.0)
     evidence = [evidence_of(system, search) for search in kbest.searches]
-    outputs, (notes, troubles) = kbest.outputs(0), _remarks(kbest)
+    outputs = kbest.outputs(0)
     text, spans = codec.join_with_spans(segment, outputs)
+    notes, troubles = _remarks(kbest, text)
     words = [
         (word, one.exact)
         for one, own in zip(segment.sentences, outputs, strict=True)

@@ -1,14 +1,7 @@
-"""The notes that tell a reviser which match a translation rests on, and where an exact one errs."""
+"""The notes that tell a reviser which match in the memory a translation rests on."""
 
-from collections.abc import Iterator, Sequence
-
-from hiero.text.corpus.anchors import digits_of
-from hiero.text.raw.verbatim import find_verbatim
 from hiero.text.segments.draft import Note
-from hiero.text.segments.glossary import missing_terms
 from hiero.text.segments.matches import ExactMatch
-from hiero.text.segments.segment import NUMBER, Token
-from hiero.translation.output.trouble import Trouble
 from hiero.translation.search.candidates import Candidates
 
 _SHOWN_FROM = 0.7  # a less similar match is named only if it was repaired
@@ -27,25 +20,6 @@ def exact_note(match: ExactMatch) -> Note:
             rest
         )
     return Note("exact", text)
-
-
-def _numbers(text: str) -> dict[tuple[int, ...], str]:
-    """Find a text's numbers by their digits, which are the same for 1,000 and 1.000."""
-    found = (text[span.start : span.end] for span in find_verbatim(text) if span.kind == NUMBER)
-    return {digits_of(number): number for number in found}
-
-
-def match_troubles(source: str, tokens: Sequence[Token], match: ExactMatch) -> Iterator[Trouble]:
-    """Check what a search would have kept, but a person may not: numbers and glossary terms."""
-    old, new = _numbers(source), _numbers(match.target)
-    for number in (old[key] for key in old if key not in new):
-        yield Trouble(Note("lost", f"the number {number} is missing", (number,)), True)
-    for number in (new[key] for key in new if key not in old):
-        yield Trouble(Note("added", f"the source has no number {number}", (number,)), True)
-    for term in missing_terms(tokens, match.target):
-        words, target = " ".join(term.words), next(iter(term.targets.values()))
-        text = f'the glossary has "{target}" for "{words}", which is missing'
-        yield Trouble(Note("term", text, (words,)), False)
 
 
 def _change(old: str, new: str) -> str:

@@ -1,4 +1,4 @@
-"""Notes on what a translation may have lost or added. They rest on the word lexicon alone.
+"""Notes on what a translation may have lost or added. Most rest on the word lexicon.
 
 No list says which words negate. The lexicon finds that translators hardly ever drop or add some
 frequent words, and a negation is named as one of those key words.
@@ -9,8 +9,11 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from hiero.models.lexicon.tables import stem_of
+from hiero.text.corpus.anchors import digits_of
+from hiero.text.raw.verbatim import find_verbatim
 from hiero.text.segments.draft import Note, NoteKind
-from hiero.text.segments.segment import OutputWord
+from hiero.text.segments.glossary import missing_terms
+from hiero.text.segments.segment import NUMBER, OutputWord, Token
 from hiero.translation.features.lexicon import verdicts_on
 from hiero.translation.output.derivation import build_derivation
 from hiero.translation.parts import Parts
@@ -114,7 +117,29 @@ class _Checker:
                 yield _trouble("added", word.word, remark, is_key)
 
 
-def troubles_of(
+def _numbers(text: str) -> dict[tuple[int, ...], str]:
+    """Find a text's numbers by their digits, which are the same for 1,000 and 1.000."""
+    found = (text[span.start : span.end] for span in find_verbatim(text) if span.kind == NUMBER)
+    return {digits_of(number): number for number in found}
+
+
+def number_troubles(source: str, target: str) -> Iterator[Trouble]:
+    old, new = _numbers(source), _numbers(target)
+    for number in (old[key] for key in old if key not in new):
+        yield Trouble(Note("lost", f"the number {number} is missing", (number,)), True)
+    for number in (new[key] for key in new if key not in old):
+        yield Trouble(Note("added", f"the source has no number {number}", (number,)), True)
+
+
+def term_troubles(tokens: Sequence[Token], target: str) -> Iterator[Trouble]:
+    """Find the glossary terms that a translation lacks. Only a lesson can overrule them."""
+    for term in missing_terms(tokens, target):
+        words, wanted = " ".join(term.words), next(iter(term.targets.values()))
+        text = f'the glossary has "{wanted}" for "{words}", which is missing'
+        yield Trouble(Note("term", text, (words,)), False)
+
+
+def word_troubles(
     parts: Parts, search: Candidates, words: Sequence[OutputWord], line: str
 ) -> list[Trouble]:
     """Find the trouble in a search's first candidate, which has these `words`."""

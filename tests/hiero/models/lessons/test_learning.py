@@ -1,6 +1,7 @@
 import itertools
 import json
 import random
+import re
 import shutil
 import unicodedata
 
@@ -300,3 +301,38 @@ def test_known_ngrams_are_counted_as_with_sets(seed):
     expected = [len(starting(words, at) & known) for words in asked for at in range(len(words))]
     hashes = phrase_hashes(*flat(taught))
     assert list(count_known(np.sort(hashes[hashes != 0]), *flat(asked))) == expected
+
+
+@pytest.mark.parametrize(
+    ("source", "target", "word"),
+    [
+        ("Ich suche eine Wohnung.", "I seek an apartment.", "Wohnung"),
+        ("Ich brauche eine Wohnung.", "I need an apartment.", "Wohnung"),
+        ("Wir haben ein Zelt gekauft.", "We have bought an awning.", "Zelt"),
+    ],
+)
+def test_a_lesson_does_not_spoil_sentences_that_were_right(pupil, demo, source, target, word):
+    lines = [line for line in read(demo / "test.de") if word not in line]
+    before = pupil.translate(lines)
+    pupil.learn(source, target)
+    assert not any(" an " in line for line in pupil.translate(lines) + before)
+    similar = f"Haben Sie {source.split()[2]} {word} für meine Tochter?"
+    assert pupil.translate(similar) == f"Do you have an {target.split()[-1][:-1]} for my daughter?"
+
+
+def test_a_pair_that_loses_a_placeholder_gets_a_warning(pupil, caplog):
+    pupil.learn("Gleis %s", "Platform")
+    assert "lesson 1 has %s on one side only" in caplog.text
+    pupil.learn(["Zug %d", "Kai", "Mole %s"], ["train %d", "quay {name}", "pier"])
+    assert "one side only are learnt, but check them: 2 in all, on lines 2, 3" in caplog.text
+
+
+def test_pairs_that_are_shifted_by_a_line_get_a_warning(pupil, demo, caplog):
+    sources, targets = read(demo / "dev.de")[:51], read(demo / "dev.en")[:51]
+    pupil.learn(sources, targets)
+    assert "shifted" not in caplog.text
+    pupil.learn(sources[:50], targets[:10] + targets[11:])
+    found = re.search(
+        r"line (\d+): .* seem shifted, with each translation one pair too early", caplog.text
+    )
+    assert 11 <= int(found[1]) <= 14
