@@ -171,10 +171,10 @@ def lookup(source: Path, target: Path, text: Path) -> None:
         write_memory(path := Path(folder, "memory"), entries, codec)
         memory, size = TranslationMemory(path), path.stat().st_size
         for line in Lines(text):
-            start, hashes = time.perf_counter(), word_hashes(codec.segment(line).tokens)
+            start, hashes = time.process_time(), word_hashes(codec.segment(line).tokens)
             near = list(memory.near(hashes, LEAST_SIMILARITY, LOOKED_AT, trained_only=False))
             found += bool(memory.like(line) or near)
-            times.append(1000 * (time.perf_counter() - start))
+            times.append(1000 * (time.process_time() - start))
     del times[0]  # it loads the compiled code
     row = {"pairs": len(entries), "MB": f"{size / 1e6:.1f}", "lines with a match": found}
     slow = statistics.quantiles(times, n=100)[-1]

@@ -13,6 +13,7 @@ from hiero.models.lexicon.lexicon import Lexicon
 from hiero.models.lexicon.tables import NO_STEM, USUAL_BITS, stem_of
 
 _FREQUENT = 50  # stems
+_FEWEST_FREE = 3  # words
 
 
 class NewUse(NamedTuple):
@@ -36,6 +37,10 @@ def _find(lexicon: Lexicon, taught: LessonCorpus) -> NewUses:
     verdicts, (i, j) = lexicon.judge(sources, np.ones(sources.size, int), targets), taught.links
     replaces, stems = verdicts.source_bits[i] > USUAL_BITS, sources.values[i]
     is_news = replaces | (verdicts.target_bits[j] > USUAL_BITS)
+    # A lesson that surprises in most of its words is a free translation, and tells little of each.
+    lessons = sources.offsets.searchsorted(i, "right") - 1
+    changed, linked = (np.bincount(lessons, one)[lessons] for one in (replaces, stems != NO_STEM))
+    is_news &= (changed < _FEWEST_FREE) | (2 * changed <= linked) | (stems >= _FREQUENT)
     # Per new target word: how rare its source is, as a stem's number. One more is never new.
     rarity, is_unknown = np.full(len(targets.values) + 1, -1), stems == NO_STEM
     np.maximum.at(rarity, j, np.where(is_unknown, _FREQUENT, np.where(is_news, stems, -1)))

@@ -106,6 +106,8 @@ def _regressions(
     by_stem, uses = np.argsort(given.sets.values), np.bincount(predicted.sets.values)[:size]
     pairs_with = Runs(given.sets.values[by_stem].searchsorted(stems), _owners(given.sets)[by_stem])
     main = keys[links >= _MAIN_SHARE * predicted.uses[keys & _LOW]]
+    shares = links / given.uses[keys >> 32], links / predicted.uses[keys & _LOW]
+    usual = keys[(shares[0] >= 2 * _OFTEN) | (shares[1] >= _OFTEN)]
     keys = keys[links >= _LEAST_LINK_SHARE * given.uses[keys >> 32]]
     keys = np.unique(np.concatenate([main, keys, associates(pairs_with, predicted.sets, uses)]))
     biases, weights, random = (
@@ -128,6 +130,9 @@ def _regressions(
         )
         weights[places] = own
     limits = _limits(predicted.sets.values, evidence, size)
+    # A usual translation is no surprise by itself, even if it is rare or seldom comes alone.
+    places = keys.searchsorted(usual)
+    weights[places] = np.maximum(weights[places], limits[usual & _LOW, USUAL_BITS] + _MARGIN)
     is_frequent = (uses >= _KEY_SHARES[0] * count) & (uses <= _KEY_SHARES[1] * count)
     is_key = is_frequent & (limits[:, _KEY_BITS - 1] > _CLEAR_EVIDENCE)
     is_needed = is_key & (misses <= _MOST_MISSES * _EPOCHS * uses)

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.models.memory.entry import MemoryEntry, key_hash, word_hashes
 from hiero.models.memory.plurals import paradigms_of
@@ -31,6 +32,16 @@ def _sentences(entry: MemoryEntry, codec: TextCodec) -> Iterator[tuple[int, Arra
     yield from ((at, word_hashes(one)) for at, one in parts.items() if 1 <= len(one) <= _LONGEST)
 
 
+def _by_length(words: Array, rows: Array) -> Sentences:
+    """Sort the sentences, so that a scan reads memory in order. Each row begins with its end."""
+    text = Runs(np.append(0, rows[:, 0]), words)
+    order = np.argsort(text.lengths, kind="stable")
+    (offsets, words), (_, entries, places, is_trained) = text.select(order), rows[order].T
+    return Sentences(
+        offsets.astype(np.int32), words, entries, places.astype(np.int16), is_trained == 1
+    )
+
+
 def write_memory(path: Path, entries: Iterable[tuple[MemoryEntry, bool]], codec: TextCodec) -> None:
     """Store entries, each given with whether the rules are extracted from it."""
     blocks, keys, words, plurals = list[bytes](), array("I"), bytearray(), list[MemoryEntry]()
@@ -44,15 +55,13 @@ def write_memory(path: Path, entries: Iterable[tuple[MemoryEntry, bool]], codec:
                 columns.extend([len(words) // 2, len(keys), place, is_trained])
             keys.append(key_hash(entry.source))
             plurals += [entry] * (entry.form is not None and not entry.has_line_breaks)
-    ends, numbers, places, trained = np.array(columns).reshape(-1, 4).T
-    offsets, hashed = np.insert(ends, 0, 0), np.frombuffer(words, np.uint16)
     order = np.argsort(keys, kind="stable").astype(np.int32)
     content = MemoryFile(
         np.cumsum([0, *map(len, blocks)]),
         np.frombuffer(b"".join(blocks), np.uint8),
         np.array(keys, np.uint32)[order],
         order,
-        Sentences(offsets, hashed, numbers, places.astype(np.int16), trained.astype(bool)),
+        _by_length(np.frombuffer(words, np.uint16), np.array(columns).reshape(-1, 4)),
         paradigms_of(plurals),
     )
     MEMORY.write(path, content)

@@ -25,17 +25,30 @@ def _edit_distance(query: Array, words: Array, most: int, row: Array) -> int:
     return int(row[len(query)])
 
 
+@inline
+def _in_common(words: Array, in_query: Array, taken: Array) -> int:
+    """Count the words that the query has too, each no more often than it does."""
+    count = 0
+    for word in words:
+        taken[word] += 1
+        count += taken[word] <= in_query[word]
+    for word in words:
+        taken[word] = 0
+    return count
+
+
 @allocating_kernel
 def nearest(
     query: Array, offsets: Array, words: Array, is_usable: Array, least: float, count: int
 ) -> Array:
     """List up to `count` usable sentences with a similarity of at least `least`, the nearest first.
 
-    Words are numbers of 16 bits. Of equally near sentences, later ones come first.
+    Words have 16 bits, and are at most 255 to a sentence. Of equally near ones, later come first.
     """
     in_query, row = np.zeros(1 << 16, np.uint8), np.empty(len(query) + 1, np.int64)
+    taken = np.zeros(1 << 16, np.uint8)
     for word in query:
-        in_query[word] = 1
+        in_query[word] += 1
     found, similarities = np.full(count, -1), np.full(count, least - 1e-9)
     for sentence in range(len(offsets) - 2, -1, -1):
         start, end = offsets[sentence], offsets[sentence + 1]
@@ -43,12 +56,12 @@ def nearest(
         most = int(longer * (1 - similarities[-1]))
         if abs(end - start - len(query)) > most or not is_usable[sentence]:
             continue
-        shared = 0
-        for word in words[start:end]:
-            shared += in_query[word]
-        if longer - shared > most:
+        own, shared = words[start:end], 0
+        for word in own:  # quicker than `_in_common`, and never less
+            shared += in_query[word] > 0
+        if longer - shared > most or longer - _in_common(own, in_query, taken) > most:
             continue
-        distance, place = _edit_distance(query, words[start:end], most, row), count - 1
+        distance, place = _edit_distance(query, own, most, row), count - 1
         similarity = 1 - distance / longer
         if distance > most or similarity <= similarities[place]:
             continue

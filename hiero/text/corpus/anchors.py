@@ -22,7 +22,7 @@ def digits_of(number: str) -> tuple[int, ...]:
     return tuple(unicodedata.digit(digit) for digit in number if digit.isdecimal())
 
 
-def _value(token: Token) -> Hashable:
+def value_of(token: Token) -> Hashable:
     """A key for what a verbatim token stands for.
 
     It is the same for 1,000 and 1.000, in any script's digits, and for %s and %2$s.
@@ -52,8 +52,8 @@ def find_anchors(source: Sequence[PlacedToken], target: Sequence[PlacedToken]) -
     Equal tokens pair off in order. Then so do those of a kind, if both sides have as many.
     """
     anchors: list[Link] = []
-    targets = _grouped(target, _value)
-    for key, positions in _grouped(source, _value).items():
+    targets = _grouped(target, value_of)
+    for key, positions in _grouped(source, value_of).items():
         anchors += zip(positions, targets[key], strict=False)
     # <file> may be <Datei>, but 5 miles are not 5 km.
     taken = {i for i, _ in anchors}, {j for _, j in anchors}

@@ -61,7 +61,7 @@ class NearMatch(NamedTuple):
     origin: str
     similarity: float  # 1 less the edit distance in tokens, as a share of the longer text's
     changes: tuple[tuple[str, str], ...]  # its source's words, and the sentence's in their place
-    case: Case  # for the sentence's translation: its own, if its source's is the sentence's
+    case: Case  # for the sentence's translation: a capital, if it has one that its source lacks
     words: tuple[str, ...]  # of its target, as rules spell them
     # The rest needs links between its words.
     stale: frozenset[int] = frozenset()  # the places of the words that translate changed ones

@@ -5,17 +5,20 @@ takes their place. Unlike the paper's, further frames also give up the word befo
 the one after it, since those must often agree with the new words.
 """
 
+import re
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from hiero.text.corpus.anchors import value_of
 from hiero.text.corpus.links import Link
 from hiero.text.segments.matches import Frame, Kept
-from hiero.text.segments.segment import CODE, PLACEHOLDER, TAG, Token, is_mark
+from hiero.text.segments.segment import PLACEHOLDER, Token, is_mark
 from hiero.translation.memory.edits import Change, changes_between
 
 _WIDENINGS = (0, 0), (1, 0), (0, 1), (1, 1)  # words before and after each change
 _MOST_GAPS = 8
+_NAME = re.compile(r"<[\w.-]+>")
 
 
 class AlignedMatch(NamedTuple):
@@ -32,21 +35,21 @@ class AlignedMatch(NamedTuple):
 
     @property
     def respellings(self) -> dict[str, str]:
-        """The names and codes that it translates. Those that hold placeholders are left alone."""
+        """The names in angle brackets that it translates."""
         return {
             token.verbatim: text
             for _, token, text in self._respelled()
-            if token.word in (CODE, TAG) and not set(token.verbatim + text) & set("%{$")
+            if _NAME.fullmatch(token.verbatim) and _NAME.fullmatch(text)
         }
 
     def numbered(self, tokens: Sequence[Token]) -> dict[int, str]:
-        """The placeholders that it spells anew, by their places, if `tokens` have just the same."""
+        """The placeholders that it numbers, by their places, if `tokens` have just the same."""
         old, new = (
             [one.verbatim for one in side if one.word == PLACEHOLDER]
             for side in (self.source, tokens)
         )
         found = self._respelled() if old == new else ()
-        return {j: text for j, token, text in found if token.word == PLACEHOLDER}
+        return {j: text for j, token, text in found if value_of(token) == value_of(self.target[j])}
 
 
 def _key(token: Token) -> Hashable:

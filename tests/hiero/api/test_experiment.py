@@ -19,6 +19,7 @@ def study(once):
             "[[system]]",
             f"name = '{HOSTILE}'",
             "decode.max_span = 1",
+            "model.memory = false",
             "baseline = 'soft syntax'",
         ]
         extra += [

@@ -13,7 +13,18 @@ import pytest
 import hiero
 from tests.helpers import COMMAND, ROOT, extract, read, run, write, write_corpus
 
-STAGES = ["prepare", "lm", "classes", "align", "extract", "beam", "tune", "lessons"]
+STAGES = [
+    "prepare",
+    "lm",
+    "classes",
+    "align",
+    "extract",
+    "lexicon",
+    "memory",
+    "beam",
+    "tune",
+    "lessons",
+]
 # Runs the command, but waits for ever when one stage has written its files and is not yet stored.
 STALLING = """
 import sys, time

@@ -100,8 +100,8 @@ def test_fuzzy_obsolete_and_empty_entries_are_counted_and_plurals_used(tmp_path,
         '#~ msgid "d"\n#~ msgstr "e"',
     ]
     assert pairs_of(put(tmp_path / "a.po", "\n\n".join(entries))) == [
-        ("%d file", "%d one"),
         ("%d files", "%d none"),
+        ("%d file", "%d one"),
         ("%d files", "%d many"),
         ("bell\a ü", "tab\t\\n"),
     ]

@@ -16,12 +16,14 @@ MARKED = 'state="needs-review-translation" state-qualifier="leveraged-mt"'
 
 @pytest.fixture
 def filled(model, tmp_path):
-    """The translation of a file, with each confidence as C."""
+    """The translation of a file, with each confidence, and any note of a near match, as C."""
 
     def fill(name, text, encoding="utf-8", translator=model, **options):
         path, output = put(tmp_path / name, text.encode(encoding)), tmp_path / "output"
         translator.translate_file(path, output, overwrite=True, **options)
-        return re.sub(r"confidence \d\.\d\d", "C", output.read_bytes().decode(encoding))
+        return re.sub(
+            r"confidence \d\.\d\d(\r?\n\d+% match[^<]*)?", "C", output.read_bytes().decode(encoding)
+        )
 
     return fill
 

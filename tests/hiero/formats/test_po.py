@@ -64,12 +64,14 @@ def test_only_empty_entries_change(model, tmp_path, end):
     drafted = model.translate_file(path, output)
     assert ([line for line, _ in drafted.drafts], drafted.kept) == ([15, 27], 2)
     first, second = (f"# hiero-mt: confidence {one.confidence:.2f}" for _, one in drafted.drafts)
+    notes = ["".join(f"# hiero-mt: {note}\n" for note in one.notes) for _, one in drafted.drafts]
+    assert "% match: train.de, line" in notes[0]
     changes = {
-        "#. for": f"{first}; unknown words: Kai\n#. for",
+        "#. for": f"{first}; unknown words: Kai\n{notes[0]}#. for",
         "#, c-format": "#, fuzzy, c-format",
         'Kai?\\n"\nmsgstr ""\n': 'Kai?\\n"\nmsgstr ""\n"Where is the %s?\\n"\n'
         '"  Where is the Kai?\\n"\n',
-        'msgid "der Zug"': f'{second}\n#, fuzzy\nmsgid "der Zug"',
+        'msgid "der Zug"': f'{second}\n{notes[1]}#, fuzzy\nmsgid "der Zug"',
         'msgstr[1] ""': 'msgstr[1] "the harbour"',
     }
     expected = ORIGINAL
@@ -153,7 +155,7 @@ def test_a_translation_that_would_break_a_format_string_is_not_written(model, tm
 )
 def test_directives(flag, source, good, bad):
     assert directives(good, [flag]) == directives(source, [flag]) != directives(bad, [flag])
-    assert directives(bad, [f"no-{flag}"]) == ([], [])
+    assert directives(bad, [f"no-{flag}"]) == ([], set())
 
 
 def test_a_wrapped_sentence_is_translated_whole_and_wrapped_again(model, tmp_path):

@@ -45,6 +45,7 @@ def test_routes(address):
     )
     status, answer = ask(address, "POST", "/translate", body)
     assert (status, 0 < answer.pop("confidence")[0] < 1) == (200, True)
+    assert [[note["kind"] for note in notes] for notes in answer.pop("notes")][1] == []
     assert answer == {
         "translatedText": ["Where is the park?\n\nWhere is the bank?", ""],
         "unknownWords": [[], []],
@@ -88,6 +89,7 @@ def test_regions_confidence_and_unknown_words(address, model):
         "translatedText": "Where is the Kai?",
         "confidence": draft.confidence,
         "unknownWords": ["Kai"],
+        "notes": [{"kind": "near", "text": draft.notes[0].text, "words": ["Kai"]}],
     }
     detected = translated(address, q="Wo ist der Kai?", source="auto")["detectedLanguage"]
     assert detected == {"confidence": 75, "language": "de"}

@@ -62,7 +62,7 @@ def test_translating_tracing_and_teaching_by_keyboard_alone(browser, url, folder
     translate(browser, url, 'Wo ist der Kai? Wo ist der Park?\n</textarea>"><img src=x>')
     assert texts(browser, ".target")[:2] == ["Where is the Kai?", "Where is the park?"]
     assert texts(browser, ".target mark")[0] == "Kai"
-    assert texts(browser, ".status")[0].endswith("Unknown: Kai")
+    assert "Unknown: Kai\n80% match: train.de" in texts(browser, ".status")[0]
     correct_first_sentence(browser, "Where is the <quay>?")
     assert texts(browser, ".status")[0] == "Learnt as lesson 1"
     assert hiero.load(folder).translate("Wo ist der Kai?") == "Where is the <quay>?"

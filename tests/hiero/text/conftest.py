@@ -6,9 +6,12 @@ from tests.helpers import write
 
 @pytest.fixture(scope="session")
 def tiny(tmp_path_factory):
-    """Trains a model on lines of `source = target`, which are its dev set too."""
+    """Trains a model on lines of `source = target`, which are its dev set too.
 
-    def train(text, names=("source.txt", "target.txt"), **text_settings):
+    It has no memory unless asked, so that even a line of its corpus is translated by rules.
+    """
+
+    def train(text, names=("source.txt", "target.txt"), memory=False, **text_settings):
         folder = tmp_path_factory.mktemp("tiny")
         pairs = [line.strip(" ").split(" = ") for line in text.strip().split("\n")]
         source, target = (
@@ -23,6 +26,7 @@ def tiny(tmp_path_factory):
                 "dev_target": target,
             },
             "text": text_settings,
+            "model": {"memory": memory},
             "align": {"model": "hmm"},  # it needs fewer pairs than eflomal
             "lm": {"order": 3, "classes": 0},
             "tune": {"iterations": 0},

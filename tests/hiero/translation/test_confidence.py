@@ -30,7 +30,8 @@ def test_terms_and_lessons_are_sure(demo, tmp_path):
     model = hiero.load(shutil.copytree(demo / "model", tmp_path / "model"))
     assert model.draft("Kai", glossary={"Kai": "quay side"}) == hiero.Draft("Quay side", 1.0)
     model.learn("Xyl qwerz?", "Foo, bar!")
-    assert model.draft("Xyl qwerz?") == hiero.Draft("Foo, bar!", 1.0)
+    note = hiero.Note("exact", "exact match: lesson 1")
+    assert model.draft("Xyl qwerz?") == hiero.Draft("Foo, bar!", 1.0, notes=(note,))
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -180,7 +180,7 @@ def test_rules_on_demand_find_what_stored_ones_do(tmp_path):
     head = config.read_text()
     systems = []
     for kind in ("on-demand", "stored"):
-        config.write_text(f'{head}\n[model]\nrules = "{kind}"\n')
+        config.write_text(f'{head}\n[model]\nrules = "{kind}"\nlexicon = false\nmemory = false\n')
         hiero.train(config, tmp_path / kind)
         systems.append(hiero.load(tmp_path / kind, input_format="plf"))
     rng, lines = random.Random(0), read(tmp_path / "test.de")

@@ -17,8 +17,11 @@ from tests.helpers import ROOT, read, run, write
 
 def test_stored_rules_and_rules_on_demand_make_the_same_model(small, tmp_path):
     features = {"features": ["hierarch", "paste", "1NT2NT", "glue2", "linear", "relative"]}
-    on_demand = hiero.train(small, tmp_path / "a", overrides=features)
-    stored = hiero.train(small, tmp_path / "b", overrides=features | {"model": {"rules": "stored"}})
+    plain = {"lexicon": False, "memory": False}  # stored rules get less from these
+    on_demand = hiero.train(small, tmp_path / "a", overrides=features | {"model": plain})
+    stored = hiero.train(
+        small, tmp_path / "b", overrides=features | {"model": plain | {"rules": "stored"}}
+    )
     assert stored.weights.items() < on_demand.weights.items()
     for line in read(tmp_path / "test.de"):
         assert list(on_demand.decode(line, 20)) == list(stored.decode(line, 20))
@@ -64,7 +67,7 @@ def test_training_again_leaves_no_old_part_and_mends_a_damaged_one(small, tmp_pa
 
 def test_info_tells_what_a_model_is(demo):
     info = json.loads(run("info", demo / "model", "--json").stdout)
-    assert (info["format"], info["source_language"], info["target_language"]) == (2, "de", "en")
+    assert (info["format"], info["source_language"], info["target_language"]) == (3, "de", "en")
     assert (info["corpus"]["pairs"], info["lessons"], info["rules"]["kind"]) == (
         1200,
         0,

@@ -46,7 +46,8 @@ def trained(request, once):
         config = write_corpus(folder, {"train": 150, "dev": 60, "test": 20})
         names = [shutil.copy(path, folder).rpartition("/")[2] for path in FILES]
         config.write_text(f"user_features = {json.dumps(names)}\n{config.read_text()}")
-        hiero.train(config, folder / "model", overrides={"model": {"rules": request.param}})
+        model = {"rules": request.param, "memory": False}  # rule features do not score frames
+        hiero.train(config, folder / "model", overrides={"model": model})
 
     return once(f"own-{request.param}", fill)
 
@@ -119,11 +120,12 @@ def test_a_model_keeps_the_features_that_it_was_trained_with(demo, model, caplog
     other = hiero.load(demo / "model", user_features=FILES[0])
     assert "was trained without LengthDifference" in caplog.text
     assert other.decode(SENTENCE, 5)[:] == model.decode(SENTENCE, 5)[:]
-    assert json.loads((demo / "model/model.json").read_text())["format"] == 2
+    assert json.loads((demo / "model/model.json").read_text()).get("user_features") is None
 
 
 def test_lessons_reach_a_rule_feature(small, tmp_path):
-    model = hiero.train(small, tmp_path / "m", user_features=FILES[0])
+    plain = {"model": {"memory": False}}
+    model = hiero.train(small, tmp_path / "m", overrides=plain, user_features=FILES[0])
     model.translate("Wo ist der Park?")
     source = write(tmp_path / "f", "Ich suche ein Kanu.")
     target = write(tmp_path / "e", "I seek a dugout canoe.")

@@ -13,6 +13,10 @@ FILLERS = dict(
     )
 )
 CONFIG = """\
+[model]  # either would get the agreement right too
+lexicon = false
+memory = false
+
 [data]
 source = "train.de"
 target = "train.en"
