@@ -1,4 +1,6 @@
-"""A model of format version 3: a small demo corpus, no copies, and two features of a user's own.
+"""Models of format version 3, from a small demo corpus.
+
+One has no copies, and two features of a user's own. The other has a memory and a lexicon.
 
 Every later release must pass these tests with the fixtures as they are.
 """
@@ -20,3 +22,9 @@ def test_the_model_translates_the_same():
 def test_the_model_names_the_features_that_it_needs():
     with pytest.raises(hiero.HieroError, match="lacks TargetWords, OutputWords"):
         hiero.load(FIXTURES / "model")
+
+
+def test_a_model_with_a_memory_a_lexicon_and_lessons_fills_in_a_file_the_same(tmp_path):
+    folder = FIXTURES / "with-memory"
+    hiero.load(folder / "model").translate_file(folder / "job.po", tmp_path / "filled.po")
+    assert read(tmp_path / "filled.po") == read(folder / "filled.po")

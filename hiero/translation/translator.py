@@ -120,7 +120,13 @@ class Translator:
     def traced(self, kbest: KBest, listing: search.Listing) -> KBest:
         """Prefer the rules' own list if it has the same choice, since it tells more."""
         own = self.by_rules(kbest, listing)
-        return own if own is kbest or self.finish(own) == self.finish(kbest) else kbest
+        if own is kbest or kbest.segment.unrecalled:
+            return own if own is kbest or self.finish(own) == self.finish(kbest) else kbest
+        searches = [
+            plain if repaired.frame_rule(0) and plain.has_choice_of(repaired) else repaired
+            for plain, repaired in zip(own.searches, kbest.searches, strict=False)
+        ]
+        return KBest(self.system, kbest.segment, searches, listing.size) if searches else kbest
 
     def decode(
         self,

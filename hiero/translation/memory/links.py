@@ -49,8 +49,11 @@ def match_links(
     """
     words, anchors = anchored_words(source, target)
     sides = rules.aligner.align(rules.taught(), *words, anchors)
-    found = zip(sides[0].linked, sides[1].linked, strict=True)
-    links = {(i, j) for i, j in found if is_mark(words[0][i]) == is_mark(words[1][j])}
+    found = list(zip(sides[0].linked, sides[1].linked, strict=True))
+    alike = {(i, j) for i, j in found if is_mark(words[0][i]) == is_mark(words[1][j])}
+    taken = {i for i, _ in alike}, {j for _, j in alike}
+    # A word may be translated by a mark, but not by one that has a mark for its partner.
+    links = alike | {(i, j) for i, j in found if i not in taken[0] and j not in taken[1]}
     if lexicon:
         links = _with_strong_pairs(links, np.maximum(*lexicon.weights(*words)))
     return sorted(links), anchors

@@ -77,6 +77,13 @@ class Candidates(NamedTuple):
     def words(self) -> Runs:
         return Runs(self.hypotheses.word_offsets, self.hypotheses.words)
 
+    def has_choice_of(self, other: "Candidates") -> bool:
+        """Whether the first of another list for the same sentence has this one's first's words."""
+        own, theirs = self.words.run(0), other.words.run(0)
+        return (
+            np.array_equal(own, theirs) and self.new_words == other.new_words[: len(self.new_words)]
+        )
+
     def select(self, ranks: Array) -> Self:
         found = self.hypotheses
         steps, rows = Runs(found.step_offsets, found.steps), found.step_features

@@ -65,4 +65,4 @@ def test_the_demo_keeps_quotes_that_its_corpus_lacks(model):
 
 def test_quotes_are_written_as_the_corpus_writes_them(tiny):
     model = tiny('open "door" = »Tür« öffnen\nthe gate = das Tor\nopen = öffnen\ngate = Tor')
-    assert model.translate("the “gate”") == "das »Tor«"
+    assert model.translate("the “gate”") == "Das »Tor«"

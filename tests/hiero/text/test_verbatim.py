@@ -179,7 +179,8 @@ def test_tags_placeholders_and_numbers_survive_any_input(tiny, seed):
         shuffled = (rng.sample(side, len(side)) for side in (source, target))
         pairs.append(" ".join(next(shuffled)) + " = " + glue.join(next(shuffled)))
     lines = [random_markup(rng, sources) for _ in range(150)]
-    for line, output in zip(lines, tiny("\n".join(pairs)).translate(lines), strict=True):
+    model = tiny("\n".join(pairs), memory=seed < 6)
+    for line, output in zip(lines, model.translate(lines), strict=True):
         both = line, output
         given, found = (Counter(re.findall("<[^>]*>", text)) for text in both)
         assert given == found, both

@@ -68,6 +68,12 @@ def test_words_and_spaces_follow_the_corpus(tiny, case):
     assert tiny("\n".join(map(" = ".join, pairs))).translate(source) == target
 
 
+@pytest.mark.parametrize("case", ["amharic", "japanese", "korean"])
+def test_so_do_those_of_a_repaired_match(tiny, case):
+    pairs, (source, target) = corpus_and_question(*CASES[case])
+    assert tiny("\n".join(map(" = ".join, pairs)), memory=True).translate(source) == target
+
+
 @pytest.mark.parametrize("case", ["thai", "chinese", "japanese", "khmer", "burmese", "lao"])
 def test_scripts_without_spaces_need_no_segmenter_as_the_source(tiny, case, caplog):
     pairs, (target, source) = corpus_and_question(*CASES[case])

@@ -77,7 +77,7 @@ def test_a_frame_has_gaps_where_the_changed_words_were_translated():
         (((1, 2),), "kann alte Datei nicht 1"),
         (((0, 2),), "alte Datei 1"),
         (((1, 3),), "kann 1 Datei nicht"),
-        (((0, 3),), "Datei 1"),
+        (((0, 3),), "1 Datei"),
     ]
     assert frames(*match, "cannot open file")[0] == ((), "kann Datei nicht öffnen")
     assert frames(*match, "cannot open very old file")[0] == (
@@ -113,8 +113,8 @@ CORPUS = [
     ("source", "target"),
     [
         ("the window is open, so come in", "Fenster auf – herein mit dir"),
-        ("use the ls-files format for <file>", "für <Datei> das ls-files-Format nehmen"),
-        ("move %s to %d, said the door", "nach %2$d soll %1$s, sagte das Tür"),
+        ("use the ls-files format for <file>", "Für <Datei> das ls-files-Format nehmen"),
+        ("move %s to %d, said the door", "Nach %2$d soll %1$s, sagte das Tür"),
     ],
 )
 def test_a_repair_is_written_as_its_match_was(trained, tmp_path, source, target):
