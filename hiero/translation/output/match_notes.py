@@ -8,12 +8,16 @@ _SHOWN_FROM = 0.7  # a less similar match is named only if it was repaired
 _MOST_OTHERS = 5
 
 
+def _quoted(text: str) -> str:
+    return f"«{text}»" if '"' in text else f'"{text}"'
+
+
 def exact_note(match: ExactMatch) -> Note:
     text, (name, form, _) = f"exact match: {match.origin}", match.context
     if not match.fits:
         where = f'the context "{name}"' if name else "no context"
         text += f", but with {where}" + f" and as plural form {form}" * (form is not None)
-    others = [f'"{target}" ({origin})' for target, origin in match.others[:_MOST_OTHERS]]
+    others = [f"{_quoted(target)} ({origin})" for target, origin in match.others[:_MOST_OTHERS]]
     if others:
         rest = len(match.others) - len(others)
         text += f"; also translated as {', '.join(others)}" + f" and in {rest} more ways" * bool(
@@ -23,13 +27,9 @@ def exact_note(match: ExactMatch) -> Note:
 
 
 def _change(old: str, new: str) -> str:
-    return (
-        f'"{old}" is now "{new}"'
-        if old and new
-        else f'"{new}" is new'
-        if new
-        else f'"{old}" is gone'
-    )
+    if old and new:
+        return f"{_quoted(old)} is now {_quoted(new)}"
+    return f"{_quoted(new)} is new" if new else f"{_quoted(old)} is gone"
 
 
 def near_note(candidates: Candidates) -> Note | None:
@@ -40,6 +40,9 @@ def near_note(candidates: Candidates) -> Note | None:
         match = candidates.matches[0]
     else:
         return None
-    percent, pair = int(100 * match.similarity + 1e-9), f'"{match.source}" = "{match.target}"'
+    percent, pair = (
+        int(100 * match.similarity + 1e-9),
+        f"{_quoted(match.source)} = {_quoted(match.target)}",
+    )
     parts = [f"{percent}% match: {match.origin}: {pair}", *(_change(*one) for one in match.changes)]
     return Note("near", "; ".join(parts), tuple(new for _, new in match.changes if new))
