@@ -29,7 +29,7 @@ def aligning(words: int, settings: AlignSettings) -> Need:
 
 
 def learning_lexicon(words: int) -> Need:
-    return Need(_COMPILED + 50 * words)
+    return Need(_COMPILED + 60 * words)
 
 
 def making_translation_memory(words: int) -> Need:

@@ -45,8 +45,8 @@ class Judged(NamedTuple):
     Evidence below `limits[stem, k]` is found in under 1 of 2 ** (k + 1) pairs that have the stem.
     So the number of limits that it is below is its *surprise*, in bits.
 
-    A *key* stem is frequent, and hardly ever there without clear evidence. Negations are among
-    them, in any language, while articles and auxiliaries are not. A key stem is *needed* if it is
+    A *key* stem is frequent, and hardly ever there without clear evidence. In a corpus that is
+    closely translated, negations are among them. A key stem is *needed* if it is
     also there when it is expected, which a word with a common synonym is not.
     """
 

@@ -1,7 +1,7 @@
 """Notes on what a translation may have lost or added. Most rest on the word lexicon.
 
 No list says which words negate. The lexicon finds that translators hardly ever drop or add some
-frequent words, and a negation is named as one of those key words.
+frequent words, and a negation is named if it is one of those key words.
 """
 
 from collections.abc import Iterator, Sequence
