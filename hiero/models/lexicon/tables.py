@@ -46,8 +46,8 @@ class Judged(NamedTuple):
     So the number of limits that it is below is its *surprise*, in bits.
 
     A *key* stem is frequent, and hardly ever there without clear evidence. In a corpus that is
-    closely translated, negations are among them. A key stem is *needed* if it is
-    also there when it is expected, which a word with a common synonym is not.
+    closely translated, negations are among them. A key stem is *needed* if it is also there
+    when it is expected, which a word with a common synonym is not.
     """
 
     biases: Array

@@ -46,16 +46,14 @@ def paradigms_of(entries: Iterable[MemoryEntry]) -> list[list[str]]:
 
 def _in_form(word: str, form: int, paradigms: Sequence[Paradigm]) -> str | None:
     """Put a word into a plural form, or return None if no paradigm has it."""
-    forms = [one[form] for one in paradigms if word.lower() in one and form < len(one)]
-    if not forms or word.lower() in forms:
-        return word if forms else None
-    return (
-        forms[0].upper()
-        if word.isupper()
-        else forms[0].capitalize()
-        if word.istitle()
-        else forms[0]
-    )
+    lower = word.lower()
+    forms = Counter(one[form] for one in paradigms if lower in one and form < len(one))
+    if not forms:
+        return None
+    new = max(forms, key=lambda other: (forms[other], other == lower))
+    if new == lower:
+        return word
+    return new.upper() if word.isupper() else new.capitalize() if word.istitle() else new
 
 
 def inflected(text: str, form: int, paradigms: Sequence[Paradigm]) -> str:

@@ -6,6 +6,7 @@ import pytest
 import hiero
 from hiero.base.lines import Lines
 from hiero.formats.po.reading import parse_po
+from hiero.models.memory.plurals import inflected
 from hiero.serve import create_app
 from hiero.text.corpus.dev_set import DevSet
 from tests.helpers import read, run, write
@@ -207,6 +208,15 @@ def test_each_plural_form_is_its_own_also_in_new_messages(trained, tmp_path, way
     )
     forms = ["%d файл", "%d файли", "%d файлів"]
     assert filled(model, tmp_path, job)[0] == [forms, [f"видалено {form}" for form in forms]]
+
+
+def test_one_odd_message_does_not_decide_a_words_plural_form():
+    paradigms = [
+        ["рядка", "рядків", "рядків"],
+        ["рядок", "рядки", "рядків"],
+        ["рядки", "рядки", "рядків"],
+    ]
+    assert inflected("рядків: %d нових Рядків тут", 1, paradigms) == "рядків: %d нових Рядки тут"
 
 
 @pytest.mark.parametrize(
