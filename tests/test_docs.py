@@ -53,7 +53,9 @@ def test_readme_and_tutorial_run_as_written(tmp_path):
 def test_the_translators_page_runs_as_written(demo, tmp_path):
     (tmp_path / "demo").symlink_to(demo)
     printed = shell("".join(blocks("docs/translators.md", "sh")), tmp_path)
-    assert 'msgstr "Where is the port?"' in printed and "; unknown words: Kanu\n#, fuzzy" in printed
+    assert (
+        'msgstr "Where is the port?"' in printed and "; unknown words: Kanu\n# hiero-mt" in printed
+    )
     assert "I need a canoe." in printed
 
 

@@ -67,13 +67,14 @@ def fluency_weight(weights: Mapping[str, float]) -> float:
 
 
 def with_least_costs(weights: Mapping[str, float], strictness: float = 1.0) -> dict[str, float]:
-    """Strengthen the costs of those faults that matter more than BLEU can tell."""
-    scale = strictness * fluency_weight(weights)
-    least = {column.name: column.least_cost for column in COLUMNS if column.least_cost}
-    return {
-        name: min(weight, -scale * least[name]) if name in least else weight
-        for name, weight in weights.items()
-    }
+    """Strengthen the costs of faults that matter more than BLEU can tell, and keep rewards so."""
+    scale, bounded = strictness * fluency_weight(weights), dict(weights)
+    for column in (column for column in COLUMNS if column.name in weights):
+        if column.least_cost:
+            bounded[column.name] = min(weights[column.name], -scale * column.least_cost)
+        elif column.is_reward:
+            bounded[column.name] = max(weights[column.name], 0.0)
+    return bounded
 
 
 def starts_of(features: Iterable[Feature]) -> dict[str, float]:

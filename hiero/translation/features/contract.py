@@ -58,6 +58,7 @@ class Column(NamedTuple):
     switch: str | None = None  # the entry of a config's `features` that turns it on
     needs: Need | None = None
     least_cost: float = 0.0  # that tuning aims to leave it, as a multiple of `fluency_weight`
+    is_reward: bool = False  # whether tuning must leave its weight at 0 or above
 
 
 class Feature:

@@ -62,7 +62,7 @@ class MatchLikeness(OutputFeature):
 
     is_always_on = True
     columns = tuple(
-        Column(name, start, meaning, None, "memory", least)
+        Column(name, start, meaning, None, "memory", least, is_reward=start > 0)
         for name, start, least, meaning in (
             ("MatchNgrams", 0.2, 0.0, "its 2- to 4-grams that a near match has, times similarity²"),
             ("StaleWords", -0.3, 0.0, "its words for what only the nearest match's source has"),

@@ -8,6 +8,7 @@ from sacrebleu.metrics import BLEU, TER
 import hiero
 from hiero.training.tune import optimizers
 from hiero.training.tune.statistics import statistics
+from hiero.translation.features.built_in import with_least_costs
 from tests.helpers import read, run, write
 
 
@@ -154,3 +155,9 @@ def test_a_step_that_the_lists_cannot_speak_for_is_cut_short(tmp_path):
     tuned = hiero.tune_weights(decoder, source, reference, settings=hiero.TuneSettings(kbest=20))
     assert min(tuned.curve) == tuned.curve[0]
     assert tuned.score == pytest.approx(100)
+
+
+def test_grave_faults_keep_a_cost_and_a_match_is_never_shunned():
+    tuned = {"LanguageModel": 2.0, "KeyFaults": 1.0, "DroppedWords": -9.0, "MatchNgrams": -1.0}
+    assert with_least_costs(tuned) == tuned | {"KeyFaults": -3.0, "MatchNgrams": 0.0}
+    assert with_least_costs(tuned, 0.5)["KeyFaults"] == -1.5
