@@ -94,8 +94,8 @@ def _judge_target(
         if not _is_first(target, place):
             continue
         slot = partners.slots[stem]
-        for word in range(len(evidence)):
-            evidence[word] += partners.backward[slot, word]
+        for word in range(len(evidence)):  # no other word can undo a word's translation
+            evidence[word] += max(partners.backward[slot, word], 0)
         if stem < len(judged.biases):
             own = partners.forward[slot]
             totals[LOG_ODDS] += judged.biases[stem] + own

@@ -1,7 +1,7 @@
 """A sentence, or a side of its match, as tokens that still know how they were typed."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from hiero.models.memory.store import WHOLE
@@ -56,11 +56,16 @@ def _renamed(word: str, old: str, new: str) -> str | None:
 
 
 def with_new_names(
-    source: Excerpt, target: Excerpt, changes: Sequence[Change], tokens: Sequence[Token]
+    source: Excerpt,
+    target: Excerpt,
+    changes: Sequence[Change],
+    tokens: Sequence[Token],
+    left_out: Collection[str],
 ) -> tuple[Excerpt, Excerpt, int]:
     """Where a match has copied a word that `tokens` change, put the new one in on both its sides.
 
-    So `ls-tree-Format` becomes `ls-files-Format`. Also returns how many words were put in.
+    So `ls-tree-Format` becomes `ls-files-Format`. Words that are `left_out` go only into such
+    compounds. Also returns how many words were put in.
     """
     sources, targets, count = list(source.tokens), list(target.tokens), 0
     for change in (one for one in changes if len(one.old) == len(one.new)):
@@ -70,6 +75,8 @@ def with_new_names(
             words = (_renamed(one.word, sources[at].word, token.word) for one in targets)
             if len(copies := [(place, word) for place, word in enumerate(words) if word]) == 1:
                 place, word = copies[0]
+                if token.word in left_out and word.casefold() == token.word.casefold():
+                    continue
                 targets[place] = targets[place]._replace(word=word)
                 sources[at], count = sources[at]._replace(word=token.word), count + 1
     return source._replace(tokens=sources), target._replace(tokens=targets), count

@@ -72,7 +72,11 @@ class NearMatcher:
     ) -> Iterator[Frame]:
         tokens = self._read(text.tokens)
         yield from frames_of(aligned, tokens)
-        source, copied, count = with_new_names(found.source, target, found.changes, text.tokens)
+        # A gap copies an unknown word too, and then the reviser is told of it.
+        unknown = {one.word for one in tokens if self._rules and not self._rules.has_rule(one.word)}
+        source, copied, count = with_new_names(
+            found.source, target, found.changes, text.tokens, unknown
+        )
         if count and (renamed := self._aligned(source, copied)):
             yield from (frame._replace(copies=count) for frame in frames_of(renamed, tokens))
 

@@ -47,7 +47,7 @@ def slow_totals(lexicon, source, target):
     present = [at for at, name in enumerate(names) if name in target]
     sides = [(2, tables.target, at, forward[:, at].sum()) for at in present]
     sides += [
-        (3, tables.source, stem, backward[at, present].sum())
+        (3, tables.source, stem, backward[at, present].clip(0).sum())
         for at, stem in enumerate(lexicon.source.of(source))
         if stem >= 0
     ]
