@@ -1,15 +1,17 @@
 """The weights and the span limit of a `moses.ini`."""
 
 import math
+import re
 from collections.abc import Iterator
 
-from hiero.base.errors import HieroError, error_at, log
+from hiero.base.errors import HieroError, error_at, log, quote, warn_lines
 from hiero.base.lines import split_tokens
 from hiero.models.grammar.reading import moses_names
 from hiero.models.weights.entries import (
     LN10,
     UNKNOWN_WORD,
     Numbered,
+    WeightEntry,
     Weights,
     span_limit,
     unique_entries,
@@ -44,23 +46,63 @@ def _first(sections: dict[str, Numbered], name: str) -> str:
 
 
 def is_moses(lines: Numbered) -> bool:
-    return any(text in ("[weight]", "[feature]", *_OLD_SECTIONS) for _, text in lines)
+    return any(text.startswith(("[weight]", "[feature]", *_OLD_SECTIONS)) for _, text in lines)
+
+
+def _sections(lines: Numbered) -> dict[str, Numbered]:
+    """To Moses, a comment begins at any #, and a section's name ends at its bracket."""
+    sections: dict[str, Numbered] = {}
+    section: Numbered = []
+    for number, line in lines:
+        if line.startswith("["):
+            section = sections.setdefault(line.partition("]")[0] + "]", [])
+        else:
+            section.append((number, line.partition("#")[0].strip()))
+    return sections
+
+
+def _overwrites(file: str, lines: Numbered, entries: dict[str, WeightEntry]) -> Numbered:
+    """Cut `A= 1 2 B= x 3` into a line for each name, and fill in each x with the earlier weight."""
+    found = []
+    for number, text in lines:
+        for part in re.split(r"\s+(?=\S+=(?:\s|$))", text):
+            name, *tokens = split_tokens(part)
+            earlier = entries[name[:-1]].values if name[:-1] in entries else []
+            if "x" in tokens[len(earlier) :]:
+                raise error_at(file, number, f"an x of {quote(name)} has no weight to keep")
+            tokens = [str(earlier[at]) if one == "x" else one for at, one in enumerate(tokens)]
+            found.append((number, " ".join([name, *tokens])))
+    return found
+
+
+def _dense_weights(
+    file: str, sections: dict[str, Numbered], declared: set[str]
+) -> dict[str, WeightEntry]:
+    """Read the weights as Moses ends up with them, and warn of those of sparse features."""
+    entries: dict[str, WeightEntry] = {}
+    sparse = [number for number, _ in sections.get("[weight-file]", [])]  # it holds no others
+    for name in ("[weight-add]", "[weight]", "[weight-overwrite]"):
+        lines, dense = sections.get(name, []), []
+        for number, text in _overwrites(file, lines, entries) if "overwrite" in name else lines:
+            own = split_tokens(text)[0].removesuffix("=")
+            if own.partition("=")[0] not in declared and own.partition("_")[0] in declared:
+                sparse.append(number)
+            else:
+                dense.append(weight_entry(file, number, text))
+        entries |= unique_entries(file, dense)
+    what = "weights of sparse features have no counterpart and are left out"
+    warn_lines(file, sorted(set(sparse)), what)
+    return entries
 
 
 def from_moses(file: str, lines: Numbered) -> Weights:
-    sections: dict[str, Numbered] = {}
-    section: Numbered = []
-    for line in lines:
-        if line[1].startswith("["):
-            section = sections.setdefault(line[1], [])
-        else:
-            section.append(line)
-    if "[weight]" not in sections:
+    if "[weight]" not in (sections := _sections(lines)):
         raise _without_weights(file, lines)
-    entries = unique_entries(file, [weight_entry(file, *line) for line in sections["[weight]"]])
+    functions = list(_moses_functions(sections.get("[feature]", [])))
+    entries = _dense_weights(file, sections, {name for name, *_ in functions})
     values = {"RuleCount": 0.0, "PassThrough": float(UNKNOWN_WORD)}
     tables = 0
-    for name, kind, arguments in _moses_functions(sections.get("[feature]", [])):
+    for name, kind, arguments in functions:
         if name not in entries:
             continue
         line_number, _, weights = entries.pop(name)
@@ -81,6 +123,10 @@ def from_moses(file: str, lines: Numbered) -> Weights:
             values |= {f"{LATTICE_LOG}_{at}": weight * LN10 for at, weight in enumerate(weights)}
         elif kind == "WordPenalty":
             values["WordPenalty"] = weights[0] * LN10
+        elif kind == "Distortion":
+            values["Distortion"] = weights[0]
+            cause = "%s, line %d: phrases keep their order here, unless --distortion-limit is given"
+            log.info(cause, file, line_number)
         elif kind == "PhrasePenalty":
             values["RuleCount"] = weights[0]
         elif kind == "UnknownWordPenalty":

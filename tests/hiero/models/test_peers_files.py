@@ -178,3 +178,48 @@ def test_berkeleylm_gives_an_unknown_word_no_backoff(tmp_path):
         found = {one.text: one.score for one in decoder.decode("x b x x q", 20)}
         forced = decoder.force("x b x x q", "x x q x q")
         assert [found["x x q x q"], forced.score] == pytest.approx([expected] * 2)
+
+
+def moses_weights(tmp_path, functions, lines):
+    text = MOSES.format(f"KENLM name=LM0\n{functions}", f"{MOSES_WEIGHTS}\n{lines}")
+    return read_weights(write(tmp_path / "moses.ini", text)).values
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        "LM0= 0.5#tuned",
+        "LM0= 9\n[weight-overwrite]#later\nT= x x 1 x LM0= 0.5",
+        "LM0= 0.5\n[weight-add]\nLM0= 9",
+    ],
+)
+def test_a_moses_ini_ends_up_with_the_weights_that_moses_has(tmp_path, caplog, lines):
+    assert moses_weights(tmp_path, "", lines) == moses_weights(tmp_path, "", "LM0= 0.5")
+    assert not caplog.text
+
+
+@pytest.mark.parametrize(
+    "lines", ["WT_haus~house= 0.3\nWT_=~== 1", "[weight-file]\nsparse.weights"]
+)
+def test_moses_sparse_weights_get_a_warning(tmp_path, caplog, lines):
+    assert "RuleCount" in moses_weights(tmp_path, "WordTranslationFeature name=WT\n", lines)
+    assert "weights of sparse features have no counterpart" in caplog.text
+
+
+def test_what_moses_would_refuse_is_refused(tmp_path):
+    with pytest.raises(HieroError, match="line 10: XY_a is not declared"):
+        moses_weights(tmp_path, "", "XY_a= 1")
+    with pytest.raises(HieroError, match="line 11: an x of 'LM0=' has no weight to keep"):
+        moses_weights(tmp_path, "", "[weight-overwrite]\nLM0= x")
+
+
+def test_moses_distortion_keeps_its_weight(tmp_path):
+    assert moses_weights(tmp_path, "Distortion\n", "Distortion0= 0.3")["Distortion"] == 0.3
+
+
+def test_cdecs_first_language_model_may_have_any_name(tmp_path, caplog):
+    write(tmp_path / "w", "MyLM 2", "MyLM_OOV -3", "LanguageModel 7", "Glue 1")
+    lines = [f"feature_function=KLanguageModel {text}" for text in ("-n MyLM a.klm", "b.klm")]
+    weights = read_weights(write(tmp_path / "cdec.ini", "weights=w", *lines)).values
+    assert weights == {"LanguageModel": 2, "LanguageModel_OOV": -3, "Glue": 1}
+    assert "line 3: KLanguageModel b.klm has no counterpart" in caplog.text
