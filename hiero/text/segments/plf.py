@@ -12,7 +12,7 @@ MAX_NODES, MAX_EDGES = 2_000, 20_000
 EMPTY_WORDS = ("*EPS*", "<eps>")
 _LARGEST = 1e25
 
-_OPENING = re.compile(r"""\s*\(\s*[()'"]""")
+_OPENING = re.compile(r"\s*\(\s*(?:\(\s*(?:\)\s*,?\s*\(\s*)*\(|[(),\s]*\)\s*$)")
 _SPACES = re.compile(r"\s*")
 # Joshua also takes an apostrophe without a backslash, as in 'don't'.
 _STRING = re.compile(r"""'((?:\\.|[^'\\]|(?<!\()'(?=\w))*+)'|"((?:\\.|[^"\\])*+)\"""")

@@ -46,7 +46,7 @@ def test_an_edge_as_each_peer_writes_it(text, expected):
     ("text", "cause"),
     [
         ("((('a',1,1),),", "expected '(' to begin a node at column 15, not the end of the line"),
-        ("(('a',1,1),)", "expected '(' to begin an edge at column 3"),
+        ("((('a',1,1),'b'),)", "expected '(' to begin an edge at column 13"),
         ("((('a,1,1),('b',1,1),),)", "expected ',' after the word"),
         ("((('a',1,1),),) x", "expected nothing after the lattice"),
         ("((('a',nan,1),),)", "expected a number"),
@@ -207,3 +207,8 @@ def test_the_network_scores_each_candidate_given_its_own_path():
     for one in found:
         forced = model.force(" ".join(one.source), one.text)
         assert one.features["neural"] == pytest.approx(forced.features["neural"], abs=1e-3)
+
+
+@pytest.mark.parametrize("line", ['(" Hallo " , sagte er )', "(('a' , b ))", "( ) a", "('a')"])
+def test_a_sentence_may_begin_with_brackets(grammar, line):
+    assert decoder_of(grammar).decode(line)[0].source == tuple(line.split())
