@@ -8,7 +8,7 @@ from typing import Any, NoReturn, TypeVar, get_args
 from hiero.base.errors import HieroError
 from hiero.base.options import OptionError, options_of
 from hiero.base.progress import progress
-from hiero.base.settings import DataFiles, GrammarFormat, InputFormat, Resources, TextSettings
+from hiero.base.settings import GrammarFormat, InputFormat, Resources, TextSettings
 
 Settings = TypeVar("Settings")
 Item = TypeVar("Item")
@@ -16,8 +16,25 @@ Arguments = argparse.Namespace
 FORMATS = get_args(GrammarFormat)
 
 
+class _Once(argparse.Action):
+    """Stores a value. It refuses a second one, which would drop the first without a word."""
+
+    def __call__(self, parser: Any, given: Arguments, value: Any, flag: str | None = None) -> None:
+        seen = vars(given).setdefault("_flags_seen", set())
+        if flag and self.dest in seen:
+            raise HieroError(
+                f"{flag} is given twice, but takes one value; keep one, or join the files"
+            )
+        seen.add(self.dest if flag else None)
+        setattr(given, self.dest, value)
+
+
 class Parser(argparse.ArgumentParser):
     intermixed = False  # whether flags may stand between positional arguments
+
+    def __init__(self, *arguments: Any, **named: Any) -> None:
+        super().__init__(*arguments, **named)
+        self.register("action", None, _Once)
 
     def parse_known_args(self, *arguments: Any, **named: Any) -> Any:
         if not self.intermixed:
@@ -30,15 +47,6 @@ class Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise HieroError(f"{message}; see `{self.prog} --help`")
-
-
-class _Once(argparse.Action):
-    """Refuses a second file, where the first would otherwise be dropped without a word."""
-
-    def __call__(self, parser: Any, given: Arguments, value: Any, flag: str | None = None) -> None:
-        if getattr(given, self.dest) is not None:
-            raise HieroError(f"{flag} is given twice, but takes one file; join the files first")
-        setattr(given, self.dest, value)
 
 
 def add_command(commands: Any, name: str, run: Callable[[Arguments], None]) -> Parser:
@@ -56,7 +64,6 @@ def add_command(commands: Any, name: str, run: Callable[[Arguments], None]) -> P
 
 
 def add_options(parser: Parser, settings: type, only: Sequence[str] | None = None) -> None:
-    single = _Once if settings is DataFiles else "store"
     for declared in options_of(settings):
         if only is not None and declared.name not in only:
             continue
@@ -65,7 +72,7 @@ def add_options(parser: Parser, settings: type, only: Sequence[str] | None = Non
             details["action"] = argparse.BooleanOptionalAction
         else:
             details |= {"type": declared.kind, "choices": declared.choices or None}
-            details["action"] = "append" if declared.repeated else single
+            details["action"] = "append" if declared.repeated else None
             details["metavar"] = "N" if declared.kind in (int, float) else None
             if declared.default not in (None, ()):
                 details["help"] += f" (default: {declared.default})"
@@ -85,12 +92,8 @@ def settings_from(arguments: Arguments, settings: type[Settings]) -> Settings:
 
 
 def add_corpus(parser: Parser) -> None:
-    parser.add_argument(
-        "--source", required=True, action=_Once, metavar="F", help="tokenised source text"
-    )
-    parser.add_argument(
-        "--target", action=_Once, metavar="E", help="leave out if F holds both sides"
-    )
+    parser.add_argument("--source", required=True, metavar="F", help="tokenised source text")
+    parser.add_argument("--target", metavar="E", help="leave out if F holds both sides")
 
 
 def add_budget(parser: Parser) -> None:

@@ -83,3 +83,16 @@ def test_a_conllu_tree_is_spaced_as_its_text_was(german_clauses, tmp_path):
 def test_markup_and_numbers_survive_preordering(german_clauses, tmp_path):
     tree = LABELLED.replace("(NN-OA Boot)", "(NP-OA (CARD-NK 3) (NN-NK <b>Boot</b>))")
     assert german_clauses.translate(tree) == "We have bought 3 <b>boat</b>."
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "decode --grammar g --lm missing.arpa --lm lm.bin",
+        "decode --grammar g --pop-limit 5 --pop-limit=6",
+        "translate model --output a file --output b",
+        "preorder apply rules --trees a --trees b",
+    ],
+)
+def test_a_flag_that_takes_one_value_is_refused_twice(refusal, command):
+    assert "is given twice, but takes one value" in refusal(*command.split())
