@@ -1,14 +1,17 @@
 """An LSTM (Hochreiter and Schmidhuber 1997) over a trie: a node goes on from its parent's state."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.models.neural.arithmetic import ONE, ZERO, inline, kernel, sigmoid, tanh
+from hiero.models.neural.layers import linear, side_by_side, take
 from hiero.models.neural.products import Factor, Scratch, add_product, factor, product, scratch_for
 from hiero.models.neural.tape import Parameter, Tape, Tensor
-from hiero.models.neural.trie import NO_NODE, Trie
+from hiero.models.neural.trie import NO_NODE, Trie, build_trie
 
 ENTER, KEEP, SHOW, CONTENT = range(4)  # the input, forget and output gates, and the new content
 GATES = 4
@@ -113,3 +116,17 @@ def lstm(tape: Tape, inputs: Tensor, trie: Trie, recurrent: Parameter) -> Tensor
         inputs.receive(gradients.gates)
 
     return tape.record(nodes.states, pass_back)
+
+
+def both_ways(tape: Tape, x: Tensor, sentences: Runs, weights: Mapping[str, Parameter]) -> Tensor:
+    """Run the LSTMs "forward" and "backward" over each sentence, with their states side by side."""
+    places, chains = sentences.places, build_trie(sentences, np.arange(sentences.size))
+    mirror, halves = np.repeat(sentences.offsets[1:], sentences.lengths) - 1 - places, []
+    for name, order in (
+        ("forward", np.arange(len(places))),
+        ("backward", mirror),
+    ):
+        inputs = linear(tape, take(tape, x, order[chains.positions]), weights[f"{name}.input"])
+        states = lstm(tape, inputs, chains, weights[f"{name}.recurrent"])
+        halves.append(take(tape, states, chains.nodes[order]))
+    return side_by_side(tape, *halves)

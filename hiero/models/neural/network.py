@@ -13,8 +13,8 @@ import numpy as np
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.models.neural.attention import attend
-from hiero.models.neural.layers import add, dropout, linear, normalize, relu, side_by_side, take
-from hiero.models.neural.lstm import GATES, lstm
+from hiero.models.neural.layers import add, dropout, linear, normalize, relu, take
+from hiero.models.neural.lstm import GATES, both_ways, lstm
 from hiero.models.neural.softmax import bands_of, log_probabilities
 from hiero.models.neural.tape import Parameter, Tape, Tensor
 from hiero.models.neural.trie import Trie, build_trie
@@ -101,14 +101,8 @@ class Network:
         return self._linear(tape, f"{name}.out", hidden)
 
     def encode(self, tape: Tape, sources: Runs) -> EncoderOutput:
-        places, chains = sources.places, build_trie(sources, np.arange(sources.size))
-        x = self._embed(tape, "source", sources.values, places)
-        mirror = np.repeat(sources.offsets[1:], sources.lengths) - 1 - places
-        halves = []
-        for name, order in (("forward", np.arange(len(places))), ("backward", mirror)):
-            states = self._recur(tape, name, take(tape, x, order[chains.positions]), chains)
-            halves.append(take(tape, states, chains.nodes[order]))
-        x = _with_update(tape, x, side_by_side(tape, *halves))
+        x = self._embed(tape, "source", sources.values, sources.places)
+        x = _with_update(tape, x, both_ways(tape, x, sources, self._weights))
         x = self._normalize(tape, "memory", x)
         rounds = {name: self._linear(tape, f"{name}.memory", x) for name in _ROUNDS}
         return EncoderOutput(rounds, np.column_stack([sources.offsets[:-1], sources.offsets[1:]]))

@@ -51,6 +51,17 @@ def write_network(path: Path, network: StoredNetwork) -> None:
     write_arrays(path, arrays)
 
 
+def checked_matrices(
+    arrays: Mapping[str, Array], wanted: Mapping[str, tuple[int, int]]
+) -> dict[str, Array]:
+    """Pick out the matrices of some shapes. Raises one of DAMAGE."""
+    matrices = {name: np.ascontiguousarray(arrays[name], np.float32) for name in wanted}
+    for name, shape in wanted.items():
+        if matrices[name].shape != shape or not np.isfinite(matrices[name]).all():
+            raise ValueError(f"{name} has the wrong shape or values")
+    return matrices
+
+
 def _checked(arrays: Mapping[str, Array]) -> StoredNetwork:
     source, target = (
         Subwords(arrays[f"{side}.pieces"], arrays[f"{side}.ids"]) for side in ("source", "target")
@@ -58,11 +69,7 @@ def _checked(arrays: Mapping[str, Array]) -> StoredNetwork:
     width = arrays["target.embeddings"].shape[1]
     if not width or width % HEAD_WIDTH:
         raise ValueError(f"its width is {width}")
-    matrices = {}
-    for name, shape in shapes(Sizes(width, source.size, target.size)).items():
-        matrices[name] = np.ascontiguousarray(arrays[name], np.float32)
-        if matrices[name].shape != shape or not np.isfinite(matrices[name]).all():
-            raise ValueError(f"{name} has the wrong shape or values")
+    matrices = checked_matrices(arrays, shapes(Sizes(width, source.size, target.size)))
     return StoredNetwork(source, target, matrices)
 
 

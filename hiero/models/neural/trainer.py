@@ -1,14 +1,12 @@
 """A network under training: its weights, and one step of gradient descent."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, Protocol
 
 import numpy as np
 
-from hiero.base.arrays import Runs
 from hiero.base.jit import Array
-from hiero.models.neural.network import Network, Sizes, shapes
 from hiero.models.neural.optimizer import AdamState, AdamStep, update
 from hiero.models.neural.plan import TrainingPlan
 from hiero.models.neural.tape import Parameter, Regularization, Tape
@@ -20,21 +18,27 @@ HALVES = 2
 _SMOOTHING = 0.1
 
 
-class Pairs(NamedTuple):
-    sources: Runs
-    targets: Runs
+class Examples(Protocol):
+    """What a network learns from."""
 
-    def select(self, chosen: Array) -> "Pairs":
-        return Pairs(self.sources.select(chosen), self.targets.select(chosen))
+    @property
+    def lengths(self) -> Array:
+        """Per example: how many things the network must predict."""
 
-    def loss(self, network: Network, tape: Tape) -> float:
-        encoded, own_source = network.encode(tape, self.sources), np.arange(self.sources.size)
-        return -float(network.score(tape, encoded, self.targets, own_source).sum(dtype=float))
+    def select(self, chosen: Array) -> "Examples": ...
+
+    def loss(self, network: Any, tape: Tape) -> float: ...
 
 
 class Trainer:
-    def __init__(self, sizes: Sizes, plan: TrainingPlan) -> None:
-        self._shapes, self._plan = shapes(sizes), plan
+    def __init__(
+        self,
+        shapes: Mapping[str, tuple[int, int]],
+        plan: TrainingPlan,
+        build: Callable[[Mapping[str, Parameter]], Any],
+    ) -> None:
+        """`build` makes the network from matrices of these shapes."""
+        self._shapes, self._plan, self._build = shapes, plan, build
         count = sum(rows * columns for rows, columns in self._shapes.values())
         self.state = AdamState(*np.zeros((3, count), np.float32))
         self._gradients = np.zeros((HALVES, count), np.float32)
@@ -52,17 +56,17 @@ class Trainer:
             start += rows * columns
         return matrices
 
-    def network(self, half: int = 0) -> Network:
+    def network(self, half: int = 0) -> Any:
         """A network over the current weights, which holds only until the next step."""
         gradients = self._as_matrices(self._gradients[half])
-        return Network(
+        return self._build(
             {
                 name: Parameter(matrix, gradients[name], HAS_BFLOAT16)
                 for name, matrix in self.matrices.items()
             }
         )
 
-    def _find_gradient(self, corpus: Pairs, batch: Array, number: int, half: int) -> float:
+    def _find_gradient(self, corpus: Examples, batch: Array, number: int, half: int) -> float:
         if not len(chosen := batch[half::HALVES]):
             return 0.0
         random = np.random.default_rng([self._plan.seed, number, half])
@@ -71,11 +75,12 @@ class Trainer:
         tape.run_backwards()
         return loss
 
-    def step(self, corpus: Pairs, batch: Array, number: int, rate: float, run: Mapper) -> float:
-        """Learn from the pairs that `batch` names. Returns their loss."""
+    def step(self, corpus: Examples, batch: Array, number: int, rate: float, run: Mapper) -> float:
+        """Learn from the examples that `batch` names. Returns their loss."""
         loss = sum(run(partial(self._find_gradient, corpus, batch, number), range(HALVES)))
-        subwords = (corpus.targets.offsets[batch + 1] - corpus.targets.offsets[batch]).sum()
-        step = AdamStep(number, rate, self._plan.weight_decay, 1 / max(subwords, 1))
+        step = AdamStep(
+            number, rate, self._plan.weight_decay, 1 / max(corpus.lengths[batch].sum(), 1)
+        )
         middle = len(self.state.values) // 2
         parts = slice(middle), slice(middle, None)
         list(run(partial(update, self.state, self._gradients, step), parts))

@@ -14,12 +14,12 @@ from hiero.base.errors import HieroError, log
 from hiero.base.jit import Array
 from hiero.base.lines import Lines, split_tokens
 from hiero.base.progress import progress
-from hiero.models.neural.network import Sizes
+from hiero.models.neural.network import Network, Sizes, shapes
 from hiero.models.neural.plan import TrainingPlan
 from hiero.models.neural.storage import DAMAGE, StoredNetwork, read_arrays, write_arrays
 from hiero.models.neural.subwords import Subwords, learn_subwords
 from hiero.models.neural.tape import Tape
-from hiero.models.neural.trainer import HALVES, Pairs, Trainer
+from hiero.models.neural.trainer import HALVES, Examples, Trainer
 
 _WARM_UP_STEPS = 100
 _CHECKPOINT_SECONDS = 60.0
@@ -27,6 +27,22 @@ _LENGTH_JITTER = 0.15  # so that batches differ from epoch to epoch, and mix len
 _DEV_BATCH = 64  # pairs
 
 Words = Sequence[str]
+
+
+class Pairs(NamedTuple):
+    sources: Runs
+    targets: Runs
+
+    @property
+    def lengths(self) -> Array:
+        return self.targets.lengths
+
+    def select(self, chosen: Array) -> "Pairs":
+        return Pairs(self.sources.select(chosen), self.targets.select(chosen))
+
+    def loss(self, network: Network, tape: Tape) -> float:
+        encoded, own_source = network.encode(tape, self.sources), np.arange(self.sources.size)
+        return -float(network.score(tape, encoded, self.targets, own_source).sum(dtype=float))
 
 
 class Position(NamedTuple):
@@ -82,11 +98,11 @@ def _dev_loss(trainer: Trainer, dev: Pairs) -> float:
     return total / len(dev.targets.values)
 
 
-def _descend(
-    trainer: Trainer, corpus: Pairs, plan: TrainingPlan, checkpoint: Path, threads: int
+def descend(
+    trainer: Trainer, corpus: Examples, plan: TrainingPlan, checkpoint: Path, threads: int
 ) -> Iterator[int]:
     """Run gradient descent, saving checkpoints. Yields each epoch's number at its end."""
-    lengths, position = corpus.targets.lengths, _resume(trainer, checkpoint)
+    lengths, position = corpus.lengths, _resume(trainer, checkpoint)
     steps, per_epoch = position.steps, len(_batches(lengths, plan, 0))
     saved = monotonic()
     start, budget = saved - position.seconds, 60 * (plan.minutes or np.inf)
@@ -127,8 +143,8 @@ def train_network(
     )
     pairs = Pairs(*map(_encoded, (source, target), map(_sentences, corpus)))
     dev_pairs = Pairs(*map(_encoded, (source, target), dev))
-    trainer = Trainer(Sizes(plan.width, source.size, target.size), plan)
-    for epoch in _descend(trainer, pairs, plan, checkpoint, threads):
+    trainer = Trainer(shapes(Sizes(plan.width, source.size, target.size)), plan, Network)
+    for epoch in descend(trainer, pairs, plan, checkpoint, threads):
         loss = _dev_loss(trainer, dev_pairs)
         log.info("network, epoch %d of %d: dev loss %.3f", epoch, plan.epochs, loss)
     return StoredNetwork(source, target, trainer.matrices)
