@@ -1,10 +1,14 @@
 """Clause restructuring for German (Collins, Koehn and Kučerová 2005), on TIGER or Negra labels."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import pairwise
 
 from hiero.text.trees.tree import Tree
 
 _COMPLEMENTIZERS = ("KOUS", "PREL", "PW")  # conjunctions, relative and question words
+_VERBS = frozenset(
+    f"V{kind}{form}" for kind in "VAM" for form in ("FIN", "INF", "IZU", "IMP", "PP")
+)
 _FUNCTIONS = frozenset(
     ["SB", "EP", "OA", "DA", "OC", "MO", "NK", "CJ", "CP", "AC", "NG", "SVP", "PD", "PNC"]
 )
@@ -64,7 +68,10 @@ def _verb_second(clause: Tree) -> None:
 def _move_subject(clause: Tree) -> None:
     subject = _find(clause, lambda child: child.function == "EP")
     subject = subject or _find(clause, lambda child: child.function == "SB")
-    _move(clause, clause, subject, _head(clause), after=False)
+    words = [child for child in clause.children if not child.category.startswith("$")]
+    # A comma that closes the subject must not be left behind by itself.
+    if subject and (head := _head(clause)) and (subject, head) not in pairwise(words):
+        _move(clause, clause, subject, head, after=False)
 
 
 def _particles(clause: Tree) -> None:
@@ -110,14 +117,14 @@ class GermanClauses:
     def lack(self, trees: Sequence[Tree]) -> str | None:
         nodes = (node for tree in trees for node in tree.nodes())
         labelled = (
-            node.function in _FUNCTIONS or (node.category in ("S", "VP") and _head(node))
+            node.function in _FUNCTIONS or (node.function == "HD" and node.category in _VERBS)
             for node in nodes
         )
         if any(labelled) or not any(len(tree.children) > 1 for tree in trees):
             return None
         return (
             "german-clauses needs TIGER or Negra trees with function labels, such as NP-SB and "
-            "VVFIN-HD, and finds none"
+            "VVFIN-HD, or spaCy's German dependencies, and finds none"
         )
 
     def reorder(self, tree: Tree) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import combinations, islice
 from typing import Protocol
 
-from hiero.base.errors import HieroError, error_at, suggest, warn_lines
+from hiero.base.errors import HieroError, error_at, log, suggest, warn_lines
 from hiero.base.lines import Lines, PathLike, split_tokens
 from hiero.models.preorder import rule_text
 from hiero.models.preorder.german import STEPS, GermanClauses
@@ -15,11 +15,12 @@ from hiero.models.preorder.mined import MinedRules
 from hiero.models.preorder.rewrite import RewritePatterns
 from hiero.text.corpus.links import Link, read_links
 from hiero.text.trees.matching import matched_trees
-from hiero.text.trees.tree import Tree
+from hiero.text.trees.tree import Tree, tree_line
 from hiero.text.trees.treebank import Treebank, read_treebank
 
 GERMAN = "german-clauses"
 _CHECKED_TREES = 100
+_ENOUGH_TREES, _FEW_CHANGED = 50, 0.01
 
 
 class Reorderer(Protocol):
@@ -30,7 +31,37 @@ class Reorderer(Protocol):
         """Rearrange a tree in place. Returns the rules that changed it."""
 
 
-def load_reorderer(rules: PathLike, skip: Collection[str] = ()) -> Reorderer:
+class WatchedReorderer:
+    """Rules that warn, once, if they change hardly any tree."""
+
+    def __init__(self, rules: Reorderer) -> None:
+        self._rules, self.lack, self.needs_phrases = (
+            rules,
+            rules.lack,
+            isinstance(rules, GermanClauses),
+        )
+        self._seen, self._changed, self._has_warned = 0, 0, False
+
+    def reorder(self, tree: Tree) -> list[str]:
+        used = self._rules.reorder(tree)
+        self._seen, self._changed = self._seen + bool(tree.children), self._changed + bool(used)
+        is_idle = self._seen >= _ENOUGH_TREES and self._changed < _FEW_CHANGED * self._seen
+        if is_idle and not self._has_warned:
+            self._has_warned = True
+            log.warning(
+                "the preordering rules have changed %d of the first %d trees; they apply only to "
+                "trees of the kind, and with the labels, that they were made for",
+                self._changed,
+                self._seen,
+            )
+        return used
+
+
+def load_reorderer(rules: PathLike, skip: Collection[str] = ()) -> WatchedReorderer:
+    return WatchedReorderer(_read_reorderer(rules, skip))
+
+
+def _read_reorderer(rules: PathLike, skip: Collection[str]) -> Reorderer:
     if os.fspath(rules) == GERMAN:
         for name in set(skip) - set(STEPS):
             raise HieroError(f"{GERMAN} has no step {name!r}; {suggest(name, STEPS)}")
@@ -67,12 +98,12 @@ class Reordered:
 def _reordered(reorderer: Reorderer, tree: Tree | None, text: str, links: list[Link]) -> Reordered:
     if tree is None:
         words = split_tokens(text)
-        return Reordered(words, list(range(len(words))), "(())", links, [])
+        return Reordered(words, list(range(len(words))), tree_line(None), links, [])
     used = reorderer.reorder(tree)
     leaves = tree.leaves()
     places = {leaf.position: place for place, leaf in enumerate(leaves)}
     moved = sorted((places[source], target) for source, target in links)
-    return Reordered([leaf.word for leaf in leaves], list(places), f"(ROOT {tree})", moved, used)
+    return Reordered([leaf.word for leaf in leaves], list(places), tree_line(tree), moved, used)
 
 
 def apply_preorder(
@@ -90,7 +121,7 @@ def apply_preorder(
     reorderer, file = load_reorderer(rules, skip), None if text is None else Lines(text)
     lines, links = list(file or ()), None if alignment is None else read_links(alignment)
     expected = (file.name, len(lines)) if file else links and (links.name, links.size)
-    bank = read_treebank(trees, expected or None)
+    bank = read_treebank(trees, expected or None, reorderer.needs_phrases)
     if lack := reorderer.lack(list(islice(filter(None, bank), _CHECKED_TREES))):
         raise HieroError(f"{bank.name}: {lack}; use a parser model that prints them")
     if links is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
+from typing import NamedTuple
 
 from hiero.text.trees.reshaping import ADDED
 from hiero.text.trees.tree import Tree, escape_label
@@ -25,6 +26,28 @@ def shape_of(tree: Tree) -> Shape:
         else:
             items += [OPEN + node.label, SYMBOL, CLOSE] if node.label else [SYMBOL]
     return tuple(items)
+
+
+class LabelledSpan(NamedTuple):
+    label: str
+    start: int
+    end: int
+
+
+def families(shape: Shape) -> list[tuple[LabelledSpan, list[LabelledSpan]]]:
+    """List a shape's nodes from the bottom up, each with its children. A word's tag has none."""
+    found, opened, position = [], list[tuple[str, int, list[LabelledSpan]]](), 0
+    for mark in shape:
+        if mark == SYMBOL:
+            position += 1
+        elif mark == CLOSE:
+            label, start, children = opened.pop()
+            found.append((node := LabelledSpan(label, start, position), children))
+            if opened:
+                opened[-1][2].append(node)
+        else:
+            opened.append((mark.removeprefix(OPEN), position, []))
+    return found
 
 
 def is_shape_of(shape: Shape, symbols: int) -> bool:

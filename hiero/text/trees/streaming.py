@@ -51,9 +51,9 @@ def tree_lines(lines: Iterable[str], name: str) -> Iterator[TreeLines]:
         yield TreeLines(number + 1 - len(waiting), waiting, multiline)
 
 
-def complete_trees(lines: Iterable[str], name: str) -> Iterator[Treebank]:
+def complete_trees(lines: Iterable[str], name: str, as_phrases: bool = False) -> Iterator[Treebank]:
     return (
-        Treebank(own, name, None, first, multiline)
+        Treebank(own, name, None, first, multiline, as_phrases)
         for first, own, multiline in tree_lines(lines, name)
     )
 

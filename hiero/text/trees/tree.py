@@ -8,6 +8,7 @@ from functools import lru_cache
 _BRACKETS = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _BRACKETS |= {"*LRB*": "(", "*RRB*": ")"}
 _ESCAPED = re.compile("|".join(map(re.escape, _BRACKETS)), re.IGNORECASE | re.ASCII)
+_UNSAFE = re.compile(r"[\s()=-]")
 _ROOTS = {"", "ROOT", "TOP", "VROOT", "S1", "PSEUDO"}
 
 
@@ -21,6 +22,11 @@ def escape(word: str) -> str:
 
 def escape_label(label: str) -> str:
     return label.replace("(", "*LRB*").replace(")", "*RRB*")
+
+
+def safe_label(text: str) -> str:
+    """Make a tag or a relation fit to be a part of a label."""
+    return _UNSAFE.sub("_", text)
 
 
 @lru_cache(maxsize=1 << 16)
@@ -99,3 +105,8 @@ class Tree:
             if node.children:
                 stack += [None, *node.children[::-1]]
         return "".join(parts)[1:]
+
+
+def tree_line(tree: Tree | None) -> str:
+    """Write a tree as a line of a file, where (()) is a failed parse."""
+    return "(())" if tree is None else f"(ROOT {tree})"

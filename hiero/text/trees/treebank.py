@@ -21,15 +21,17 @@ class Treebank:
         expected: tuple[str, int] | None,
         first_line: int = 1,
         multiline: bool = False,
+        as_phrases: bool = False,
     ) -> None:
         """Read trees in Penn brackets or CoNLL-U.
 
-        `expected` is the name and the number of lines of the text that was parsed. The last two
-        arguments are for lines from the middle of a file.
+        `expected` is the name and the number of lines of the text that was parsed. The next two
+        arguments are for lines from the middle of a file. With `as_phrases`, CoNLL-U gives the
+        trees of `phrases.py`.
         """
         self.name = name
         converted = (
-            list(conllu.convert(lines, name, first_line))
+            list(conllu.convert(lines, name, first_line, as_phrases))
             if conllu.looks_like_conllu(lines)
             else None
         )
@@ -87,6 +89,8 @@ class Treebank:
         return Tree("ROOT", [tree]) if keep_root and tree is not built[0] else tree
 
 
-def read_treebank(path: PathLike, expected: tuple[str, int] | None = None) -> Treebank:
+def read_treebank(
+    path: PathLike, expected: tuple[str, int] | None = None, as_phrases: bool = False
+) -> Treebank:
     lines = Lines(path)
-    return Treebank(list(lines), lines.name, expected)
+    return Treebank(list(lines), lines.name, expected, as_phrases=as_phrases)
