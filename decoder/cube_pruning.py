@@ -49,7 +49,7 @@ def _queue(
     candidate = chart.candidates[queue.candidates]
     candidate.rule, candidate.dot, candidate.tails = point
     rule, candidate.axis = task.cache.rules[candidate.rule], axis
-    edge = start_edge(rule, (cell.start, cell.end), candidate.states)
+    edge = start_edge(rule, (cell.start, cell.end), forest, candidate.dot, candidate.states)
     tally = Tally(rule.score + forest.dots[candidate.dot].score, task.config.weights, None)
     score = score_edge(
         task.scorers, task.cache.gaps[gaps_of(rule)], edge, chart, candidate.tails, tally

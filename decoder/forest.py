@@ -59,6 +59,7 @@ def _new_node(forest: ParseForest, cell: Record, label: int) -> int:
         raise ForestFullError
     node = forest.nodes[index]
     node.label, node.inside, node.outside, node.first_item = label, -np.inf, -np.inf, NONE
+    node.start, node.end = cell.start, cell.end
     forest.used.nodes = cell.end_node = index + 1
     return index
 
@@ -112,12 +113,17 @@ def _new_cell(forest: ParseForest, span: tuple[int, int], kind: int, pop_limit: 
 
 
 @inline
-def _score_cube(task: Task, forest: ParseForest, cell: Record, cube: Record) -> None:
-    """Score a cube's best hyperedge, and let each of its rules raise the node of its label."""
+def _score_cube(task: Task, forest: ParseForest, cell: Record, cube: Record) -> bool:
+    """Score a cube's best hyperedge, and let each of its rules raise the node of its label.
+
+    Returns False if a feature rules the cube out.
+    """
     rules, best = task.cache.rules, task.cache.rules[cube.rule]
-    edge = start_edge(best, (cell.start, cell.end), task.cache.spare[0].states)
+    edge = start_edge(best, (cell.start, cell.end), forest, cube.dot, task.cache.spare[0].states)
     tally = Tally(cube.score + best.score, task.config.weights, None)
     score = score_span(task.scorers, edge, tally).total
+    if score == -np.inf:
+        return False
     for tail in forest.tails[cube.tails : cube.tails + cube.arity]:
         score += forest.nodes[tail].inside
     cube.score, rule = score, wide(cube.rule)
@@ -125,6 +131,7 @@ def _score_cube(task: Task, forest: ParseForest, cell: Record, cube: Record) -> 
     while task.config.label_count > 1 and not rules[rule].last:
         rule += 1
         _raise_inside(forest, cell, rules[rule].label, score + rules[rule].score - best.score)
+    return True
 
 
 @inline
@@ -143,8 +150,15 @@ def end_cell(
     if first_open_cube(forest) == forest.used.cubes:
         return NONE
     cell = _new_cell(forest, span, kind, limits[0])
-    for cube in forest.cubes[cell.first_cube : cell.end_cube]:
-        _score_cube(task, forest, cell, cube)
+    kept = wide(cell.first_cube)
+    for index in range(kept, wide(cell.end_cube)):
+        if _score_cube(task, forest, cell, forest.cubes[index]):
+            forest.cubes[kept] = forest.cubes[index]
+            kept += 1
+    forest.used.cubes = cell.end_cube = kept
+    if kept == cell.first_cube:
+        forest.used.cells -= 1
+        return NONE
     if cell.end_node - cell.first_node > 1:
         _limit_labels(forest, cell, min(limits), keeps_x)
     return wide(cell.first_node)

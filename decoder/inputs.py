@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.base.jit import Array, inline
+from hiero.base.jit import Array, compiled_as, inline
 
 NONE = -1  # no node, item, hyperedge or derivation
 X = 0  # the label of plain Hiero rules
 FIRST_GAP, SECOND_GAP = -1, -2  # in a target side: the gaps count down, in source order
 MAX_GAPS = 60  # in one rule; each takes a bit of an integer
 UNKNOWN_WORD = 2**31 - 1  # a source id that matches no rule
+UNLIMITED = 2**31 - 1  # as a limit of the search
 
 
 class RuleTrie(NamedTuple):
@@ -55,6 +56,7 @@ class SearchConfig(NamedTuple):
     glue: bool
     glue2: bool
     inverted_glue: bool
+    distortion_limit: int  # above 0, glue may jump this far in the source: see `stacks.py`
     banned_word: int  # a rule that writes this word is never used; or NONE
 
 
@@ -81,6 +83,14 @@ class EncodedSentence(NamedTuple):
 def is_word(symbol: int, vocabulary_size: int) -> bool:
     """Whether a symbol of a target side is an output word, and not a gap, <s> or </s>."""
     return symbol >= 0 and not BEGIN_WORD <= symbol - vocabulary_size <= END_WORD
+
+
+def builds_prefix(origin: int) -> bool:
+    """Whether a rule is one of the four glue rules that build S."""
+    return origin < 0 and -1 - origin <= FINAL_GLUE_RULE
+
+
+compiled_as(builds_prefix)(lambda origin: builds_prefix)  # for scorers too
 
 
 @lru_cache(maxsize=16)

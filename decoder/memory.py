@@ -108,7 +108,7 @@ DOT = record(
 # `tails` is where the nodes under the gaps begin in `ParseForest.tails`, in source order.
 CUBE = record(score="f8", promise="f8", rule="u4", dot="u4", tails="u4", arity="u4")
 # A nonterminal over a span. `first_item` is the best item that cube pruning makes of it, or NONE.
-NODE = record(inside="f8", outside="f8", label="i4", first_item="i4")
+NODE = record(inside="f8", outside="f8", label="i4", first_item="i4", start="i2", end="i2")
 # The cubes and nodes that share one run of cube pruning, and where the results of that begin.
 CELL = record(
     first_cube="u4",
@@ -124,7 +124,7 @@ CELL = record(
     kind="i1",
     lacks_labels="?",  # the label limit has left some of its rules without a node
 )
-# The kinds of cell: a span of the input, a start of it that glue has built, and all of it.
+# The kinds of cell: a span of the input, a start of the output that glue has built, and all of it.
 SPAN_CELL, PREFIX_CELL, GOAL_CELL = range(3)
 SPAN = record(first_node="i4", end_node="i4", first_growing="i4", end_growing="i4")
 

@@ -163,7 +163,7 @@ def _parse_span(
 
 
 @inline
-def _is_glued(config: SearchConfig, label: int) -> bool:
+def is_glued(config: SearchConfig, label: int) -> bool:
     is_listed = len(config.glued_labels) == 0
     for listed in config.glued_labels:
         is_listed |= listed == label
@@ -187,7 +187,7 @@ def _glue_prefix(
     for split in range(first_split, end):
         last, prefix = forest.spans[split, end], wide(forest.prefixes[split])
         for node in range(last.first_node, last.end_node):
-            if (split == 0 or prefix != NONE) and _is_glued(task.config, forest.nodes[node].label):
+            if (split == 0 or prefix != NONE) and is_glued(task.config, forest.nodes[node].label):
                 rule = join_rule if split else start_rule
                 add_cube(forest, task.cache, rule, glue_dot(forest, prefix, node))
     forest.prefixes[end] = end_cell(task, forest, (0, end), kind, (task.config.pop_limit, 1), False)
@@ -195,7 +195,10 @@ def _glue_prefix(
 
 @kernel
 def parse(task: Task, forest: ParseForest, graph: WordGraph) -> int:
-    """Build the forest of a sentence or a lattice. Returns its goal node, or NONE."""
+    """Build the forest of a sentence or a lattice. Returns its goal node, or NONE.
+
+    With a distortion limit it builds only the spans, and leaves glue to `stacks.py`.
+    """
     clear(forest)
     binary_glue = (
         glue_rule(task, GLUE2_RULE, task.config.glue2),
@@ -210,6 +213,9 @@ def parse(task: Task, forest: ParseForest, graph: WordGraph) -> int:
             first_start += 1
         for start in range(end - 1, first_start - 1, -1):
             _parse_span(task, forest, graph, (start, end), binary_glue)
+        if task.config.distortion_limit:
+            forest.prefixes[end] = NONE
+            continue
         is_goal = end == last_end
         if end == 1 or is_goal:
             rules = _prefix_rules(task, is_goal)

@@ -68,7 +68,13 @@ def new_hypotheses(count: int, features: int, room: int, by_step: bool) -> Hypot
 
 @inline
 def _read_edge(
-    task: Task, scorers: Any, hypergraph: Hypergraph, chart: Chart, edge: Record, values: Array
+    task: Task,
+    scorers: Any,
+    forest: ParseForest,
+    hypergraph: Hypergraph,
+    chart: Chart,
+    edge: Record,
+    values: Array,
 ) -> None:
     """Add the values of some scorers for one hyperedge to `values`."""
     cache, tally = task.cache, Tally(0.0, task.config.weights, values)
@@ -78,15 +84,19 @@ def _read_edge(
     for place in range(rule.arity):
         gaps[place].tail = cache.gaps[rule.first_gap + place].tail
     score_rule(scorers, start_rule(rule.origin, NONE, target, cache.spare[0].states, gaps), tally)
-    view = start_edge(rule, (edge.start, edge.end), cache.spare[0].states)
+    view = start_edge(rule, (edge.start, edge.end), forest, edge.dot, cache.spare[0].states)
     score_edge(scorers, cache.gaps[gaps_of(rule)], view, chart, edge.tails, tally)
 
 
 @kernel
-def read_edges(task: Task, hypergraph: Hypergraph, chart: Chart, features: Array) -> None:
+def read_edges(
+    task: Task, forest: ParseForest, hypergraph: Hypergraph, chart: Chart, features: Array
+) -> None:
     """Fill a row of feature values for each hyperedge of the chart."""
     for index in range(len(features)):
-        _read_edge(task, task.scorers, hypergraph, chart, chart.edges[index], features[index])
+        _read_edge(
+            task, task.scorers, forest, hypergraph, chart, chart.edges[index], features[index]
+        )
 
 
 @inline
@@ -143,7 +153,7 @@ def read_out(
             step.origin, step.gaps, step.label = rule.origin, rule.arity, rule.label
             step.start, step.end = edge.start, edge.end
             values = out.step_features[end] if by_step else out.features[rank]
-            _read_edge(task, scorers, hypergraph, chart, edge, values)
+            _read_edge(task, scorers, forest, hypergraph, chart, edge, values)
             if by_step:
                 for column in range(len(values)):
                     out.features[rank, column] += values[column]

@@ -5,7 +5,8 @@ A scorer is a NamedTuple of arrays and numbers, with any of these methods. Each 
 
 * `score_rule(rule: RuleView, tally)` tells what is known of a rule alone. The search calls it once
   and keeps the result, so it must not depend on the sentence.
-* `score_span(edge: EdgeView, tally)` scores a rule over a span of this sentence.
+* `score_span(edge: EdgeView, tally)` scores a rule over a span of this sentence. A total of -inf
+  for a source side's best rule keeps that match out of the forest.
 * `score_tail(tail: TailView, tally)` takes in the state of one tail. The search calls it for each
   tail of a hyperedge, in target order.
 * `estimate_rule(rule: RuleView, tally)` guesses `score_rule` quickly, for the rule limit.
@@ -24,7 +25,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from hiero.base.jit import Array, Record, compiled_as, inline, wide
 
-from .memory import Chart
+from .dots import ROOT_DOT
+from .inputs import NONE
+from .memory import Chart, ParseForest
 
 ScorerClass = TypeVar("ScorerClass", bound=type)
 
@@ -63,6 +66,23 @@ class EdgeView(NamedTuple):
     start: int
     end: int
     states: Array
+    # Its match, which `matched_from_right` reads.
+    dot: int
+    dots: Array
+    nodes: Array
+
+
+@inline
+def matched_from_right(edge: EdgeView, dot: int) -> tuple[int, int, bool, int]:
+    """Read one symbol of a sentence's match. Begin with `edge.dot`, and go on until it is NONE.
+
+    Returns the symbol's start and end, whether it is a gap, and the dot of the symbol before it.
+    """
+    own = edge.dots[dot]
+    before = NONE if own.previous == ROOT_DOT else wide(own.previous)
+    if own.tail == NONE:
+        return wide(own.arc), wide(own.arc) + 1, False, before
+    return wide(edge.nodes[own.tail].start), wide(edge.nodes[own.tail].end), True, before
 
 
 class TailView(NamedTuple):
@@ -151,10 +171,13 @@ def start_rule(origin: int, trie_node: int, target: Array, states: Array, gaps: 
 
 
 @inline
-def start_edge(rule: Record, span: tuple[int, int], states: Array) -> EdgeView:
+def start_edge(
+    rule: Record, span: tuple[int, int], forest: ParseForest, dot: int, states: Array
+) -> EdgeView:
     for slot in range(len(states)):
         states[slot] = rule.states[slot]
-    return EdgeView(wide(rule.origin), wide(rule.arity), wide(span[0]), wide(span[1]), states)
+    origin, arity, start, end = wide(rule.origin), wide(rule.arity), wide(span[0]), wide(span[1])
+    return EdgeView(origin, arity, start, end, states, dot, forest.dots, forest.nodes)
 
 
 @inline

@@ -8,9 +8,9 @@ import numpy as np
 
 from hiero.base.jit import with_steady_types
 
-from . import memory
+from . import memory, stacks
 from .hypergraph import apply_features
-from .inputs import BEGIN_WORD, END_WORD, NONE, EncodedSentence, RuleTrie, SearchConfig
+from .inputs import BEGIN_WORD, END_WORD, NONE, UNLIMITED, EncodedSentence, RuleTrie, SearchConfig
 from .kbest import Hypergraph, find_kbest, list_kbest
 from .parser import parse
 from .readout import Hypotheses, new_hypotheses, read_edges, read_out
@@ -22,7 +22,6 @@ from .word_graph import WordGraph
 
 Result = TypeVar("Result")
 
-UNLIMITED = 2**31 - 1
 _CHART_SIZE = 1 << 15  # and the forest's
 _CACHE_SIZE, _LARGE_CACHE_SIZE = 1 << 17, 1 << 19
 _REFILLS = 5  # of the small cache; a longer job gets the large one
@@ -73,7 +72,7 @@ def _for_graph(config: SearchConfig, graph: WordGraph) -> SearchConfig:
     A frame's gap must be one node, so there glue may join any two.
     """
     if graph.frame != NONE:
-        return config._replace(glue2=True)
+        return config._replace(glue2=True, distortion_limit=0)
     if not graph.is_lattice:
         return config
     widths = graph.horizons - np.arange(len(graph.horizons))
@@ -105,7 +104,8 @@ class Search:
 
     def __init__(self, config: SearchConfig, slots: int) -> None:
         self._config, self._slots = config, slots
-        self._forest = memory.new_forest(_CHART_SIZE, 0, config.label_count)
+        self._labels = max(config.label_count, stacks.LABELS if config.distortion_limit else 0)
+        self._forest = memory.new_forest(_CHART_SIZE, 0, self._labels)
         self._chart = memory.new_chart(_CHART_SIZE, slots)
         self._lists = memory.new_lists(_LISTS_SIZE, 0)
         self._cache = memory.new_rule_cache(_CACHE_SIZE, slots)
@@ -114,6 +114,7 @@ class Search:
         self._refills = 0
         self._parse_words = with_steady_types(parse)
         self._parse_tree = with_steady_types(parse_tree)
+        self._stack_phrases = with_steady_types(stacks.stack_phrases)
         self._apply = with_steady_types(apply_features)
         self._find_kbest = with_steady_types(find_kbest)
         self._read_out = with_steady_types(read_out)
@@ -173,11 +174,15 @@ class Search:
         size = len(self._forest.dots)
         while True:
             if positions > len(self._forest.spans) or size > len(self._forest.dots):
-                self._forest = memory.new_forest(size, positions, task.config.label_count)
+                self._forest = memory.new_forest(size, positions, self._labels)
             try:
                 if request.tree:
                     return self._parse_tree(task, self._forest, request.tree)
-                return self._parse_words(task, self._forest, request.graph)
+                goal = self._parse_words(task, self._forest, request.graph)
+                if not task.config.distortion_limit:
+                    return goal
+                room = stacks.new_stacks(size, len(request.graph.horizons))
+                return self._stack_phrases(task, self._forest, request.graph, room)
             except memory.ForestFullError:
                 size *= 2
 
@@ -225,7 +230,7 @@ class Search:
         edges = 0 if goal == NONE else self._chart.used["edges"]
         features = np.zeros((edges, len(task.config.weights)))
         if edges:
-            read_edges(task, self._hypergraph(task), self._chart, features)
+            read_edges(task, self._forest, self._hypergraph(task), self._chart, features)
         return take_snapshot(task, self._forest, self._chart, goal, features)
 
     def use_numbering(self, numbering: object) -> None:

@@ -94,6 +94,9 @@ class TextSettings(Options):
     target_language: str | None = option(None, "code such as en (default: from the files)")
     encoding: str | None = option(None, "encoding of files that are not UTF-8")
     columns: str | None = option(None, "a table's source and target columns, as in B,C")
+    source_parser: str | None = option(None, "parser of the source, as spacy:NAME_OR_FOLDER")
+    target_parser: str | None = option(None, "parser of the corpus's target side, likewise")
+    max_pairs: int | None = option(None, "train on the first so many usable pairs only", 2)
     max_length: int = option(100, "drop training pairs with more words on a side", 1, 200)
     max_ratio: float = option(9.0, "drop training pairs with one side this many times longer", 1)
     split_compounds: Literal["never", "unknown", "always"] = option(
@@ -185,6 +188,8 @@ class ExtractSettings(Options):
         for size, limits in _THINNING.items():
             values |= limits if self.preset is None and source_words > size else {}
         given = {name: value for name, value in asdict(self).items() if value is not None}
+        if self.preset == "phrase":  # a rule is a whole phrase, so one limit is enough
+            values["max_symbols"] = self.max_phrase or values["max_symbols"]
         return replace(self, **values | given)
 
 
@@ -219,6 +224,9 @@ class DecodeSettings(Options):
     copy: bool = option(True, "add a rule for each word that copies it")
     glue2: bool = option(False, "add the rule X -> <X1 X2, X1 X2>")
     inverted_glue: bool = option(False, "add the rule X -> <X1 X2, X2 X1>")
+    distortion_limit: int = option(
+        0, "words that glue may jump over, as in phrase-based translation; 0: none", 0, 10
+    )
 
     @property
     def switches(self) -> tuple[str, ...]:
@@ -277,6 +285,7 @@ class TuneSettings(Options):
     method: Literal["mira", "mert"] = option("mira", "optimiser")
     objective: Literal["bleu", "ter-bleu"] = option("bleu", "BLEU, or (TER - BLEU) / 2")
     iterations: int | None = option(None, "rounds at most (default: 6 for MIRA, 15 for MERT)")
+    max_lines: int | None = option(None, "tune on so many lines from all over the dev set only", 1)
     kbest: int = option(100, "translations per sentence and round", 1, 100_000)
     restarts: int = option(5, "MERT: random starting points per round", 0, 10_000)
     directions: int = option(5, "MERT: random directions per sweep, beside the axes", 0, 10_000)

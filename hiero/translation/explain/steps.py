@@ -49,9 +49,11 @@ def _flattened(root: Derivation, values: dict[int, dict[str, float]]) -> Derivat
             stack += node.children[::-1]
         else:
             pieces.append(node)
-    gaps = tuple(Gap(number, piece.rule.label) for number, piece in enumerate(pieces, 1))
-    rule = Rule("S", gaps, gaps, {"Glue": total.get("Glue", 0.0)}, ())
-    flat = Derivation(rule, root.start, root.end, tuple(pieces))
+    in_source = sorted(pieces, key=lambda piece: piece.start)  # a distortion limit lets them jump
+    gaps = {id(piece): Gap(number, piece.rule.label) for number, piece in enumerate(in_source, 1)}
+    target = tuple(gaps[id(piece)] for piece in pieces)
+    rule = Rule("S", tuple(gaps.values()), target, {"Glue": total.get("Glue", 0.0)}, ())
+    flat = Derivation(rule, root.start, root.end, tuple(in_source))
     values[id(flat)] = dict(total)
     return flat
 

@@ -55,8 +55,7 @@ class SearchedSentence:
     def nonterminal_of(self, edge: int) -> str:
         """The left-hand side of a hyperedge's rule."""
         origin, label = self.built.rules[["origin", "label"]][edge].tolist()
-        is_prefix = 0 <= -1 - origin <= inputs.FINAL_GLUE_RULE
-        return "S" if is_prefix else self._system.rules.label_names[label]
+        return "S" if inputs.builds_prefix(origin) else self._system.rules.label_names[label]
 
     def features_of(self, edge: int) -> dict[str, float]:
         return self._system.features.by_name(self.built.features[edge].tolist())
@@ -66,11 +65,13 @@ class SearchedSentence:
         by_end: dict[int, tuple[str | Gap, ...]] = {
             candidates.arc_ends[arc]: candidates.tokens[arc].words for arc in built.arcs_of(edge)
         }
+        origin, label = built.rules[["origin", "label"]][edge].tolist()
         for number, item in enumerate(built.tails_of(edge), 1):
             below = built.items["edge"][item]
-            by_end[self._spans[below][1]] = (Gap(number, self.nonterminal_of(below)),)
+            # With a distortion limit, the parts of S need not stand in the order of their spans.
+            end = number if inputs.builds_prefix(origin) else self._spans[below][1]
+            by_end[end] = (Gap(number, self.nonterminal_of(below)),)
         source = tuple(symbol for end in sorted(by_end) for symbol in by_end[end])
-        origin, label = built.rules[["origin", "label"]][edge].tolist()
         return applied_rule(self._system.rules, candidates, origin, label, source)
 
     def candidates(self, edges: list[int], words: list[int]) -> Candidates:

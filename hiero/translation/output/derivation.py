@@ -15,7 +15,10 @@ _MOST_LINKS = 2500
 
 @dataclass(frozen=True)
 class Derivation:
-    """A rule used over the source words [start, end), and what fills its gaps."""
+    """A rule used over the source words [start, end), and what fills its gaps.
+
+    With a distortion limit, the span of a glue rule's S only counts the words translated so far.
+    """
 
     rule: Rule
     start: int
@@ -118,8 +121,11 @@ def build_derivation(
         children = tuple(stack.pop() for _ in range(gaps))
         start, end = starts[first], starts[last]
         source: list[str | Gap] = list(words[start - offset : end - offset])
-        for number, child in reversed(list(enumerate(children, 1))):
-            source[child.start - start : child.end - start] = [Gap(number, child.rule.label)]
+        nonterminals = [Gap(number, child.rule.label) for number, child in enumerate(children, 1)]
+        for child, gap in zip(children[::-1], nonterminals[::-1], strict=True):
+            source[child.start - start : child.end - start] = [gap]
+        if inputs.builds_prefix(origin):  # with a distortion limit, its parts need not adjoin
+            source = [*nonterminals]
         rule = applied_rule(rules, candidates, origin, label, tuple(source))
         stack.append(Derivation(rule, start, end, children))
     return stack[0]

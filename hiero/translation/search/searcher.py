@@ -112,7 +112,10 @@ class Searcher:
         if not sentence.arcs:
             return sentence_input(sentence, max_span)
         names = self.system.features.names
-        return lattice_input(sentence.arcs, names, self.config.weights, max_span)
+        lattice = lattice_input(sentence.arcs, names, self.config.weights, max_span)
+        if self.settings.distortion_limit and lattice.graph.is_lattice:
+            raise HieroError("a distortion limit counts words, so it cannot be used on a lattice")
+        return lattice
 
     def encode(self, scratch: Workspace, sentences: Sequence[Sentence]) -> list[EncodedInput]:
         """Find the rules of some sentences, and make them ready for the search."""
