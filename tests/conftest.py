@@ -1,4 +1,5 @@
 import gzip
+import importlib.util
 import os
 import shutil
 
@@ -101,3 +102,12 @@ def browser():
     options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
         yield chrome
+
+
+@pytest.fixture(scope="session")
+def german_parser():
+    if not importlib.util.find_spec("de_core_news_sm"):
+        if os.environ.get("CI"):
+            pytest.fail("CI must have spaCy's model de_core_news_sm")
+        pytest.skip("needs spaCy's model de_core_news_sm; `make parser` installs it")
+    return "spacy:de_core_news_sm"

@@ -8,6 +8,11 @@ from pathlib import Path
 
 import hiero
 from hiero.models.grammar.opening import open_grammar
+from hiero.text.segments.codec import TextCodec
+from hiero.translation.input.reader import Reader
+from hiero.translation.parts import SystemFiles
+from hiero.translation.system import System
+from hiero.translation.translator import Translator
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "hiero"]
@@ -73,3 +78,11 @@ def serving(folder, *flags):
             yield line.split("//")[1].strip()
         finally:
             process.terminate()
+
+
+def translator_of(grammar, weights, settings, **files):
+    """A translator of tokenised text, with parts that only a trained model can be given."""
+    system = System(SystemFiles((str(grammar),), weighted=tuple(weights), **files))
+    return Translator(
+        system, weights, hiero.DecodeSettings(**settings), Reader(system, TextCodec())
+    )

@@ -80,6 +80,8 @@ class Decoder(Front):
     ) -> None:
         settings = settings or DecodeSettings()
         values, max_span, glue_labels, berkeley_lm = _weights(weights, settings)
+        if settings.distortion_limit:
+            values = values | {k: v for k, v in weights_needing("jumps").items() if k not in values}
         lattices = takes_lattices(input_format)
         values = with_lattice_weight(values) if lattices else values
         grammars = tuple(os.fspath(path) for path in as_list(grammar))

@@ -92,6 +92,10 @@ def train(
     system = checked(read_config(config, overrides, data_dir).base, user_features)
     if system.data.dev_trees and not system.takes_trees:
         log.warning("dev_trees are left unused, since this system takes no trees")
+    if system.text.target_parser and not system.parses("target"):
+        log.warning("the target parser is left unused: this system needs no trees from it")
+    if system.text.source_parser and not (system.takes_trees or system.parses("source")):
+        log.warning("the source parser is left unused: this system needs no trees from it")
     with (
         owned_folder(output, "model") as folder,
         owned_folder(cache.cache_of(folder), cache.KIND) as stage_folder,

@@ -36,6 +36,19 @@ def making_translation_memory(words: int) -> Need:
     return Need(_COMPILED + 20 * words)
 
 
+def parsing(words: int) -> Need:
+    """The need of parsing with a small or middle-sized model of spaCy's, which then stays open."""
+    return Need(_COMPILED + 900 * MEGABYTE + 20 * words)
+
+
+def learning_order(words: int, parsed_words: int) -> Need:
+    return Need(_COMPILED + 100 * MEGABYTE + 150 * words + 900 * parsed_words)
+
+
+def counting_orientations(words: int) -> Need:
+    return Need(_COMPILED + 300 * words)
+
+
 def preordering(parsed_words: int) -> Need:
     return Need(_COMPILED + 700 * parsed_words)
 

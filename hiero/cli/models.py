@@ -93,6 +93,8 @@ def register(commands: Any) -> None:
             "tokenized",
             "source_language",
             "target_language",
+            "source_parser",
+            "target_parser",
             "columns",
             "split_compounds",
             "keep_numbers",

@@ -87,6 +87,8 @@ def _described(info: dict[str, Any]) -> Iterator[tuple[str, str]]:
         f"{f'{count:,}, ' if count else ''}{'stored' if kind == 'stored' else 'found on demand'}",
     )
     yield "features", f"\n{'':13}".join(textwrap.wrap(", ".join(info["features"]), 80))
+    if info["parser"]:
+        yield "parser", "{name}, trained with {version}".format(**info["parser"])
     if info["user_features"]:
         yield "needs", f"your own features {', '.join(info['user_features'])}; see --user-features"
     metric, score, fast = info["dev"].values()

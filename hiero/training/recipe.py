@@ -25,9 +25,11 @@ from hiero.training.stages import (
     lm,
     memory,
     network,
+    parse,
     preorder,
     prepare,
     tune,
+    word_order,
 )
 from hiero.translation.features.user import UserFeatures, as_sources, load_features
 
@@ -50,9 +52,11 @@ def _stages(run: TrainingRun, config: SystemConfig) -> TrainedSystem:
     corpus, config = prepare.prepared_corpus(run, config)
     bench = DevBench(run, dev.dev_files(run, config, corpus), load_features(config.user_features))
     files = lm.language_models(run, config, corpus)
-    source = align.aligned_source(run, config, corpus)
+    trees = parse.corpus_trees(run, config, corpus)
+    source = align.aligned_source(run, config, corpus, trees)
     source = preorder.preordered_source(run, config, corpus, source)
     files["grammar"], facts = extract.grammar(run, config, corpus, source)
+    files |= word_order.order_models(run, config, corpus, source)
     files |= lexicon.word_lexicon(run, config, corpus, source)
     files |= memory.translation_memory(run, config, corpus)
     system = assemble.untuned(bench, config, corpus, source, files)
@@ -75,18 +79,19 @@ def train_system(run: TrainingRun, config: SystemConfig) -> TrainedSystem:
 
 def checked(config: SystemConfig, user_features: UserFeatures = ()) -> SystemConfig:
     """Refuse at once what would fail after minutes of work. Returns the config with defaults."""
-    for stage in (prepare, align, extract, preorder, dev):
+    for stage in (prepare, align, extract, preorder, word_order, dev):
         for fault in stage.faults(config):
             raise HieroError(fault)
+    parse.check_parsers(config := with_preset(config))
     features = load_features([*config.user_features, *as_sources(user_features)])
-    return replace(with_preset(config), user_features=features)
+    return replace(config, user_features=features)
 
 
 def system_needs(config: SystemConfig, test_lines: Iterable[str] = ()) -> dict[str, Need]:
     """Estimate the memory of each stage, by its name."""
     sizes, stages = (
         system_sizes(config, test_lines),
-        (prepare, lm, align, preorder, extract, lexicon, memory, tune, network),
+        (prepare, lm, parse, align, preorder, extract, word_order, lexicon, memory, tune, network),
     )
     return dict(need for stage in stages for need in stage.needs(config, sizes))
 

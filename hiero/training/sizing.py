@@ -92,7 +92,8 @@ def system_sizes(config: SystemConfig, test_lines: Iterable[str]) -> SystemSizes
         source=source.words + _size((term for term, _ in terms), text).words,
         target=target.words + _size((term for _, term in terms), text).words,
         monolingual=_size(_lines(data.monolingual), text).words,
-        parsed=source.words * bool(data.source_trees) + target.words * bool(data.target_trees),
+        parsed=source.words * config.has_trees("source")
+        + target.words * config.has_trees("target"),
         translated=max(dev.words, _size(test_lines, text).words),
         dev_lines=dev.lines,
     )

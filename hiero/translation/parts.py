@@ -14,10 +14,12 @@ from hiero.models.lm.loading import LanguageModel, LanguageModels
 from hiero.models.memory.store import TranslationMemory
 from hiero.models.on_demand.source import OnDemandRules
 from hiero.models.on_demand.storage import is_index
+from hiero.models.word_order.orientations import ORIENTATIONS, OrientationTable
 from hiero.translation.output_words import OutputWords
 
 if TYPE_CHECKING:
     from hiero.models.neural.scorer import NeuralScorer
+    from hiero.models.word_order.storage import OrderModel
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class SystemFiles:
     network: str | None = None
     lexicon: str | None = None
     memory: str | None = None  # the translation memory
+    order: str | None = None  # the reordering model
+    orientations: str | None = None
     journal: str | None = None  # of the lessons; it need not exist
     berkeley_lm: bool = False  # see `LanguageModel`
     lattices: bool = False  # whether any other name in `weighted` may be a score of an edge
@@ -45,6 +49,8 @@ class SystemFiles:
             self.network,
             self.lexicon,
             self.memory,
+            self.order,
+            self.orientations,
         )
         return [path for path in paths if path]
 
@@ -58,6 +64,8 @@ class SystemFiles:
             network=self.network and full(self.network),
             lexicon=self.lexicon and full(self.lexicon),
             memory=self.memory and full(self.memory),
+            order=self.order and full(self.order),
+            orientations=self.orientations and full(self.orientations),
             journal=self.journal and full(self.journal),
         )
 
@@ -74,6 +82,12 @@ def _open_network(path: str) -> "NeuralScorer":
     return NeuralScorer(Path(path))
 
 
+def _open_order_model(path: str) -> "OrderModel":
+    from hiero.models.word_order.storage import OrderModel  # as for the network
+
+    return OrderModel(Path(path))
+
+
 @dataclass(frozen=True)
 class Parts:
     """The rules and models of a system, which its features read."""
@@ -84,6 +98,8 @@ class Parts:
     network: "NeuralScorer | None"
     lexicon: Lexicon | None
     memory: TranslationMemory | None
+    order: "OrderModel | None"
+    orientations: OrientationTable | None
 
     @property
     def teachable_rules(self) -> OnDemandRules | None:
@@ -108,4 +124,9 @@ def open_parts(files: SystemFiles) -> Parts:
     else:
         lexicon = Lexicon(files.lexicon, ((), words)) if files.lexicon else None
     memory = TranslationMemory(files.memory) if files.memory else None
-    return Parts(rules, OutputWords(rules), LanguageModels(models, words), network, lexicon, memory)
+    order = _open_order_model(files.order) if files.order else None
+    orientations = ORIENTATIONS.read(files.orientations) if files.orientations else None
+    language_models = LanguageModels(models, words)
+    return Parts(
+        rules, OutputWords(rules), language_models, network, lexicon, memory, order, orientations
+    )

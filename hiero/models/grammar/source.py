@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
+from hiero.base.arrays import Runs
 from hiero.base.errors import HieroError
 from hiero.base.jit import Array
 from hiero.engines.decoder import inputs, word_graph
@@ -27,6 +28,7 @@ class SentenceRules(NamedTuple):
     words: list[int]  # per arc
     new_words: dict[str, int]  # target words of the rules that `RuleSource.target_ids` lacks
     numbering: Numbering
+    links: Runs  # per rule: rows of a source symbol's place and a target symbol's
 
 
 class RuleFinder(Protocol):

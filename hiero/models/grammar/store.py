@@ -10,6 +10,7 @@ from typing import IO
 
 import numpy as np
 
+from hiero.base.arrays import Runs
 from hiero.base.errors import HieroError
 from hiero.base.jit import Array
 from hiero.engines.decoder import inputs
@@ -127,10 +128,9 @@ class StoredGrammar:
 
     def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
         id_of, unknown, numbering = self.source_ids.get, inputs.UNKNOWN_WORD, self._numbering
-        return [
-            SentenceRules(self.trie, [id_of(word or "", unknown) for word in words], {}, numbering)
-            for words, _ in sentences
-        ]
+        links = Runs(self._stored["link_offsets"], self._stored["links"])
+        ids = ([id_of(word or "", unknown) for word in words] for words, _ in sentences)
+        return [SentenceRules(self.trie, own, {}, numbering, links) for own in ids]
 
     def keep(self, numbers: Array | None) -> None:
         """A number is enough to find a rule again."""

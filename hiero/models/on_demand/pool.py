@@ -119,6 +119,11 @@ class RulePool:
             tries.append(inputs.RuleTrie._make([*arrays, *shared, limit]))
         return tries
 
+    def links(self) -> Runs:
+        """The links of the rules found so far, in the form that a stored grammar has them."""
+        offsets, links = self.rows.links
+        return Runs(*map(corpus.read_only, (offsets, links.view(np.uint8).reshape(-1, 2))))
+
     def rules_of(self, side: Array) -> range:
         """The numbers of one source side's rules. Raises as `tries_for` does."""
         number = patterns.pattern_of(self._texts, self._index.limits, self._patterns, side)

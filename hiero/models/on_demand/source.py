@@ -75,9 +75,10 @@ class OnDemandFinder:
     def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
         def find_in(pool: RulePool) -> list[SentenceRules]:
             arcs = [_arcs_of(sentence, pool.taught.source_ids) for sentence in sentences]
+            tries, shared = pool.tries_for(arcs), (pool.numbering, pool.links())
             return [
-                SentenceRules(trie, _search_ids(own.words), dict(pool.new_words), pool.numbering)
-                for own, trie in zip(arcs, pool.tries_for(arcs), strict=True)
+                SentenceRules(trie, _search_ids(own.words), dict(pool.new_words), *shared)
+                for own, trie in zip(arcs, tries, strict=True)
             ]
 
         return self.with_room(find_in)

@@ -34,11 +34,13 @@ _UNARY_ROUNDS = 2
 TreeFiles = tuple[PathLike | None, PathLike | None]
 
 
-def require_trees(settings: ExtractSettings, trees: TreeFiles) -> None:
+def require_trees(settings: ExtractSettings, trees: Sequence[object], or_else: str = "") -> None:
+    """Refuse a preset without its trees. `or_else` names another way to get a `{side}`'s."""
     preset = PRESETS[settings.preset]
     for side, is_needed, path in zip(("source", "target"), preset.needs, trees, strict=True):
         if is_needed and not path:
-            raise HieroError(f"the preset {settings.preset} needs --{side}-trees")
+            flags = f"--{side}-trees{or_else.format(side=side)}"
+            raise HieroError(f"the preset {settings.preset} needs {flags}")
     if preset.dependencies and settings.binarize:
         raise HieroError(f"the preset {settings.preset} uses dependencies, which take no binarize")
     if preset.trees == "both" and settings.loose:

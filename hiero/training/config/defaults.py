@@ -8,7 +8,7 @@ from typing import Any
 
 from hiero.base.settings import TuneSettings
 from hiero.models.syntax.presets import for_training
-from hiero.training.config.schema import SystemConfig
+from hiero.training.config.schema import Switches, SystemConfig
 
 DEFAULTS: dict[str, Any] = {
     "align": {"samplers": 0},
@@ -23,9 +23,12 @@ _MAX_RULES = 30  # per source side; more cost much time, and gain little on dev 
 def with_preset(config: SystemConfig) -> SystemConfig:
     """Fill in the defaults that depend on the kind of rules.
 
-    Syntax-based rules are always stored. Those that match trees back off to glue.
+    Syntax-based rules are always stored. Those that match trees back off to glue. With
+    Hiero's rules and the default features, a parser of the source turns soft syntax on.
     """
     if not config.extract.has_tree_rules:
+        if config.text.source_parser and config.features == Switches.features:
+            config = replace(config, features=(*config.features, "constituents"))
         if config.extract.preset is None and config.extract.max_rules is None:
             return replace(config, extract=replace(config.extract, max_rules=_MAX_RULES))
         return config

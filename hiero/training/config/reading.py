@@ -11,9 +11,19 @@ from typing import Any, NamedTuple, TypeVar
 from hiero.base.errors import HieroError, error_at, quote, suggest
 from hiero.base.lines import Lines, PathLike
 from hiero.base.options import OptionError, options_of
+from hiero.base.settings import TextSettings
+from hiero.text.parsers.opening import with_full_path
 from hiero.training.config.defaults import DEFAULTS
 from hiero.training.config.downloads import locate
-from hiero.training.config.schema import Config, Download, Study, Switches, SystemConfig, TestSet
+from hiero.training.config.schema import (
+    Config,
+    Download,
+    Point,
+    Study,
+    Switches,
+    SystemConfig,
+    TestSet,
+)
 
 Settings = TypeVar("Settings")
 Table = dict[str, Any]
@@ -26,6 +36,7 @@ SECTIONS: dict[str, Any] = {
 }
 _SWITCHES = [option.name for option in options_of(Switches)]
 _LISTS = ("system", "test", "download")
+_SYSTEM_KEYS = ("name", "baseline", "published", "point")
 _MAX_EXTENDS = 10
 
 
@@ -116,6 +127,13 @@ def _with_paths(settings: Any, find: Callable[[str], str]) -> Any:
     return dataclasses.replace(settings, **paths)
 
 
+def _with_parser_paths(text: TextSettings, folder: Path) -> TextSettings:
+    source, target = (
+        name and with_full_path(name, folder) for name in (text.source_parser, text.target_parser)
+    )
+    return dataclasses.replace(text, source_parser=source, target_parser=target)
+
+
 def _apply(
     system: SystemConfig, source: _Source, path: list[str], table: Table, find: Callable[[str], str]
 ) -> SystemConfig:
@@ -123,6 +141,7 @@ def _apply(
     for section in SECTIONS.keys() & table.keys():
         given = source.build([*path, section], table[section], SECTIONS[section])
         given = _with_paths(given, find) if section == "data" else given
+        given = _with_parser_paths(given, source.folder) if section == "text" else given
         values = {key: getattr(given, key) for key in table[section]}
         changes[section] = dataclasses.replace(getattr(system, section), **values)
     switches = source.build(path, {key: table[key] for key in _SWITCHES if key in table}, Switches)
@@ -137,12 +156,16 @@ def _apply(
 def _system_entries(source: _Source) -> dict[str, Table]:
     entries: dict[str, Table] = {}
     for entry in source.entries("system"):
-        table = source.known(["system"], entry, [*SECTIONS, *_SWITCHES, "name", "baseline"])
+        table = source.known(["system"], entry, [*SECTIONS, *_SWITCHES, *_SYSTEM_KEYS])
         name = table.get("name")
         if not isinstance(name, str) or not name.strip() or name in entries:
             raise source.error(["system"], "each [[system]] needs a name of its own")
         if "baseline" in table and table["baseline"] not in list(entries):
             raise source.error(["system", "baseline"], "baseline must name a system above this one")
+        figures = table.get("published", {})
+        if not isinstance(figures, Mapping) or {*map(type, figures.values())} - {int, float}:
+            cause = "published must be a table of numbers, as in { BLEU = 25.2 }"
+            raise source.error(["system", "published"], cause)
         entries[name] = table
     return entries
 
@@ -188,7 +211,8 @@ def read_config(
                 )
             tests = [_with_paths(test, find) for test in tests]
         if "experiment" in layer.table:
-            study = layer.build(["experiment"], layer.table["experiment"], Study)
+            given = layer.build(["experiment"], keys := layer.table["experiment"], Study)
+            study = dataclasses.replace(study, **{key: getattr(given, key) for key in keys})
             if not 0 < len(set(study.seeds)) == len(study.seeds):
                 raise layer.error(
                     ["experiment", "seeds"], "seeds must be one or more different numbers"
@@ -199,4 +223,11 @@ def read_config(
         for name, table in entries.items()
     }
     baselines = {name: table["baseline"] for name, table in entries.items() if "baseline" in table}
-    return Config(layers[-1].name, base, built or {"baseline": base}, baselines, tests, study)
+    published = {name: dict(table.get("published", {})) for name, table in entries.items()}
+    points = {
+        name: layer.build(["system", "point"], table["point"], Point)
+        for name, table in entries.items()
+        if "point" in table
+    }
+    built = built or {"baseline": base}
+    return Config(layers[-1].name, base, built, baselines, tests, study, published, points)

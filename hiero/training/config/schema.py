@@ -19,12 +19,15 @@ from hiero.base.settings import (
 from hiero.models.syntax.presets import PRESETS
 from hiero.translation.features.built_in import SWITCHES
 from hiero.translation.features.contract import Feature
+from hiero.translation.features.grammar_columns import SOFT_SYNTAX_SWITCHES
 
 
 @dataclass(frozen=True, kw_only=True)
 class Switches(Options):
     features: tuple[str, ...] = option(
-        ("paste", "1NT2NT", "neural"), "features beyond the standard ones", choices=SWITCHES
+        ("paste", "1NT2NT", "reordering", "neural"),
+        "features beyond the standard ones",
+        choices=SWITCHES,
     )
     user_features: tuple[str, ...] = option((), "Python files with features of your own")
 
@@ -54,7 +57,26 @@ class SystemConfig:
     @property
     def takes_trees(self) -> bool:
         """Whether its input must be parsed."""
-        return self.preorder.method != "none" or self.matches_source_trees
+        is_preordered = self.preorder.method != "none"
+        return is_preordered or self.matches_source_trees or "constituents" in self.features
+
+    @property
+    def needs_phrases(self) -> bool:
+        """Whether dependency trees of its source must be given verb phrases and clauses."""
+        return self.preorder.method == "german-clauses" or "constituents" in self.features
+
+    def has_trees(self, side: str) -> bool:
+        """Whether the "source" or the "target" has trees, or a parser to make them."""
+        return bool(getattr(self.data, f"{side}_trees") or getattr(self.text, f"{side}_parser"))
+
+    def parses(self, side: str) -> bool:
+        """Whether a side of its corpus must be parsed: it needs trees, and none are given."""
+        if getattr(self.data, f"{side}_trees") or not self.has_trees(side):
+            return False
+        if self.extract.has_tree_rules and PRESETS[self.extract.preset].needs[side == "target"]:
+            return True
+        is_scored = any(switch in self.features for switch in SOFT_SYNTAX_SWITCHES)
+        return is_scored or (self.takes_trees if side == "source" else self.preorder.target_trees)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,6 +90,19 @@ class TestSet(Options):
 @dataclass(frozen=True, kw_only=True)
 class Study(Options):
     seeds: tuple[int, ...] = option((1, 2, 3), "each system is tuned once per seed")
+    metrics: tuple[str, ...] = option(
+        ("ter",), "metrics beside BLEU", choices=("bleu", "ter", "nist")
+    )
+    note: str = option("", "text to print under the results")
+    x_axis: str = option("x", "title of the plot's horizontal axis")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Point(Options):
+    """A system's place in the experiment's plot of BLEU."""
+
+    line: str = option("BLEU", "name of the line that it lies on")
+    x: float = option(0.0, "its place on the horizontal axis", -1e9)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -85,3 +120,5 @@ class Config:
     baselines: dict[str, str]  # per system that names another one to be compared with
     tests: list[TestSet]
     study: Study
+    published: dict[str, dict[str, float]]  # per system: a paper's figures, by their titles
+    points: dict[str, Point]

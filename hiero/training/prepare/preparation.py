@@ -1,12 +1,15 @@
 """The first stage: a user's corpus as clean tokens, with its links and trees kept in step."""
 
+import json
 import sys
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, chain
+from itertools import accumulate, chain, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from hiero.base.errors import HieroError, log
 from hiero.base.files import write_lines
@@ -20,13 +23,14 @@ from hiero.models.on_demand.origins import write_origins
 from hiero.text.corpus.anchors import PlacedToken, find_anchors, with_anchors
 from hiero.text.corpus.links import Link, format_links, read_links
 from hiero.text.corpus.parallel import Parallel
+from hiero.text.parsers.fitting import ParserInput, parser_inputs
 from hiero.text.raw.raw_text import RawText
 from hiero.text.raw.style import Style, write_style
 from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.compounds import CompoundSplitter, write_counts
 from hiero.text.segments.parsed import typed_trees, use_tokens
 from hiero.text.segments.segment import MAX_LINE_WORDS, UNMATCHED, Segment
-from hiero.text.trees.tree import Tree
+from hiero.text.trees.tree import Tree, tree_line
 from hiero.text.trees.treebank import read_treebank
 from hiero.training.prepare.cleaning import hold_out, usable_pairs
 from hiero.training.prepare.memory_entries import ENTRIES, write_entries
@@ -41,6 +45,8 @@ _LONGEST_ENTRY = 5  # source words; a longer one is aligned like a sentence
 class _Side:
     """One side of the corpus. All but `held_out_trees` have an entry for each pair that is kept."""
 
+    is_raw: bool
+    typed: list[list[ParserInput]] | None  # None unless the side has a parser
     words: list[list[str]] = field(default_factory=list)
     verbatim: list[list[PlacedToken]] = field(default_factory=list)
     trees: list[Tree | None] = field(default_factory=list)  # empty if none were given
@@ -50,10 +56,8 @@ class _Side:
         tokens = segment.tokens
         self.words.append([sys.intern(token.word) for token in tokens])  # this saves most memory
         self.verbatim.append([placed for placed in enumerate(tokens) if placed[1].verbatim])
-
-
-def _brackets(tree: Tree | None) -> str:
-    return "(())" if tree is None else f"(ROOT {tree})"
+        if self.typed is not None:
+            self.typed.append(parser_inputs(segment, self.is_raw))
 
 
 def _length(segment: Segment) -> int:
@@ -84,24 +88,34 @@ def _learn_codec(
     return RawText(source, target, settings)
 
 
+class _Syntax(NamedTuple):
+    """Where a side's trees come from. A file comes before a parser."""
+
+    trees: str | None
+    parser: str | None
+    as_phrases: bool = False  # see `Treebank`
+
+
 def _read_side(
     codec: TextCodec,
     segment: Callable[[str], Segment],
     text: tuple[str, list[str]],
-    trees: str | None,
+    syntax: _Syntax,
     chosen: tuple[list[int], list[int]],
 ) -> _Side:
     """Tokenise one side of the corpus, and match its trees to it.
 
     `text` is a name and lines. `chosen` are the pairs that are kept, and those held out.
     """
-    (name, lines), (kept, held_out), side = text, chosen, _Side()
+    (name, lines), (kept, held_out), trees = text, chosen, syntax.trees
+    side = _Side(codec.is_raw, [] if syntax.parser and not trees else None)
     codec.check_sample(name, lines)
     segments: Iterable[Segment] = (segment(lines[index]) for index in progress(kept, "tokenising"))
     if trees is not None:
         every = list(map(segment, progress(lines, "tokenising")))
-        parses = list(typed_trees(codec, every, read_treebank(trees, (name, len(lines)))))
-        side.held_out_trees = [_brackets(parses[index]) for index in held_out]
+        bank = read_treebank(trees, (name, len(lines)), syntax.as_phrases)
+        parses = list(typed_trees(codec, every, bank))
+        side.held_out_trees = [tree_line(parses[index]) for index in held_out]
         segments, side.trees = [every[index] for index in kept], [parses[index] for index in kept]
         for one, tree in zip(segments, side.trees, strict=True):
             if tree is not None:
@@ -158,6 +172,10 @@ def _split_compounds(side: _Side, splitter: CompoundSplitter, links: list[list[L
         side.words[pair] = list(chain.from_iterable(groups))
         if side.trees and (tree := side.trees[pair]):
             tree.replace_words(groups)
+        if side.typed is not None:
+            sizes = map(len, groups)
+            for _, starts in side.typed[pair]:
+                starts[:] = np.repeat(starts, list(islice(sizes, len(starts)))).tolist()
         if links:
             starts = [0, *accumulate(map(len, groups))]
             links[pair] = sorted(
@@ -170,8 +188,10 @@ def _write_side(folder: Path, name: str, side: _Side) -> None:
     for words, tree in zip(side.words, side.trees, strict=False):
         if tree and UNMATCHED in words:
             tree.replace_words([[word] for word in words])
+    if side.typed is not None:
+        write_lines(folder / f"{name}.typed", map(json.dumps, side.typed))
     if side.trees:
-        write_lines(folder / f"{name}.trees", map(_brackets, side.trees))
+        write_lines(folder / f"{name}.trees", map(tree_line, side.trees))
 
 
 def _write_dev_set(folder: Path, corpus: Parallel, held_out: list[int], trees: list[str]) -> None:
@@ -198,7 +218,10 @@ def _read(data: DataFiles, settings: TextSettings) -> Collection:
     return read_collection(data.corpus, data.source, data.target, reading)
 
 
-def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dict[str, Any]:
+def prepare_corpus(
+    folder: Path, data: DataFiles, settings: TextSettings, as_phrases: bool
+) -> dict[str, Any]:
+    """Write a prepared corpus. `as_phrases` is for the source's trees: see `Treebank`."""
     files = _read(data, settings)
     corpus, (source_language, target_language) = files.text, files.languages
     settings = replace(settings, source_language=source_language, target_language=target_language)
@@ -208,6 +231,7 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
         first_pass = RawText(source_style, target_style, settings)
     lengths = _lengths(corpus, first_pass)
     usable = usable_pairs(files, lengths, settings)
+    dropped, usable = len(lengths) - len(usable), usable[: settings.max_pairs]
     if len(usable) < (1 if data.has_dev_set else 2):
         raise HieroError(f"{name} has {len(usable)} usable sentence pairs, too few to train on")
     chosen = kept, held_out = (
@@ -216,9 +240,11 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
     links = _given_links(data.alignment, name, lengths, kept) if data.alignment else []
 
     codec = _learn_codec(folder, corpus, kept, first_pass, settings) if first_pass else TextCodec()
-    source = _read_side(codec, codec.segment, (name, corpus.source), data.source_trees, chosen)
+    syntax = _Syntax(data.source_trees, settings.source_parser, as_phrases)
+    source = _read_side(codec, codec.segment, (name, corpus.source), syntax, chosen)
     target_text = corpus.target_name, corpus.target
-    target = _read_side(codec, codec.target_segment, target_text, data.target_trees, chosen)
+    syntax = _Syntax(data.target_trees, settings.target_parser)
+    target = _read_side(codec, codec.target_segment, target_text, syntax, chosen)
     entries = _read_dictionary(data.dictionary, codec, settings)
     _add_entries(source, (entry[0] for entry in entries))
     _add_entries(target, (entry[1] for entry in entries))
@@ -242,7 +268,7 @@ def prepare_corpus(folder: Path, data: DataFiles, settings: TextSettings) -> dic
     return {
         "languages": files.languages,
         "pairs": len(kept),
-        "dropped": len(lengths) - len(usable),
+        "dropped": dropped,
         "dictionary_entries": len(entries),
         "source_words": counts.total(),
         "target_words": sum(map(len, target.words)),

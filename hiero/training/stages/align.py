@@ -14,14 +14,16 @@ from hiero.training.config.schema import SystemConfig
 from hiero.training.run import TrainingRun
 from hiero.training.sizing import SystemSizes
 from hiero.training.stages.cache import Stage
+from hiero.training.stages.parse import CorpusTrees
 
 
 class AlignedSource(NamedTuple):
-    """The source side that rules are extracted from, with its links."""
+    """The source side that rules are extracted from, with its links, and both sides' trees."""
 
     source: Path
     links: Path
     trees: Path | None
+    target_trees: Path | None
     rules: Path | None = None  # for preordering, if any were learnt
 
 
@@ -50,6 +52,8 @@ def links_of(run: TrainingRun, config: SystemConfig, sides: Stage, target: Path)
     return stages.run("align", inputs, make).folder / "links"
 
 
-def aligned_source(run: TrainingRun, config: SystemConfig, corpus: Stage) -> AlignedSource:
+def aligned_source(
+    run: TrainingRun, config: SystemConfig, corpus: Stage, trees: CorpusTrees
+) -> AlignedSource:
     links = corpus.optional("links") or links_of(run, config, corpus, corpus.folder / "target")
-    return AlignedSource(corpus.folder / "source", links, corpus.optional("source.trees"))
+    return AlignedSource(corpus.folder / "source", links, *trees)

@@ -24,7 +24,7 @@ def _write_pairs(folder: Path, paths: list[str], reading: Reading) -> None:
 
 def dev_files(run: TrainingRun, config: SystemConfig, corpus: Stage) -> DevFiles:
     data, has_trees = config.data, config.takes_trees
-    if data.dev_source and (data.dev_target or has_trees):
+    if data.dev_source and (data.dev_target or (has_trees and data.dev_trees)):
         return DevFiles(data.dev_source, data.dev_target, data.dev_trees if has_trees else None)
     holder = corpus
     if data.has_dev_set:
@@ -39,14 +39,16 @@ def dev_files(run: TrainingRun, config: SystemConfig, corpus: Stage) -> DevFiles
 def faults(config: SystemConfig) -> Iterator[str]:
     data, reader = config.data, f"the preset {config.extract.preset}"
     reader = reader if config.matches_source_trees else "preordering"
+    reader = "the feature constituents" if "constituents" in config.features else reader
+    lacks_parser = config.takes_trees and not config.text.source_parser
     if data.dev_corpus and data.dev_source:
         yield "give either dev_corpus or dev_source"
-    if config.takes_trees and data.dev_corpus:
+    if lacks_parser and data.dev_corpus:
         yield f"{reader} needs dev_source and dev_trees, not dev_corpus"
     if data.dev_target and not data.dev_source:
         yield "dev_target needs dev_source"
-    if config.takes_trees and data.dev_source and not data.dev_trees:
-        yield f"{reader} needs dev_trees for dev_source"
+    if lacks_parser and data.dev_source and not data.dev_trees:
+        yield f"{reader} needs dev_trees for dev_source, or a source_parser"
 
 
 def check_files(config: SystemConfig) -> None:

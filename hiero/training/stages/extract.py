@@ -19,19 +19,22 @@ from hiero.training.run import TrainingRun
 from hiero.training.sizing import SystemSizes
 from hiero.training.stages.align import AlignedSource
 from hiero.training.stages.cache import Stage
-from hiero.translation.features.built_in import switched_weights
+from hiero.translation.features.grammar_columns import SOFT_SYNTAX_SWITCHES
 
 
 def faults(config: SystemConfig) -> Iterator[str]:
     data, settings = config.data, config.extract
+    has_trees = config.has_trees("source"), config.has_trees("target")
     settings.check()
     if settings.has_tree_rules:
-        require_trees(settings, (data.source_trees, data.target_trees))
+        require_trees(settings, has_trees, " or --{side}-parser")
     for switch in config.features:
-        if switched_weights([switch], ["network"]):  # all others need trees
+        if switch == "constituents" and not has_trees[0]:
+            yield f"the feature {switch} needs source_trees, or a source_parser"
+        if switch not in (*SOFT_SYNTAX_SWITCHES, "constituents"):
             continue
-        if not (data.source_trees or data.target_trees):
-            yield f"the feature {switch} needs source_trees or target_trees"
+        if not any(has_trees):
+            yield f"the feature {switch} needs source_trees or target_trees, or a parser"
         if settings.has_tree_rules:
             yield f"soft syntax is for Hiero's rules, not for the preset {settings.preset}"
     if data.transfer_rules and not settings.has_tree_rules:
@@ -61,7 +64,7 @@ def _extract(
     run: TrainingRun, config: SystemConfig, corpus: Stage, aligned: AlignedSource
 ) -> Stage:
     text = aligned.source, corpus.folder / "target", aligned.links
-    target_trees = corpus.optional("target.trees")
+    target_trees = aligned.target_trees
     origins = corpus.folder / "origins"
 
     def make(out: Path) -> dict[str, int]:

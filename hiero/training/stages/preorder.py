@@ -18,10 +18,10 @@ from hiero.training.stages.cache import Stage, StageCache
 
 
 def faults(config: SystemConfig) -> Iterator[str]:
-    if config.preorder.method != "none" and not config.data.source_trees:
-        yield "preordering needs source_trees"
-    if config.preorder.target_trees and not config.data.target_trees:
-        yield "preorder.target_trees needs data.target_trees"
+    if config.preorder.method != "none" and not config.has_trees("source"):
+        yield "preordering needs source_trees, or a source_parser"
+    if config.preorder.target_trees and not config.has_trees("target"):
+        yield "preorder.target_trees needs data.target_trees, or a target_parser"
     if config.preorder.method == GERMAN:
         load_reorderer(GERMAN, config.preorder.skip)
 
@@ -31,9 +31,12 @@ def needs(config: SystemConfig, sizes: SystemSizes) -> Iterator[tuple[str, Need]
         yield "preorder", memory_needs.preordering(sizes.parsed)
 
 
-def _preorder(stages: StageCache, corpus: Stage, links: Path, settings: PreorderSettings) -> Stage:
-    source, trees = corpus.folder / "source", corpus.folder / "source.trees"
-    target_trees = corpus.folder / "target.trees" if settings.target_trees else None
+def _preorder(
+    stages: StageCache, corpus: Stage, aligned: AlignedSource, settings: PreorderSettings
+) -> Stage:
+    source, links, trees = aligned.source, aligned.links, aligned.trees
+    assert trees
+    target_trees = aligned.target_trees if settings.target_trees else None
     anchors = corpus.optional("anchors")
 
     def make(out: Path) -> None:
@@ -61,10 +64,9 @@ def preordered_source(
 ) -> AlignedSource:
     if config.preorder.method == "none":
         return aligned
-    moved = _preorder(run.stages, corpus, aligned.links, config.preorder)
+    moved = _preorder(run.stages, corpus, aligned, config.preorder)
     links = moved.folder / "links"
     if not config.data.alignment:  # aligners do better on text that is already in order
         links = links_of(run, config, moved, corpus.folder / "target")
-    return AlignedSource(
-        moved.folder / "source", links, moved.folder / "trees", moved.optional("rules")
-    )
+    source, trees = moved.folder / "source", moved.folder / "trees"
+    return AlignedSource(source, links, trees, aligned.target_trees, moved.optional("rules"))

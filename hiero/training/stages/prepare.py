@@ -43,8 +43,14 @@ def prepared_corpus(run: TrainingRun, config: SystemConfig) -> tuple[Stage, Syst
     others = data.alignment, data.source_trees, data.target_trees
     groups = data.corpus, data.source, data.target, data.dictionary, others
     digests = [run.stages.digests(*group) for group in groups]
-    inputs = digests, distinct_names([*data.source, *data.corpus]), text, data.has_dev_set, ENTRIES
-    corpus = run.stages.run("prepare", inputs, lambda out: prepare_corpus(out, data, text))
+    names, as_phrases = (
+        [*data.source, *data.corpus],
+        bool(data.source_trees) and config.needs_phrases,
+    )
+    inputs = digests, distinct_names(names), text, data.has_dev_set, as_phrases, ENTRIES
+    corpus = run.stages.run(
+        "prepare", inputs, lambda out: prepare_corpus(out, data, text, as_phrases)
+    )
     if any(languages := corpus.facts["languages"]) and not all(languages):
         side = "target" if languages[0] else "source"
         log.info("the files name no %s language; --%s-language can name it", side, side)

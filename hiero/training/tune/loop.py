@@ -64,17 +64,19 @@ class _DevRuns:
         translator: Translator,
         dev: DevSet,
         names: list[str],
-        with_ter: bool,
+        settings: TuneSettings,
         workers: Workers,
     ) -> None:
         self._translator, self._names, self._workers = translator, names, workers
-        self._with_ter, codec = with_ter, translator.codec
-        self._segments = translator.reader.read_dev(dev)
-        self.scorer = Scorer(dev.references, None if codec.is_raw else "none")
-        references = [
-            list(map(codec.target_words, row)) for row in zip(*dev.references, strict=True)
-        ]
-        self.lists = MergedLists(translator.system, references, names, with_ter)
+        self._with_ter, codec = settings.objective == "ter-bleu", translator.codec
+        segments = translator.reader.read_dev(dev)
+        count = min(settings.max_lines or len(segments), len(segments))
+        self._lines = [place * len(segments) // count for place in range(count)]
+        self._segments = [segments[line] for line in self._lines]
+        texts = [[reference[line] for line in self._lines] for reference in dev.references]
+        self.scorer = Scorer(texts, None if codec.is_raw else "none")
+        references = [list(map(codec.target_words, row)) for row in zip(*texts, strict=True)]
+        self.lists = MergedLists(translator.system, references, names, self._with_ter)
         self.output: list[str] = []  # of the latest run
         self.dead_ends: list[int] = []  # its lines without a derivation
         self._chosen: dict[int, Array] = {}  # the statistics of its lines
@@ -95,7 +97,7 @@ class _DevRuns:
         for line, kbest in enumerate(progress(results, "tuning", len(self._segments))):
             self._chosen[line] = self.lists.add(line, kbest)
             self.output.append(self._translator.finish(kbest))
-            self.dead_ends += [line + 1] * bool(kbest.dead_end)
+            self.dead_ends += [self._lines[line] + 1] * bool(kbest.dead_end)
         bleu = self.scorer.corpus_score("bleu", self.output)
         return (self.scorer.corpus_score("ter", self.output) - bleu) / 2 if self._with_ter else bleu
 
@@ -130,7 +132,7 @@ def tune(
     rounds = settings.rounds
     points, curve = [np.array([weights[name] for name in names])], list[float]()
     with Workers(resources) as workers, ThreadPoolExecutor(resources.thread_count) as threads:
-        runs = _DevRuns(translator, dev, names, with_ter, workers)
+        runs = _DevRuns(translator, dev, names, settings, workers)
         tried = [with_least_costs(runs.weights(points[0]))]
         for done in range(rounds + 1):
             known = len(runs.lists)

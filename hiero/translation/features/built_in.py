@@ -3,13 +3,16 @@
 from collections.abc import Collection, Iterable, Mapping
 
 from hiero.translation.features.added_rules import ADDED_RULE_FEATURES
+from hiero.translation.features.constituents import Constituents
 from hiero.translation.features.contract import Feature
+from hiero.translation.features.distortion import PhraseOrder
 from hiero.translation.features.grammar_columns import EXTRACTED, TRANSFER_RULES
 from hiero.translation.features.language_model import NgramModels, UnknownWords
 from hiero.translation.features.lessons import LESSON_RULES, LessonNgrams
 from hiero.translation.features.lexicon import LEXICON_RULES, LexiconScores
 from hiero.translation.features.memory import FRAME_FEATURES, MatchLikeness
 from hiero.translation.features.network import NetworkScore
+from hiero.translation.features.word_order import WordOrder
 from hiero.translation.features.word_penalty import WordPenalty
 
 # Add new ones at the end: this is the order of the weights, and of the features in k-best lists.
@@ -27,6 +30,9 @@ BUILT_IN: tuple[Feature, ...] = (
     LEXICON_RULES,
     FRAME_FEATURES,
     MatchLikeness(),
+    WordOrder(),
+    Constituents(),
+    PhraseOrder(),
 )
 COLUMNS = tuple(column for feature in BUILT_IN for column in feature.columns)
 SWITCHES = tuple(dict.fromkeys(column.switch for column in COLUMNS if column.switch))

@@ -37,11 +37,14 @@ Kind = Literal["rule", "span", "edge", "output"]
 # What training must have made or been given before a feature gets a weight.
 Need = Literal[
     "class_lm",
+    "jumps",
     "lessons",
     "lexicon",
     "lexicon_rules",
     "memory",
     "network",
+    "order",
+    "orientations",
     "source_trees",
     "target_trees",
     "tree_rules",

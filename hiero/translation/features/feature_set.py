@@ -13,6 +13,7 @@ from hiero.models.grammar.rule import Rule
 from hiero.models.weights.names import LATTICE_COST, LATTICE_LOG
 from hiero.translation.features.added_rules import ADDED_RULE_FEATURES
 from hiero.translation.features.built_in import BUILT_IN
+from hiero.translation.features.constituents import Constituents
 from hiero.translation.features.contract import (
     CompiledFeature,
     Feature,
@@ -81,6 +82,7 @@ class FeatureSet:
         )
         self._of_rules = [one for one in features if isinstance(one, RuleFeature)]
         self._of_spans = [one for one in features if isinstance(one, SpanFeature)]
+        self.scores_constituents = any(isinstance(one, Constituents) for one in features)
         factors = [*self._parts.rules.features, *_names([*ADDED_RULE_FEATURES, *self._of_rules])]
         for feature in self._of_spans:
             if feature.times and feature.times not in factors:

@@ -38,6 +38,7 @@ _OF_ALL_RULES = (
     ),
 )
 
+SOFT_SYNTAX_SWITCHES = ("binary", "linear", "exponential", "relative")
 _SOFT_SYNTAX = tuple(
     Column(
         f"{side.title()}Syntax{variant.title()}",
@@ -46,7 +47,7 @@ _SOFT_SYNTAX = tuple(
         switch=variant,
         needs="source_trees" if side == "source" else "target_trees",
     )
-    for variant in ("binary", "linear", "exponential", "relative")
+    for variant in SOFT_SYNTAX_SWITCHES
     for side in ("source", "target")
 )
 

@@ -17,9 +17,7 @@ _ENTRY = np.dtype([("value", "f8"), ("column", "i4"), ("factor", "i4")])  # a fa
 @inline
 def _is_outer_glue(origin: int) -> bool:
     """Whether a rule is glue that builds S, or passes a subtree's only child on."""
-    return origin < 0 and (
-        -1 - origin <= inputs.FINAL_GLUE_RULE or -1 - origin == inputs.UNARY_RULE
-    )
+    return inputs.builds_prefix(origin) or -1 - origin == inputs.UNARY_RULE
 
 
 class SpanValues(NamedTuple):

@@ -8,7 +8,7 @@ from itertools import chain
 from hiero.base.errors import HieroError, LineError, at_line
 from hiero.base.lines import PathLike, batches, blocks_of
 from hiero.base.settings import InputFormat
-from hiero.models.preorder.reordering import Reorderer
+from hiero.models.preorder.reordering import WatchedReorderer
 from hiero.text.corpus.dev_set import DevSet
 from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.glossary import NO_TERMS, Glossary
@@ -18,7 +18,7 @@ from hiero.text.trees.streaming import numbered_inputs
 from hiero.text.trees.treebank import read_treebank
 from hiero.translation.input.known_words import KnownWords
 from hiero.translation.input.lattice_reader import LatticeReader
-from hiero.translation.input.tree_reader import TreeReader
+from hiero.translation.input.tree_reader import SourceParser, TreeReader
 from hiero.translation.memory.near import NearMatcher
 from hiero.translation.memory.recaller import Recall, Recaller
 from hiero.translation.system import System
@@ -33,25 +33,27 @@ class Reader:
         codec: TextCodec,
         input_format: InputFormat = "text",
         known_words: KnownWords | None = None,
-        reorderer: Reorderer | None = None,
+        reorderer: WatchedReorderer | None = None,
+        parser: SourceParser | None = None,
     ) -> None:
         self.codec, self._known_words, self._reorderer = codec, known_words, reorderer
         self._input_format, self.recaller = input_format, Recaller(system.parts, codec)
-        self._trees = TreeReader(codec, reorderer, system.rules.traits.source_trees)
+        self._trees = TreeReader(codec, system, reorderer, parser)
         self._lattices = LatticeReader(system.features.names, self._edge_tokens)
-        self.takes_trees = self._trees.needs_trees or input_format == "trees"
+        self.takes_trees = (self._trees.needs_trees and not parser) or input_format == "trees"
         self.takes_lattices = input_format == "plf"
-        if self.takes_trees and self.takes_lattices:
+        if self._trees.needs_trees and self.takes_lattices:
             raise HieroError("this system translates parse trees, so it cannot take lattices")
         self._near = None  # preordering would leave a sentence unlike its matches
-        if known_words and system.parts.memory and not self._trees.needs_trees:
+        if known_words and system.parts.memory and not self._trees.changes_search:
             self._near = NearMatcher(
                 system.parts, codec, partial(known_words.read_all, codec=codec)
             )
 
     def for_system(self, system: System) -> "Reader":
         known_words = self._known_words and replace(self._known_words, rules=system.rules)
-        return Reader(system, self.codec, self._input_format, known_words, self._reorderer)
+        syntax = self._reorderer, self._trees.parser
+        return Reader(system, self.codec, self._input_format, known_words, *syntax)
 
     def _edge_tokens(self, text: str, is_first: bool) -> list[Token]:
         tokens = self.codec.edge_tokens(text, is_first)
@@ -87,9 +89,8 @@ class Reader:
             yield from self._trees.read(lines, name, glossary)
         elif trees is not None:
             segments = [self.codec.segment(line, glossary) for line in lines]
-            self._trees.use_trees(
-                segments, read_treebank(trees, (name, len(segments))), strict=True
-            )
+            bank = read_treebank(trees, (name, len(segments)), self._trees.as_phrases)
+            self._trees.use_trees(segments, bank, strict=True)
             yield from batches([segments], size)
         elif self.takes_lattices:  # one by one, so that those before a faulty one are answered
             for number, line in enumerate(chain.from_iterable(blocks_of(lines)), 1):
@@ -100,7 +101,8 @@ class Reader:
             for count, batch in enumerate(batches(blocks_of(lines), size)):
                 if count == 0:
                     self.codec.check_sample(name, batch)
-                yield [self.codec.segment(line, glossary) for line in batch]
+                self._trees.parse(segments := [self.codec.segment(one, glossary) for one in batch])
+                yield segments
 
     def read(
         self,
@@ -131,7 +133,8 @@ class Reader:
 
     def _one_segment(self, text: str, glossary: Glossary) -> Segment:
         if not self.takes_trees:
-            return self._line(text, glossary)
+            self._trees.parse([segment := self._line(text, glossary)])
+            return segment
         found = self._trees.read(text.split("\n"), "the input", glossary)
         segments = [one for one in chain.from_iterable(found) if one.sentences]
         if len(segments) > 1:

@@ -38,6 +38,8 @@ def model_info(folder: Path) -> dict[str, Any]:
         "source_language": manifest.text.source_language,
         "target_language": manifest.text.target_language,
         "tokenized": manifest.text.tokenized,
+        "parser": manifest.text.source_parser
+        and {"name": manifest.text.source_parser, "version": manifest.parser_version},
         "corpus": {name: facts.get(name) for name in _COUNTS},
         "rules": {"kind": "on-demand" if on_demand else "stored", "count": facts.get("rules")},
         "features": manifest.weights,

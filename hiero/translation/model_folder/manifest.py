@@ -18,6 +18,7 @@ from hiero.translation.parts import SystemFiles
 MANIFEST, SUMMARY = "model.json", "summary.txt"
 FORMAT = 3
 COUNTS, NETWORK, LEXICON, MEMORY = "source.counts", "network", "lexicon", "memory"
+ORDER, ORIENTATIONS = "order", "orientations"
 STYLES = ("source.style", "target.style")
 FORMAT_1_CASES = ("source.case", "target.case")
 
@@ -34,6 +35,7 @@ class Manifest:
     fast_weights: dict[str, float] | None = None
     facts: dict[str, Any] | None = None  # of its training, for people: see `info.py`
     user_features: dict[str, str] | None = None  # the kind of each; their code is never stored
+    parser_version: str | None = None  # of `text.source_parser`, with which it was trained
     format: int = FORMAT
     capitalized: bool = False  # format 1 only: whether target sentences begin with a capital
 
@@ -84,6 +86,8 @@ class Manifest:
             network=paths.get(NETWORK),
             lexicon=paths.get(LEXICON),
             memory=paths.get(MEMORY),
+            order=paths.get(ORDER),
+            orientations=paths.get(ORIENTATIONS),
             journal=str(folder / JOURNAL),
         )
 
@@ -114,6 +118,7 @@ def _from_fields(fields: dict[str, Any]) -> Manifest:
         fast_weights=checked_weights(fields["fast_weights"]) if has_network else None,
         facts=dict(fields["facts"]) if "facts" in fields else None,
         user_features=dict(fields.get("user_features", {})) or None,
+        parser_version=str(fields["parser_version"]) if "parser_version" in fields else None,
         format=fields["format"],
         capitalized=fields["format"] == 1 and bool(fields["capitalized"]),
     )

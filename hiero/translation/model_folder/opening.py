@@ -5,7 +5,7 @@ from pathlib import Path
 
 from hiero.base.errors import HieroError
 from hiero.base.settings import InputFormat, TextSettings
-from hiero.models.preorder.reordering import GERMAN, Reorderer, load_reorderer
+from hiero.models.preorder.reordering import GERMAN, WatchedReorderer, load_reorderer
 from hiero.models.weights.checks import unknown_weights
 from hiero.text.raw.format1 import Format1Side, Format1Text
 from hiero.text.raw.raw_text import RawText
@@ -16,6 +16,7 @@ from hiero.translation.features.user import UserFeatures, features_of_model, loa
 from hiero.translation.input.known_words import KnownWords
 from hiero.translation.input.lattice_reader import takes_lattices
 from hiero.translation.input.reader import Reader
+from hiero.translation.input.tree_reader import SourceParser
 from hiero.translation.model_folder.manifest import (
     COUNTS,
     FORMAT_1_CASES,
@@ -46,7 +47,7 @@ def _codec(files: Mapping[str, Path], manifest: Manifest) -> TextCodec:
     return Format1Text(source, target, manifest.capitalized)
 
 
-def _reorderer(files: Mapping[str, Path], manifest: Manifest) -> Reorderer | None:
+def _reorderer(files: Mapping[str, Path], manifest: Manifest) -> WatchedReorderer | None:
     if manifest.preorder.method == GERMAN:
         return load_reorderer(GERMAN, manifest.preorder.skip)
     return None if manifest.preorder.method == "none" else load_reorderer(files["rules"])
@@ -64,7 +65,9 @@ def translator_of(
     compounds = None if splitting == "never" else CompoundSplitter(read_counts(files[COUNTS]))
     known_words = KnownWords(system.rules, compounds, splitting == "always")
     codec, reorderer = _codec(files, manifest), _reorderer(files, manifest)
-    reader = Reader(system, codec, input_format, known_words, reorderer)
+    name = manifest.text.source_parser
+    parser = SourceParser(name, manifest.parser_version or "") if name else None
+    reader = Reader(system, codec, input_format, known_words, reorderer, parser)
     search_weights = tuple(fast_weights.items())
     rescoring = Rescoring(manifest.rescore, search_weights) if manifest.rescore else None
     return Translator(system, manifest.weights, manifest.decode, reader, rescoring)

@@ -65,7 +65,8 @@ def encode_input(
         for _, frame, _ in framing
     ]
     sentence = inputs.encode_sentence(rules.words, options, system.parts.words.known, frames)
-    tree = input_tree(shape, system.rules.shape_ids(shape), rules.words) if shape else None
+    is_matched = shape and system.rules.traits.source_trees
+    tree = input_tree(shape, system.rules.shape_ids(shape), rules.words) if is_matched else None
     are_copies = [token.term is None for token, _ in word_rules] + [False] * len(frames)
 
     def scorers(memory: search.FeatureMemory) -> tuple[Any, ...]:

@@ -225,3 +225,9 @@ def test_links_far_apart_bar_their_word(tmp_path):
     assert set(rules_of(extract(tmp_path, [("a b", target, "0-0 0-40 1-45")], max_phrase=30))) == {
         ("b", "e45")
     }
+
+
+def test_the_preset_phrase_keeps_phrases_as_long_as_asked(tmp_path):
+    words, links = " ".join("abcdefghijk"), " ".join(f"{at}-{at}" for at in range(11))
+    grammar = extract(tmp_path, [(words, words, links)], preset="phrase", max_phrase=10)
+    assert max(len(rule.source) for rule in rules_of(grammar).values()) == 10

@@ -1,0 +1,1 @@
+"""Models of the order in which a sentence's words are translated."""
