@@ -17,25 +17,27 @@ from hiero.text.corpus.dev_set import read_dev_set
 from hiero.training.config.reading import ConfigLike, read_config
 from hiero.training.config.schema import Config, SystemConfig, TestSet
 from hiero.training.evaluation import page, tables
-from hiero.training.evaluation.metrics import Scorer
-from hiero.training.evaluation.results import METRICS, Result, Run, largest_changes, summarize
+from hiero.training.evaluation.metrics import TITLES, Scorer
+from hiero.training.evaluation.results import Result, Run, largest_changes, summarize
 from hiero.training.recipe import TrainedSystem, checked, plan_memory, train_system
 from hiero.training.run import TrainingRun
 from hiero.translation.features.user import UserFeatures, load_features
 
-SIGNATURES = "signatures.txt"
+SIGNATURES = "signatures.txt"  # with the config's note before them
 
 
 class _Test:
-    def __init__(self, files: TestSet, training: TrainingRun, tokenized: bool) -> None:
+    def __init__(self, files: TestSet, training: TrainingRun, config: Config) -> None:
         copy = training.stages.rereadable
         self.name, self._training = files.name, training
         self._trees = files.trees and copy(files.trees)
         self._paths = [copy(path) for path in (files.source or "", *files.references)]
         texts = read_dev_set(self._paths[0], self._paths[1:])
         self.source, self.references = texts.source, texts.references
-        self.scorer = Scorer(self.references, "none" if tokenized else None)
-        self.signatures = [f"{name.upper()} {self.scorer.signature(name)}" for name in METRICS]
+        self.metrics = [name for name in TITLES if name in ("bleu", *config.study.metrics)]
+        tokenize = "none" if config.base.text.tokenized else None
+        self.scorer = Scorer(self.references, tokenize, with_nist="nist" in self.metrics)
+        self.signatures = [f"{name.upper()} {self.scorer.signature(name)}" for name in self.metrics]
 
     def run(self, trained: TrainedSystem, takes_trees: bool, resources: Resources) -> Run:
         def make(out: Path) -> dict[str, Any]:
@@ -45,7 +47,7 @@ class _Test:
                 lines.append(translator.finish(kbest))
                 exact += any(sentence.exact for sentence in kbest.segment.sentences)
             write_lines(out / "output", lines)
-            statistics = {metric: self.scorer.statistics(metric, lines) for metric in METRICS}
+            statistics = {metric: self.scorer.statistics(metric, lines) for metric in self.metrics}
             self.scorer.explain_zero(self.name, statistics["bleu"])
             facts = {metric: rows.tolist() for metric, rows in statistics.items()}
             return facts | {"exact": exact if translator.system.parts.memory else None}
@@ -53,7 +55,7 @@ class _Test:
         stages = self._training.stages
         inputs = trained.chosen.key, stages.digests(*self._paths, self._trees), self.signatures
         folder, facts = stages.run("test", inputs, make)
-        rows = {metric: np.array(facts[metric]) for metric in METRICS}
+        rows = {metric: np.array(facts[metric]) for metric in self.metrics}
         return Run(list(Lines(folder / "output")), rows, facts.get("exact"))
 
 
@@ -66,8 +68,11 @@ def _checked_systems(config: Config, user_features: UserFeatures) -> dict[str, S
     for name, system in config.systems.items():
         try:
             systems[name] = checked(system, features)
-            if system.takes_trees and not all(test.trees for test in config.tests):
-                raise HieroError("it takes parsed input, so it needs trees in each [[test]]")
+            lacks_parser = systems[name].takes_trees and not system.text.source_parser
+            if lacks_parser and not all(test.trees for test in config.tests):
+                raise HieroError(
+                    "it takes parsed input, so it needs trees in each [[test]], or a source_parser"
+                )
         except HieroError as error:
             raise HieroError(f"{config.name}, system {name!r}: {error}") from None
     return systems
@@ -77,15 +82,20 @@ def _file_name(*parts: object) -> str:
     return "-".join(re.sub(r"[^\w+]+", "_", str(part))[:60] for part in parts) + ".txt"
 
 
-def _write_results(folder: Path, name: str, results: list[Result], signatures: list[str]) -> None:
+def _write_results(
+    folder: Path, config: Config, results: list[Result], signatures: list[str]
+) -> None:
+    notes = [*filter(None, [" ".join(config.study.note.split())]), *signatures]
+    picture = page.plot(results, config.points, config.study.x_axis) if config.points else ""
     outputs = {
         "results.json": json.dumps(list(map(asdict, results)), indent=1, ensure_ascii=False),
         "results.csv": tables.as_csv(results),
         "results.md": tables.as_markdown(results),
         "results.tex": tables.as_latex(results),
-        SIGNATURES: "\n".join(signatures),
-        "report.html": page.as_html(Path(name).stem, results, signatures),
+        SIGNATURES: "\n".join(notes),
+        "report.html": page.as_html(Path(config.name).stem, results, notes, picture),
     }
+    outputs |= {"plot.svg": picture} if picture else {}
     for file, text in outputs.items():
         write_lines(folder / file, [text])
 
@@ -100,7 +110,7 @@ def _compare(
     for name, own in runs.items():
         against = None if name == first else config.baselines.get(name, first)
         baseline = None if against is None else runs[against]
-        bleu, ter = (summarize(test.scorer, metric, own, baseline) for metric in METRICS)
+        scores = {one: summarize(test.scorer, one, own, baseline) for one in test.metrics}
         texts = test.source, test.references[0]
         changes = largest_changes(test.scorer, texts, baseline[0], own[0]) if baseline else []
         results.append(
@@ -108,12 +118,14 @@ def _compare(
                 name,
                 test.name,
                 against,
-                bleu,
-                ter,
+                scores["bleu"],
+                scores.get("ter"),
                 list(config.study.seeds),
                 curves[name],
                 changes,
                 own[0].exact_matches,
+                scores.get("nist"),
+                config.published.get(name, {}),
             )
         )
     return results
@@ -137,7 +149,7 @@ def run_experiment(
     systems = _checked_systems(read, user_features)
     with owned_folder(output, "experiment") as folder, input_encoding(read.base.text.encoding):
         training = TrainingRun(folder, resources)
-        tests = [_Test(files, training, read.base.text.tokenized) for files in read.tests]
+        tests = [_Test(files, training, read) for files in read.tests]
         test_lines = [line for test in tests for line in test.source]
         plan_memory(training, systems.values(), test_lines)
         runs: dict[str, dict[str, list[Run]]] = {test.name: {} for test in tests}
@@ -158,6 +170,6 @@ def run_experiment(
             result for test in tests for result in _compare(read, test, runs[test.name], curves)
         ]
         signatures = list(dict.fromkeys(line for test in tests for line in test.signatures))
-        _write_results(folder, read.name, results, signatures)
+        _write_results(folder, read, results, signatures)
     log.info("the report is %s", folder / "report.html")
     return results

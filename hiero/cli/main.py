@@ -17,9 +17,11 @@ from hiero.base.files import remove_unfinished
 from hiero.base.lines import input_encoding
 from hiero.base.settings import Resources
 from hiero.cli import (
+    comparing,
     decoding,
     grammars,
     models,
+    parsing,
     preordering,
     scoring,
     stages,
@@ -44,7 +46,9 @@ def build_parser() -> Parser:
         grammars,
         decoding,
         scoring,
+        comparing,
         stages,
+        parsing,
         preordering,
     ):
         group.register(commands)

@@ -1,4 +1,4 @@
-"""BLEU, TER and chrF through sacrebleu, and tests of the differences between systems."""
+"""BLEU, TER, chrF and NIST through sacrebleu, and tests of the differences between systems."""
 
 import logging
 import math
@@ -11,13 +11,15 @@ import numpy as np
 from sacrebleu.metrics import BLEU, CHRF, TER
 from sacrebleu.significance import PairedTest
 
-from hiero.base.errors import HieroError, log
+from hiero.base.errors import HieroError, log, quote, suggest
 from hiero.base.lines import Lines, PathLike, require_same_length
 from hiero.text.segments.scripts import main_script
+from hiero.training.evaluation.nist import Nist
 
 Test = Literal["bootstrap", "randomization", "sign"]
-METRICS = ("bleu", "ter", "chrf")
+TITLES = {"bleu": "BLEU", "ter": "TER", "chrf": "chrF", "nist": "NIST"}
 _SAMPLE = 1000  # lines, and letters of each
+_TOKENIZED = 0.1  # of the lines
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,12 @@ class Evaluation:
     chrf: float
     signatures: dict[str, str]  # per metric
     p_values: dict[str, dict[str, float]]  # per test and metric, against the first system
+    nist: float | None = None  # if it was asked for
+
+
+def formatted(metric: str, value: float, sign: str = "") -> str:
+    """Write a score with as many decimals as its metric is usually given."""
+    return f"{value:{sign}.{4 if metric == 'nist' else 2}f}"
 
 
 def _tokenizer_for(references: Sequence[str]) -> str:
@@ -40,6 +48,11 @@ def _tokenizer_for(references: Sequence[str]) -> str:
     return {"chinese": "zh", "unspaced": "char"}.get(script, "13a")
 
 
+def _tokenized_share(lines: Sequence[str]) -> float:
+    """The share of lines that end in a period after a space, which is sacrebleu's sign too."""
+    return sum(line.rstrip().endswith(" .") for line in lines) / max(len(lines), 1)
+
+
 class Scorer:
     """Per-sentence statistics against fixed references. They add up to corpus scores."""
 
@@ -48,6 +61,7 @@ class Scorer:
         references: Sequence[Sequence[str]],
         tokenize: str | None = None,
         lowercase: bool = False,
+        with_nist: bool = False,
     ) -> None:
         """Set up the metrics. Without `tokenize`, the references' script chooses the tokeniser."""
         tokenize = tokenize or _tokenizer_for(references[0])
@@ -70,6 +84,13 @@ class Scorer:
             "ter": TER(normalized=is_asian, asian_support=is_asian, references=references),
             "chrf": CHRF(lowercase=lowercase, references=references),
         }
+        if with_nist:
+            self.metrics["nist"] = Nist(references, bleu.tokenizer, lowercase)
+        self._tokenized_share = _tokenized_share(references[0])
+
+    def words(self, line: str) -> list[str]:
+        """Cut a line into the words that BLEU counts."""
+        return str(self.metrics["bleu"]._preprocess_segment(line)).split()
 
     def statistics(self, metric: str, hypotheses: Sequence[str]) -> np.ndarray:
         return np.array(self.metrics[metric]._extract_corpus_statistics(hypotheses, None))
@@ -85,6 +106,17 @@ class Scorer:
         if statistics[:, 0].any() and not statistics[:, -1].any():  # words, and 4-grams
             log.warning("%s: BLEU is 0 because no line has four words; chrF suits such text", name)
 
+    def check_output(self, name: object, lines: Sequence[str]) -> None:
+        """Warn of what would make an output's score mislead."""
+        self.explain_zero(name, self.statistics("bleu", lines))
+        if (share := _tokenized_share(lines)) > max(_TOKENIZED, 4 * self._tokenized_share):
+            log.warning(
+                "%s: %d lines end in a tokenized period ('.'), unlike the reference's. It looks "
+                "like you forgot to detokenize it, which may hurt its score",
+                name,
+                round(share * len(lines)),
+            )
+
     def corpus_score(self, metric: str, hypotheses: Sequence[str]) -> float:
         return self.score(metric, self.statistics(metric, hypotheses).sum(axis=0))
 
@@ -96,7 +128,11 @@ def sign_test(scorer: Scorer, baseline: np.ndarray, system: np.ndarray) -> float
     output raises corpus BLEU, and against it if that lowers BLEU.
     """
     changes = sentence_effects(scorer, baseline, system)
-    wins, losses = int((changes > 0).sum()), int((changes < 0).sum())
+    return sign_p(int((changes > 0).sum()), int((changes < 0).sum()))
+
+
+def sign_p(wins: int, losses: int) -> float:
+    """The two-sided chance of so uneven a result, if a win and a loss are equally likely."""
     tail, ways = 0, 1
     for count in range(min(wins, losses) + 1):
         tail, ways = tail + ways, ways * (wins + losses - count) // (count + 1)
@@ -125,10 +161,19 @@ def _paired_p_values(
             metric: 1.0
             if math.isclose(column[index].score, column[0].score)
             else column[index].p_value
-            for metric, column in zip(METRICS, columns, strict=True)
+            for metric, column in zip(scorer.metrics, columns, strict=True)
         }
         for index in range(1, len(systems))
     ]
+
+
+def read_scored(paths: Sequence[PathLike]) -> list[tuple[str, list[str]]]:
+    """Read the names and lines of files that must match line by line."""
+    texts = [(file.name, list(file)) for file in map(Lines, paths)]
+    require_same_length({name: len(lines) for name, lines in texts})
+    if not texts[0][1]:
+        raise HieroError(f"{texts[0][0]} is empty, so there is nothing to score")
+    return texts
 
 
 def evaluate_files(
@@ -138,30 +183,30 @@ def evaluate_files(
     tokenize: str | None = None,
     lowercase: bool = False,
     tests: Sequence[Test] = (),
+    metrics: Sequence[str] = (),
 ) -> list[Evaluation]:
     """Score each file of translations. `tests` compare each with the first.
 
     `tokenize` names one of sacrebleu's tokenisers. By default, the references' script decides.
+    BLEU, TER and chrF are always computed; `metrics` may add "nist".
     """
     if tests and len(hypotheses) < 2:
         raise HieroError("a significance test needs a baseline and at least one more system")
-    files = [Lines(path) for path in [*references, *hypotheses]]
-    texts = [list(file) for file in files]
-    require_same_length({file.name: len(lines) for file, lines in zip(files, texts, strict=True)})
-    if not references or not texts[0]:
-        raise HieroError(f"{files[0].name} is empty, so there is nothing to score")
-    scorer, systems = (
-        Scorer(texts[: len(references)], tokenize, lowercase),
-        texts[len(references) :],
-    )
-    for file, lines in zip(files[len(references) :], systems, strict=True):
-        scorer.explain_zero(file.name, scorer.statistics("bleu", lines))
+    for name in set(metrics) - TITLES.keys():
+        raise HieroError(f"there is no metric {quote(name)}; {suggest(name, TITLES)}")
+    if not references:
+        raise HieroError("there is no reference, so there is nothing to score")
+    names, texts = zip(*read_scored([*references, *hypotheses]), strict=True)
+    scorer = Scorer(texts[: len(references)], tokenize, lowercase, "nist" in metrics)
+    names, systems = names[len(references) :], texts[len(references) :]
+    for name, lines in zip(names, systems, strict=True):
+        scorer.check_output(name, lines)
     p_values = {test: _paired_p_values(scorer, systems, test) for test in tests}
     return [
         Evaluation(
-            files[len(references) + index].name,
-            **{name: scorer.corpus_score(name, lines) for name in METRICS},
-            signatures={name: scorer.signature(name) for name in METRICS},
+            names[index],
+            **{name: scorer.corpus_score(name, lines) for name in scorer.metrics},
+            signatures={name: scorer.signature(name) for name in scorer.metrics},
             p_values={test: values[index - 1] for test, values in p_values.items() if index},
         )
         for index, lines in enumerate(systems)

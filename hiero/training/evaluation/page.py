@@ -1,11 +1,12 @@
 """The experiment's report: one HTML page that needs no other file."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from hiero.base.pages import render
-from hiero.training.evaluation.results import METRICS, SAMPLES, Result
+from hiero.training.config.schema import Point
+from hiero.training.evaluation.results import SAMPLES, Result
 from hiero.training.evaluation.tables import table
 
 
@@ -28,14 +29,29 @@ def axis(values: Iterable[float]) -> Axis:
     return Axis([round(count * step, 10) for count in range(first, last + 1)])
 
 
-def as_html(name: str, results: Sequence[Result], signatures: Sequence[str]) -> str:
+def plot(results: Sequence[Result], points: Mapping[str, Point], x_axis: str) -> str:
+    """Draw the BLEU of the systems that have a point, as SVG."""
+    lines: dict[str, list[tuple[float, float]]] = {}
+    several_tests = len({result.test for result in results}) > 1
+    for result in results:
+        if point := points.get(result.system):
+            name = f"{point.line} ({result.test})" if several_tests else point.line
+            lines.setdefault(name, []).append((point.x, result.bleu.mean))
+    across, up = map(axis, zip(*(point for line in lines.values() for point in line), strict=True))
+    lines = {name: sorted(line) for name, line in lines.items()}
+    values = {"lines": lines, "across": across, "up": up, "x_axis": x_axis}
+    return render("hiero.training.evaluation", "plot.svg", **values)
+
+
+def as_html(name: str, results: Sequence[Result], notes: Sequence[str], picture: str) -> str:
+    """Fill the page. `notes` stand under the table, and `picture` is a `plot` or empty."""
     compared = [result for result in results if result.baseline is not None]
     systems = list({result.system: result for result in results}.values())
     axes = {
         metric: axis(
             [0.0, *(end for result in compared for end in getattr(result, metric).interval)]
         )
-        for metric in METRICS
+        for metric in results[0].scores
     }
     # The first rounds of tuning can be far off, and would flatten the rest.
     settled = [
@@ -55,5 +71,6 @@ def as_html(name: str, results: Sequence[Result], signatures: Sequence[str]) -> 
         curve_axis=axis(settled),
         rounds=max(len(curve) for result in systems for curve in result.curves) - 1,
         samples=SAMPLES,
-        signatures=signatures,
+        notes=notes,
+        picture=picture,
     )

@@ -1,14 +1,13 @@
 """Scores over several tuning seeds, and how sure their differences are."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from hiero.training.evaluation.metrics import Scorer, sentence_effects
 
-METRICS = ("bleu", "ter")
 SAMPLES = 2000
 _CHANGES = 4  # sentences shown in each direction
 
@@ -29,7 +28,7 @@ class Score:
     """
 
     mean: float
-    spread: float  # sample standard deviation over the seeds
+    spread: float | None  # sample standard deviation over the seeds; None with only one
     runs: list[float]
     difference: float | None = None
     interval: tuple[float, float] | None = None
@@ -43,6 +42,7 @@ class Change:
     reference: str
     baseline: str
     system: str
+    line: int = 0  # from 1
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,20 @@ class Result:
     test: str
     baseline: str | None
     bleu: Score
-    ter: Score
+    ter: Score | None  # None if the config's metrics leave it out, as for `nist`
     seeds: list[int]
     curves: list[list[float]]  # per seed: the dev score of each round of tuning
     changes: list[Change]  # with the first seed
     # Test lines that had an exact match in the corpus, whole or in part. None with the memory off.
     exact_matches: int | None = None
+    nist: Score | None = None
+    published: dict[str, float] = field(default_factory=dict)  # a paper's figures, by their titles
+
+    @property
+    def scores(self) -> dict[str, Score]:
+        """The scores that it has, by metric."""
+        scores = {"bleu": self.bleu, "ter": self.ter, "nist": self.nist}
+        return {metric: score for metric, score in scores.items() if score}
 
 
 def _resampled(scorer: Scorer, metric: str, runs: Sequence[Run], salt: int) -> np.ndarray:
@@ -80,7 +88,7 @@ def summarize(
 ) -> Score:
     """A paired bootstrap over sentences and seeds, so that a lucky tuning run does not count."""
     scores = [scorer.score(metric, run.statistics[metric].sum(axis=0)) for run in runs]
-    mean, spread = float(np.mean(scores)), float(np.std(scores, ddof=len(scores) > 1))
+    mean, spread = float(np.mean(scores)), float(np.std(scores, ddof=1)) if runs[1:] else None
     if baseline is None:
         return Score(mean, spread, scores)
     differences = _resampled(scorer, metric, runs, 1) - _resampled(scorer, metric, baseline, 2)
@@ -93,12 +101,20 @@ def summarize(
 
 
 def largest_changes(
-    scorer: Scorer, texts: tuple[Sequence[str], Sequence[str]], baseline: Run, system: Run
+    scorer: Scorer,
+    texts: tuple[Sequence[str], Sequence[str]],
+    baseline: Run,
+    system: Run,
+    count: int = _CHANGES,
 ) -> list[Change]:
     """The sentences that help and hurt BLEU most. `texts` are the source and a reference."""
     effects = sentence_effects(scorer, baseline.statistics["bleu"], system.statistics["bleu"])
     order = np.argsort(-effects, kind="stable").tolist()
-    shown = [at for at in order[:_CHANGES] if effects[at] > 0]
-    shown += [at for at in order[-_CHANGES:] if effects[at] < 0]
+    shown = [at for at in order[:count] if effects[at] > 0]
+    shown += [at for at in order[-count:] if effects[at] < 0]
     columns = (*texts, baseline.lines, system.lines)
-    return [Change(float(effects[at]), *(column[at] for column in columns)) for at in shown]
+    rows = ((at, *(column[at] for column in columns)) for at in shown)
+    return [
+        Change(float(effects[at]), source, reference, one, two, at + 1)
+        for at, source, reference, one, two in rows
+    ]

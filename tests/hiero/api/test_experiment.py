@@ -78,3 +78,42 @@ def test_report_in_a_browser(study, browser):
     assert len(browser.find_elements("css selector", "#differences circle")) == 4 * 2
     assert len(browser.find_elements("css selector", "#curves polyline")) == 3 * 2
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
+
+
+def test_a_papers_figures_nist_and_a_plot_with_one_seed(small, tmp_path, browser):
+    systems = [
+        f"[[system]]\nname = 'span {span}'\ndecode.max_span = {span}\nfeatures = []\n"
+        f"published = {{ BLEU = 2{span}.5 }}\npoint = {{ line = '<b>', x = {span} }}"
+        for span in (1, 8)
+    ]
+    study = "seeds = [1]\nmetrics = ['nist']\nnote = 'Other data.'\nx_axis = 'span'"
+    cuts = "[text]\nmax_pairs = 60\n[tune]\nmax_lines = 4"
+    config = write(
+        tmp_path / "paper.toml", f"extends = '{small}'", cuts, "[experiment]", study, *systems
+    )
+    printed = run("experiment", config, "--output", tmp_path / "out").stdout
+    assert printed.split("\n")[0].split()[:9] == [
+        "system",
+        "BLEU",
+        "diff",
+        "p",
+        "NIST",
+        "diff",
+        "p",
+        "paper's",
+        "BLEU",
+    ]
+    assert "28.5" in printed and "Other data." in printed and "±" not in printed
+    first, second = json.loads((tmp_path / "out/results.json").read_text())
+    assert (first["bleu"]["spread"], first["ter"]) == (None, None)
+    (output,) = (tmp_path / "out/translations").glob("2-*")
+    (scored,) = hiero.evaluate_files([output], [tmp_path / "test.en"], metrics=["nist"])
+    assert second["nist"]["mean"] == pytest.approx(scored.nist)
+    (source,) = (tmp_path / "out/stages").glob("prepare-*/source")
+    assert len(read(source)) == 60
+    browser.get((tmp_path / "out/report.html").as_uri())
+    assert "±" not in browser.find_element("tag name", "body").text
+    dots = browser.find_elements("css selector", "#plot circle title")
+    means = [f"{result['bleu']['mean']:.2f}" for result in (first, second)]
+    assert [dot.get_attribute("textContent") for dot in dots] == means
+    assert "&lt;b&gt;" in (tmp_path / "out/plot.svg").read_text()

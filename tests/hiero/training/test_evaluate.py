@@ -110,3 +110,61 @@ def test_a_bleu_of_0_for_want_of_4_grams_is_explained(tmp_path, caplog):
     assert not caplog.text
     assert scored(tmp_path, "Open file", "Open file").bleu == 0
     assert "h: BLEU is 0 because no line has four words" in caplog.text
+
+
+OUTPUT = [
+    "The score was 0 to 3, not 1-2.",
+    "Über den Fluss (links) geht es &amp; weiter",
+    "",
+    "it is a small small test",
+]
+REFERENCES = [
+    [
+        "The score was 0 to 3, and not 2-1.",
+        "über den Fluss geht es (links) weiter & weiter",
+        "nothing came",
+        "It is a small test of 0 words",
+    ],
+    [
+        "It ended 0 to 3.",
+        "Über den Fluss geht es links weiter",
+        "no output",
+        "this is only a small test",
+    ],
+]
+
+
+# What mteval-v13a prints for these lines: with -c, and for the last row without.
+@pytest.mark.parametrize(
+    ("count", "flags", "score"), [(1, [], 3.9875), (2, [], 5.2360), (2, ["--lowercase"], 5.4467)]
+)
+def test_nist_is_mtevals(tmp_path, count, flags, score):
+    files = [write(tmp_path / f"r{at}", *lines) for at, lines in enumerate(REFERENCES[:count])]
+    flags = [*flags, *(part for file in files for part in ("--ref", file)), "--metric", "nist"]
+    (result,) = json.loads(run("evaluate", write(tmp_path / "h", *OUTPUT), *flags, "--json").stdout)
+    assert result["nist"] == pytest.approx(score, abs=5e-5)
+    assert f"nrefs:{count}" in result["signatures"]["nist"]
+
+
+def test_nist_is_tested_for_significance_and_only_comes_when_asked_for(tmp_path):
+    worse = [line.replace("the number", "a") for line in WORSE]
+    paths = [
+        write(tmp_path / str(n), *lines) for n, lines in enumerate([worse, REFERENCE, [""] * 30])
+    ]
+    tests = ["bootstrap", "randomization"]
+    _, better, empty = hiero.evaluate_files(paths, paths[1:2], tests=tests, metrics=["nist"])
+    assert [better.p_values[test]["nist"] < 0.01 for test in tests] == [True, True]
+    assert empty.nist == 0
+    assert hiero.evaluate_files(paths[:1], paths[1:2])[0].nist is None
+    with pytest.raises(hiero.HieroError, match="nearest known name is 'nist'"):
+        hiero.evaluate_files(paths, paths[:1], metrics=["nits"])
+
+
+@pytest.mark.parametrize("tokenize", [None, "none"])
+def test_a_tokenised_output_against_a_raw_reference_is_warned_of(tmp_path, caplog, tokenize):
+    tokenised = write(tmp_path / "tokenised", *REFERENCE)
+    raw = write(tmp_path / "raw", *(line.replace(" .", ".") for line in REFERENCE))
+    hiero.evaluate_files([tokenised, raw], [tokenised], tokenize=tokenize)
+    assert not caplog.text
+    hiero.evaluate_files([tokenised], [raw], tokenize=tokenize)
+    assert "tokenised: 30 lines end in a tokenized period" in caplog.text
