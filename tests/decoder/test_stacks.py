@@ -161,7 +161,8 @@ def test_a_jump_shows_in_the_links_and_in_the_explanation(grammar):
     assert (best.text, best.alignment) == ("B A", [(0, 1), (1, 0)])
     assert best.features["Distortion"] == -3
     explanation = decoder.explain("a b", chart=True)
-    assert "[X,1] [X,2] → [X,2] [X,1]" in str(explanation)
+    assert "Source tree\nS1  [X2] [X3]\n├─ X2  a" in str(explanation)
+    assert "Target tree\nS1  [X3] [X2]\n├─ X3  B" in str(explanation)
     assert "<svg" in explanation.html()
 
 

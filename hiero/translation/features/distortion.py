@@ -24,8 +24,8 @@ _NO_TABLE = orientations.OrientationTable(
 
 
 @inline
-def _row_of(keys: Array, key: np.uint64) -> int:
-    low, count = 0, len(keys)
+def _row_of(keys: Array, signed_key: int) -> int:
+    low, count, key = 0, len(keys), np.uint64(signed_key)
     while count > 1:
         half = count >> 1
         low += half if keys[low + half] <= key else 0
@@ -61,11 +61,11 @@ class _PhraseOrderScorer(NamedTuple):
             start, _, _, before = scorers.matched_from_right(edge, edge.dot)
             latest = 0 if before == inputs.NONE else scorers.matched_from_right(edge, before)[1]
             return scorers.add(tally, self.column, -abs(start - latest))
-        if len(self.sources):
+        if len(self.table.keys):
             key = np.uint64(edge.states[self.slot])
             for source in self.sources[edge.start : edge.end]:
                 key = key * BASE + source
-            row = _row_of(self.table.keys, key) + 1
+            row = _row_of(self.table.keys, wide(key)) + 1
             edge.states[self.slot] = (
                 row << _POSITION_BITS | edge.start
             ) << _POSITION_BITS | edge.end
