@@ -1,6 +1,7 @@
 """Models of format version 3, from a small demo corpus.
 
-One has no copies, and two features of a user's own. The other has a memory and a lexicon.
+One has no copies, and two features of a user's own. Another has a memory and a lexicon. Two
+more have a reordering model that reads parses, and a table of orientations.
 
 Every later release must pass these tests with the fixtures as they are.
 """
@@ -30,3 +31,13 @@ def test_a_model_with_a_memory_a_lexicon_and_lessons_fills_in_a_file_the_same(tm
     hiero.load(folder / "model").translate_file(folder / "job.po", tmp_path / "filled.po")
     found, expected = (messages_of(one / "filled.po") for one in (tmp_path, folder))
     assert [one.targets for one in found] == [one.targets for one in expected]
+
+
+@pytest.mark.parametrize(("name", "source"), [("order", "test.trees"), ("orientations", "test.de")])
+def test_models_of_word_order_give_the_same_translations_and_scores(name, source):
+    model = hiero.load(FIXTURES / f"with-{name}")
+    found = [model.decode(line)[0] for line in read(FIXTURES / f"with-{name}" / source)]
+    expected = [row.split("\t") for row in read(FIXTURES / f"with-{name}/test.output")]
+    assert [one.text for one in found] == [text for text, _ in expected]
+    scores = [float(score) for _, score in expected]
+    assert [one.score for one in found] == pytest.approx(scores, abs=1e-2)

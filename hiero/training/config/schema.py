@@ -63,7 +63,8 @@ class SystemConfig:
     @property
     def needs_phrases(self) -> bool:
         """Whether dependency trees of its source must be given verb phrases and clauses."""
-        return self.preorder.method == "german-clauses" or "constituents" in self.features
+        is_asked = self.preorder.method == "german-clauses" or "constituents" in self.features
+        return is_asked or bool(self.text.source_parser)  # whose own trees have them
 
     def has_trees(self, side: str) -> bool:
         """Whether the "source" or the "target" has trees, or a parser to make them."""

@@ -63,24 +63,23 @@ class TreeReader:
         self._is_scored = has_constituents or bool(order and order.reads_parses)
         self.changes_search = bool(reorderer or self._tree_form)
         self.needs_trees = self.changes_search or self._is_scored
-        self.as_phrases = has_constituents or bool(reorderer and reorderer.needs_phrases)
+        self.as_phrases = has_constituents or bool(
+            parser or (reorderer and reorderer.needs_phrases)
+        )
         self._has_warned = False
 
-    def _reorder(self, segment: Segment, tree: Tree, place: str) -> None:
+    def _reorder(self, segment: Segment, tree: Tree) -> None:
         assert self._reorderer
-        if not self._has_warned and (lack := self._reorderer.lack([tree])):
-            self._has_warned = True
-            log.warning("%s: %s; such trees keep their order", place, lack)
         self._reorderer.reorder(tree)
         tokens = segment.tokens
         places = {id(tokens[leaf.position]): at for at, leaf in enumerate(tree.leaves())}
         for sentence in segment.sentences:
             sentence.tokens.sort(key=lambda token: places[id(token)])
 
-    def _use_tree(self, segment: Segment, tree: Tree, place: str) -> None:
+    def _use_tree(self, segment: Segment, tree: Tree) -> None:
         """Apply a tree that has a leaf for each token."""
         if self._reorderer:
-            self._reorder(segment, tree, place)
+            self._reorder(segment, tree)
         if self._tree_form:
             _share_out(shape_of(reshaped(tree, self._tree_form)), segment)
         elif self._is_scored:
@@ -91,15 +90,19 @@ class TreeReader:
         trees = self.parser.trees(segments, self.codec.is_raw) if self.parser else ()
         for segment, tree in zip(segments, trees, strict=False):
             if tree is not None:
-                self._use_tree(segment, tree, "the parser")
+                self._use_tree(segment, tree)
 
     def use_trees(self, segments: Sequence[Segment], bank: Treebank, strict: bool) -> None:
         """Apply each segment's tree to it. Each is judged alone, so no other changes its result."""
         trees = typed_trees(self.codec, segments, bank, strict) if self.needs_trees else ()
         for segment, tree, line in zip(segments, trees, bank.lines, strict=False):
-            if tree is not None:
-                use_tokens(self.codec, segment, tree)
-                self._use_tree(segment, tree, f"{bank.name}, line {line}")
+            if tree is None:
+                continue
+            use_tokens(self.codec, segment, tree)
+            if self._reorderer and not self._has_warned and (lack := self._reorderer.lack([tree])):
+                self._has_warned = True
+                log.warning("%s, line %d: %s; such trees keep their order", bank.name, line, lack)
+            self._use_tree(segment, tree)
 
     def read(self, lines: Iterable[str], name: str, glossary: Glossary) -> Iterator[list[Segment]]:
         for bank in complete_trees(chain.from_iterable(blocks_of(lines)), name, self.as_phrases):

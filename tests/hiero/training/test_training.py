@@ -270,11 +270,15 @@ def test_downloads_are_checked_and_a_local_folder_replaces_them(tmp_path, monkey
         server.shutdown()
 
 
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "configs").glob("*.toml")), ids=lambda path: path.stem
-)
-def test_shipped_configs_name_the_real_data(shared, path):
-    corpus = next(name for name in ("tanaka", "europarl", "multi30k", "bible") if name in path.stem)
+PAPERS = {"collins": "news", "vilar": "tatoeba", "xia": "europarl", "avinesh": "bible"}
+CONFIGS = sorted(path for path in (ROOT / "configs").glob("*.toml") if path.stem != "plain")
+
+
+@pytest.mark.parametrize("path", CONFIGS, ids=lambda path: path.stem)
+def test_shipped_configs_name_the_real_data(shared, path, monkeypatch):
+    monkeypatch.setattr("hiero.training.stages.parse.open_parser", lambda name: None)
+    corpus = path.stem.partition("-")[0]
+    corpus = PAPERS.get(corpus, corpus)
     folder = shared / "data" / corpus / ("raw" if "raw" in path.stem else "")
     config = read_config(path, data_dir=folder)
     for system in config.systems.values():
@@ -376,3 +380,20 @@ def test_a_perfect_system_for_spaced_japanese_scores_100(tmp_path):
     printed = run("experiment", config, "--output", tmp_path / "out").stdout
     assert "100.00" in printed
     assert "BLEU nrefs:1|case:mixed|eff:no|tok:13a" in printed
+
+
+def test_a_corpus_that_is_large_enough_gets_a_reordering_model(small, tmp_path, monkeypatch):
+    overrides = {"features": ["reordering"], "tune": {"iterations": 1}}
+    assert "OrderJumps" not in hiero.train(small, tmp_path / "model", overrides=overrides).weights
+    monkeypatch.setattr("hiero.training.stages.word_order.MIN_WORDS", 100)
+    model = hiero.train(small, tmp_path / "model", overrides=overrides)
+    assert {"OrderJumps", "OrderSwaps", "InvertedGlue"} <= model.weights.keys()
+    assert model.decode("Wo ist der Xyzzy?")[0].features["OrderJumps"] < 0
+    lattice = "((('wo',0,1),),(('ist',0,1),('isst',-1,1),),)"
+    (best,) = hiero.load(tmp_path / "model", input_format="plf").decode(lattice)
+    assert (best.text, "OrderJumps" in best.features) == ("where is", False)
+
+
+def test_orientations_need_a_distortion_limit(small, refusal):
+    flags = "--output", small.parent / "model", "--set", "features=['lexicalized']"
+    assert "set decode.distortion_limit" in refusal("train", small, *flags)
