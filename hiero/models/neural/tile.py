@@ -11,6 +11,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from hiero.base import jit
+
 _FEATURES = numba.config.CPU_FEATURES
 if _FEATURES is None:
     _FEATURES = binding.get_host_cpu_features().flatten()
@@ -71,6 +73,10 @@ def _write_loop(builder: Any, tile: Any, left: Any, panel: Any, rows: int, paire
             builder.store(builder.load(total), place, align=4)
 
 
+def _fill_uncompiled(tile: jit.Array, left: jit.Array, panel: jit.Array) -> None:
+    tile[: len(left)] = left @ panel
+
+
 def _tile_filler(paired: bool) -> Any:
     """Makes `fill(tile, left, panel)`, which sets the first rows of `tile` to `left @ panel`.
 
@@ -91,7 +97,7 @@ def _tile_filler(paired: bool) -> Any:
     def fill(_: Any, tile: Any, left: Any, panel: Any) -> Any:
         return types.void(tile, left, panel), generate
 
-    return intrinsic(fill)
+    return intrinsic(fill) if paired else jit.intrinsic(_fill_uncompiled)(fill)
 
 
 fill_tile = _tile_filler(paired=False)

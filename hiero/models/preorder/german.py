@@ -6,9 +6,6 @@ from itertools import pairwise
 from hiero.text.trees.tree import Tree
 
 _COMPLEMENTIZERS = ("KOUS", "PREL", "PW")  # conjunctions, relative and question words
-_VERBS = frozenset(
-    f"V{kind}{form}" for kind in "VAM" for form in ("FIN", "INF", "IZU", "IMP", "PP")
-)
 _FUNCTIONS = frozenset(
     ["SB", "EP", "OA", "DA", "OC", "MO", "NK", "CJ", "CP", "AC", "NG", "SVP", "PD", "PNC"]
 )
@@ -115,12 +112,13 @@ class GermanClauses:
         self._steps = {name: step for name, step in STEPS.items() if name not in skip}
 
     def lack(self, trees: Sequence[Tree]) -> str | None:
-        nodes = (node for tree in trees for node in tree.nodes())
-        labelled = (
-            node.function in _FUNCTIONS or (node.function == "HD" and node.category in _VERBS)
-            for node in nodes
+        nodes = [node for tree in trees for node in tree.nodes()]
+        functions = {node.function for node in nodes}
+        # Other dependencies than TIGER's give clauses with heads too, but functions in lower case.
+        has_heads = not any(map(str.islower, functions)) and any(
+            node.category in ("S", "VP") and _head(node) for node in nodes
         )
-        if any(labelled) or not any(len(tree.children) > 1 for tree in trees):
+        if functions & _FUNCTIONS or has_heads or all(len(tree.children) < 2 for tree in trees):
             return None
         return (
             "german-clauses needs TIGER or Negra trees with function labels, such as NP-SB and "

@@ -35,15 +35,12 @@ class WatchedReorderer:
     """Rules that warn, once, if they change hardly any tree."""
 
     def __init__(self, rules: Reorderer) -> None:
-        self._rules, self.lack, self.needs_phrases = (
-            rules,
-            rules.lack,
-            isinstance(rules, GermanClauses),
-        )
+        self.reorderer, self.lack = rules, rules.lack
+        self.needs_phrases = isinstance(rules, GermanClauses)
         self._seen, self._changed, self._has_warned = 0, 0, False
 
     def reorder(self, tree: Tree) -> list[str]:
-        used = self._rules.reorder(tree)
+        used = self.reorderer.reorder(tree)
         self._seen, self._changed = self._seen + bool(tree.children), self._changed + bool(used)
         is_idle = self._seen >= _ENOUGH_TREES and self._changed < _FEW_CHANGED * self._seen
         if is_idle and not self._has_warned:

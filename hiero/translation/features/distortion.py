@@ -24,8 +24,14 @@ _NO_TABLE = orientations.OrientationTable(
 
 
 @inline
+def _unsigned(value: int) -> np.uint64:
+    """States and helpers' arguments are signed, but only unsigned products may overflow."""
+    return np.int64(value).view(np.uint64)
+
+
+@inline
 def _row_of(keys: Array, signed_key: int) -> int:
-    low, count, key = 0, len(keys), np.uint64(signed_key)
+    low, count, key = 0, len(keys), _unsigned(signed_key)
     while count > 1:
         half = count >> 1
         low += half if keys[low + half] <= key else 0
@@ -62,7 +68,7 @@ class _PhraseOrderScorer(NamedTuple):
             latest = 0 if before == inputs.NONE else scorers.matched_from_right(edge, before)[1]
             return scorers.add(tally, self.column, -abs(start - latest))
         if len(self.table.keys):
-            key = np.uint64(edge.states[self.slot])
+            key = _unsigned(edge.states[self.slot])
             for source in self.sources[edge.start : edge.end]:
                 key = key * BASE + source
             row = _row_of(self.table.keys, wide(key)) + 1

@@ -30,7 +30,7 @@ JUNK = [
     "²",
 ]
 CONLLU = (
-    "# text = a\n1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_\n1\ta\t_\tN\t_\t_\t2\tx\t_\t_\n"
+    "# text = a\n1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_\n1\ta\t_\tN\t_\t_\t2\tsb\t_\t_\n"
     "2\tb\t_\tV\t_\t_\t0\troot\t_\t_\n3\tc\t_\tN\t_\t_\t1\ty\t_\t_\n"
 )
 

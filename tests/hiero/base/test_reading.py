@@ -58,7 +58,7 @@ KINDS = {
     ),
     "rules": (
         "hiero-preorder 1 rewrite\nS ||| ^A=ü B ||| 2 1\n",
-        lambda path: load_reorderer(path).rules,
+        lambda path: load_reorderer(path).reorderer.rules,
     ),
 }
 

@@ -43,7 +43,7 @@ def folder(once, german_parser):
             command = ["train", *shared, "--source-parser", german_parser, "--output", made / name]
             assert run_in_process(list(map(str, command + flags))) == 0
 
-    return once("parsed", fill)
+    return once("with-parser", fill)
 
 
 @pytest.mark.parametrize("name", ["soft", "preordered", "matched"])

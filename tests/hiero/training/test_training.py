@@ -391,7 +391,7 @@ def test_a_corpus_that_is_large_enough_gets_a_reordering_model(small, tmp_path, 
     assert model.decode("Wo ist der Xyzzy?")[0].features["OrderJumps"] < 0
     lattice = "((('wo',0,1),),(('ist',0,1),('isst',-1,1),),)"
     (best,) = hiero.load(tmp_path / "model", input_format="plf").decode(lattice)
-    assert (best.text, "OrderJumps" in best.features) == ("where is", False)
+    assert (best.text, "OrderJumps" in best.features) == ("Where is", False)
 
 
 def test_orientations_need_a_distortion_limit(small, refusal):
