@@ -19,9 +19,12 @@ from hiero.training.tune.least_costs import strictest_harmless
 from hiero.training.tune.lists import MergedLists
 from hiero.training.tune.optimizers import Mapper, Pool, mert, mira, objective
 from hiero.training.tune.probe import probe_lines, trusted_step
+from hiero.training.tune.statistics import CLOSEST_LENGTH, TOTALS
 from hiero.translation.features.built_in import switched_weights, with_least_costs
 from hiero.translation.output.results import KBest
 from hiero.translation.translator import Translator, batch_size
+
+_MOST_SCALING = 0.1  # of the references' length
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,7 @@ class _DevRuns:
         self.lists = MergedLists(translator.system, references, names, self._with_ter)
         self.output: list[str] = []  # of the latest run
         self.dead_ends: list[int] = []  # its lines without a derivation
+        self._length_scale = 1.0
         self._chosen: dict[int, Array] = {}  # the statistics of its lines
 
     def weights(self, point: Array) -> dict[str, float]:
@@ -99,7 +103,28 @@ class _DevRuns:
             self.output.append(self._translator.finish(kbest))
             self.dead_ends += [self._lines[line] + 1] * bool(kbest.dead_end)
         bleu = self.scorer.corpus_score("bleu", self.output)
+        self._length_scale = self._finished_length_scale()
         return (self.scorer.corpus_score("ter", self.output) - bleu) / 2 if self._with_ter else bleu
+
+    def _finished_length_scale(self) -> float:
+        """Find how long in tokens the references must seem, for finished text of the right length.
+
+        BLEU's tokens are not ours: it does not part "ng'omu", nor count a compound's parts.
+        """
+        tokens = np.sum(list(self._chosen.values()), axis=0, dtype=float)
+        length, wanted = self.scorer.statistics("bleu", self.output).sum(axis=0)[:2]
+        if not (length and wanted and tokens[TOTALS] and tokens[CLOSEST_LENGTH]):
+            return 1.0
+        scale = tokens[TOTALS] / tokens[CLOSEST_LENGTH] * wanted / length
+        return float(np.clip(scale, 1 - _MOST_SCALING, 1 + _MOST_SCALING))
+
+    def _scaled(self, statistics: Array) -> Array:
+        statistics[..., CLOSEST_LENGTH] *= self._length_scale
+        return statistics
+
+    def pool(self) -> Pool:
+        pool = self.lists.pool()
+        return pool._replace(statistics=self._scaled(pool.statistics))
 
     def step(self, start: Array, proposed: Array) -> Array:
         """Choose the next weights, on the way from those of the latest run to `proposed`."""
@@ -108,9 +133,10 @@ class _DevRuns:
         def probe(point: Array) -> float:
             weights = with_least_costs(self.weights(point))
             found = self._decode([self._segments[line] for line in lines], 1, weights)
-            return objective(np.vstack(list(map(self.lists.statistics, lines, found))).sum(axis=0))
+            rows = np.vstack(list(map(self.lists.statistics, lines, found)))
+            return objective(self._scaled(rows.sum(axis=0)))
 
-        before = objective(np.sum([self._chosen[line] for line in lines], axis=0))
+        before = objective(self._scaled(np.sum([self._chosen[line] for line in lines], axis=0)))
         return trusted_step(start, proposed, before, probe)
 
 
@@ -140,9 +166,7 @@ def tune(
             log.info("tuning, round %d: dev %s %.2f", done, title, curve[-1])
             if done == rounds or (len(runs.lists) == known and curve[-1] == curve[-2]):
                 break
-            proposed = _optimize(
-                pool := runs.lists.pool(), points[-1], random, settings, threads.map
-            )
+            proposed = _optimize(pool := runs.pool(), points[-1], random, settings, threads.map)
             point = runs.step(points[-1], proposed)
             points.append(_average([*points[1:], point]) if done == rounds - 1 else point)
             tried.append(strictest_harmless(runs.weights(points[-1]), names, pool))
