@@ -3,7 +3,6 @@
 So no word is unknown, and the forms of a word share what is learnt about its stem.
 """
 
-import io
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
@@ -13,9 +12,9 @@ import sentencepiece
 
 from hiero.base.jit import Array
 from hiero.models.neural.softmax import BAND_STARTS
+from hiero.text.segments.pieces import LONGEST, learn_pieces
 
 END = len(BAND_STARTS) - 1  # of a sentence; the ids before it are the bands' stand-ins
-_LONGEST = 40  # letters of a word that are looked at
 
 
 class Subwords:
@@ -33,7 +32,7 @@ class Subwords:
         self.of_word = lru_cache(maxsize=1 << 16)(self._split)
 
     def _split(self, word: str) -> list[int]:
-        text = word[:_LONGEST].encode(errors="replace")  # Python allows lone surrogates
+        text = word[:LONGEST].encode(errors="replace")  # Python allows lone surrogates
         pieces = self._processor.encode(text) or [self._processor.unk_id()]
         return self.ids[pieces].tolist()  # type: ignore[no-any-return]
 
@@ -43,27 +42,10 @@ class Subwords:
 
 def learn_subwords(counts: Counter[str], size: int) -> Subwords:
     """Learn subwords from word counts: one for each letter, and up to `size` more."""
-    model, letters = io.BytesIO(), set().union(*counts)
-    sentencepiece.SentencePieceTrainer.train(
-        sentence_iterator=(f"{word[:_LONGEST]}\t{count}" for word, count in counts.items()),
-        input_format="tsv",
-        model_writer=model,
-        model_type="bpe",
-        vocab_size=size + len(letters),
-        hard_vocab_limit=False,
-        character_coverage=1.0,
-        max_sentencepiece_length=_LONGEST,
-        normalization_rule_name="identity",
-        split_by_unicode_script=False,
-        split_by_number=False,
-        bos_id=-1,
-        eos_id=-1,
-        num_threads=1,
-        minloglevel=2,
-    )
-    processor = sentencepiece.SentencePieceProcessor(model_proto=model.getvalue())
+    model = learn_pieces(counts, size)
+    processor = sentencepiece.SentencePieceProcessor(model_proto=model)
     frequencies = np.zeros(len(processor), np.int64)
     for word, count in counts.items():
-        frequencies[processor.encode(word[:_LONGEST])] += count
+        frequencies[processor.encode(word[:LONGEST])] += count
     ranks = np.argsort(np.argsort(-frequencies, kind="stable"))
-    return Subwords(np.frombuffer(model.getvalue(), np.uint8), ranks + END + 1)
+    return Subwords(np.frombuffer(model, np.uint8), ranks + END + 1)
