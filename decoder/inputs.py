@@ -64,7 +64,7 @@ class SearchConfig(NamedTuple):
 BEGIN_WORD, END_WORD, FIRST_NEW_WORD = range(3)
 
 # Rules that come with the sentence rather than from the grammar: these seven, then those that
-# translate one arc each (a copied word, or a glossary term), then any frames.
+# begin at one arc each (a copied word, a guess or a glossary term), then any frames.
 START_RULE, GLUE_RULE, FINAL_START_RULE, FINAL_GLUE_RULE, GLUE2_RULE, INVERTED_RULE = range(6)
 UNARY_RULE, FIRST_WORD_RULE = 6, 7
 
@@ -74,6 +74,7 @@ class EncodedSentence(NamedTuple):
 
     words: Array  # per arc of its `WordGraph`
     word_rules: Array  # per arc, and one more: its first rule
+    reaches: Array  # per arc: the arcs in a row that those rules cover. In a lattice it is 1
     target_offsets: Array  # per rule, and one more
     targets: Array
     vocabulary_size: int  # of the grammar's target side
@@ -114,6 +115,7 @@ def encode_sentence(
     options: Sequence[Sequence[Sequence[int]]],
     vocabulary_size: int,
     frames: Sequence[Sequence[int]] = (),
+    reaches: Sequence[int] | None = None,
 ) -> EncodedSentence:
     """Encode each arc's word, and its `options`: the translations that need no grammar rule.
 
@@ -131,7 +133,8 @@ def encode_sentence(
         offsets.append(len(targets))
     bounds, symbols = np.array(offsets), np.array(targets, np.int32)
     bounds.flags.writeable = symbols.flags.writeable = False  # the numba types of a mapped grammar
-    return EncodedSentence(np.array(words), np.array(word_rules), bounds, symbols, vocabulary_size)
+    own = np.array(word_rules), np.ones(len(words), int) if reaches is None else np.array(reaches)
+    return EncodedSentence(np.array(words), *own, bounds, symbols, vocabulary_size)
 
 
 class DamagedGrammarError(Exception):

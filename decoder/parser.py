@@ -72,11 +72,18 @@ def _add_grammar_cubes(task: Task, forest: ParseForest, first_dot: int) -> None:
 def _add_word_cubes(
     task: Task, forest: ParseForest, graph: WordGraph, start: int, end: int
 ) -> None:
-    """Add the cubes of the sentence's own rules: those that copy a word, or write a term."""
+    """Add the cubes of the sentence's own rules: copies, guesses and terms.
+
+    Those of a word that is cut into parts cover all its arcs.
+    """
     is_unknown, word_rules = first_open_cube(forest) == forest.used.cubes, task.sentence.word_rules
-    for arc in range(graph.first_arcs[start, end], graph.first_arcs[start, end + 1]):
-        rule = sentence_rules(task, word_rules[arc], word_rules[arc + 1], is_unknown)
-        add_cube(forest, task.cache, rule, add_dot(forest, ROOT_DOT, arc, NONE, graph.scores[arc]))
+    for arc in range(graph.first_arcs[start, 0], graph.first_arcs[start, end + 1]):
+        reach, dot = task.sentence.reaches[arc], ROOT_DOT
+        if reach and graph.ends[arc + reach - 1] == end:
+            for part in range(arc, arc + reach):
+                dot = add_dot(forest, dot, part, NONE, graph.scores[part])
+            rule = sentence_rules(task, word_rules[arc], word_rules[arc + 1], is_unknown)
+            add_cube(forest, task.cache, rule, dot)
 
 
 @inline
