@@ -45,7 +45,7 @@ def _estimate_from(
     return model
 
 
-def _store(model: Estimate, path: PathLike) -> None:
+def store_lm(model: Estimate, path: PathLike) -> None:
     """Write a language model for a model's folder: packed if small, else as KenLM's tables."""
     is_small = sum(len(level.probabilities) for level in model.levels) <= MOST_NGRAMS
     with atomic_file(path) as file:
@@ -78,7 +78,7 @@ def estimate_lm(
 
 
 def estimate_word_lm(texts: Sequence[PathLike], binary: PathLike, settings: LmSettings) -> None:
-    _store(_estimate_from(texts, settings.order), binary)
+    store_lm(_estimate_from(texts, settings.order), binary)
 
 
 def estimate_class_lm(
@@ -90,4 +90,4 @@ def estimate_class_lm(
     write_lines(class_file, [f"{word}\t{name}" for word, name in names.items()])
     lines = chain.from_iterable(map(Lines, texts))
     mapped = (" ".join([names[word] for word in split_tokens(line)]) for line in lines)
-    _store(estimate(mapped, settings.class_order), binary)
+    store_lm(estimate(mapped, settings.class_order), binary)

@@ -20,6 +20,7 @@ def is_unspaced(word: str) -> bool:
     return bool(_UNSPACED_LETTER.match(word))
 
 
+@lru_cache(maxsize=1 << 16)
 def script_of(word: str) -> str:
     """The script of the first letter, as Unicode's names of letters begin: LATIN, THAI, CJK."""
     letter = next(filter(str.isalnum, word), " ")

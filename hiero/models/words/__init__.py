@@ -1,0 +1,1 @@
+"""What a corpus tells of words that it lacks: their relatives, names and compounds."""
