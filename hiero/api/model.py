@@ -138,6 +138,7 @@ def load(
     *,
     fast: bool = False,
     memory: bool = True,
+    exact_terms: bool = False,
     input_format: InputFormat = "text",
     user_features: UserFeatures = (),
 ) -> Model:
@@ -145,8 +146,10 @@ def load(
 
     With `fast` the model leaves out its network, and has the weights that were tuned for that.
     Without `memory` it neither recalls nor repairs the corpus's translations; lessons still count.
+    With `exact_terms` a glossary's terms are written as listed, and never in another form.
     With `input_format="plf"`, a line to translate may be a lattice. A model that was trained with
     features of your own needs them as `user_features`: objects, or Python files that define them.
     """
     folder, manifest = Path(path), read_manifest(Path(path), fast, memory)
-    return Model(folder, manifest, open_translator(folder, manifest, input_format, user_features))
+    translator = open_translator(folder, manifest, input_format, user_features, exact_terms)
+    return Model(folder, manifest, translator)

@@ -32,13 +32,21 @@ def learning_lexicon(words: int) -> Need:
     return Need(_COMPILED + 60 * words)
 
 
+def learning_words(words: int) -> Need:
+    return Need(_COMPILED + 100 * MEGABYTE + 80 * words)
+
+
 def making_translation_memory(words: int) -> Need:
     return Need(_COMPILED + 20 * words)
 
 
 def parsing(words: int) -> Need:
-    """The need of parsing with a small or middle-sized model of spaCy's, which then stays open."""
-    return Need(_COMPILED + 900 * MEGABYTE + 20 * words)
+    return Need(_COMPILED + 300 * MEGABYTE + 20 * words)
+
+
+def beside_parser(need: Need) -> Need:
+    """Add to a need a small or middle-sized model of spaCy's, which is open in every stage."""
+    return need._replace(fixed=need.fixed + 400 * MEGABYTE)
 
 
 def learning_order(words: int, parsed_words: int) -> Need:

@@ -102,6 +102,9 @@ class TextSettings(Options):
     split_compounds: Literal["never", "unknown", "always"] = option(
         "unknown", "split source compounds: only those that have no rule, or in training too"
     )
+    cut_words: Literal["auto", "always", "never"] = option(
+        "auto", "raw text: learn rules for the parts of rare source words; auto: if most are rare"
+    )
     keep_numbers: bool = option(True, "raw text: the output has exactly the numbers of the input")
 
     @property
@@ -200,6 +203,7 @@ class ModelSettings(Options):
     )
     memory: bool = option(True, "recall the corpus's translations, and repair near matches")
     lexicon: bool = option(True, "learn a word lexicon, against dropped and invented words")
+    guesses: bool = option(True, "guess new words and names, join compounds, and inflect terms")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -249,6 +253,10 @@ class AlignSettings(Options):
         "grow-diag-final-and", "grow-diag-final", "grow-diag", "grow", "intersection", "union"
     ] = option("grow-diag-final-and", "how the two directions are combined")
     prefix: int = option(0, "align words by their first letters only; 0: whole words")
+    stems: bool = option(False, "eflomal: align by three kinds of stem, and let them vote")
+    votes: int | None = option(
+        None, "stems: those of the six that a link needs (default: 2; for cut words, 3)", 1, 4
+    )
     samplers: int = option(
         3, "eflomal: independent samplers whose results are pooled; 0: by the corpus's size", 0, 100
     )

@@ -110,7 +110,7 @@ def add_input_format(parser: Parser) -> None:
 
 
 def add_glossary(parser: Parser) -> None:
-    text = "terms to translate as listed: TSV, CSV, xlsx or TBX; there may be several"
+    text = "terms to use: TSV, CSV, xlsx or TBX; there may be several"
     parser.add_argument("--glossary", action="append", default=[], metavar="FILE", help=text)
     add_options(parser, TextSettings, ["columns"])
 
@@ -155,6 +155,8 @@ def add_omissions(parser: Parser) -> None:
     parser.add_argument("--fast", action="store_true", help="leave out the model's network")
     text = "neither recall nor repair the corpus's translations"
     parser.add_argument("--no-memory", dest="uses_memory", action="store_false", help=text)
+    text = "write a glossary's terms as listed, never in another form"
+    parser.add_argument("--exact-terms", action="store_true", help=text)
 
 
 def answers(items: Iterable[Item], label: str) -> Iterable[Item]:

@@ -71,6 +71,7 @@ def _system(arguments: Arguments) -> "hiero.Model | hiero.Decoder":
         arguments.model,
         fast=arguments.fast,
         memory=arguments.uses_memory,
+        exact_terms=arguments.exact_terms,
         input_format=arguments.input_format,
         user_features=arguments.user_features,
     )
@@ -148,6 +149,7 @@ def _serve(arguments: Arguments) -> None:
         arguments.learn,
         arguments.user_features,
         arguments.uses_memory,
+        arguments.exact_terms,
     )
     serve(app, arguments.host, arguments.port, arguments.resources.thread_count + 2)
 
@@ -155,7 +157,7 @@ def _serve(arguments: Arguments) -> None:
 def _add_model_or_grammar(parser: Parser) -> None:
     parser.add_argument("model", nargs="?", metavar="MODEL", help="or give --grammar")
     decoding.add_system(parser, required=False)
-    parser.set_defaults(fast=False, uses_memory=True, input_format="text")
+    parser.set_defaults(fast=False, uses_memory=True, exact_terms=False, input_format="text")
 
 
 def register(commands: Any) -> None:

@@ -76,6 +76,7 @@ def _translate(arguments: Arguments) -> None:
         read_manifest(folder, arguments.fast, arguments.uses_memory),
         arguments.input_format,
         arguments.user_features,
+        arguments.exact_terms,
     )
     glossary = translator.glossary(flags.glossary(arguments, translator.codec.languages))
     if _is_document(arguments, file, translator):

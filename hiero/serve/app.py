@@ -25,9 +25,10 @@ def create_app(
     learn: bool = False,
     user_features: UserFeatures = (),
     memory: bool = True,
+    exact_terms: bool = False,
 ) -> flask.Flask:
     manifest = read_manifest(folder, fast, memory)
-    translator = open_translator(folder, manifest, user_features=user_features)
+    translator = open_translator(folder, manifest, "text", user_features, exact_terms)
     translator.translate("(X a)")  # as text or as a tree, this compiles before the first request
     teacher = open_teacher(folder, manifest, translator) if learn else None
     app = flask.Flask(__name__, static_folder=None)

@@ -30,6 +30,7 @@ from hiero.training.stages import (
     prepare,
     tune,
     word_order,
+    words,
 )
 from hiero.translation.features.user import UserFeatures, as_sources, load_features
 
@@ -51,13 +52,15 @@ class TrainedSystem(NamedTuple):
 def _stages(run: TrainingRun, config: SystemConfig) -> TrainedSystem:
     corpus, config = prepare.prepared_corpus(run, config)
     bench = DevBench(run, dev.dev_files(run, config, corpus), load_features(config.user_features))
-    files = lm.language_models(run, config, corpus)
+    target_texts = lm.target_texts(run, config, corpus)
+    files = lm.language_models(run, config, target_texts)
     trees = parse.corpus_trees(run, config, corpus)
     source = align.aligned_source(run, config, corpus, trees)
     source = preorder.preordered_source(run, config, corpus, source)
     files["grammar"], facts = extract.grammar(run, config, corpus, source)
     files |= word_order.order_models(run, config, corpus, source)
     files |= lexicon.word_lexicon(run, config, corpus, source)
+    files |= words.word_models(run, config, corpus, source, target_texts)
     files |= memory.translation_memory(run, config, corpus)
     system = assemble.untuned(bench, config, corpus, source, files)
     system = tune.with_beam(bench, config, system)
@@ -89,11 +92,11 @@ def checked(config: SystemConfig, user_features: UserFeatures = ()) -> SystemCon
 
 def system_needs(config: SystemConfig, test_lines: Iterable[str] = ()) -> dict[str, Need]:
     """Estimate the memory of each stage, by its name."""
-    sizes, stages = (
-        system_sizes(config, test_lines),
-        (prepare, lm, parse, align, preorder, extract, word_order, lexicon, memory, tune, network),
-    )
-    return dict(need for stage in stages for need in stage.needs(config, sizes))
+    sizes = system_sizes(config, test_lines)
+    stages = [prepare, lm, parse, align, preorder, extract, word_order, lexicon, words, memory]
+    stages += [tune, network]
+    needs = (need for stage in stages for need in stage.needs(config, sizes))
+    return {name: parse.with_parsers(config, need) for name, need in needs}
 
 
 def plan_memory(

@@ -56,7 +56,7 @@ class DraftedFile:
         lines += [
             f"from the memory: {exact:,} with an exact match, {near:,} with a near one"
         ] * bool(exact or near)
-        if troubled := self._with_notes(*set(get_args(NoteKind)) - set(MATCH_KINDS)):
+        if troubled := self._with_notes(*set(get_args(NoteKind)) - {*MATCH_KINDS, "guess"}):
             places = _listed([*troubled])
             lines.append(f"a word may be lost, added or left in: {len(troubled):,}, lines {places}")
         ordered = sorted(self.drafts, key=lambda entry: entry[1].confidence)
@@ -65,7 +65,7 @@ class DraftedFile:
             lines.append(f"check first: {len(doubtful):,} under {DOUBTFUL}, from lines {places}")
         if unknown := Counter(word for _, draft in self.drafts for word in draft.unknown_words):
             words = _listed([word for word, _ in unknown.most_common()])
-            lines.append(f"unknown words, which are copied: {len(unknown):,} ({words})")
+            lines.append(f"unknown words, which are copied or guessed: {len(unknown):,} ({words})")
         return "\n".join([*lines, *hint])
 
 

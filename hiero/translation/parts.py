@@ -15,6 +15,8 @@ from hiero.models.memory.store import TranslationMemory
 from hiero.models.on_demand.source import OnDemandRules
 from hiero.models.on_demand.storage import is_index
 from hiero.models.word_order.orientations import ORIENTATIONS, OrientationTable
+from hiero.models.words.compounding import Compounding
+from hiero.models.words.table import WordTable
 from hiero.translation.output_words import OutputWords
 
 if TYPE_CHECKING:
@@ -36,6 +38,7 @@ class SystemFiles:
     memory: str | None = None  # the translation memory
     order: str | None = None  # the reordering model
     orientations: str | None = None
+    word_table: str | None = None
     journal: str | None = None  # of the lessons; it need not exist
     berkeley_lm: bool = False  # see `LanguageModel`
     lattices: bool = False  # whether any other name in `weighted` may be a score of an edge
@@ -51,6 +54,7 @@ class SystemFiles:
             self.memory,
             self.order,
             self.orientations,
+            self.word_table,
         )
         return [path for path in paths if path]
 
@@ -66,6 +70,7 @@ class SystemFiles:
             memory=self.memory and full(self.memory),
             order=self.order and full(self.order),
             orientations=self.orientations and full(self.orientations),
+            word_table=self.word_table and full(self.word_table),
             journal=self.journal and full(self.journal),
         )
 
@@ -100,6 +105,13 @@ class Parts:
     memory: TranslationMemory | None
     order: "OrderModel | None"
     orientations: OrientationTable | None
+    word_table: WordTable | None
+
+    @property
+    def compounding(self) -> Compounding | None:
+        """How the target language joins words, if it does."""
+        table = self.word_table
+        return table.compounding if table and table.compounding.is_used else None
 
     @property
     def teachable_rules(self) -> OnDemandRules | None:
@@ -127,6 +139,6 @@ def open_parts(files: SystemFiles) -> Parts:
     order = _open_order_model(files.order) if files.order else None
     orientations = ORIENTATIONS.read(files.orientations) if files.orientations else None
     language_models = LanguageModels(models, words)
-    return Parts(
-        rules, OutputWords(rules), language_models, network, lexicon, memory, order, orientations
-    )
+    word_table = WordTable(files.word_table) if files.word_table else None
+    others = network, lexicon, memory, order, orientations, word_table
+    return Parts(rules, OutputWords(rules), language_models, *others)

@@ -48,7 +48,7 @@ def _parts(sentence: Sentence) -> Iterator[Sentence]:
         pauses = (
             end for end in ends if not tokens[end - 1].term and tokens[end - 1].word in _PAUSES
         )
-        end = next(pauses, ends[0])
+        end = next(pauses, next(end for end in ends if tokens[end].reach))
         yield Sentence(tokens[start:end])
         start = end
     yield Sentence(tokens[start:]) if start else sentence
@@ -199,7 +199,7 @@ class Translator:
         """Write one of a segment's translations as the user reads it."""
         if kbest.is_blank:
             return ""
-        if not self.codec.is_raw:  # it needs no links, which take time to find
+        if not (self.codec.is_raw or self.system.parts.compounding):  # links take time to find
             return " ".join(kbest.word_lists[rank])
         return self.codec.join(kbest.segment, kbest.outputs(rank))
 
@@ -212,7 +212,10 @@ class Translator:
 
     def _source_side(self, phrase: str) -> tuple[str | Gap, ...]:
         if not ((form := self.system.rules.traits.source_trees) and re.match(r"\(\S", phrase)):
-            return parse_source_side(phrase)
+            parts_of, side = self.reader.parts_of, parse_source_side(phrase)
+            return tuple(
+                part for one in side for part in (parts_of(one) if isinstance(one, str) else [one])
+            )
         from hiero.models.grammar.transfer import (
             parse_source_tree,
         )  # it brings the extractor with it

@@ -61,7 +61,7 @@ def _spell(word: OutputWord, style: Style) -> str:
         return spacing.digit_space.join(word.spelling.split())
     if word.word in SYMBOLS or is_mark(word.word):
         return word.spelling
-    return word.word.replace("'", spacing.apostrophe)
+    return (word.form or word.word).replace("'", spacing.apostrophe)
 
 
 def _spelled(words: Sequence[OutputWord], style: Style) -> list[str]:

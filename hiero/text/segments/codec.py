@@ -69,7 +69,8 @@ class TextCodec:
 
     def join(self, segment: Segment, outputs: Sequence[Sequence[OutputWord]]) -> str:
         """The finished line, given the output words of each sentence."""
-        return " ".join([word.word for words in outputs for word in words])
+        words = (word for words in outputs for word in words)
+        return "".join([" " * (word.gap != "") + (word.form or word.word) for word in words])[1:]
 
     def join_with_spans(
         self, segment: Segment, outputs: Sequence[Sequence[OutputWord]]
@@ -78,7 +79,7 @@ class TextCodec:
         line, done = self.join(segment, outputs), 0
         spans: list[tuple[int, int] | None] = []
         for word in (word for words in outputs for word in words):
-            found = re.compile(re.escape(word.word), re.IGNORECASE).search(line, done)
+            found = re.compile(re.escape(word.form or word.word), re.IGNORECASE).search(line, done)
             spans.append(found.span() if found else None)
             done = found.end() if found else done
         return line, spans

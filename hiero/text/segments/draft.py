@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-NoteKind = Literal["exact", "near", "lost", "added", "copied", "term"]
+NoteKind = Literal["exact", "near", "lost", "added", "copied", "term", "guess"]
 MATCH_KINDS = ("exact", "near")  # the others tell of trouble
 
 
@@ -29,6 +29,6 @@ class Draft:
 
     text: str
     confidence: float
-    unknown_words: tuple[str, ...] = ()  # as they were typed; they are copied
+    unknown_words: tuple[str, ...] = ()  # as they were typed; they are copied or guessed
     doubtful: tuple[tuple[int, int], ...] = ()  # start and end in `text` of each doubtful word
     notes: tuple[Note, ...] = ()

@@ -37,6 +37,15 @@ class Term(NamedTuple):
 
     words: Words
     targets: Mapping[Words, str]  # the words that the search sees, and the text as it was listed
+    form_scores: Mapping[Words, float] | None = None  # of its targets, if they have other forms
+
+
+class Guess(NamedTuple):
+    """A translation that comes with a new word."""
+
+    target: Words
+    values: Mapping[str, float]  # of its features
+    basis: tuple[str, str] | None = None  # a known word and its translation; None if spelt out
 
 
 class Token(NamedTuple):
@@ -46,6 +55,11 @@ class Token(NamedTuple):
     verbatim: str = ""  # what was typed, where `word` is a symbol
     positional: bool = False  # verbatim text such as %s, which means something only in its turn
     term: Term | None = None
+    whole: "Token | None" = None  # the word that it is a part of, if that is cut
+    reach: int = 1  # the tokens of its word, from this one on; 0 for a later part
+    is_new: bool = False  # whether it is a word that the corpus and the lessons lack
+    guesses: Sequence[Guess] = ()
+    copy_values: Mapping[str, float] | None = None  # of its copy's features, beside PassThrough
 
     @property
     def words(self) -> Words:
@@ -131,7 +145,10 @@ class OutputWord(NamedTuple):
     word: str
     linked: tuple[Token, ...] = ()  # the tokens that it translates
     origin: Token | None = None  # the token that it copies, or the term that it is a word of
-    gap: str | None = None  # before it, if a match in the memory settles that
+    gap: str | None = None  # before it, if a match in the memory or a compound settles that
+    places: tuple[int, ...] = ()  # of the words that it is linked to, in their sentence
+    guess: Guess | None = None  # that it is a word of
+    form: str = ""  # how it is written, if it is a part of a compound
 
     @property
     def spelling(self) -> str:

@@ -7,9 +7,10 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import compress, repeat
 from pathlib import Path
 
 from thot.common import WordAlignmentMatrix
@@ -22,9 +23,12 @@ from hiero.base.settings import AlignSettings, Resources
 from hiero.text.corpus.links import Link
 from hiero.text.corpus.parallel import read_parallel
 from hiero.text.corpus.vocabulary import Vocabulary
+from hiero.training.align.voting import View, views_of, voted
 
 MAX_WORDS = 200  # the longest sentence that all of Thot's models take
 _MANY_PAIRS = 20_000  # with so many, a third sampler gains nothing on dev sets
+_FEW_PAIRS = 10_000  # with fewer, a lone sampler may never get away from a monotone start
+_VOTES, _SEEDS_APART = 2, 1000
 Sentences = list[list[int]]
 
 
@@ -42,9 +46,8 @@ def _one_way(settings: AlignSettings, given: Sentences, made: Sentences) -> Sent
     ):
         assert child.stdin and child.stdout
         with contextlib.suppress(BrokenPipeError):
-            pickle.dump(
-                (settings.model, settings.seed, settings.samplers, given, made), child.stdin
-            )
+            job = settings.model, settings.seed, settings.samplers, settings.stems, given, made
+            pickle.dump(job, child.stdin)
             child.stdin.flush()
         output = child.stdout.read()
         if child.wait():
@@ -70,13 +73,40 @@ def symmetrize(forward: Sequence[int], backward: Sequence[int], heuristic: str) 
     return list(zip(sources.tolist(), targets.tolist(), strict=True))
 
 
-def _encode(lines: Sequence[str], prefix: int) -> Sentences:
-    """Number the words, cut to any `prefix`. Case is dropped, since it only thins the counts."""
+def _encode(lines: Sequence[str], view: View) -> Sentences:
+    """Number the words as a view sees them. Case is dropped, since it only thins the counts."""
     vocabulary = Vocabulary()
-    return [
-        [vocabulary[word.lower()[: prefix or None]] for word in split_tokens(line)]
-        for line in lines
-    ]
+    return [[vocabulary[view(word)] for word in split_tokens(line.lower())] for line in lines]
+
+
+def _resolved(settings: AlignSettings, pairs: int) -> AlignSettings:
+    """Leave nothing open. A setting that asks for one plain alignment comes before `stems`."""
+    is_plain = settings.prefix or settings.symmetrize != AlignSettings.symmetrize
+    stems = settings.stems and settings.model == "eflomal" and not is_plain
+    usual = (3 if pairs < _FEW_PAIRS else 1) if stems else (3 if pairs < _MANY_PAIRS else 2)
+    return replace(settings, stems=stems, samplers=settings.samplers or usual)
+
+
+def _aligned(
+    sides: Sequence[Sequence[str]], settings: AlignSettings, threads: int
+) -> Iterator[list[Link]]:
+    views = (
+        views_of(lines) if settings.stems else [lambda word: word[: settings.prefix or None]]
+        for lines in sides
+    )
+    forwards, backwards = [], []
+    with ThreadPoolExecutor(threads) as pool:
+        for place, own in enumerate(zip(*views, strict=True)):
+            # Views that see a corpus alike would else make the same mistakes.
+            seeded = replace(settings, seed=settings.seed + place * _SEEDS_APART)
+            encoded = list(map(_encode, sides, own))
+            forward, backward = pool.map(_one_way, [seeded] * 2, encoded, encoded[::-1])
+            forwards.append(forward)
+            backwards.append(backward)
+    if settings.stems:
+        pairs = zip(*forwards, strict=True), zip(*backwards, strict=True)
+        return map(voted, *pairs, repeat(settings.votes or _VOTES))
+    return map(symmetrize, *forwards, *backwards, repeat(settings.symmetrize))
 
 
 def align_corpus(
@@ -88,8 +118,9 @@ def align_corpus(
 ) -> list[list[Link]]:
     """The links of each pair of tokenised sentences, as (source position, target position)."""
     settings, corpus = settings or AlignSettings(), read_parallel(source, target)
-    sides = [_encode(lines, settings.prefix) for lines in (corpus.source, corpus.target)]
-    fits = [all(0 < len(words) <= MAX_WORDS for words in pair) for pair in zip(*sides, strict=True)]
+    sides = [corpus.source, corpus.target]
+    lengths = [[len(split_tokens(line)) for line in pair] for pair in zip(*sides, strict=True)]
+    fits = [min(pair) > 0 and max(pair) <= MAX_WORDS for pair in lengths]
     if not any(fits):
         raise HieroError(
             f"{corpus.source_name} has no pair of 1 to {MAX_WORDS} words a side to align"
@@ -100,14 +131,10 @@ def align_corpus(
         skipped,
         f"pairs with an empty side or over {MAX_WORDS} words get no links",
     )
-    sides = [[words for words, fit in zip(side, fits, strict=True) if fit] for side in sides]
-    if not settings.samplers:
-        settings = replace(settings, samplers=3 if len(sides[0]) < _MANY_PAIRS else 2)
-    need = memory_needs.aligning(sum(len(words) for side in sides for words in side), settings)
+    sides, settings = [list(compress(side, fits)) for side in sides], _resolved(settings, sum(fits))
+    need = memory_needs.aligning(sum(map(sum, compress(lengths, fits))), settings)
     check_needs({"align": need}, resources := resources or Resources())
-    with ThreadPoolExecutor(fitted(need, resources).thread_count) as threads:
-        both = zip(*threads.map(_one_way, [settings] * 2, sides, sides[::-1]), strict=True)
-    links = (symmetrize(forward, backward, settings.symmetrize) for forward, backward in both)
+    links = _aligned(sides, settings, fitted(need, resources).thread_count)
     return [next(links) if fit else [] for fit in fits]
 
 

@@ -13,6 +13,8 @@ from thot import alignment as thot
 
 Sentences = list[list[int]]
 _ITERATIONS = 5
+_BRIEF = 8, 8, 30  # eflomal's sweeps with each of its three models, where it is one of many votes
+_MANY_PAIRS = 25_000  # from which its own schedule is no longer
 
 
 def _train(model: Any, iterations: int | None = _ITERATIONS) -> Any:
@@ -23,7 +25,9 @@ def _train(model: Any, iterations: int | None = _ITERATIONS) -> Any:
     return model
 
 
-def align(name: str, seed: int, samplers: int, given: Sentences, made: Sentences) -> Sentences:
+def align(
+    name: str, seed: int, samplers: int, is_brief: bool, given: Sentences, made: Sentences
+) -> Sentences:
     """Per word of `made`: the position in `given` that it comes from, from 1; 0 for none."""
     kinds = {"eflomal": thot.EflomalAlignmentModel, "fast_align": thot.FastAlignModel}
     model: Any = kinds.get(name, thot.Ibm1AlignmentModel)()
@@ -34,6 +38,9 @@ def align(name: str, seed: int, samplers: int, given: Sentences, made: Sentences
         model.add_sentence_pair(*pair)
     if name == "eflomal":
         model.seed, model.num_samplers, model.emit_training_alignments = seed, samplers, True
+        if is_brief and len(pairs) < _MANY_PAIRS:
+            model.auto_iterations = False
+            model.set_iterations(*_BRIEF)
         _train(model, None)
         return [model.get_training_alignment(index)[1].to_list() for index in range(len(pairs))]
     model.variational_bayes = name == "fast_align"

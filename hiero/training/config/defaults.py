@@ -11,7 +11,7 @@ from hiero.models.syntax.presets import for_training
 from hiero.training.config.schema import Switches, SystemConfig
 
 DEFAULTS: dict[str, Any] = {
-    "align": {"samplers": 0},
+    "align": {"samplers": 0, "stems": True},
     "extract": {"syntax_scale": "log"},
     "decode": {"pop_limit": 300, "max_span": 15, "rule_limit": 50, "mbr": 100},
 }

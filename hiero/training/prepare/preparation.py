@@ -33,10 +33,11 @@ from hiero.text.segments.segment import MAX_LINE_WORDS, UNMATCHED, Segment
 from hiero.text.trees.tree import Tree, tree_line
 from hiero.text.trees.treebank import read_treebank
 from hiero.training.prepare.cleaning import hold_out, usable_pairs
+from hiero.training.prepare.corpus_cutting import WordParts, cut_corpus
 from hiero.training.prepare.memory_entries import ENTRIES, write_entries
 from hiero.training.prepare.splitting_learning import learn_splittings
 from hiero.training.prepare.style_learning import learn_style
-from hiero.translation.model_folder.manifest import COUNTS, STYLES
+from hiero.translation.model_folder.manifest import COUNTS, STYLES, WORD_PARTS
 
 _LONGEST_ENTRY = 5  # source words; a longer one is aligned like a sentence
 
@@ -165,10 +166,9 @@ def _read_dictionary(
     return entries
 
 
-def _split_compounds(side: _Side, splitter: CompoundSplitter, links: list[list[Link]]) -> None:
-    """Split a side's compounds in place. Each part takes the links of the whole."""
-    for pair, words in enumerate(side.words):
-        groups = list(map(splitter.split, words))
+def _split_words(side: _Side, parts: Iterable[WordParts], links: list[list[Link]]) -> None:
+    """Replace a side's words by their parts. Each part takes the links of the whole."""
+    for pair, groups in enumerate(parts):
         side.words[pair] = list(chain.from_iterable(groups))
         if side.trees and (tree := side.trees[pair]):
             tree.replace_words(groups)
@@ -254,7 +254,11 @@ def prepare_corpus(
         links = [*(links or anchors[: len(kept)]), *map(_whole_entry, *added)]
     counts = Counter(chain.from_iterable(source.words))
     if settings.split_compounds == "always":
-        _split_compounds(source, CompoundSplitter(counts), links)
+        split = CompoundSplitter(counts).split
+        _split_words(source, (list(map(split, words)) for words in source.words), links)
+    elif source.is_raw and not (source.trees or source.typed):
+        parts = cut_corpus(source.words, target.words, settings, folder / WORD_PARTS)
+        _split_words(source, parts, links)
 
     write_entries(folder / ENTRIES, files, set(kept))
     write_counts(folder / COUNTS, counts)

@@ -1,6 +1,7 @@
 """The stage that aligns the words of a prepared corpus."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,6 +16,9 @@ from hiero.training.run import TrainingRun
 from hiero.training.sizing import SystemSizes
 from hiero.training.stages.cache import Stage
 from hiero.training.stages.parse import CorpusTrees
+from hiero.translation.model_folder.manifest import WORD_PARTS
+
+_VOTES_FOR_PARTS = 3  # many parts mean nothing by themselves, and are best left without a link
 
 
 class AlignedSource(NamedTuple):
@@ -41,6 +45,8 @@ def links_of(run: TrainingRun, config: SystemConfig, sides: Stage, target: Path)
     """Align the source text that `sides` holds, keeping its anchors if it is raw."""
     source, anchors = sides.folder / "source", sides.optional("anchors")
     stages, settings, resources = run.stages, config.align, run.resources_for("align")
+    if sides.optional(WORD_PARTS) and not settings.votes:
+        settings = replace(settings, votes=_VOTES_FOR_PARTS)
 
     def make(out: Path) -> None:
         links = align_corpus(source, target, settings=settings, resources=resources)

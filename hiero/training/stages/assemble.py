@@ -10,7 +10,14 @@ from hiero.training.stages.align import AlignedSource
 from hiero.training.stages.cache import Stage
 from hiero.translation.features.built_in import starting_weights, starts_of
 from hiero.translation.features.user import kinds_of
-from hiero.translation.model_folder.manifest import COUNTS, LEXICON, ORDER, STYLES, Manifest
+from hiero.translation.model_folder.manifest import (
+    COUNTS,
+    LEXICON,
+    ORDER,
+    STYLES,
+    WORD_PARTS,
+    Manifest,
+)
 
 
 def untuned(
@@ -21,7 +28,9 @@ def untuned(
     files: dict[str, Path],
 ) -> Manifest:
     """Make the manifest. `files` are those of the rules and the language models, by role."""
-    files = files | {role: path for role in (COUNTS, *STYLES) if (path := corpus.optional(role))}
+    files = files | {
+        role: path for role in (COUNTS, WORD_PARTS, *STYLES) if (path := corpus.optional(role))
+    }
     files |= {"rules": aligned.rules} if aligned.rules else {}
     switches = {*config.features, *config.decode.switches}
     switches |= {"inverted"} if ORDER in files else set()  # the reordering model brings that rule

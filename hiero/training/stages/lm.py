@@ -31,12 +31,15 @@ def _monolingual(stages: StageCache, config: SystemConfig, corpus: Stage) -> Pat
     return stages.run("monolingual", inputs, make).folder / "text"
 
 
-def language_models(run: TrainingRun, config: SystemConfig, corpus: Stage) -> dict[str, Path]:
+def target_texts(run: TrainingRun, config: SystemConfig, corpus: Stage) -> list[Path]:
+    """List the corpus's target side, and then any more text in that language."""
+    more = [_monolingual(run.stages, config, corpus)] if config.data.monolingual else []
+    return [corpus.folder / "target", *more]
+
+
+def language_models(run: TrainingRun, config: SystemConfig, texts: list[Path]) -> dict[str, Path]:
     """Return the models' files, by their roles in a manifest."""
-    stages = run.stages
-    given, settings, texts = config.data.lm, config.lm, [corpus.folder / "target"]
-    if config.data.monolingual:
-        texts.append(_monolingual(stages, config, corpus))
+    stages, given, settings = run.stages, config.data.lm, config.lm
     if given:
         inputs = stages.digests(given), config.text.encoding
         words = stages.run("lm", inputs, lambda out: copy_lm(given, out / "lm"))

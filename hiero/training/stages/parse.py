@@ -34,6 +34,12 @@ def check_parsers(config: SystemConfig) -> None:
         open_parser(config.text.source_parser)
 
 
+def with_parsers(config: SystemConfig, need: Need) -> Need:
+    for _ in filter(None, {config.text.source_parser, config.text.target_parser}):
+        need = memory_needs.beside_parser(need)
+    return need
+
+
 def needs(config: SystemConfig, sizes: SystemSizes) -> Iterator[tuple[str, Need]]:
     if config.text.source_parser or config.text.target_parser:
         yield "parse", memory_needs.parsing(sizes.words)

@@ -61,6 +61,7 @@ class Explanation:
     from_lattice: bool = False  # `source` is then the path taken
     chart: str = ""  # cell by cell, if it was asked for
     matches: list[str] = field(default_factory=list)  # notes on those in the translation memory
+    guesses: list[str] = field(default_factory=list)  # notes on the new words of either side
 
     @cached_property
     def _size(self) -> float:
@@ -102,7 +103,7 @@ class Explanation:
         if self.from_lattice:
             lines[0] = f"Path taken: {lines[0]}"
         lines += [f"As taught in lesson {number}." for number in self.lessons]
-        lines += map(terminal.isolated, self.matches)
+        lines += map(terminal.isolated, [*self.matches, *self.guesses])
         for side in ("source", "target"):
             lines += ["", f"{side.title()} tree", *terminal.tree_lines(self.steps, side)]
         rows = [
@@ -143,7 +144,7 @@ class Explanation:
 
 
 def _with_examples(step: Step, translator: Translator) -> Step:
-    if "RuleCount" not in step.node.rule.features:  # glue, a term or a copied word
+    if "RuleCount" not in step.node.rule.features:  # glue, a term, a guess or a copied word
         return step
     return replace(
         step, examples=tuple(translator.system.rules.examples(step.node.rule, _EXAMPLES))
@@ -216,4 +217,5 @@ def explain(
         found.segment.is_lattice,
         chart,
         [note.text for note in matches],
+        [note.text for note in found.guess_notes(found.outputs(0))],
     )

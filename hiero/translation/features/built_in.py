@@ -7,6 +7,7 @@ from hiero.translation.features.constituents import Constituents
 from hiero.translation.features.contract import Feature
 from hiero.translation.features.distortion import PhraseOrder
 from hiero.translation.features.grammar_columns import EXTRACTED, TRANSFER_RULES
+from hiero.translation.features.guesses import Guesses
 from hiero.translation.features.language_model import NgramModels, UnknownWords
 from hiero.translation.features.lessons import LESSON_RULES, LessonNgrams
 from hiero.translation.features.lexicon import LEXICON_RULES, LexiconScores
@@ -33,6 +34,7 @@ BUILT_IN: tuple[Feature, ...] = (
     WordOrder(),
     Constituents(),
     PhraseOrder(),
+    Guesses(),
 )
 COLUMNS = tuple(column for feature in BUILT_IN for column in feature.columns)
 SWITCHES = tuple(dict.fromkeys(column.switch for column in COLUMNS if column.switch))

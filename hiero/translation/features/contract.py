@@ -30,7 +30,7 @@ from hiero.models.grammar.rule import Rule
 from hiero.models.grammar.source import SentenceRules
 from hiero.models.weights.checks import LARGEST
 from hiero.translation.parts import Parts
-from hiero.translation.search.candidates import Candidates
+from hiero.translation.search.candidates import Candidates, WordRule
 from hiero.translation.search.search_input import SearchInput
 
 Kind = Literal["rule", "span", "edge", "output"]
@@ -39,6 +39,7 @@ Need = Literal[
     "class_lm",
     "jumps",
     "lessons",
+    "letters",
     "lexicon",
     "lexicon_rules",
     "memory",
@@ -49,6 +50,7 @@ Need = Literal[
     "target_trees",
     "tree_rules",
     "transfer_rules",
+    "words",
 ]
 
 
@@ -224,6 +226,7 @@ class SentenceContext(NamedTuple):
     source: SearchInput
     rules: SentenceRules
     kept_rules: Any  # see `RuleFinder.keep`
+    word_rules: Sequence[WordRule]  # they are numbered from FIRST_WORD_RULE on, before any frames
     memory: search.FeatureMemory
 
 

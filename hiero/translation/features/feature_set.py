@@ -112,12 +112,12 @@ class FeatureSet:
         columns = NgramModels.columns[: self._parts.language_models.count]
         return sum(weights.get(column.name, 0.0) for column in columns)
 
-    def scorers(self, context: SentenceContext, copies: Sequence[bool]) -> tuple[Any, ...]:
-        """Make the scorers of one search. See `RuleValueTables.scorer` for `copies`."""
+    def scorers(self, context: SentenceContext) -> tuple[Any, ...]:
+        """Make the scorers of one search."""
         scorers = [
             one.scorer(context, column, slot) for one, column, slot in self._compiled_of_rules
         ]
-        scorers.append(rules := self._rule_values.scorer(context, copies))
+        scorers.append(rules := self._rule_values.scorer(context))
         if self._of_spans:
             scorers.append(span_values(self._of_spans, self.names, context.source, rules))
         scorers += [

@@ -12,7 +12,7 @@ from hiero.models.lexicon.judging import Verdicts
 from hiero.models.lexicon.retaught import NewUse
 from hiero.models.lexicon.tables import NO_STEM, stem_of
 from hiero.models.weights.names import RULE_DROPPED, RULE_INVENTED
-from hiero.text.segments.segment import Token
+from hiero.text.segments.segment import Guess, Token
 from hiero.translation.features.contract import Column, OutputFeature
 from hiero.translation.features.grammar_columns import GrammarColumns
 from hiero.translation.parts import Parts
@@ -46,6 +46,12 @@ def _uses_of(word: str, use: NewUse, outputs: Runs, id_of: Callable[[str], int])
     return is_there
 
 
+def _added_by_edits(guesses: Sequence[Guess]) -> set[str]:
+    """Find the words that stand for an affix of a new word, as "nicht" does for "un-"."""
+    edited = ((guess.target, guess.basis[1].split(" ")) for guess in guesses if guess.basis)
+    return {word for new, old in edited if len(new) > len(old) for word in new if word not in old}
+
+
 def _excuses(parts: Parts, candidates: Candidates, tokens: Sequence[Token]) -> Iterator[_Excuse]:
     """Find what people have asked for: terms, and how lessons and repaired matches translate."""
     outputs, taught = candidates.words, parts.new_uses()
@@ -54,6 +60,8 @@ def _excuses(parts: Parts, candidates: Candidates, tokens: Sequence[Token]) -> I
         uses = taught.get(stem_of(token.word), {})
         if token.term:
             uses = {word: NewUse(True) for target in token.term.targets for word in target}
+        elif token.guesses:
+            uses = dict.fromkeys(_added_by_edits(token.guesses), NewUse(False)) | dict(uses)
         for word, use in uses.items():
             if (is_there := _uses_of(word, use, outputs, id_of)).any():
                 has_it = Runs(outputs.offsets, is_there).sums() > 0

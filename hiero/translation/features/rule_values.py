@@ -6,7 +6,7 @@ when it first meets a source side, and they are kept for all later sentences and
 
 import ctypes
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -21,6 +21,7 @@ from hiero.models.grammar.rule import Gap
 from hiero.models.grammar.source import Numbering
 from hiero.translation.features.added_rules import GLUE_FEATURES, PASS_THROUGH
 from hiero.translation.features.contract import RuleFeature, SentenceContext
+from hiero.translation.features.guesses import Guesses
 
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64)
 _NO_VALUES = np.zeros((0, 0)), np.zeros(0, bool)
@@ -52,6 +53,8 @@ def _call(_: Any, address: Any, argument: Any) -> Any:
 
 class RuleValues(NamedTuple):
     added_columns: Array  # per rule of the sentence: the column in which it counts 1, or NONE
+    guessed: Array  # the sentence's rules x `guess_columns`; without rows if none is a guess
+    guess_columns: Array
     stored: Array  # the grammar's rules x `stored_columns`
     stored_columns: Array
     computed: Array  # the grammar's rules x `computed_columns`
@@ -62,6 +65,9 @@ class RuleValues(NamedTuple):
     def score_rule(self, rule: scorers.RuleView, tally: scorers.Tally) -> scorers.Tally:
         if rule.origin < 0:
             column = self.added_columns[-1 - rule.origin]
+            if len(self.guessed):
+                for place, own in enumerate(self.guess_columns):
+                    tally = scorers.add(tally, own, self.guessed[-1 - rule.origin, place])
             return tally if column == inputs.NONE else scorers.add(tally, column, 1.0)
         for place in range(len(self.stored_columns)):
             tally = scorers.add(tally, self.stored_columns[place], self.stored[rule.origin, place])
@@ -138,6 +144,8 @@ class RuleValueTables:
         self._stored, self._computed = (
             np.array(list(map(names.index, own)), int) for own in (stored, computed)
         )
+        self._guess_names = [one.name for one in Guesses.columns if one.name in names]
+        self._guess_columns = np.array(list(map(names.index, self._guess_names)), int)
         self._glue_columns = [
             names.index(GLUE_FEATURES[rule]) if rule in GLUE_FEATURES else inputs.NONE
             for rule in range(inputs.FIRST_WORD_RULE)
@@ -157,9 +165,19 @@ class RuleValueTables:
                 self._tables[numbering] = values, is_computed = larger, is_computed
             return values, is_computed
 
-    def scorer(self, context: SentenceContext, copies: Sequence[bool]) -> RuleValues:
-        """Make the scorer. `copies` tells which rules from FIRST_WORD_RULE on copy a word."""
-        added = [self._copy_column if is_copy else inputs.NONE for is_copy in copies]
+    def _guessed(self, own: Sequence[Mapping[str, float]]) -> Array:
+        rows = [at for at, values in enumerate(own) if len(values) > (PASS_THROUGH.name in values)]
+        table = np.zeros((inputs.FIRST_WORD_RULE + len(own) if rows else 0, len(self._guess_names)))
+        for row in rows:
+            table[inputs.FIRST_WORD_RULE + row] = [
+                own[row].get(one, 0) for one in self._guess_names
+            ]
+        return table
+
+    def scorer(self, context: SentenceContext) -> RuleValues:
+        own = [rule.values for rule in context.word_rules]
+        own += [{} for match in context.source.matches for _ in match.frames]
+        added = [self._copy_column if PASS_THROUGH.name in one else inputs.NONE for one in own]
         stored, tables, address = context.rules.trie.features, _NO_VALUES, 0
         if self._features:
             computer = context.memory.of(self, lambda _: _Computer(self._features))
@@ -167,6 +185,8 @@ class RuleValueTables:
             computer.context, address = context, computer.address
         return RuleValues(
             np.array(self._glue_columns + added),
+            self._guessed(own),
+            self._guess_columns,
             stored,
             self._stored,
             *tables,

@@ -121,6 +121,7 @@ class _PathScorer(NamedTuple):
     judged: _Judgments  # without rows for a lattice, whose positions are no words
     link_offsets: Array
     links: Array
+    first_frame: int  # among the sentence's own rules
     # Scratch for the hyperedge in hand.
     spans: Array  # see `_locate`
     taken: Array  # per step: its span
@@ -139,8 +140,7 @@ class _PathScorer(NamedTuple):
     def score_span(self, edge: scorers.EdgeView, tally: scorers.Tally) -> scorers.Tally:
         """Score the swaps, and the jumps within each run of the rule's own words."""
         (entries, _, swaps), own = self.judged, -1 - edge.origin
-        is_frame = own >= inputs.FIRST_WORD_RULE and (edge.arity > 0 or edge.end > edge.start + 1)
-        if is_frame or edge.arity > 2 or len(entries) == 0:
+        if own >= self.first_frame or edge.arity > 2 or len(entries) == 0:
             edge.states[self.slot] = _UNJUDGED
             return _ruled_out(tally) if own == inputs.INVERTED_RULE else tally
         if own == inputs.INVERTED_RULE and _mean_odds(swaps, edge) < _LEAST_ODDS:
@@ -231,4 +231,5 @@ class WordOrder(CompiledFeature):
             judged = judge(tuple(token.word for token in source.tokens), source.shape)
         spans, taken = np.zeros((2, _FIRST_GAP + 2, 2), np.int64)
         runs = np.zeros(3, np.int64)
-        return _PathScorer(judged, *context.rules.links, spans, taken, runs, column, slot)
+        rules = *context.rules.links, inputs.FIRST_WORD_RULE + len(context.word_rules)
+        return _PathScorer(judged, *rules, spans, taken, runs, column, slot)

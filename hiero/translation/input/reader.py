@@ -9,6 +9,7 @@ from hiero.base.errors import HieroError, LineError, at_line
 from hiero.base.lines import PathLike, batches, blocks_of
 from hiero.base.settings import InputFormat
 from hiero.models.preorder.reordering import WatchedReorderer
+from hiero.models.words.cutting import is_later_part
 from hiero.text.corpus.dev_set import DevSet
 from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.glossary import NO_TERMS, Glossary
@@ -57,7 +58,9 @@ class Reader:
 
     def _edge_tokens(self, text: str, is_first: bool) -> list[Token]:
         tokens = self.codec.edge_tokens(text, is_first)
-        return self._known_words.read_all(tokens, self.codec) if self._known_words else tokens
+        if not self._known_words:
+            return tokens
+        return [part for token in tokens for part in self._known_words.read_edge(token, self.codec)]
 
     def _line(self, line: str, glossary: Glossary) -> Segment:
         if not (self.takes_lattices and looks_like_plf(line)):
@@ -149,6 +152,13 @@ class Reader:
     def read_one(self, text: str, glossary: Glossary, recall: Recall = "all") -> Segment:
         """Read one line or one tree."""
         return self._for_search(self._one_segment(text, glossary), recall)
+
+    def parts_of(self, word: str) -> list[str]:
+        """Cut a word as the corpus's rare ones are cut. A word with rules stays whole."""
+        known = self._known_words
+        if known and known.cutter and not (known.rules.has_rule(word) or is_later_part(word)):
+            return list(known.cutter.cut(word))
+        return [word]
 
     def read_as_corpus(self, text: str) -> Segment:
         """Read one line or one tree into the tokens that training would have made of it."""

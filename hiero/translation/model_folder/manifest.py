@@ -19,6 +19,7 @@ MANIFEST, SUMMARY = "model.json", "summary.txt"
 FORMAT = 3
 COUNTS, NETWORK, LEXICON, MEMORY = "source.counts", "network", "lexicon", "memory"
 ORDER, ORIENTATIONS = "order", "orientations"
+WORDS, WORD_PARTS, LETTERS, LETTER_LM = "words", "word_parts", "letters", "letter_lm"
 STYLES = ("source.style", "target.style")
 FORMAT_1_CASES = ("source.case", "target.case")
 
@@ -88,6 +89,7 @@ class Manifest:
             memory=paths.get(MEMORY),
             order=paths.get(ORDER),
             orientations=paths.get(ORIENTATIONS),
+            word_table=paths.get(WORDS),
             journal=str(folder / JOURNAL),
         )
 
@@ -100,6 +102,8 @@ class Manifest:
             roles.append("rules")
         if "class_lm" in self.files:
             roles.append("classes")
+        if LETTERS in self.files:
+            roles.append(LETTER_LM)
         names = [*(self.files[role] for role in roles), *self.files.values()]
         return next((name for name in names if not (folder / name).is_file()), None)
 

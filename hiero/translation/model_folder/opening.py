@@ -7,12 +7,15 @@ from hiero.base.errors import HieroError
 from hiero.base.settings import InputFormat, TextSettings
 from hiero.models.preorder.reordering import GERMAN, WatchedReorderer, load_reorderer
 from hiero.models.weights.checks import unknown_weights
+from hiero.models.words.cutting import open_cutter
 from hiero.text.raw.format1 import Format1Side, Format1Text
 from hiero.text.raw.raw_text import RawText
 from hiero.text.raw.style import read_style
 from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.compounds import CompoundSplitter, read_counts
 from hiero.translation.features.user import UserFeatures, features_of_model, load_features
+from hiero.translation.guessing.guesser import Guesser
+from hiero.translation.guessing.transliterator import Transliterator
 from hiero.translation.input.known_words import KnownWords
 from hiero.translation.input.lattice_reader import takes_lattices
 from hiero.translation.input.reader import Reader
@@ -20,10 +23,14 @@ from hiero.translation.input.tree_reader import SourceParser
 from hiero.translation.model_folder.manifest import (
     COUNTS,
     FORMAT_1_CASES,
+    LETTER_LM,
+    LETTERS,
     MANIFEST,
     STYLES,
+    WORD_PARTS,
     Manifest,
 )
+from hiero.translation.search.limits import span_limit
 from hiero.translation.search.rescorers import Rescoring
 from hiero.translation.system import System
 from hiero.translation.teaching import Teacher
@@ -53,17 +60,43 @@ def _reorderer(files: Mapping[str, Path], manifest: Manifest) -> WatchedReordere
     return None if manifest.preorder.method == "none" else load_reorderer(files["rules"])
 
 
+def _guesser(files: Mapping[str, Path], system: System, exact_terms: bool) -> Guesser | None:
+    if not (table := system.parts.word_table):
+        return None
+    letters = (
+        Transliterator(str(files[LETTERS]), str(files[LETTER_LM])) if LETTERS in files else None
+    )
+    return Guesser(table, system.parts.lexicon, letters, exact_terms)
+
+
+def _known_words(
+    files: Mapping[str, Path], manifest: Manifest, system: System, exact_terms: bool
+) -> KnownWords:
+    splitting, parts = manifest.text.split_compounds, files.get(WORD_PARTS)
+    counts = read_counts(files[COUNTS]) if parts or splitting != "never" else {}
+    return KnownWords(
+        system.rules,
+        None if splitting == "never" else CompoundSplitter(counts),
+        splitting == "always",
+        open_cutter(parts, counts) if parts else None,
+        _guesser(files, system, exact_terms),
+        1 if system.rules.traits.source_trees else span_limit(manifest.decode),
+    )
+
+
 def translator_of(
-    folder: Path, manifest: Manifest, system: System, input_format: InputFormat = "text"
+    folder: Path,
+    manifest: Manifest,
+    system: System,
+    input_format: InputFormat = "text",
+    exact_terms: bool = False,
 ) -> Translator:
     """Give an open system the weights, settings and text handling of a manifest."""
     files = {role: folder / name for role, name in manifest.files.items()}
     fast_weights = manifest.fast_weights or {}
     if fault := unknown_weights(manifest.weights | fast_weights, system.features.names):
         raise HieroError(f"{folder / MANIFEST}: {fault}")
-    splitting = manifest.text.split_compounds
-    compounds = None if splitting == "never" else CompoundSplitter(read_counts(files[COUNTS]))
-    known_words = KnownWords(system.rules, compounds, splitting == "always")
+    known_words = _known_words(files, manifest, system, exact_terms)
     codec, reorderer = _codec(files, manifest), _reorderer(files, manifest)
     name = manifest.text.source_parser
     parser = SourceParser(name, manifest.parser_version or "") if name else None
@@ -78,11 +111,13 @@ def open_translator(
     manifest: Manifest,
     input_format: InputFormat = "text",
     user_features: UserFeatures = (),
+    exact_terms: bool = False,
 ) -> Translator:
     """Open a model. One that was trained with features of the user's own needs those again."""
     own = features_of_model(folder, manifest.user_features or {}, load_features(user_features))
     manifest = manifest.with_lattice_weights() if takes_lattices(input_format) else manifest
-    return translator_of(folder, manifest, System(manifest.system_files(folder), own), input_format)
+    system = System(manifest.system_files(folder), own)
+    return translator_of(folder, manifest, system, input_format, exact_terms)
 
 
 def open_teacher(folder: Path, manifest: Manifest, translator: Translator) -> Teacher:

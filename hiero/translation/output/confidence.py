@@ -11,7 +11,9 @@ import numpy as np
 
 from hiero.base.jit import Array
 from hiero.text.segments.segment import SYMBOLS, Token
+from hiero.translation.features.guesses import TERM_FORM
 from hiero.translation.output.derivation import Derivation, build_derivation
+from hiero.translation.output.word_links import guess_of
 from hiero.translation.search.candidates import Candidates
 from hiero.translation.system import System
 
@@ -22,7 +24,7 @@ class Signs(NamedTuple):
     """What is known of one output word. Probabilities are log10."""
 
     constant: float = 1.0
-    unknown: float = 0.0  # 1 if it is copied for want of a rule
+    unknown: float = 0.0  # 1 if it is copied or guessed for want of a rule
     copied: float = 0.0  # 1 if it is copied although it has rules
     agreement: float = 0.0  # the share of the rivals that have it too
     agreement_in_context: float = 0.0  # the same for it with each of its neighbours
@@ -106,13 +108,13 @@ class Evidence(NamedTuple):
     """What is known of the first candidate of a search."""
 
     signs: list[Signs | None]  # per word; None for a term's and for verbatim text, which are sure
-    unknown: list[Token]  # the source's tokens that are copied for want of a rule
+    unknown: list[Token]  # the source's words that are new, or are copied for want of a rule
 
 
 def evidence_of(system: System, search: Candidates) -> Evidence:
     lists = system.parts.words.spell(search.words, search.new_words)
     root = build_derivation(system.rules, search, 0)
-    words, tokens = lists[0], [token for token in search.source(0) for _ in token.words]
+    words, tokens = lists[0], [one.whole or one for one in search.source(0) for _ in one.words]
     leaves = list(root.target_leaves())
     copies = [
         tokens[node.start] if "PassThrough" in node.rule.features else None for node, _ in leaves
@@ -123,12 +125,12 @@ def evidence_of(system: System, search: Candidates) -> Evidence:
     fluency = search.hypotheses.features[0, system.features.names.index("LanguageModel")]
     signs: list[Signs | None] = []
     for at, ((node, place), copy) in enumerate(zip(leaves, copies, strict=True)):
-        if words[at] in SYMBOLS or not (node.rule.features):
+        if words[at] in SYMBOLS or set(node.rule.features) <= {TERM_FORM}:
             signs.append(None)
             continue
         own = (
             Signs(unknown=1.0)
-            if copy in unknown
+            if copy in unknown or guess_of(node.rule, tokens[node.start])
             else Signs(copied=1.0)
             if copy
             else _rule_signs(node, place)
@@ -147,7 +149,8 @@ def evidence_of(system: System, search: Candidates) -> Evidence:
                 network_sentence=float(np.mean(scores)) if scores else 0.0,
             )
         )
-    return Evidence(signs, sorted(unknown, key=lambda token: token.start))
+    new = [token for token in tokens if token.is_new or token in unknown]
+    return Evidence(signs, new)
 
 
 def _is_unknown(token: Token, system: System) -> bool:

@@ -7,7 +7,7 @@ from itertools import accumulate, product
 from hiero.engines.decoder import inputs
 from hiero.models.grammar.rule import Gap, Rule
 from hiero.models.grammar.source import RuleSource
-from hiero.translation.features.added_rules import GLUE_FEATURES, PASS_THROUGH
+from hiero.translation.features.added_rules import GLUE_FEATURES
 from hiero.translation.search.candidates import Candidates, WordRule
 
 _MOST_LINKS = 2500
@@ -72,14 +72,14 @@ def _glue_rule(index: int, gaps: tuple[str | Gap, ...]) -> Rule:
     )
 
 
-def _word_rule(word_rule: WordRule, label: str) -> Rule:
-    token, target = word_rule
-    sizes = len(token.words), len(target)
+def _word_rule(word_rule: WordRule, source: tuple[str | Gap, ...], label: str) -> Rule:
+    _, target, values = word_rule
+    sizes = len(source), len(target)
     if sizes[0] * sizes[1] <= _MOST_LINKS:
         links = tuple(product(range(sizes[0]), range(sizes[1])))
     else:  # an exact match may be a page long
         links = tuple((j * sizes[0] // sizes[1], j) for j in range(sizes[1]))
-    return Rule(label, token.words, target, {} if token.term else {PASS_THROUGH.name: 1.0}, links)
+    return Rule(label, source, target, dict(values), links)
 
 
 def applied_rule(
@@ -96,7 +96,7 @@ def applied_rule(
         return _glue_rule(index, source)
     if (index := index - inputs.FIRST_WORD_RULE) >= len(candidates.word_rules):
         return candidates.frame_rules[index - len(candidates.word_rules)].rule
-    return _word_rule(candidates.word_rules[index], rules.label_names[label])
+    return _word_rule(candidates.word_rules[index], source, rules.label_names[label])
 
 
 def joining_rule(count: int) -> Rule:

@@ -9,7 +9,8 @@ from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.draft import Draft, Note
 from hiero.text.segments.glossary import Glossary
 from hiero.text.segments.matches import ExactMatch
-from hiero.text.segments.segment import Token, is_mark
+from hiero.text.segments.segment import OutputWord, Token, is_mark
+from hiero.translation.output.compounds import compounds_among
 from hiero.translation.output.confidence import RIVALS, evidence_of, probability
 from hiero.translation.output.match_notes import exact_note, near_note
 from hiero.translation.output.results import KBest
@@ -55,6 +56,21 @@ def _remarks(kbest: KBest, text: str) -> tuple[list[Note], list[Trouble]]:
     return notes, list(dict.fromkeys(troubles))
 
 
+def _whole_words(
+    words: Sequence[OutputWord],
+    spans: Sequence[tuple[int, int] | None],
+    doubtful: set[int],
+    guesses: Sequence[Note],
+) -> list[tuple[int, int]]:
+    """Find the spans of the doubtful words. A compound is one word, and doubtful if it is new."""
+    groups, named = {at: range(at, at + 1) for at in doubtful}, {note.words for note in guesses}
+    for places in compounds_among(words):
+        if doubtful.intersection(places) or ("".join(words[at].form for at in places),) in named:
+            groups |= dict.fromkeys(places, places)
+    ends = ((spans[places[0]], spans[places[-1]]) for places in groups.values())
+    return sorted({(first[0], last[1]) for first, last in ends if first and last})
+
+
 def draft_of(kbest: KBest, codec: TextCodec) -> Draft:
     """Make a draft of the first translation of a list that was asked for at least RIVALS."""
     segment, system = kbest.segment, kbest.system
@@ -71,19 +87,22 @@ def draft_of(kbest: KBest, codec: TextCodec) -> Draft:
     ]
     signs = [one for found in evidence for one in found.signs]
     named = {word.casefold() for note, _ in troubles if note.kind != "lost" for word in note.words}
-    weighted, letters, doubtful = 0.0, 0, []
-    for (word, exact), own, span in zip(words, signs, spans, strict=True):
+    weighted, letters, doubtful = 0.0, 0, set[int]()
+    for place, ((word, exact), own) in enumerate(zip(words, signs, strict=True)):
         if is_mark(word.word) or (own is None and not (word.origin and word.origin.term)):
             continue  # marks and placeholders would only pad the mean
         chance = probability(own, system) if own else _sureness(exact) if exact else 1.0
         weighted, letters = weighted + chance * len(word.word), letters + len(word.word)
-        if own and span and (own.unknown or chance < DOUBTFUL or word.word.casefold() in named):
-            doubtful.append(span)
+        is_new = any(token.is_new for token in word.linked)
+        if own and (own.unknown or is_new or chance < DOUBTFUL or word.word.casefold() in named):
+            doubtful.add(place)
     tokens = (token for found in evidence for token in found.unknown)
     unknown = dict.fromkeys(segment.text[token.start : token.end] or token.word for token in tokens)
     confidence = _lowered(weighted / letters if letters else 1.0, troubles)
-    notes += [trouble.note for trouble in troubles]
-    return Draft(text, confidence, tuple(unknown), tuple(doubtful), tuple(notes))
+    guesses = kbest.guess_notes(outputs)
+    notes += [*(trouble.note for trouble in troubles), *guesses]
+    marked = _whole_words([word for word, _ in words], spans, doubtful, guesses)
+    return Draft(text, confidence, tuple(unknown), tuple(marked), tuple(notes))
 
 
 def combined(text: str, drafts: Sequence[Draft]) -> Draft:

@@ -7,8 +7,11 @@ from typing import overload
 
 import numpy as np
 
+from hiero.text.segments.draft import Note
 from hiero.text.segments.segment import OutputWord, Segment
+from hiero.translation.output.compounds import with_compounds
 from hiero.translation.output.derivation import Derivation, build_derivation, joining_rule
+from hiero.translation.output.guess_notes import guess_notes
 from hiero.translation.output.output_tree import output_tree
 from hiero.translation.output.word_links import in_argument_order, linked_words
 from hiero.translation.search.candidates import Candidates
@@ -117,7 +120,7 @@ class KBest(Sequence[Translation]):
     def outputs(self, rank: int) -> list[list[OutputWord]]:
         """A translation's words with their links, sentence by sentence."""
         chosen = zip(self.searches, self._ranks(rank), strict=True)
-        outputs = []
+        outputs, compounding = [], self.system.parts.compounding
         for sentence in self.segment.sentences:
             words: list[OutputWord] = []
             covered = 0
@@ -125,8 +128,18 @@ class KBest(Sequence[Translation]):
                 search, own_rank = next(chosen)
                 words += linked_words(self.system.rules, search, own_rank)
                 covered += len(sentence.tokens if sentence.arcs else search.tokens)
-            outputs.append(in_argument_order(words))
+            words = in_argument_order(words)
+            outputs.append(with_compounds(words, compounding) if compounding else words)
         return outputs
+
+    def guess_notes(self, outputs: Sequence[Sequence[OutputWord]]) -> list[Note]:
+        """Describe the guesses in one translation's `outputs`."""
+        parts, line = self.system.parts, self.segment.text
+        found = zip(self.segment.sentences, outputs, strict=True)
+        notes = (
+            note for one, words in found for note in guess_notes(parts, line, one.tokens, words)
+        )
+        return list(dict.fromkeys(notes))
 
     def neural_scores(self, rank: int) -> list[tuple[str, float]]:
         """The parts of a translation's feature `neural`: one for each word and sentence end."""

@@ -53,6 +53,7 @@ class _Checker:
         gaps = framing.frame.gaps if framing else [(0, len(tokens))]
         self._new = {place for gap in gaps for place in range(*gap)}  # a person did the others
         self._nearest = next(iter(search.matches), None)
+        self._translated = {id(token) for word in words for token in word.linked}
         self._written = {word.word.casefold() for word in words}
         self._copied_before = {word.casefold() for one in search.matches for word in one.words}
         # The words that a match lacks, if the translation has nothing that the match's has not.
@@ -88,12 +89,17 @@ class _Checker:
             return bool(bits >= _UNLINKED_BITS or not stems.is_judged(word))
         return not is_droppable and bool(bits >= (_KEY_BITS if stems.is_key(word) else _BITS))
 
+    def _is_settled(self, place: int) -> bool:
+        """Whether a token is of a guessed word, or one of the parts of a word that has a link."""
+        token = self._tokens[place]
+        return bool(token.whole or token.guesses) and id(token.whole or token) in self._translated
+
     def of_source(self, line: str) -> Iterator[Trouble]:
         missed = self._missed()
         for place, token in enumerate(self._tokens):
             word, typed = token.word, line[token.start : token.end] or token.word
             is_key = self._lexicon.source.is_key(word)
-            if token.term or not stem_of(word):
+            if token.term or not stem_of(word) or self._is_settled(place):
                 continue
             if word.casefold() in self._written:
                 if self._is_left_in(word):
@@ -112,7 +118,8 @@ class _Checker:
         )
         for word, bits in zip(self._words, self._target_bits, strict=True):
             is_key = self._lexicon.target.is_key(word.word)
-            if (bits >= (_KEY_BITS if is_key else _BITS) or word.word in gone) and not word.origin:
+            is_odd = bits >= (_KEY_BITS if is_key else _BITS) or word.word in gone
+            if is_odd and not (word.origin or word.guess):
                 remark = "may be added: nothing in the source calls for it"
                 yield _trouble("added", word.word, remark, is_key)
 

@@ -2,19 +2,27 @@
 
 from collections.abc import Sequence
 
+from hiero.models.grammar.rule import Rule
 from hiero.models.grammar.source import RuleSource
-from hiero.text.segments.segment import PLACEHOLDER, OutputWord, Token
+from hiero.text.segments.segment import PLACEHOLDER, Guess, OutputWord, Token
 from hiero.translation.output.derivation import Derivation, build_derivation
 from hiero.translation.search.candidates import Candidates
+
+
+def guess_of(rule: Rule, token: Token) -> Guess | None:
+    """Find the guess that a rule over a token stands for, if it is one."""
+    own = (one for one in token.guesses if (one.target, one.values) == (rule.target, rule.features))
+    return next(own, None) if token.guesses else None
 
 
 def _output_word(node: Derivation, place: int, tokens: Sequence[Token]) -> OutputWord:
     rule, positions = node.rule, node.source_positions()
     word = str(rule.target[place])
-    linked = [tokens[positions[i]] for i, j in rule.links if j == place]
-    if linked:
+    places = tuple([positions[i] for i, j in rule.links if j == place])
+    if linked := [tokens[at].whole or tokens[at] for at in places]:
+        guess = guess_of(rule, linked[0])
         origins = (token for token in linked if token.term or token.word == word)
-        return OutputWord(word, tuple(linked), next(origins, None))
+        return OutputWord(word, tuple(linked), next(origins, None), None, places, guess)
     # A word without a link most likely stands for the rule's source words that have none.
     taken = {i for i, _ in rule.links}
     free = [i for i, item in enumerate(rule.source) if isinstance(item, str) and i not in taken]

@@ -1,7 +1,7 @@
 """The translations that one search found, as the engine's arrays."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -14,7 +14,14 @@ from hiero.text.segments.matches import Frame, NearMatch
 from hiero.text.segments.segment import Token, Words
 
 FRAME_STEP = 1  # of a derivation that has a frame; only the start rule is above it
-WordRule = tuple[Token, Words]  # a rule that comes with the sentence: a copy, or a term's target
+
+
+class WordRule(NamedTuple):
+    """A rule that comes with a token: its copy, a guess, or one of a term's targets."""
+
+    token: Token
+    target: Words
+    values: Mapping[str, float]  # of its features
 
 
 class FrameRule(NamedTuple):

@@ -6,19 +6,33 @@ from typing import Any, NamedTuple
 from hiero.base.arrays import Runs
 from hiero.engines.decoder import inputs, readout, search
 from hiero.models.grammar.source import SentenceRules
-from hiero.text.segments.segment import Token, Words
+from hiero.text.segments.segment import Token
+from hiero.translation.features.added_rules import PASS_THROUGH
 from hiero.translation.features.contract import SentenceContext
+from hiero.translation.features.guesses import TERM_FORM
 from hiero.translation.search.candidates import Candidates, FrameRule, WordRule
 from hiero.translation.search.repairs import frame_rules
 from hiero.translation.search.search_input import SearchInput, input_tree
 from hiero.translation.system import System
 
+_COPY = {PASS_THROUGH.name: 1.0}
 
-def _own_targets(token: Token, copies: bool) -> Sequence[Words]:
+
+def _own_rules(token: Token, copies: bool) -> Sequence[WordRule]:
     """List a token's translations that need no grammar rule. Verbatim text is always copied."""
     if token.term:
-        return list(token.term.targets)
-    return [token.words] if copies or token.verbatim else []
+        scores = token.term.form_scores or {}
+        return [
+            WordRule(token, target, {TERM_FORM: scores[target]} if scores.get(target) else {})
+            for target in token.term.targets
+        ]
+    copy = WordRule(
+        token, token.words, {**_COPY, **token.copy_values} if token.copy_values else _COPY
+    )
+    rules = [copy] if copies or token.verbatim else []
+    for guess in token.guesses:
+        rules.append(WordRule(token, guess.target, guess.values))
+    return rules
 
 
 class EncodedInput(NamedTuple):
@@ -56,22 +70,24 @@ def encode_input(
     for token in source.tokens:
         of_token: list[list[int]] = []
         options.append(of_token)
-        for target in _own_targets(token, copies):
-            of_token.append([id_of(word, new_words) for word in target])
-            word_rules.append((token, target))
+        for rule in _own_rules(token.whole or token, copies) if token.reach else ():
+            of_token.append([id_of(word, new_words) for word in rule.target])
+            word_rules.append(rule)
     framing = frame_rules(source)
     frames = [
         [id_of(one, new_words) if isinstance(one, str) else -one for one in frame.target]
         for _, frame, _ in framing
     ]
-    sentence = inputs.encode_sentence(rules.words, options, system.parts.words.known, frames)
+    reaches = [token.reach for token in source.tokens]
+    sentence = inputs.encode_sentence(
+        rules.words, options, system.parts.words.known, frames, reaches
+    )
     is_matched = shape and system.rules.traits.source_trees
     tree = input_tree(shape, system.rules.shape_ids(shape), rules.words) if is_matched else None
-    are_copies = [token.term is None for token, _ in word_rules] + [False] * len(frames)
 
     def scorers(memory: search.FeatureMemory) -> tuple[Any, ...]:
-        context = SentenceContext(system.parts, source, rules, kept_rules, memory)
-        return system.features.scorers(context, are_copies)
+        context = SentenceContext(system.parts, source, rules, kept_rules, word_rules, memory)
+        return system.features.scorers(context)
 
     request = search.Request(rules.trie, source.graph, sentence, scorers, tree)
     return EncodedInput(source, rules, kept_rules, word_rules, framing, request)
