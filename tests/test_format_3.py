@@ -1,7 +1,8 @@
 """Models of format version 3, from a small demo corpus.
 
 One has no copies, and two features of a user's own. Another has a memory and a lexicon. Two
-more have a reordering model that reads parses, and a table of orientations.
+more have a reordering model that reads parses, and a table of orientations. Three of made-up
+languages have a word table, with compounds, a letter model, and parts of words.
 
 Every later release must pass these tests with the fixtures as they are.
 """
@@ -41,3 +42,12 @@ def test_models_of_word_order_give_the_same_translations_and_scores(name, source
     assert [one.text for one in found] == [text for text, _ in expected]
     scores = [float(score) for _, score in expected]
     assert [one.score for one in found] == pytest.approx(scores, abs=1e-2)
+
+
+@pytest.mark.parametrize("name", ["compounding", "cyrillic", "agglutinating"])
+def test_models_with_guesses_give_the_same_translations_and_scores(name):
+    folder = FIXTURES / f"with-guesses/{name}"
+    model, rows = hiero.load(folder), [row.split("\t") for row in read(folder / "test.output")]
+    for source, text, score in rows:
+        assert model.translate(source) == text
+        assert model.decode(source)[0].score == pytest.approx(float(score), abs=1e-2)

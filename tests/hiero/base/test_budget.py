@@ -42,11 +42,12 @@ def test_text_without_spaces_counts_by_its_words(tmp_path):
 
 def test_only_the_stages_that_will_run_are_counted(small, tmp_path):
     assert list(needs_of(small, features=["neural"], neural={"epochs": 1})) == [
-        *("prepare", "lm", "classes", "align", "extract", "lexicon", "memory", "tune", "network")
+        *("prepare", "lm", "classes", "align", "extract", "lexicon", "words", "memory"),
+        *("tune", "network"),
     ]
     given = {"alignment": str(write(tmp_path / "a")), "lm": str(write(tmp_path / "lm"))}
     assert list(needs_of(small, features=["neural"], data=given, lm={"classes": 0})) == [
-        *("prepare", "extract", "lexicon", "memory", "tune")
+        *("prepare", "extract", "lexicon", "words", "memory", "tune")
     ]
 
 

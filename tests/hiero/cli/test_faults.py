@@ -20,6 +20,7 @@ STAGES = [
     "align",
     "extract",
     "lexicon",
+    "words",
     "memory",
     "beam",
     "tune",

@@ -169,7 +169,7 @@ def test_a_wrapped_sentence_is_translated_whole_and_wrapped_again(model, tmp_pat
 def test_the_command_ends_with_a_summary_and_overwrites_nothing(demo, tmp_path, refusal):
     path, output, folder = put(tmp_path / "a.po", ORIGINAL), tmp_path / "b.po", demo / "model"
     summary = run("translate", folder, path, "--output", output).stderr
-    assert "2 translated, 2 left as they were" in summary and "copied: 1 (Kai)" in summary
+    assert "2 translated, 2 left as they were" in summary and "guessed: 1 (Kai)" in summary
     assert run("translate", folder, path).stdout == output.read_text()
     for taken in (path, output):
         assert "--overwrite" in refusal("translate", folder, path, "--output", taken)

@@ -52,8 +52,11 @@ def test_a_moved_model_answers_line_by_line(demo, tmp_path):
     assert process.returncode == 0
 
 
-@pytest.mark.parametrize(("pairs", "samplers"), [(19_999, 3), (20_000, 2)])
-def test_a_large_corpus_gets_fewer_samplers(tmp_path, monkeypatch, pairs, samplers):
+@pytest.mark.parametrize(
+    ("pairs", "stems", "samplers"),
+    [(19_999, False, [3]), (20_000, False, [2]), (9, True, [3] * 3), (10_000, True, [1] * 3)],
+)
+def test_a_large_corpus_gets_fewer_samplers(tmp_path, monkeypatch, pairs, stems, samplers):
     used = []
 
     def link_first_words(settings, given, made):
@@ -62,8 +65,8 @@ def test_a_large_corpus_gets_fewer_samplers(tmp_path, monkeypatch, pairs, sample
 
     monkeypatch.setattr("hiero.training.align.aligner._one_way", link_first_words)
     text = write(tmp_path / "text", *["a"] * pairs)
-    hiero.align_corpus(text, text, settings=read_config({}).base.align)
-    assert used == [samplers, samplers]
+    hiero.align_corpus(text, text, settings=read_config({"align": {"stems": stems}}).base.align)
+    assert used == samplers * 2
 
 
 def test_a_rerun_redoes_only_what_changed(small, tmp_path):

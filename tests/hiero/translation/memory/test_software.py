@@ -11,22 +11,6 @@ from tests.helpers import read
 NEGATION = re.compile(r"\b(nicht|kein\w*)\b", re.I)
 
 
-@pytest.fixture(scope="session")
-def folder(shared, once):
-    config = {
-        "data": {"corpus": shared / "data/software/train"},
-        "features": ["paste", "1NT2NT"],
-        "decode": {"beam": 4},
-        "tune": {"iterations": 3},
-    }
-    return once("software", lambda folder: hiero.train(config, folder / "model"))
-
-
-@pytest.fixture(scope="session")
-def software(folder):
-    return hiero.load(folder / "model")
-
-
 def named(draft, kind):
     return [word for note in draft.notes if note.kind == kind for word in note.words]
 
@@ -72,8 +56,8 @@ def test_a_message_of_the_corpus_comes_back_with_its_place(software, shared):
     assert "couldn't hash object" in read(shared / "data/software/train/git.po")[line - 1]
 
 
-def test_a_held_out_source_is_as_any_other(software, folder):
-    for source in read(next(folder.glob("model.cache/stages/prepare-*/dev.source")))[::20]:
+def test_a_held_out_source_is_as_any_other(software, software_folder):
+    for source in read(next(software_folder.glob("model.cache/stages/prepare-*/dev.source")))[::20]:
         draft = software.draft(source)
         assert draft.notes[0].kind == "exact" and not draft.unknown_words
 
@@ -92,6 +76,9 @@ def test_a_catalogue_of_the_corpus_is_filled_in_as_it_was(software, shared, tmp_
     assert [ours.source for ours, theirs in pairs if ours.targets != theirs.targets] == []
 
 
-def test_the_memory_is_under_a_tenth_of_the_model(folder):
-    sizes = {path.name.split("-")[0]: path.stat().st_size for path in folder.glob("model/parts/*")}
+def test_the_memory_is_under_a_tenth_of_the_model(software_folder):
+    sizes = {
+        path.name.split("-")[0]: path.stat().st_size
+        for path in software_folder.glob("model/parts/*")
+    }
     assert sizes.pop("memory") < sum(sizes.values()) / 10
