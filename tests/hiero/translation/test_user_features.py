@@ -69,14 +69,16 @@ def test_they_are_tuned_and_saved(trained):
 
 def test_their_values_are_in_lists_and_scores(trained):
     model, seen = hiero.load(trained / "model", user_features=FILES), set()
-    for sentence in [SENTENCE, *read(trained / "test.de")]:
+    sentences = [SENTENCE, *read(trained / "test.de")]
+    for sentence in sentences:
         for one in model.decode(sentence, 30):
             assert {name: one.features.get(name, 0) for name in NAMES} == recomputed(one)
             total = sum(model.weights.get(name, 0) * value for name, value in one.features.items())
             assert one.score == pytest.approx(total, abs=1e-4)
             seen |= one.features.keys()
     assert seen >= NAMES.keys()
-    listed = run("translate", trained / "model", "--kbest", 100, *FLAGS, stdin=SENTENCE).stdout
+    lines = "\n".join(sentences)
+    listed = run("translate", trained / "model", "--kbest", 30, *FLAGS, stdin=lines).stdout
     assert "LengthDifference=" in listed and "InnerComma=" in listed
 
 
