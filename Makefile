@@ -23,7 +23,7 @@ parser: install
 	else $(BIN)/python -m spacy download de_core_news_sm; fi
 
 test: install
-	$(BIN)/python -m pytest -n 2
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 # Compiled code does not check its indices. This compiles it apart, with checks.
 test-bounds: install
@@ -31,7 +31,7 @@ test-bounds: install
 		tests/decoder tests/extract $(patsubst %,tests/hiero/%.py,api/test_parser_properties \
 		text/test_trees models/test_lm models/neural/test_network models/neural/test_rescoring \
 		training/test_tune translation/test_mbr models/test_lexicon translation/memory/test_near \
-		models/word_order/test_order_model) \
+		models/word_order/test_order_model models/words/test_words) \
 		-k 'not cdec and not moses_table and not pop_limit_100'
 
 lint: install
