@@ -5,6 +5,11 @@ import shutil
 import pytest
 
 import hiero
+from hiero.base.workers import Workers
+from hiero.text.corpus.dev_set import read_dev_set
+from hiero.training.tune.loop import _DevRuns
+from hiero.training.tune.statistics import CLOSEST_LENGTH, TOTALS
+from tests.helpers import write
 from tests.hiero.translation.guessing import corpora
 
 NOUN, TRANSLATION = list(corpora.NOUNS.items())[-1]
@@ -101,3 +106,14 @@ def test_guesses_can_be_turned_off(tmp_path):
     model = corpora.train(tmp_path, corpora.compounding(), model={"guesses": False})
     assert model.translate(f"We see the {NOUN}s.").endswith(f" {NOUN}s.")
     assert "Borrowed" not in model.weights
+
+
+def test_tuning_does_not_take_the_parts_of_a_compound_for_too_many_words(model, tmp_path):
+    sources = [f"We see the {OTHER} {NOUN}.", f"We see the {OTHER}.", f"We see the {NOUN}."]
+    files = write(tmp_path / "f", *sources), write(tmp_path / "e", *model.translate(sources))
+    dev, weights = read_dev_set(files[0], [files[1]]), model.weights
+    with Workers(hiero.Resources(threads=1)) as workers:
+        runs = _DevRuns(model._translator, dev, list(weights), hiero.TuneSettings(), workers)
+        assert runs.run(weights, 1) == pytest.approx(100)
+    totals = runs.pool().statistics.sum(axis=0)
+    assert (totals[TOTALS], totals[CLOSEST_LENGTH]) == pytest.approx((16, 16))
