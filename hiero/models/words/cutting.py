@@ -15,12 +15,11 @@ from hiero.base.lines import PathLike
 from hiero.models.array_files import ArrayFile
 from hiero.models.words.classifier import word_shape
 from hiero.models.words.spelling import is_spelt
-from hiero.text.segments.pieces import Pieces, learn_pieces
+from hiero.text.segments.pieces import Pieces, learn_pieces, pieces_for
 
 JOINER = "+"  # before each part but the first. No word of raw text begins with it
 _MOST_PARTS = 8
 _FREQUENT = 10  # uses, from which a word stays whole
-_WORDS_PER_PIECE, _FEWEST_PIECES, _MOST_PIECES = 45, 300, 8000
 
 
 class PartsFile(NamedTuple):
@@ -38,7 +37,7 @@ def learn_parts(counts: Mapping[str, int]) -> PartsFile | None:
     words = Counter[str]()
     for word in filter(is_spelt, counts):
         words[_folded(word)] += counts[word]
-    size = min(max(words.total() // _WORDS_PER_PIECE, _FEWEST_PIECES), _MOST_PIECES)
+    size = pieces_for(words.total())
     return PartsFile(np.frombuffer(learn_pieces(words, size), np.uint8)) if words else None
 
 

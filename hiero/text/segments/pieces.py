@@ -7,6 +7,12 @@ import sentencepiece
 
 LONGEST = 40  # letters of a word that are looked at
 _WORD_START = "\u2581"
+_WORDS_PER_PIECE, FEWEST_PIECES, _MOST_PIECES = 45, 300, 8000
+
+
+def pieces_for(words: int) -> int:
+    """Choose how many pieces to learn from a text of so many words."""
+    return min(max(words // _WORDS_PER_PIECE, FEWEST_PIECES), _MOST_PIECES)
 
 
 def learn_pieces(counts: Mapping[str, int], size: int) -> bytes:

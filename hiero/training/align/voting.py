@@ -10,12 +10,11 @@ from itertools import product
 
 from hiero.base.lines import split_tokens
 from hiero.text.corpus.links import Link
-from hiero.text.segments.pieces import Pieces, learn_pieces
+from hiero.text.segments.pieces import FEWEST_PIECES, Pieces, learn_pieces, pieces_for
 
 View = Callable[[str], str]
 
 _LETTERS = 4  # of a word's start, and of its end
-_WORDS_PER_PIECE, _FEWEST_PIECES = 45, 300
 _SURER = 2  # the further votes of a link that needs no support from its neighbours
 _AROUND = list(product((-1, 0, 1), repeat=2))
 
@@ -23,9 +22,9 @@ _AROUND = list(product((-1, 0, 1), repeat=2))
 def views_of(lines: Sequence[str]) -> list[View]:
     """Make the views of one side: a word's longest frequent piece, its start, and its end."""
     counts = Counter(word for line in lines for word in split_tokens(line.lower()))
-    size = max(counts.total() // _WORDS_PER_PIECE, _FEWEST_PIECES)
+    size = pieces_for(counts.total())
     words = {word: count for word, count in counts.items() if word.isprintable() and len(word) > 1}
-    pieces = Pieces(learn_pieces(words, size)) if len(words) > _FEWEST_PIECES else None
+    pieces = Pieces(learn_pieces(words, size)) if len(words) > FEWEST_PIECES else None
     cuts = {word: pieces.of(word) if pieces else [word] for word in counts}
     uses = Counter[str]()
     for word, own in cuts.items():

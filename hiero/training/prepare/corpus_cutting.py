@@ -1,7 +1,7 @@
 """Deciding whether to cut the source's rare words into parts, and cutting them."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 
@@ -16,18 +16,27 @@ WordParts = Sequence[Sequence[str]]  # of each word of a sentence
 _RICH_SHARE, _RICH_RATIO = 0.08, 2.0
 
 
-def _is_rich(source: Counter[str], target: Mapping[str, int]) -> bool:
+def _is_rich(source: Counter[str], target: set[str]) -> bool:
     once = [word for word, count in source.items() if count == 1 and word not in target]
     has_rare_words = sum(map(is_spelt, once)) >= _RICH_SHARE * source.total()
     return has_rare_words and len(source) >= _RICH_RATIO * len(target)
 
 
 def cut_corpus(
-    source: Sequence[list[str]], target: Sequence[list[str]], settings: TextSettings, output: Path
+    source: Sequence[list[str]],
+    counts: Counter[str],
+    target: Sequence[list[str]],
+    settings: TextSettings,
+    output: Path,
 ) -> Iterator[WordParts]:
-    """Write the parts to `output`, and cut each sentence; or do nothing, if it would not pay."""
-    counts, copied = (Counter(chain.from_iterable(side)) for side in (source, target))
-    is_wanted = {"always": True, "never": False}.get(settings.cut_words, _is_rich(counts, copied))
+    """Write the parts to `output`, and cut each sentence; or do nothing, if it would not pay.
+
+    `counts` are those of the source's words.
+    """
+    if settings.cut_words == "never":
+        return
+    copied = set(chain.from_iterable(target))
+    is_wanted = settings.cut_words == "always" or _is_rich(counts, copied)
     if not (is_wanted and (parts := learn_parts(counts))):
         return
     PARTS_FILE.write(output, parts)

@@ -257,7 +257,7 @@ def prepare_corpus(
         split = CompoundSplitter(counts).split
         _split_words(source, (list(map(split, words)) for words in source.words), links)
     elif source.is_raw and not (source.trees or source.typed):
-        parts = cut_corpus(source.words, target.words, settings, folder / WORD_PARTS)
+        parts = cut_corpus(source.words, counts, target.words, settings, folder / WORD_PARTS)
         _split_words(source, parts, links)
 
     write_entries(folder / ENTRIES, files, set(kept))

@@ -19,7 +19,6 @@ FRAME_STEP = 1  # of a derivation that has a frame; only the start rule is above
 class WordRule(NamedTuple):
     """A rule that comes with a token: its copy, a guess, or one of a term's targets."""
 
-    token: Token
     target: Words
     values: Mapping[str, float]  # of its features
 

@@ -23,15 +23,13 @@ def _own_rules(token: Token, copies: bool) -> Sequence[WordRule]:
     if token.term:
         scores = token.term.form_scores or {}
         return [
-            WordRule(token, target, {TERM_FORM: scores[target]} if scores.get(target) else {})
+            WordRule(target, {TERM_FORM: scores[target]} if scores.get(target) else {})
             for target in token.term.targets
         ]
-    copy = WordRule(
-        token, token.words, {**_COPY, **token.copy_values} if token.copy_values else _COPY
-    )
+    copy = WordRule(token.words, {**_COPY, **token.copy_values} if token.copy_values else _COPY)
     rules = [copy] if copies or token.verbatim else []
     for guess in token.guesses:
-        rules.append(WordRule(token, guess.target, guess.values))
+        rules.append(WordRule(guess.target, guess.values))
     return rules
 
 
