@@ -73,7 +73,7 @@ def _glue_rule(index: int, gaps: tuple[str | Gap, ...]) -> Rule:
 
 
 def _word_rule(word_rule: WordRule, source: tuple[str | Gap, ...], label: str) -> Rule:
-    _, target, values = word_rule
+    target, values = word_rule
     sizes = len(source), len(target)
     if sizes[0] * sizes[1] <= _MOST_LINKS:
         links = tuple(product(range(sizes[0]), range(sizes[1])))
