@@ -26,7 +26,7 @@ import numpy as np
 import platformdirs
 from llvmlite import ir
 from numba import extending, types
-from numba.core.caching import FunctionCache
+from numba.core.caching import FunctionCache, IndexDataCacheFile
 from numpy.typing import NDArray
 
 from hiero.base import uncompiled
@@ -80,8 +80,13 @@ def _tuple_classes(kinds: Any) -> Iterator[type]:
 
 class _DiskCache(FunctionCache):  # type: ignore[misc]
     def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
+        """Numba goes by a source's path and time. The folder's name has its content already.
+
+        So a new clone or a new environment need not compile again.
+        """
         super().__init__(function)
-        self._allocates = allocates
+        self._allocates, name = allocates, f"{function.__module__}-{self._impl.filename_base}"
+        self._cache_file = IndexDataCacheFile(numba.config.CACHE_DIR, name, source_stamp=0)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         """An argument's methods are compiled into the kernel, so their sources count too."""
