@@ -63,7 +63,9 @@ class DataFiles(Options):
     corpus: tuple[str, ...] = option(
         (), "a file of both sides, or a folder of such: TMX, XLIFF, PO, MO, CSV, TSV or xlsx"
     )
-    source: tuple[str, ...] = option((), "source text, one sentence a line; there may be several")
+    source: tuple[str, ...] = option(
+        (), "source sentences, one a line; or a document, or a folder of such"
+    )
     target: tuple[str, ...] = option((), "the target text of each")
     dev_corpus: tuple[str, ...] = option((), "a dev set in any form that a corpus may have")
     dev_source: str | None = option(None, "dev source (default: held out from the corpus)")
@@ -292,6 +294,7 @@ class RescoreSettings(Options):
 class TuneSettings(Options):
     method: Literal["mira", "mert"] = option("mira", "optimiser")
     objective: Literal["bleu", "ter-bleu"] = option("bleu", "BLEU, or (TER - BLEU) / 2")
+    chrf_share: float | None = option(None, "with BLEU: the share of chrF in what is raised", 0, 1)
     iterations: int | None = option(None, "rounds at most (default: 6 for MIRA, 15 for MERT)")
     max_lines: int | None = option(None, "tune on so many lines from all over the dev set only", 1)
     kbest: int = option(100, "translations per sentence and round", 1, 100_000)

@@ -17,15 +17,19 @@ DEFAULTS: dict[str, Any] = {
 }
 # The lists hardly change with the weights that rescore them, so few rounds are needed.
 _RESCORING_ROUNDS = 2
+_CHRF_SHARE = 0.3  # for raw text. Tokenised text is for studies, which are judged by BLEU
 _MAX_RULES = 30  # per source side; more cost much time, and gain little on dev sets
 
 
 def with_preset(config: SystemConfig) -> SystemConfig:
-    """Fill in the defaults that depend on the kind of rules.
+    """Fill in the defaults that depend on the kind of text and of rules.
 
     Syntax-based rules are always stored. Those that match trees back off to glue. With
     Hiero's rules and the default features, a parser of the source turns soft syntax on.
     """
+    if config.tune.chrf_share is None:
+        share = 0.0 if config.text.tokenized else _CHRF_SHARE
+        config = replace(config, tune=replace(config.tune, chrf_share=share))
     if not config.extract.has_tree_rules:
         if config.text.source_parser and config.features == Switches.features:
             config = replace(config, features=(*config.features, "constituents"))

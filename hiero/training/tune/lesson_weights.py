@@ -40,7 +40,7 @@ def _lists(
     translator: Translator, segments: list[Segment], references: list[list[list[str]]], threads: int
 ) -> Pool:
     """Pool the lists of the weakest and the strongest lessons, with the weights' columns."""
-    lists = MergedLists(translator.system, references, list(translator.weights), ter=False)
+    lists = MergedLists(translator.system, references, list(translator.weights))
     with Workers(Resources(threads=threads)) as workers:
         for strength in (_STRENGTHS[0], _STRENGTHS[-1]):
             weights = translator.weights | lesson_weights(translator.weights, strength)

@@ -35,6 +35,7 @@ class Tuned:
     score: float
     curve: list[float]  # of the starting weights, then of each round's
     signature: str = ""  # sacrebleu's, of BLEU
+    objective: float = 0.0  # what was raised: the score, or its negative, or its mean with chrF
 
 
 def _optimize(
@@ -79,7 +80,10 @@ class _DevRuns:
         texts = [[reference[line] for line in self._lines] for reference in dev.references]
         self.scorer = Scorer(texts, None if codec.is_raw else "none")
         references = [list(map(codec.target_words, row)) for row in zip(*texts, strict=True)]
-        self.lists = MergedLists(translator.system, references, names, self._with_ter)
+        self._chrf_share = 0.0 if self._with_ter else settings.chrf_share or 0.0
+        self.lists = MergedLists(
+            translator.system, references, names, self._with_ter, self._chrf_share
+        )
         self.output: list[str] = []  # of the latest run
         self.dead_ends: list[int] = []  # its lines without a derivation
         self._length_scale = 1.0
@@ -95,24 +99,31 @@ class _DevRuns:
         translator = self._translator.with_weights(weights)
         return translator.decode_segments(tasks, count, self._workers)
 
-    def run(self, weights: dict[str, float], count: int) -> float:
-        """Add `count` candidates a line to the lists. Returns the score of the finished text."""
+    def run(self, weights: dict[str, float], count: int) -> tuple[float, float]:
+        """Add `count` candidates a line to the lists.
+
+        Returns the score of the finished text, and its objective.
+        """
         results, self.output, self.dead_ends = self._decode(self._segments, count, weights), [], []
         for line, kbest in enumerate(progress(results, "tuning", len(self._segments))):
             self._chosen[line] = self.lists.add(line, kbest)
             self.output.append(self._translator.finish(kbest))
             self.dead_ends += [self._lines[line] + 1] * bool(kbest.dead_end)
-        bleu = self.scorer.corpus_score("bleu", self.output)
-        self._length_scale = self._finished_length_scale()
-        return (self.scorer.corpus_score("ter", self.output) - bleu) / 2 if self._with_ter else bleu
+        totals = self.scorer.statistics("bleu", self.output).sum(axis=0)
+        self._length_scale = self._finished_length_scale(*totals[:2])
+        bleu, share = self.scorer.score("bleu", totals), self._chrf_share
+        if self._with_ter:
+            score = (self.scorer.corpus_score("ter", self.output) - bleu) / 2
+            return score, -score
+        chrf = self.scorer.corpus_score("chrf", self.output) if share else 0.0
+        return bleu, bleu + share * (chrf - bleu)
 
-    def _finished_length_scale(self) -> float:
+    def _finished_length_scale(self, length: float, wanted: float) -> float:
         """Find how long in tokens the references must seem, for finished text of the right length.
 
         BLEU's tokens are not ours: it does not part "ng'omu", nor count a compound's parts.
         """
         tokens = np.sum(list(self._chosen.values()), axis=0, dtype=float)
-        length, wanted = self.scorer.statistics("bleu", self.output).sum(axis=0)[:2]
         if not (length and wanted and tokens[TOTALS] and tokens[CLOSEST_LENGTH]):
             return 1.0
         scale = tokens[TOTALS] / tokens[CLOSEST_LENGTH] * wanted / length
@@ -157,12 +168,15 @@ def tune(
     title = "(TER - BLEU) / 2" if with_ter else "BLEU"
     rounds = settings.rounds
     points, curve = [np.array([weights[name] for name in names])], list[float]()
+    objectives: list[float] = []
     with Workers(resources) as workers, ThreadPoolExecutor(resources.thread_count) as threads:
         runs = _DevRuns(translator, dev, names, settings, workers)
         tried = [with_least_costs(runs.weights(points[0]))]
         for done in range(rounds + 1):
             known = len(runs.lists)
-            curve.append(runs.run(tried[-1], settings.kbest if done < rounds else 1))
+            score, raised = runs.run(tried[-1], settings.kbest if done < rounds else 1)
+            curve.append(score)
+            objectives.append(raised)
             log.info("tuning, round %d: dev %s %.2f", done, title, curve[-1])
             if done == rounds or (len(runs.lists) == known and curve[-1] == curve[-2]):
                 break
@@ -172,5 +186,5 @@ def tune(
             tried.append(strictest_harmless(runs.weights(points[-1]), names, pool))
     warn_lines(dev.name, runs.dead_ends, "lines without a derivation count as empty")
     runs.scorer.explain_zero(dev.name, runs.scorer.statistics("bleu", runs.output))
-    best = int(np.argmin(curve) if with_ter else np.argmax(curve))
-    return Tuned(tried[best], curve[best], curve, runs.scorer.signature("bleu"))
+    best = int(np.argmax(objectives))
+    return Tuned(tried[best], curve[best], curve, runs.scorer.signature("bleu"), objectives[best])

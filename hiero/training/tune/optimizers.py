@@ -11,6 +11,9 @@ from hiero.base.ngrams import ORDER
 from hiero.training.tune.statistics import (
     CLOSEST_LENGTH,
     EDITS,
+    LETTER_MATCHES,
+    LETTER_SHARE,
+    LETTER_TOTAL,
     MATCHES,
     MEAN_LENGTH,
     TOTALS,
@@ -31,7 +34,10 @@ class Pool(NamedTuple):
 
 @allocating_kernel
 def objective(totals: Array) -> float:
-    """BLEU in [0, 1], smoothed as sacrebleu does. With TER's statistics, (BLEU - TER) / 2."""
+    """BLEU in [0, 1], smoothed as sacrebleu does.
+
+    With TER's statistics it is (BLEU - TER) / 2, and with chrF's a weighted mean of the two.
+    """
     product, smoothed = 1.0, 1.0
     for order in range(ORDER):
         smoothed /= 1 if totals[MATCHES + order] > 0 else 2
@@ -42,6 +48,9 @@ def objective(totals: Array) -> float:
         bleu *= np.exp(1 - totals[CLOSEST_LENGTH] / totals[TOTALS])
     if totals[MEAN_LENGTH] > 0:
         bleu = (bleu - totals[EDITS] / totals[MEAN_LENGTH]) / 2
+    if totals[LETTER_TOTAL] > 0:
+        chrf = totals[LETTER_MATCHES] / totals[LETTER_TOTAL]
+        bleu += (chrf - bleu) * totals[LETTER_SHARE] / totals[LETTER_TOTAL]
     return bleu
 
 

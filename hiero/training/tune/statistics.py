@@ -1,4 +1,4 @@
-"""Per-hypothesis statistics that add up to corpus BLEU and TER."""
+"""Per-hypothesis statistics that add up to corpus BLEU, TER and chrF."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,9 @@ from hiero.base.ngrams import ORDER, number_ngrams
 from hiero.training.tune.ter import fill_edits
 
 MATCHES, TOTALS = 0, ORDER  # the first of ORDER columns each; TOTALS is also the length
-CLOSEST_LENGTH, EDITS, MEAN_LENGTH, COLUMNS = range(2 * ORDER, 2 * ORDER + 4)
+CLOSEST_LENGTH, EDITS, MEAN_LENGTH = range(2 * ORDER, 2 * ORDER + 3)
+# The two sums of `letters.py`, and the second of them times chrF's share of the objective.
+LETTER_MATCHES, LETTER_TOTAL, LETTER_SHARE, COLUMNS = range(2 * ORDER + 3, 2 * ORDER + 7)
 
 
 @allocating_kernel

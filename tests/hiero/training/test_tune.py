@@ -1,12 +1,14 @@
 import math
 import random
+from collections import Counter
 
 import numpy as np
 import pytest
-from sacrebleu.metrics import BLEU, TER
+from sacrebleu.metrics import BLEU, CHRF, TER
 
 import hiero
 from hiero.training.tune import optimizers
+from hiero.training.tune.letters import chrf_sums, letters_of
 from hiero.training.tune.statistics import statistics
 from hiero.translation.features.built_in import with_least_costs
 from tests.helpers import read, run, write
@@ -36,6 +38,46 @@ def test_objectives_equal_sacrebleus(seed):
             random_statistics(rng, row[:1], row[1:], with_ter)[0].astype(float) for row in rows
         )
         assert 100 * optimizers.objective(totals) == pytest.approx(expected, abs=1e-3)
+
+
+def slow_chrf_sums(text, reference):
+    own, wanted = (
+        Counter(one[at : at + n] for n in range(1, 7) for at in range(len(one) - n + 1))
+        for one in (text, reference)
+    )
+    return [5 * (own & wanted).total(), 4 * wanted.total() + own.total()]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_chrfs_sums_equal_counting_every_ngram_against_the_best_reference(seed):
+    rng = random.Random(seed)
+    texts = ["".join(rng.choices("abᏣ𝒳"[: 2 + seed % 3], k=rng.randint(0, 40))) for _ in range(9)]
+    hypotheses, references = texts[2:], texts[:2]
+    found = chrf_sums(letters_of(hypotheses), [letters_of([one]).values for one in references])
+    assert found.tolist() == [
+        max((slow_chrf_sums(text, one) for one in references), key=lambda s: s[0] / max(s[1], 1))
+        for text in hypotheses
+    ]
+
+
+def test_chrfs_sums_come_near_sacrebleus_score():
+    text = "thecommitteeoverseestheactivitiesofthecommissionthatrunstheelectionsinghana"
+    reference = "theadvisorycommitteewatcheswhattheelectoralcommissionofghanadoesinelections"
+    ((matches, total),) = chrf_sums(letters_of([text]), [letters_of([reference]).values])
+    expected = CHRF().sentence_score(text, [reference]).score
+    assert 100 * matches / total == pytest.approx(expected, abs=1)
+
+
+@pytest.mark.parametrize(("share", "chosen"), [(0, "a"), (0.9, "translations")])
+def test_a_share_of_chrf_gives_credit_to_a_word_in_the_wrong_form(tmp_path, share, chosen):
+    rules = [f"[X] ||| f{n} ||| e{n} ||| F=0" for n in range(5)]
+    rules += ["[X] ||| g ||| a ||| F=1", "[X] ||| g ||| translations ||| F=0"]
+    source = write(tmp_path / "f", *["f0 f1 f2 f3 f4 g"] * 20)
+    reference = write(tmp_path / "e", *["e0 e1 e2 e3 e4 translation"] * 20)
+    grammar, settings = write(tmp_path / "g", *rules), hiero.TuneSettings(chrf_share=share)
+    decoder = hiero.Decoder(grammar, {"F": 0.01, "PassThrough": -50})
+    tuned = hiero.tune_weights(decoder, source, reference, settings=settings)
+    assert hiero.Decoder(grammar, tuned.weights).decode("g")[0].text == chosen
 
 
 def random_pool(rng, sentences=6, size=8):
