@@ -8,7 +8,7 @@ from hiero.base import memory_needs
 from hiero.base.budget import Need
 from hiero.base.errors import log
 from hiero.base.lines import Lines, split_tokens
-from hiero.base.settings import NeuralSettings, TuneSettings
+from hiero.base.settings import NeuralSettings
 from hiero.models.neural.plan import MIN_WORDS, plan_for
 from hiero.models.neural.storage import write_network
 from hiero.models.neural.training import train_network
@@ -35,9 +35,9 @@ def _as_searched(
 
 
 def _train(
-    bench: DevBench, corpus: tuple[Path, Path], settings: NeuralSettings, plain: Manifest
+    bench: DevBench, corpus: tuple[Path, Path, Path], settings: NeuralSettings, plain: Manifest
 ) -> Stage | None:
-    """Train on a prepared source and target; or return None if they are too small to try."""
+    """Train on a prepared source, target and links; or return None if they are too small to try."""
     stages, dev = bench.run.stages, bench.dev
     words = sum(len(split_tokens(line)) for line in Lines(corpus[1]))
     if not (plan := plan_for(words, settings)):
@@ -52,9 +52,8 @@ def _train(
 
     def make(out: Path) -> None:
         dev_words = _as_searched(bench.translator(plain), dev)
-        network = train_network(
-            corpus, dev_words, plan, checkpoint, bench.run.resources.thread_count
-        )
+        threads = bench.run.resources.thread_count
+        network = train_network(corpus[:2], dev_words, plan, checkpoint, threads, corpus[2])
         write_network(out / NETWORK, network)
 
     return stages.run(NETWORK, inputs, make)
@@ -67,7 +66,7 @@ def needs(config: SystemConfig, sizes: SystemSizes) -> Iterator[tuple[str, Need]
 
 
 def with_network(
-    bench: DevBench, config: SystemConfig, corpus: tuple[Path, Path], plain: Manifest
+    bench: DevBench, config: SystemConfig, corpus: tuple[Path, Path, Path], plain: Manifest
 ) -> TunedSystem | None:
     """Train a network, and tune the weights that choose with it. The search keeps `plain`'s."""
     stage = NetworkScore.switch in config.features and _train(bench, corpus, config.neural, plain)
@@ -83,14 +82,11 @@ def with_network(
     return tuned(bench, start, rescoring_tune_settings(config), "retune")
 
 
-def better_of(
-    plain: TunedSystem, rescored: TunedSystem | None, settings: TuneSettings
-) -> TunedSystem:
+def better_of(plain: TunedSystem, rescored: TunedSystem | None) -> TunedSystem:
     """Keep the network only if it helps on the dev set."""
     if rescored is None:
         return plain
-    gain = rescored.result.score - plain.result.score
-    if (gain if settings.objective == "bleu" else -gain) > 0:
+    if rescored.result.objective > plain.result.objective:
         return rescored
     cause = "the network is left out: it does not help on the dev set (%.2f with it, %.2f without)"
     log.info(cause, rescored.result.score, plain.result.score)
