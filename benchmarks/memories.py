@@ -17,7 +17,7 @@ from hiero.base.lines import Lines
 
 _READ = """
 import sys
-from hiero.formats.collection import read_collection
+from hiero.training.collection import read_collection
 from hiero.formats.contents import Reading
 print(len(read_collection(sys.argv[1:], (), (), Reading()).text.source))
 """

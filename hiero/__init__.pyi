@@ -5,6 +5,7 @@ from .api.experiment import run_experiment
 from .api.export import export_grammar
 from .api.extraction import extract_grammar
 from .api.model import Model, load
+from .api.pairing import pair_documents
 from .api.training import train
 from .base.errors import HieroError
 from .base.lines import input_encoding
@@ -26,8 +27,9 @@ from .text.segments.draft import Draft, Note
 from .training.align.aligner import align_corpus
 from .training.evaluation.metrics import Evaluation, evaluate_files
 from .training.evaluation.results import Result
+from .training.pairing.documents import SentencePair
 from .training.tune.loop import Tuned
-from .translation.documents import DraftedFile
+from .translation.documents.summary import DraftedFile, DraftedFolder
 from .translation.explain.explanation import Explanation
 from .translation.features.contract import OutputFeature, RuleFeature, SpanFeature
 from .translation.forcing import Unreachable
@@ -46,6 +48,7 @@ __all__ = [
     "Derivation",
     "Draft",
     "DraftedFile",
+    "DraftedFolder",
     "Evaluation",
     "Example",
     "Explanation",
@@ -66,6 +69,7 @@ __all__ = [
     "Rule",
     "RuleFeature",
     "Semiring",
+    "SentencePair",
     "SpanFeature",
     "Translation",
     "TuneSettings",
@@ -81,6 +85,7 @@ __all__ = [
     "input_encoding",
     "learn_preorder",
     "load",
+    "pair_documents",
     "run_experiment",
     "train",
     "tune_weights",

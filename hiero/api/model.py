@@ -21,7 +21,7 @@ from hiero.translation.teaching import Teacher
 from hiero.translation.translator import Translator
 
 if TYPE_CHECKING:
-    from hiero.translation.documents import DraftedFile
+    from hiero.translation.documents.summary import DraftedFile, DraftedFolder
 
 
 class Model(Front):
@@ -78,22 +78,45 @@ class Model(Front):
         glossary: Entries | None = None,
         overwrite: bool = False,
         redo_fuzzy: bool = False,
+        existing: PathLike | None = None,
+        columns: str | None = None,
+        report: bool | None = None,
         resources: Resources | None = None,
     ) -> "DraftedFile":
-        """Fill in a PO, POT or XLIFF file, or translate an HTML or plain text file.
+        """Translate a document, or fill in what a file of two languages lacks.
 
         With `redo_fuzzy`, entries that are fuzzy or need review are translated again too.
+        `existing` is a translation of an app's strings, to be completed. `columns` are a table's,
+        as in "B,C". `report` says whether to write a review report; by default the format does.
         """
-        from hiero.formats.saving import require_free_output, write_output
-        from hiero.translation.documents import fill
+        from hiero.translation.documents.job import Job
 
-        require_free_output(output, overwrite)
-        terms = self._translator.glossary(glossary)
-        data, drafted = fill(
-            Lines(path), self._translator, terms, resources or Resources(), redo_fuzzy
-        )
-        write_output(output, [data], overwrite)
-        return drafted
+        terms, own = self._translator.glossary(glossary), resources or Resources()
+        job = Job(self._translator, terms, own, overwrite, redo_fuzzy, columns, report)
+        return job.translate_file(Lines(path), output, existing)
+
+    def translate_folder(
+        self,
+        path: PathLike,
+        output: PathLike,
+        *,
+        glossary: Entries | None = None,
+        overwrite: bool = False,
+        redo_fuzzy: bool = False,
+        existing: PathLike | None = None,
+        columns: str | None = None,
+        report: bool | None = None,
+        resources: Resources | None = None,
+    ) -> "DraftedFolder":
+        """Translate a folder's documents as `translate_file` does, and copy its other files.
+
+        A file that fails raises nothing: it is listed in the result, and the work goes on.
+        """
+        from hiero.translation.documents.job import Job
+
+        terms, own = self._translator.glossary(glossary), resources or Resources()
+        job = Job(self._translator, terms, own, overwrite, redo_fuzzy, columns, report)
+        return job.translate_folder(Path(path), Path(output), Path(existing) if existing else None)
 
     def examples(self, rule: Rule, limit: int = 3) -> list[Example]:
         """Sentence pairs that a rule comes from. A model with a stored grammar knows none."""

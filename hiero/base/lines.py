@@ -119,9 +119,12 @@ class Lines:
             if isinstance(error, _NulError) and not newlines:
                 cause = "this is binary data, not text; if it is UTF-16, give --encoding utf-16-le"
                 raise BinaryFileError(f"{self.name}, line 1: {cause}") from None
+            line = (newlines or returns) + 1
+            if isinstance(error, _NulError):
+                cause = "this has a NUL byte, which no text does; the file may be damaged"
+                raise error_at(self.name, line, f"{cause}, so make it again") from None
             encoding = getattr(error, "encoding", "utf-8").upper()
             mend = "name its encoding with --encoding, such as --encoding latin-1"
-            line = (newlines or returns) + 1
             raise error_at(self.name, line, f"this is not {encoding} text; {mend}") from None
         except READ_FAULTS as error:
             raise self._unreadable(error, newlines + 1) from None
@@ -170,8 +173,13 @@ class Lines:
         text = start[len(bom) : _SAMPLE].decode(_BOMS.get(bom, "utf-8"), "replace")
         return text.replace("\0", "")
 
-    def declare(self, encoding: str) -> None:
-        """Note the encoding that the file names. UTF-8 is tried first, as the name may be stale."""
+    def declare(self, encoding: str, yields: bool = False) -> None:
+        """Note the encoding that the file names. UTF-8 is tried first, as the name may be stale.
+
+        With `yields`, an encoding that the user has named takes its place.
+        """
+        if yields and self._fallback and encoding.lower() != "utf-8":
+            encoding = self._fallback
         with suppress(LookupError, ValueError):
             if "a<".encode(encoding) == b"a<":
                 self._encoding = codecs.lookup(encoding).name

@@ -1,5 +1,7 @@
 """The command that translates lines and documents with a model."""
 
+import argparse
+import os
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,30 +15,34 @@ from hiero.cli.flags import Arguments
 
 if TYPE_CHECKING:
     from hiero.text.segments.glossary import Glossary
+    from hiero.translation.documents.job import Job
     from hiero.translation.translator import Translator
 
 
 def _is_document(arguments: Arguments, file: Lines, translator: "Translator") -> bool:
     """Whether to fill it in as a whole, rather than answer line by line."""
     from hiero.formats.detection import format_by_content, format_of
+    from hiero.formats.registry import HTML, TEXT
 
     if translator.reader.takes_lattices:
         return False
     for_lines = arguments.kbest is not None or arguments.trees or arguments.show_tree
     by_lines = for_lines or translator.reader.takes_trees
     if arguments.file == "-" and not arguments.output:
-        if (kind := format_by_content(file)) in (None, "HTML"):
+        if not (kind := format_by_content(file)) or kind is HTML:
             return False
-        if kind in ("PO", "XLIFF"):
+        if kind.document:
             raise HieroError(
-                f"standard input is in the format {kind}, not lines of text; "
+                f"standard input is in the format {kind.name}, not lines of text; "
                 f"run `hiero translate {arguments.model} FILE --output NEW_FILE`"
             )
-    elif (kind := format_of(file)) == "text":
+    elif (kind := format_of(file)) is TEXT:
         return bool(arguments.output) and not by_lines
     if for_lines:
         flags_named = "--show-tree, --kbest and --trees"
-        raise HieroError(f"{flags_named} are for plain text, and {file.name} is {kind}")
+        raise HieroError(f"{flags_named} are for plain text, and {file.name} is {kind.name}")
+    if kind.binary and kind.document and arguments.output in (None, "-") and sys.stdout.isatty():
+        raise HieroError(f"{file.name} is {kind.name}; name the new file with --output")
     return True
 
 
@@ -61,15 +67,53 @@ def _answers(
         yield text
 
 
+def _job(arguments: Arguments, translator: "Translator", glossary: "Glossary") -> "Job":
+    from hiero.translation.documents.job import Job
+
+    columns = None if arguments.glossary else arguments.columns
+    wishes = arguments.overwrite, arguments.redo_fuzzy, columns, arguments.report
+    return Job(translator, glossary, arguments.resources, *wishes)
+
+
+def _translate_folder(arguments: Arguments, job: "Job") -> None:
+    existing = Path(arguments.existing) if arguments.existing else None
+    done = job.translate_folder(Path(arguments.file), Path(arguments.output), existing)
+    log.info("%s: %s", arguments.output, done)
+    if failed := len(done.failures):
+        cause = f"{failed:,} of its files could not be translated, as the warnings say"
+        raise HieroError(f"{arguments.file}: {cause}; the others are in {arguments.output}")
+
+
+def _translate_document(arguments: Arguments, job: "Job", file: Lines, output: str | None) -> None:
+    if output:
+        drafted = job.translate_file(file, output, arguments.existing)
+    else:
+        _, data, drafted, _ = job.fill(file, arguments.existing)
+        sys.stdout.buffer.write(data)
+    log.info("%s: %s", output or file.name, drafted)
+
+
 def _translate(arguments: Arguments) -> None:
-    """Translate lines of text, or fill in a PO, XLIFF or HTML file, with a model."""
+    """Translate lines of text, a document or a folder of documents, with a model."""
     from hiero.formats.saving import require_free_output, write_output
     from hiero.translation.model_folder.manifest import read_manifest
     from hiero.translation.model_folder.opening import open_translator
 
     flags.kbest_size(arguments)  # a document would not show a fault in these flags
     folder, file = Path(arguments.model), Lines(arguments.file)
-    if output := None if arguments.output == "-" else arguments.output:
+    output, is_folder = (
+        None if arguments.output == "-" else arguments.output,
+        os.path.isdir(arguments.file),
+    )
+    if is_folder and not output:
+        raise HieroError(
+            f"{file.name} is a folder; name a new one for its translation with --output"
+        )
+    if is_folder and (arguments.kbest is not None or arguments.trees or arguments.show_tree):
+        raise HieroError(
+            f"--show-tree, --kbest and --trees are for plain text, and {file.name} is a folder"
+        )
+    if output and not is_folder:
         require_free_output(output, arguments.overwrite)
     translator = open_translator(
         folder,
@@ -78,16 +122,17 @@ def _translate(arguments: Arguments) -> None:
         arguments.user_features,
         arguments.exact_terms,
     )
-    glossary = translator.glossary(flags.glossary(arguments, translator.codec.languages))
-    if _is_document(arguments, file, translator):
-        from hiero.translation.documents import fill
-
-        data, drafted = fill(file, translator, glossary, arguments.resources, arguments.redo_fuzzy)
-        if output:
-            write_output(output, [data], arguments.overwrite)
-        else:
-            sys.stdout.buffer.write(data)
-        log.info("%s: %s", output or file.name, drafted)
+    is_job = is_folder or _is_document(arguments, file, translator)
+    has_terms = arguments.glossary or not is_job  # else --columns are those of a table to fill in
+    glossary = translator.glossary(
+        flags.glossary(arguments, translator.codec.languages) if has_terms else {}
+    )
+    if is_folder:
+        _translate_folder(arguments, _job(arguments, translator, glossary))
+    elif is_job:
+        _translate_document(arguments, _job(arguments, translator, glossary), file, output)
+    elif arguments.existing:
+        raise HieroError(f"--existing is for an app's strings, and {file.name} is plain text")
     elif output:
         answers = _answers(arguments, file, translator, glossary)
         write_output(output, map(str.encode, answers), arguments.overwrite)
@@ -100,15 +145,19 @@ def register(commands: Any) -> None:
     parser = flags.add_command(commands, "translate", _translate)
     parser.add_argument("model", metavar="MODEL")
     parser.add_argument(
-        "file", nargs="?", default="-", metavar="FILE", help="default: standard input"
+        "file", nargs="?", default="-", metavar="FILE", help="or a folder (default: standard input)"
     )
-    parser.add_argument("--output", metavar="FILE", help="default: standard output")
+    parser.add_argument("--output", metavar="NEW", help="default: standard output")
     parser.add_argument("--overwrite", action="store_true", help="replace an output that exists")
     parser.add_argument(
         "--redo-fuzzy",
         action="store_true",
         help="also translate entries that are fuzzy or need review",
     )
+    text = "a translation of an app's strings, or a folder of such: fill in only what it lacks"
+    parser.add_argument("--existing", metavar="OLD", help=text)
+    text = "write NEW.review.html (default: for documents that cannot hold comments)"
+    parser.add_argument("--report", action=argparse.BooleanOptionalAction, help=text)
     flags.add_glossary(parser)
     parser.add_argument(
         "--trees", metavar="T", help="the input's trees, for a model that needs them"

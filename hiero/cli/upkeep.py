@@ -16,8 +16,8 @@ from hiero.cli.flags import Arguments
 
 def _learn(arguments: Arguments) -> None:
     """Teach a model sentence pairs. They count from the next sentence on."""
-    from hiero.formats.collection import read_collection
     from hiero.formats.contents import Reading
+    from hiero.training.collection import read_collection
     from hiero.translation.model_folder.manifest import read_manifest
     from hiero.translation.model_folder.opening import open_teacher, open_translator
 
@@ -137,7 +137,7 @@ def register(commands: Any) -> None:
     for parser in parsers.values():
         parser.add_argument("model", metavar="MODEL")
     for flag, metavar, text in (
-        ("--source", "F", "source sentences, one a line"),
+        ("--source", "F", "source sentences, one a line; or a document, or a folder of such"),
         ("--target", "E", "their translations"),
         ("--corpus", "FILE", "a file of both sides, or a folder of such, as for `train`"),
     ):

@@ -1,5 +1,6 @@
-"""The files that translators exchange: translation memories, catalogues, term bases and tables.
+"""The files that translators exchange and are sent.
 
-`bitexts.py` reads any of them as pairs of lines. A new format is one reader that returns
-`Contents`, one row in that file's table, and its signs in `detection.py`.
+A format is one file or folder here, and one row in `registry.py`. One that can be translated is a
+`Document`, which hands out passages and takes their translations back (`passages.py`). One that
+holds two languages also has a reader, which returns `Contents`.
 """

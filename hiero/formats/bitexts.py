@@ -2,43 +2,31 @@
 
 import os
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from hiero.base.errors import HieroError, log, warn_lines
 from hiero.base.lines import Lines, PathLike
 from hiero.formats.contents import Contents, Entry, Reading
-from hiero.formats.detection import Format, ending_of, format_by_name, format_of
-from hiero.formats.inline import StandIns, text_of
+from hiero.formats.detection import ending_of, files_in, format_by_name, format_of
+from hiero.formats.inline import RichText, text_of
 from hiero.formats.language_choice import (
     OtherLanguagesError,
     choose_languages,
     is_other_variant,
     merge_variants,
+    named,
     settle_languages,
+    warn_of_languages,
 )
-from hiero.formats.po.reading import read_mo, read_po
-from hiero.formats.tables.entries import read_spreadsheet, read_text_table
-from hiero.formats.tbx import read_tbx
-from hiero.formats.tmx import read_tmx
+from hiero.formats.registry import MO, TEXT, TSV, listed
+from hiero.formats.stand_ins import StandIns
 from hiero.formats.wrapping import line_pairs
-from hiero.formats.xliff.reading import read_xliff
 from hiero.text.languages import LanguagePair
 from hiero.text.segments.matches import NO_CONTEXT, Context
 
-_READERS: dict[Format, Callable[[Lines, Reading], list[Contents]]] = {
-    "TMX": read_tmx,
-    "XLIFF": read_xliff,
-    "TBX": read_tbx,
-    "PO": read_po,
-    "MO": read_mo,
-    "xlsx": read_spreadsheet,
-    "CSV": read_text_table,
-    "TSV": read_text_table,
-    "text": read_text_table,
-}
-_KINDS = "TMX, XLIFF, PO, MO, TBX, CSV, TSV or xlsx"
+_KINDS = listed(lambda one: one.reader)
 _BREAK = re.compile(r'<br id="\d+"/>')
 
 
@@ -61,24 +49,17 @@ class Bitext(NamedTuple):
 
 
 def _is_wanted(path: Path) -> bool:
-    is_compiled = format_by_name(path) == "MO" and path.with_suffix(".po").exists()
-    return format_by_name(path) not in ("text", "HTML") and not is_compiled
+    is_compiled = format_by_name(path) is MO and path.with_suffix(".po").exists()
+    return bool(format_by_name(path).reader) and not is_compiled
 
 
 def _files_in(folder: Path) -> list[str]:
-    found = [
-        path
-        for path in sorted(folder.rglob("*"))
-        if path.is_file()
-        # Office programs keep files of such names beside an open one.
-        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
-        and ending_of(path) != ".pot"
-    ]
+    found = [path for path in files_in(folder) if ending_of(path) != ".pot"]
     if not (wanted := [str(path) for path in found if _is_wanted(path)]):
         raise HieroError(
-            f"{folder} holds no {_KINDS} file; give plain text files with --source and --target"
+            f"{folder} holds no {_KINDS} file; give other files with --source and --target"
         )
-    if others := [path.name for path in found if format_by_name(path) in ("text", "HTML")]:
+    if others := [path.name for path in found if not format_by_name(path).reader]:
         shown = ", ".join(others[:3]) + ", ..." * (len(others) > 3)
         log.warning("%s: files of other formats are left out: %d (%s)", folder, len(others), shown)
     return wanted
@@ -92,13 +73,17 @@ def corpus_files(paths: Sequence[PathLike]) -> list[str]:
 
 def _read(path: PathLike, reading: Reading) -> list[Contents]:
     file = Lines(path)
-    if (kind := format_of(file)) not in _READERS:
-        raise HieroError(f"{file.name} is {kind}, which holds one language; give a {_KINDS} file")
-    return _READERS[kind](file, reading)
+    kind = format_of(file)
+    if kind is not TEXT and not kind.reader:
+        raise HieroError(
+            f"{file.name} is {kind.name}, which holds one language; give it and its translation "
+            f"as --source and --target, or give a {_KINDS} file"
+        )
+    return (TSV if kind is TEXT else kind).read(file, reading)
 
 
-def _texts(entry: Entry, keys: tuple[str, str]) -> tuple[str, str]:
-    source, target = entry.texts.get(keys[0], ""), entry.texts.get(keys[1], "")
+def _texts(source: RichText, target: RichText) -> tuple[str, str]:
+    """Write a pair as a model sees it."""
     if isinstance(source, str) and isinstance(target, str):
         return source, target
     if not (text_of(source).strip() and text_of(target).strip()):
@@ -119,10 +104,10 @@ def _pairs(contents: Contents, entry: Entry, source: str, target: str) -> list[t
     return []
 
 
-def _bitext(contents: Contents, keys: tuple[str, str]) -> Bitext:
+def bitext_of(contents: Contents, keys: tuple[str, str]) -> Bitext:
     bitext = Bitext(contents.name, [], [], lines := list[int](), units := list[Unit]())
     for entry in contents.entries:
-        texts = _texts(entry, keys)
+        texts = _texts(*(entry.texts.get(key, "") for key in keys))
         whole = texts if "\n" in "".join(texts) and not contents.lists_synonyms else None
         for source, target in _pairs(contents, entry, *texts):
             lines.append(entry.line)
@@ -163,4 +148,6 @@ def read_bitexts(paths: Sequence[PathLike], reading: Reading) -> tuple[list[Bite
         raise HieroError(f"{faults[0]}; give a file from {pair}")
     for fault_text in faults:
         log.warning("%s; it is left out", fault_text)
-    return [_bitext(*one) for one in chosen], languages
+    for contents, keys in chosen:
+        warn_of_languages(contents.name, (named(keys[0]), named(keys[1])), languages)
+    return [bitext_of(*one) for one in chosen], languages

@@ -2,47 +2,15 @@
 
 import re
 from pathlib import Path
-from typing import Literal
 
 from hiero.base.errors import HieroError
-from hiero.base.foreign_formats import MO, XLSX, ZIP, foreign_format, refuse_foreign_format
+from hiero.base.foreign_formats import ZIP, foreign_format, refuse_foreign_format
 from hiero.base.lines import Lines
+from hiero.formats.registry import FORMATS, HTML, JSON, MARKDOWN, MO, REFUSED, TEXT, Format
 
-Format = Literal["TMX", "XLIFF", "TBX", "PO", "MO", "xlsx", "CSV", "TSV", "HTML", "text"]
-
-_ENDINGS: dict[str, Format] = {
-    ".tmx": "TMX",
-    ".xlf": "XLIFF",
-    ".xliff": "XLIFF",
-    ".sdlxliff": "XLIFF",
-    ".mxliff": "XLIFF",
-    ".mqxliff": "XLIFF",
-    ".tbx": "TBX",
-    ".po": "PO",
-    ".pot": "PO",
-    ".mo": "MO",
-    ".gmo": "MO",
-    ".xlsx": "xlsx",
-    ".xlsm": "xlsx",
-    ".csv": "CSV",
-    ".tsv": "TSV",
-    ".tab": "TSV",
-    ".html": "HTML",
-    ".htm": "HTML",
-    ".xhtml": "HTML",
-}
-_STRUCTURED = (".json", ".arb", ".yml", ".yaml", ".strings", ".properties", ".resx", ".xml")
-_ROOTS: dict[str, Format] = {
-    "tmx": "TMX",
-    "xliff": "XLIFF",
-    "martif": "TBX",
-    "tbx": "TBX",
-    "html": "HTML",
-}
 _ROOT = re.compile(
     r"(?:\s++|<\?.*?\?>|<!--.*?-->)*+(?:<!DOCTYPE\s+|<)(?:[\w.-]+:)?([\w.-]+)", re.S | re.I
 )
-_PO_START = re.compile(r'(?:[ \t]*+(?:#[^\r\n]*+)?[\r\n])*+(?:msgid|msgctxt)[ \t]*"')
 
 
 def ending_of(path: object) -> str:
@@ -51,21 +19,33 @@ def ending_of(path: object) -> str:
 
 
 def format_by_name(path: object) -> Format:
-    return _ENDINGS.get(ending_of(path), "text")
+    return next((one for one in FORMATS if ending_of(path) in one.endings.split()), TEXT)
+
+
+def files_in(folder: Path) -> list[Path]:
+    """List a folder's files at any depth, but not hidden ones."""
+    return [
+        path
+        for path in sorted(folder.rglob("*"))
+        if path.is_file()
+        # Office programs keep files of such names beside an open one.
+        and not any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
+    ]
 
 
 def format_by_content(file: Lines) -> Format | None:
     if foreign := foreign_format(file.start()):
-        if foreign[0] == MO:
-            return "MO"
-        if foreign[0] == XLSX or (foreign[0] == ZIP and format_by_name(file.name) == "xlsx"):
-            return "xlsx"
+        named = format_by_name(file.name)
+        if foreign[0] == ZIP and named.binary and named is not MO:
+            return named
+        if found := next((one for one in FORMATS if one.binary == foreign[0]), None):
+            return found
         refuse_foreign_format(file.name, file.start())
-    text = file.sample()
-    if _PO_START.match(text):
-        return "PO"
-    root = _ROOT.match(text)
-    return _ROOTS.get(root[1].lower()) if root else None
+    root = _ROOT.match(text := file.sample())
+    for one in FORMATS:
+        if (one.start and re.match(one.start, text)) or (root and root[1].lower() in one.roots):
+            return one
+    return None
 
 
 def format_of(file: Lines) -> Format:
@@ -75,15 +55,29 @@ def format_of(file: Lines) -> Format:
     """
     if found := format_by_content(file):
         return found
-    named, text = format_by_name(file.name), file.sample()
-    if named != "HTML" and text.startswith("<?xml") and (root := _ROOT.match(text)):
+    named, text, ending = format_by_name(file.name), file.sample(), ending_of(file.name)
+    if named is not HTML and text.startswith("<?xml") and (root := _ROOT.match(text)):
         raise HieroError(
             f"{file.name} is XML with the root <{root[1][:40]}>, which is not supported; "
             "convert it to XLIFF, TMX or PO"
         )
-    if (ending := ending_of(file.name)) in _STRUCTURED:
+    if ending in REFUSED:
         raise HieroError(
-            f"{file.name} is a {ending} file, which is not supported, and whose keys would be "
-            "taken for text; convert it to XLIFF or PO"
+            f"{file.name} is a {ending} file, which is not supported, and whose markup would be "
+            f"taken for text; {REFUSED[ending]}"
         )
     return named
+
+
+def format_of_side(file: Lines) -> Format:
+    """The format of a file that is given as one side of a corpus, and so is most often lines.
+
+    Those may begin with a tag, and their names may end in a language's code, as in `train.arb`.
+    """
+    found, named = format_by_content(file), format_by_name(file.name)
+    if found and found is not HTML:
+        return found
+    if ending_of(file.name) in REFUSED:
+        return format_of(file)
+    is_json = named is JSON and file.sample().lstrip().startswith(("{", "["))
+    return named if named in (HTML, MARKDOWN) or is_json else TEXT

@@ -1,34 +1,101 @@
-"""Inline markup of any format, and the stand-ins that a model sees in its place.
-
-A pair of codes becomes `<g1>` and `</g1>`, and a single one the placeholder `{x1}`. So a model
-that has learnt from one format places the markup of every other.
-"""
+"""Inline markup of any format, as codes among the pieces of a text."""
 
 import re
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import Any, Literal, NamedTuple
 
-STAND_IN = re.compile(r'(</?g\d+>|\{x\d+\}|<br id="\d+"/>)')
+STAND_IN = re.compile(r'(</?g\d+>|\{x\d+\}|<br id="\d+"/>)')  # see `stand_ins.py`
+
+Role = Literal["open", "close", "single", "break", "anchor", "mark"]
 
 
 class Code(NamedTuple):
     """One piece of inline markup, such as a tag or a placeholder.
 
     No word moves across a "break". An opener or a closer whose partner is missing counts as one.
+    The model never sees the last two roles. An "anchor", such as a footnote's, follows the word
+    before it. A "mark", such as a bookmark, stays about as far into the text as it was.
     """
 
-    role: Literal["open", "close", "single", "break"]
-    key: Hashable  # the same for the two of a pair
-    original: Any = None  # what a document's writer needs to write it back
+    role: Role
+    key: Hashable  # the same for the two of a pair, and for its like in a translation
+    original: Any = None  # what a document's writer needs to write it back: often its text
+    is_fixed: bool = False  # whether the codes of its text must stay in their order
 
 
 RichText = str | Sequence[str | Code]
+Pieces = list[str | Code]
 
 
 def text_of(rich: RichText) -> str:
     """A text without its inline codes."""
     return rich if isinstance(rich, str) else "".join(p for p in rich if isinstance(p, str))
+
+
+def as_pieces(rich: str | Iterable[str | Code]) -> Pieces:
+    """List a text's pieces, with one string at most between two codes."""
+    pieces: Pieces = []
+    for piece in filter(None, [rich] if isinstance(rich, str) else rich):
+        if isinstance(piece, str) and pieces and isinstance(pieces[-1], str):
+            pieces[-1] += piece
+        else:
+            pieces.append(piece)
+    return pieces
+
+
+def typed(pieces: Iterable[str | Code], escape: Callable[[str], str] = str) -> str:
+    """Write a text whose codes have their own text as their originals."""
+    return "".join(escape(one) if isinstance(one, str) else str(one.original) for one in pieces)
+
+
+def shown(rich: RichText) -> str:
+    """Write a text for a person to read: with those codes that are text, and on one line."""
+
+    def seen(code: Code) -> str:
+        is_text = isinstance(code.original, str) and code.role not in ("mark", "break")
+        return code.original if is_text else " " * (code.role == "break")
+
+    return " ".join(
+        "".join(one if isinstance(one, str) else seen(one) for one in as_pieces(rich)).split()
+    )
+
+
+def tag_code(tag: str, name: str, lone: Role = "single") -> Code:
+    """Make the code of a tag as HTML has them. One that has no end tag gets the role `lone`."""
+    name = name.lower()
+    if name in ("br", "hr", "img", "wbr") or tag.endswith(("/>", "/&gt;")):
+        return Code("break" if name in ("br", "hr") else lone, name, tag)
+    return Code("close" if tag.startswith(("</", "&lt;/")) else "open", name, tag)
+
+
+def without_seams(pieces: Iterable[str | Code], is_same: Callable[[Code, Code], bool]) -> Pieces:
+    """Make one pair of two like ones that have no more than a space between them."""
+    found: Pieces = []
+    around: list[Code] = []
+    closed: tuple[int, Code] | None = None  # the latest closer's place, and its opener
+    for piece in as_pieces(pieces):
+        if isinstance(piece, Code) and piece.role == "open":
+            if closed and found[closed[0] + 1 :] in ([], [" "]) and is_same(closed[1], piece):
+                del found[closed[0]]
+                around.append(closed[1])
+                closed = None
+                continue
+            around.append(piece)
+        elif isinstance(piece, Code) and piece.role == "close" and around:
+            closed = len(found), around.pop()
+        found.append(piece)
+    return as_pieces(found)
+
+
+def depths(pieces: Sequence[str | Code]) -> Iterator[int]:
+    """Count the pairs around each piece. A pair's own codes are inside it."""
+    openers, depth = partners(pieces), 0
+    paired = set(openers.values())
+    for place in range(len(pieces)):
+        depth += place in paired
+        yield depth
+        depth -= place in openers
 
 
 def partners(pieces: Sequence[str | Code]) -> dict[int, int]:
@@ -49,62 +116,3 @@ def partners(pieces: Sequence[str | Code]) -> dict[int, int]:
                 if key == code.key:
                     found[place] = opener
     return found
-
-
-class StandIns:
-    """Numbers the codes of a source. Its translation's codes then get the same numbers."""
-
-    def __init__(self, source: RichText) -> None:
-        self._typed = set(STAND_IN.findall(text_of(source)))  # text may look like a stand-in
-        self._numbers: dict[Hashable, int] = {}
-        self._last = 0
-        self.codes: dict[str, Code] = {}  # of the source, by their stand-ins, in its order
-        self.text = self._written(source, self.codes)
-
-    def _number(self, key: Hashable) -> int:
-        while key not in self._numbers:
-            number = self._last = self._last + 1
-            forms = f"<g{number}>", f"</g{number}>", f"{{x{number}}}", f'<br id="{number}"/>'
-            if self._typed.isdisjoint(forms):
-                self._numbers[key] = number
-        return self._numbers[key]
-
-    def _written(self, rich: RichText, codes: dict[str, Code]) -> str:
-        if isinstance(rich, str):
-            return rich
-        openers = partners(rich)
-        paired, seen = set(openers.values()), Counter[Hashable]()
-        numbers, parts = dict[int, int](), []
-        for place, piece in enumerate(rich):
-            if isinstance(piece, str):
-                parts.append(piece)
-                continue
-            if place in openers:
-                stand_in = f"</g{numbers[openers[place]]}>"
-            else:
-                key = piece.role, piece.key
-                seen[key] += 1
-                number = numbers[place] = self._number((key, seen[key]))
-                stand_in = f"{{x{number}}}" if piece.role == "single" else f'<br id="{number}"/>'
-                stand_in = f"<g{number}>" if place in paired else stand_in
-            codes[stand_in] = piece
-            parts.append(stand_in)
-        return "".join(parts)
-
-    def of_translation(self, target: RichText) -> str:
-        return self._written(target, {})
-
-    def restore(self, text: str) -> list[str | Code] | None:
-        """Put the source's codes back into a text. None unless each is there once, and in order."""
-        parts = STAND_IN.split(text)
-        found = [part for part in parts[1::2] if part in self.codes]
-        breaks = [[one for one in side if one.startswith("<br")] for side in (found, self.codes)]
-        if sorted(found) != sorted(self.codes) or breaks[0] != breaks[1]:
-            return None
-        around: list[str] = []
-        for stand_in in found:
-            if stand_in.startswith("<g"):
-                around.append(stand_in[1:])
-            elif stand_in.startswith("</g") and (not around or around.pop() != stand_in[2:]):
-                return None
-        return [self.codes.get(part, part) for part in parts if part]

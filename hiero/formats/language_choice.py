@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from contextlib import suppress
 
-from hiero.base.errors import HieroError
+from hiero.base.errors import HieroError, log
 from hiero.formats.contents import SOURCE, TARGET, Contents
-from hiero.text.languages import LanguagePair, normal_code, same_language
+from hiero.text.languages import LanguagePair, in_other_scripts, normal_code, same_language
 
 _FLAGS = "--source-language", "--target-language"
 
@@ -117,6 +117,15 @@ def settle_languages(files: Sequence[Contents], asked: LanguagePair) -> Language
         for side in (0, 1)
     )
     return source, target
+
+
+def warn_of_languages(name: str, own: LanguagePair, asked: LanguagePair) -> None:
+    """Warn if a file names another language than a model has, or another script of it."""
+    for side, code, wanted in zip(("source", "target"), own, asked, strict=True):
+        if code and wanted and (not same_language(code, wanted) or in_other_scripts(code, wanted)):
+            log.warning(
+                "%s: its %s language is %s, but the model's is %s", name, side, code, wanted
+            )
 
 
 def is_other_variant(chosen: tuple[str, str], asked: LanguagePair) -> bool:

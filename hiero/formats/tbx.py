@@ -8,16 +8,21 @@ from hiero.formats.contents import Contents, Reading
 from hiero.formats.xml_files import XML, Element, line_of, local_name, stream_xml
 from hiero.text.languages import normal_code
 
-_UNWANTED = re.compile("deprecated|superseded|forbidden|notRecommended|obsolete", re.I)
-_STATUS = re.compile("(administrative)?Status|normativeAuthorization|usageStatus", re.I)
+_UNWANTED = re.compile(
+    r"\s*(deprecated|superseded|forbidden|rejected|not ?recommended|obsolete|do ?not ?use)", re.I
+)
+_STATUS = re.compile("status|normativeAuthorization|usage$", re.I)
 
 
 def _is_unwanted(term: Element) -> bool:
-    group = term.getparent()
+    group = next(term.iterancestors("{*}ntig"), term.getparent())
     assert group is not None
+    notes = ((one.get("type") or local_name(one), one.text or "") for one in group.iter("{*}*"))
     return any(
-        _STATUS.fullmatch(note.get("type") or local_name(note)) and _UNWANTED.match(note.text or "")
-        for note in group.iter("{*}*")
+        _UNWANTED.match(
+            kind if text.strip().lower() == "true" else text * bool(_STATUS.search(kind))
+        )
+        for kind, text in notes
     )
 
 

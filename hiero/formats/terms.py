@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from hiero.base.errors import error_at, warn_lines
+from hiero.base.errors import error_at, log, warn_lines
 from hiero.base.lines import PathLike
 from hiero.formats.bitexts import read_bitexts
 from hiero.formats.contents import Reading
@@ -20,6 +20,8 @@ def read_terms(
         if no_target and not whole:
             cause = "this term's target is empty; put it in the next column, or give --columns"
             raise error_at(bitext.name, no_target[0], cause)
+        if not rows:
+            log.warning("%s has no terms", bitext.name)
         warn_lines(bitext.name, no_target, "terms whose target is empty are skipped")
         no_source = [line for line, source, _ in rows if not source]
         warn_lines(bitext.name, no_source, "terms whose source is empty are skipped")

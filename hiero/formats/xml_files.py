@@ -1,15 +1,14 @@
-"""Reading XML with lxml, so that nothing is fetched, and the inline elements of TMX and XLIFF."""
+"""Reading XML with lxml, so that nothing is fetched."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import IO, Any
 
 from lxml import etree
 
 from hiero.base.errors import HieroError, error_at
 from hiero.base.lines import Lines
-from hiero.formats.inline import Code, RichText
 
 Element = etree._Element
 XML = "{http://www.w3.org/XML/1998/namespace}"
@@ -20,12 +19,14 @@ _SAFE: dict[str, Any] = {
     "load_dtd": False,
     "no_network": True,
     "huge_tree": False,
-    "encoding": "utf-8",  # `Lines` has decoded it
 }
+_DECODED: dict[str, Any] = _SAFE | {"encoding": "utf-8"}  # by `Lines`
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
-_CONTROL = re.compile(r"&#x0*(?:[0-8BCEFbcef]|1[0-9A-Fa-f]);|[\x01-\x08\x0b\x0c\x0e-\x1f]")
-_AROUND_TEXT = frozenset(["g", "pc", "mrk", "hi"])
-_OPENERS, _CLOSERS = frozenset(["bpt", "bx", "sc", "sm"]), frozenset(["ept", "ex", "ec", "em"])
+_SOFT_BREAK = re.compile(r"&#x0*[BCbc];|&#0*1[12];|[\x0b\x0c]")
+_CONTROL = re.compile(
+    r"&#x0*(?:[0-8EFef]|1[0-9A-Fa-f]);|&#0*(?:[0-8]|1[4-9]|2\d|3[01]);|[\x01-\x08\x0e-\x1f]"
+)
 
 
 def local_name(element: Element) -> str:
@@ -39,6 +40,18 @@ def children(element: Element, name: str) -> list[Element]:
 
 def child(element: Element, name: str) -> Element | None:
     return next(element.iterchildren("{*}" + name), None)
+
+
+def new_element(like: Element, name: str) -> Element:
+    """Make an element in the namespace of another."""
+    return like.makeelement(etree.QName(etree.QName(like).namespace, name))
+
+
+def append_text(parent: Element, text: str) -> None:
+    if len(parent):
+        parent[-1].tail = (parent[-1].tail or "") + text
+    else:
+        parent.text = (parent.text or "") + text
 
 
 def line_of(element: Element) -> int:
@@ -76,62 +89,56 @@ def _require_root(name: str, root: Element, roots: tuple[str, ...]) -> None:
 
 
 def parse_xml(name: str, text: str, root_name: str) -> Element:
-    parser = etree.XMLParser(strip_cdata=False, **_SAFE)
+    parser = etree.XMLParser(strip_cdata=False, **_DECODED)
     with _naming_faults(name):
         root = etree.fromstring(text.encode() or b" ", parser)
     _require_root(name, root, (root_name,))
     return root
 
 
-def _without_controls(texts: Iterator[str]) -> Iterator[str]:
-    """Drop control characters, which XML forbids but translation memories made from Word have."""
+def parse_part(name: str, data: bytes) -> Element:
+    """Parse a part of an archive, in the encoding that it names."""
+    with _naming_faults(name):
+        return etree.fromstring(data or b" ", etree.XMLParser(**_SAFE))
+
+
+def _freed(element: Element) -> Iterator[Element]:
+    yield element
+    element.clear()
+    while element.getprevious() is not None:
+        del element.getparent()[0]  # type: ignore[union-attr]
+
+
+def stream_part(name: str, stream: IO[bytes], wanted: str) -> Iterator[Element]:
+    with _naming_faults(name):
+        for _, element in etree.iterparse(stream, tag="{*}" + wanted, **_SAFE):
+            yield from _freed(element)
+
+
+def without_controls(text: str) -> str:
+    """Drop control characters, which XML forbids but files made from Word have.
+
+    Its soft line break becomes a space.
+    """
+    return _CONTROL.sub("", _SOFT_BREAK.sub(" ", text))
+
+
+def _cleaned(texts: Iterator[str]) -> Iterator[str]:
     rest = ""
     for text in texts:
         whole, sign, rest = (rest + text).rpartition("<")  # no reference is cut in two there
         rest = sign + rest
-        yield _CONTROL.sub("", whole)
+        yield without_controls(whole)
     yield rest
 
 
 def stream_xml(file: Lines, roots: tuple[str, ...], names: tuple[str, ...]) -> Iterator[Element]:
     """The elements of these names, each freed once it has been used."""
     declare_encoding(file)
-    parser: Any = etree.XMLPullParser(["end"], tag=["{*}" + name for name in names], **_SAFE)
+    parser: Any = etree.XMLPullParser(["end"], tag=["{*}" + name for name in names], **_DECODED)
     with _naming_faults(file.name):
-        for text in _without_controls(file.texts()):
+        for text in _cleaned(file.texts()):
             parser.feed(text.encode())
             for _, element in parser.read_events():
-                yield element
-                element.clear()
-                while element.getprevious() is not None:
-                    del element.getparent()[0]
+                yield from _freed(element)
         _require_root(file.name, parser.close(), roots)
-
-
-def _first_attribute(element: Element, *names: str) -> str | None:
-    return next(filter(None, map(element.get, names)), None)
-
-
-def _pieces(element: Element, clean: Callable[[str], str]) -> Iterator[str | Code]:
-    yield clean(element.text or "")
-    for inner in element:
-        name = local_name(inner)
-        is_protected = inner.get("mtype") == "protected" or inner.get("translate") == "no"
-        key = _first_attribute(inner, "x", "id") or inner.text
-        if name in _AROUND_TEXT and not is_protected:
-            yield Code("open", (name, key), inner)
-            yield from _pieces(inner, clean)
-            yield Code("close", (name, key), inner)
-        elif name in _OPENERS or name in _CLOSERS:
-            key = _first_attribute(inner, "rid", "startRef", "i", "id")
-            yield Code("open" if name in _OPENERS else "close", key, inner)
-        elif name:
-            yield Code("break" if name == "it" else "single", key, inner)
-        yield clean(inner.tail or "")
-
-
-def rich_text(element: Element, clean: Callable[[str], str] = str) -> RichText:
-    """The text of an element. Each code's `original` is the inline element that it comes from."""
-    if not len(element):
-        return clean(element.text or "")
-    return [piece for piece in _pieces(element, clean) if piece]

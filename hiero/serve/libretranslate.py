@@ -9,12 +9,12 @@ from werkzeug.exceptions import BadRequest, Forbidden
 
 from hiero.base.settings import Resources
 from hiero.engines.decoder import search
-from hiero.formats.html.filling import translate_html
+from hiero.formats.html.filling import HtmlText
 from hiero.serve import parameters
 from hiero.text.languages import language_name
 from hiero.text.segments.draft import Draft
 from hiero.text.segments.glossary import Glossary
-from hiero.translation.drafter import PassageDrafter
+from hiero.translation.documents.drafter import PassageDrafter
 from hiero.translation.output.confidence import RIVALS
 from hiero.translation.output.drafts import combined, draft_of, joined_lines
 from hiero.translation.teaching import Teacher
@@ -44,8 +44,9 @@ def _of_text(
 
 def _of_html(translator: Translator, text: str, terms: Glossary) -> Draft:
     drafter = PassageDrafter(translator, terms, Resources(threads=1))
-    output, drafts, _ = translate_html(text, drafter, translator.codec.languages)
-    return combined(output, [draft for _, draft in drafts])
+    page = HtmlText(text, translator.codec.languages)
+    translations = drafter.translate(page.passages)
+    return combined(page.translated(translations), [one.draft for one in translations])
 
 
 def _detected(text: str, draft: Draft, language: str) -> dict[str, Any]:

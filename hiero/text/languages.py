@@ -22,6 +22,7 @@ _FILE_ENDING = re.compile(
 )
 
 _WHOLE_CODE = re.compile(r"[A-Za-z]{2,3}(?:[-_@][A-Za-z0-9]{1,8})*")
+_PRESENT_CODES = {"no": "nb", "iw": "he", "in": "id", "ji": "yi", "mo": "ro", "tl": "fil"}
 # A table's header is most often written in one of these, or in one of its own two languages.
 _NAMING_LANGUAGES = ("en", "de", "fr", "es", "pt", "it", "nl", "ru", "zh", "ja")
 
@@ -58,7 +59,29 @@ def normal_code(code: str | None) -> str | None:
 
 def same_language(one: str | None, other: str | None) -> bool:
     """Whether two codes name one language, whatever their regions and scripts."""
-    return language_of_code(one) == language_of_code(other) is not None
+    one, other = (
+        _PRESENT_CODES.get(code or "", code) for code in map(language_of_code, (one, other))
+    )
+    return one == other is not None
+
+
+def _script(code: str | None) -> str | None:
+    """The script that a code names, or that its region is likely to use."""
+    from babel.core import get_global
+
+    language, *rest = (normal_code(code) or "").split("-")
+    if named := next((part for part in rest if len(part) == 4), None):
+        return named
+    likely = get_global("likely_subtags")
+    full = rest and (likely.get(f"{language}_{rest[0]}") or likely.get(language))
+    return str(full).split("_")[1] if full else None
+
+
+def in_other_scripts(one: str | None, other: str | None) -> bool:
+    """Whether two codes of one language imply different scripts, as zh-TW and zh-Hans do."""
+    if one == other or not same_language(one, other):
+        return False
+    return None not in (scripts := {_script(one), _script(other)}) and len(scripts) == 2
 
 
 @cache
@@ -135,6 +158,15 @@ def code_of_own_name(name: str) -> str | None:
 def is_right_to_left(code: str) -> bool:
     locale = _locale(code)
     return locale is not None and locale.text_direction == "rtl"
+
+
+@cache
+def plural_categories(code: str | None) -> dict[str, list[int]]:
+    """A language's categories of plurals, with their numbers under 200. Empty if it is unknown."""
+    if not (locale := _locale(code)):
+        return {}
+    rule = locale.plural_form
+    return {name: [n for n in range(200) if rule(n) == name] for name in (*rule.tags, "other")}
 
 
 def plural_rule(code: str | None) -> str:

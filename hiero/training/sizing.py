@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from hiero.base.lines import Lines, split_tokens
 from hiero.base.settings import TextSettings
-from hiero.formats.collection import read_collection
 from hiero.formats.contents import Reading
 from hiero.formats.terms import read_terms
 from hiero.text.raw.raw_text import RawText
 from hiero.text.raw.style import Style
+from hiero.training.collection import are_documents, lines_of_text, read_collection
 from hiero.training.config.schema import SystemConfig
 from hiero.training.prepare.cleaning import held_out_count
 
@@ -36,7 +36,7 @@ def text_size(lines: Iterable[str], tokenize: Callable[[str], Sequence[object]])
 
 
 def _lines(paths: Iterable[str]) -> Iterator[str]:
-    return chain.from_iterable(map(Lines, paths))
+    return chain.from_iterable(map(lines_of_text, paths))
 
 
 def _size(lines: Iterable[str], text: TextSettings) -> TextSize:
@@ -50,10 +50,11 @@ def _sides(
     corpora: Sequence[str], sources: Sequence[str], targets: Sequence[str], text: TextSettings
 ) -> tuple[TextSize, TextSize]:
     """Measure both sides. Plain files are streamed, so that one too large can be told so."""
-    of_both_sides = [*corpora, *(() if targets else sources)]
-    source, target = _lines(sources if targets else ()), _lines(targets)
-    if of_both_sides:
-        pairs = read_collection(of_both_sides, (), (), Reading(text.languages, text.columns))
+    is_plain = bool(targets) and not are_documents(*map(Lines, (*sources, *targets)))
+    source, target = _lines(sources if is_plain else ()), _lines(targets if is_plain else ())
+    if corpora or not is_plain:
+        others = ((), ()) if is_plain else (sources, targets)
+        pairs = read_collection(corpora, *others, Reading(text.languages, text.columns))
         source, target = chain(source, pairs.text.source), chain(target, pairs.text.target)
     return _size(source, text), _size(target, text)
 

@@ -3,17 +3,19 @@
 import html
 import re
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from itertools import groupby, pairwise
+
+import webencodings
 
 from hiero.base.lines import Lines
-from hiero.formats.html.nodes import VOID, HtmlNode, html_nodes
-from hiero.formats.inline import Code, text_of
-from hiero.formats.passages import Drafter, FilledDocument, Passage, Pieces, has_words
+from hiero.formats.html.nodes import ATTRIBUTE, VOID, HtmlNode, html_nodes
+from hiero.formats.inline import Code, Pieces, as_pieces, text_of
+from hiero.formats.passages import Document, Filling, Passage, PassageTranslation, has_words
 from hiero.text.languages import LanguagePair, is_right_to_left, normal_code, same_language
-from hiero.text.segments.draft import Draft
 
 _WORDED_ATTRIBUTES = ("alt", "title", "placeholder", "aria-label")
-_ATTRIBUTE = re.compile(r"""([^\s/>][^\s/>=]*)(?:\s*=+\s*("[^"]*"|'[^']*'|[^\s>]*))?""")
+_WORDED_IN = {"optgroup": "label", "option": "label", "track": "label", "th": "abbr"}
+_WIDER = {"shift_jis": "cp932", "euc-kr": "cp949", "gbk": "gb18030", "big5": "big5hkscs"}
 _SPACES = re.compile(r"[ \t\n\r\f]+")
 _CHARSET = re.compile(
     r"""(?:<meta[^<>]+charset|<\?xml[^<>]+encoding)\s*=\s*["']?([\w.:-]+)""", re.I
@@ -23,7 +25,7 @@ Run = list[HtmlNode]
 
 
 def _worded_attributes(node: HtmlNode) -> Iterator[str]:
-    names, values = list(_WORDED_ATTRIBUTES), node.attributes
+    names, values = [*_WORDED_ATTRIBUTES, _WORDED_IN.get(node.name, "")], node.attributes
     if node.name == "meta" and (values.get("name") or "").lower() == "description":
         names.append("content")
     if node.name == "input" and (values.get("type") or "").lower() in ("submit", "reset", "button"):
@@ -36,7 +38,7 @@ def _worded_attributes(node: HtmlNode) -> Iterator[str]:
 
 
 def _set_attribute(node: HtmlNode, name: str, value: str) -> None:
-    for match in _ATTRIBUTE.finditer(node.typed, 1 + len(node.name)):
+    for match in ATTRIBUTE.finditer(node.typed, 1 + len(node.name)):
         if match[1].lower() == name:
             quote = "'" if (match[2] or "").startswith("'") else '"'
             escaped = html.escape(value, quote=False).replace(quote, html.escape(quote))
@@ -110,9 +112,15 @@ def _piece(unit: Run) -> str | Code:
     node = unit[0]
     if node.kind == "text":
         return _SPACES.sub(" ", node.text)
+    if node.name == "wbr":
+        return Code("mark", None, unit)
     if node.is_left_alone or node.kind == "other" or node.name in VOID or node.typed.endswith("/>"):
         return Code("single", None, unit)
     return Code("open" if node.kind == "start" else "close", node.name, unit)
+
+
+def _pieces(block: list[Run]) -> Pieces:
+    return as_pieces(map(_piece, block))
 
 
 def _written(pieces: Pieces) -> str:
@@ -149,32 +157,59 @@ def _set_language(nodes: Sequence[HtmlNode], languages: LanguagePair) -> None:
             _set_attribute(node, "dir", direction)
 
 
-def translate_html(
-    text: str, drafter: Drafter, languages: LanguagePair
-) -> tuple[str, list[tuple[int, Draft]], str | None]:
-    """Translate a page. Returns its new text, its drafts by line, and the language it named."""
-    nodes = html_nodes(text)
-    slots = [(node, name) for node in nodes for name in _worded_attributes(node)]
-    blocks = list(_blocks(nodes))
-    passages = [
-        Passage(node.line, _SPACES.sub(" ", node.attributes[name] or "")) for node, name in slots
-    ]
-    passages += [Passage(block[0][0].line, list(map(_piece, block))) for block in blocks]
-    results = drafter.translate(passages)
-    for (node, name), translated in zip(slots, results, strict=False):
-        _set_attribute(node, name, text_of(translated.pieces))
-    for block, translated in zip(blocks, results[len(slots) :], strict=True):
-        _replace(block, translated.pieces)
-    root = next((node for node in nodes if node.name == "html" and node.kind == "start"), None)
-    _set_language(nodes, languages)
-    drafts = sorted(((one.line, one.draft) for one in results), key=lambda pair: pair[0])
-    named = normal_code(root.attributes.get("lang")) if root else None
-    return "".join(node.typed for node in nodes), drafts, named
+def _value_of_option(nodes: Sequence[HtmlNode]) -> None:
+    """Give each option that has no value its text as one, since that is what its form sends."""
+    for node, following in pairwise(nodes):
+        is_option = (node.kind, node.name) == ("start", "option") and "value" not in node.attributes
+        if is_option and not node.is_left_alone and has_words(following.text):
+            _set_attribute(node, "value", _SPACES.sub(" ", following.text).strip(" "))
 
 
-def fill_html(file: Lines, drafter: Drafter, languages: LanguagePair) -> FilledDocument:
-    if declared := _CHARSET.search(re.sub("<!--.*?(-->|$)", "", file.sample(), flags=re.S)):
-        # Browsers read Latin-1 as Windows' variant of it.
-        file.declare(re.sub("(?i)^(iso-?8859-1|latin-?1)$", "cp1252", declared[1]))
-    text, drafts, named = translate_html("".join(file.texts()), drafter, languages)
-    return FilledDocument(file.encoded(text), drafts, 0, (named, None))
+class HtmlText:
+    """A page or a part of one, with its passages."""
+
+    def __init__(self, text: str, languages: LanguagePair) -> None:
+        nodes = self._nodes = html_nodes(text, languages[0])
+        self._languages, self._blocks = languages, list(_blocks(nodes))
+        self._slots = [(node, name) for node in nodes for name in _worded_attributes(node)]
+        self.passages = [
+            Passage(node.line, _SPACES.sub(" ", node.attributes[name] or ""), landmark=name)
+            for node, name in self._slots
+        ]
+        self.passages += [
+            Passage(block[0][0].line, _pieces(block), landmark=block[0][0].block.upper())
+            for block in self._blocks
+        ]
+        root = next((node for node in nodes if (node.kind, node.name) == ("start", "html")), None)
+        self.language = normal_code(root.attributes.get("lang")) if root else None
+
+    def translated(self, translations: Sequence[PassageTranslation]) -> str:
+        _set_language(self._nodes, self._languages)
+        if not all(one.is_unchanged for one in translations):
+            _value_of_option(self._nodes)
+        for (node, name), one in zip(self._slots, translations, strict=False):
+            if not one.is_unchanged:
+                _set_attribute(node, name, text_of(one.pieces))
+        for block, one in zip(self._blocks, translations[len(self._slots) :], strict=True):
+            if not one.is_unchanged:
+                _replace(block, one.pieces)
+        return "".join(node.typed for node in self._nodes)
+
+
+def _encoding_of(label: str) -> str:
+    """Name the codec that browsers take a label for. Most are wider than their names say."""
+    found = webencodings.lookup(label)
+    if not found or found.name in ("replacement", "x-user-defined"):
+        return label
+    return _WIDER.get(found.name, found.codec_info.name)
+
+
+class Page(Document):
+    def __init__(self, file: Lines, filling: Filling) -> None:
+        if declared := _CHARSET.search(re.sub("<!--.*?(-->|$)", "", file.sample(), flags=re.S)):
+            file.declare(_encoding_of(declared[1]), yields=True)
+        self._file, self._html = file, HtmlText("".join(file.texts()), filling.languages)
+        self.passages, self.languages = self._html.passages, (self._html.language, None)
+
+    def filled(self, translations: Sequence[PassageTranslation]) -> bytes:
+        return self._file.encoded(self._html.translated(translations))

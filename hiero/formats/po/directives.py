@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection
 from typing import NamedTuple
 
+from hiero.formats.inline import Code, Pieces, RichText, as_pieces, typed
+
 _FLAGS = r"[-+ #'\d$*.]*"
 _CONVERSION = rf"{_FLAGS}(?:[hlLqjzt]*.|$)"
 _PERCENT = rf"%(?:{_FLAGS}<PRI\w+>|(?:\([^)]*\)|[{{<][^}}>]*[}}>])?{_CONVERSION})"
@@ -16,6 +18,24 @@ _SYNTAXES = {
 }
 _NAMED = re.compile(r"%(?:[({%]|<(?!PRI)|\d+\$|L?\d+$)|\{\w|\$")
 _NUMBERED = re.compile(r"%(\d+)\$(.*)", re.S)
+_JAVA_LITERAL = re.compile(r"('[{}][^']*')")
+
+
+def unquoted(text: str, flags: Collection[str]) -> RichText:
+    """Undo the quoting of Java's MessageFormat: `''` is an apostrophe, and `'{'` a brace."""
+    if "java-format" not in flags:
+        return text
+    parts = _JAVA_LITERAL.split(text.replace("''", "\0"))
+    if len(parts) == 1:
+        return text.replace("''", "'")
+    return as_pieces(
+        Code("single", part, part.replace("\0", "''")) if place % 2 else part.replace("\0", "'")
+        for place, part in enumerate(parts)
+    )
+
+
+def quoted(pieces: Pieces, flags: Collection[str]) -> str:
+    return typed(pieces, lambda text: text.replace("'", "''") if "java-format" in flags else text)
 
 
 class Directives(NamedTuple):

@@ -2,17 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import islice
 
 from hiero.base.lines import Lines, with_line_ends
-from hiero.formats.passages import (
-    Drafter,
-    FilledDocument,
-    Passage,
-    PassageTranslation,
-    review_notes,
-)
-from hiero.formats.po.directives import directives
+from hiero.formats.inline import STAND_IN, text_of
+from hiero.formats.passages import Document, Filling, Passage, PassageTranslation, review_notes
+from hiero.formats.po.directives import directives, quoted, unquoted
 from hiero.formats.po.reading import (
     ESCAPES,
     Catalogue,
@@ -22,7 +16,7 @@ from hiero.formats.po.reading import (
     parse_po,
     sources_of,
 )
-from hiero.text.languages import LanguagePair, plural_rule
+from hiero.text.languages import plural_rule
 from hiero.text.segments.matches import Context
 
 _NOTE, _REPLACED = "# hiero-mt: ", "# replaced by hiero-mt: "
@@ -73,7 +67,7 @@ class _Editor:
         statements = self._statements(message)
         old = {}
         for places in statements:
-            index = re.match(r"msgstr(?:\[(\d+)\])?", self._stripped[places[0]])
+            index = re.match(r"msgstr\s*(?:\[\s*(\d+))?", self._stripped[places[0]])
             assert index
             old[int(index[1] or 0)] = [self._lines[place].rstrip("\r\n") for place in places]
             for place in places:
@@ -118,17 +112,20 @@ class _Editor:
 
 def _passage(message: Message, forms: PluralForms | None, form: int, source: str) -> Passage:
     """Make a form's passage. If it serves only n = 1, any of the plural's directives will do."""
-    wanted, plural = directives(source, message.flags), message.plural
+    pieces, plural = unquoted(source, message.flags), message.plural
+    wanted = directives(text_of(pieces), message.flags)
     is_one = bool(plural and forms and forms.only_one and form == forms.singular)
 
     def accepts(text: str) -> bool:
-        found = directives(text, message.flags)
+        found = directives(
+            text if isinstance(pieces, str) else STAND_IN.sub("", text), message.flags
+        )
         return found == wanted or (
             is_one and found.are_among(directives(plural or "", message.flags))
         )
 
     context = Context(message.context, None if plural is None else form)
-    return Passage(message.line, source, accepts, context)
+    return Passage(message.line, pieces, accepts, context)
 
 
 def _missing(message: Message, forms: PluralForms | None, redo: bool) -> dict[int, Passage]:
@@ -188,32 +185,46 @@ def _encoding(catalogue: Catalogue, text: str) -> tuple[str, str | None]:
         return "utf-8", "UTF-8"
 
 
-def fill_po(
-    file: Lines, drafter: Drafter, languages: LanguagePair, redo: bool = False
-) -> FilledDocument:
-    declare_charset(file)
-    lines = with_line_ends("".join(file.texts()))
-    catalogue, editor = parse_po(file.name, lines), _Editor(lines)
-    language, rule = catalogue.languages[1] or languages[1], None
-    if any(message.plural is not None for message in catalogue.messages):
-        rule = catalogue.plural_rule or plural_rule(language)
-    forms = catalogue.plural_forms(rule) if rule else None
-    work = [(one, missing) for one in catalogue.messages if (missing := _missing(one, forms, redo))]
-    results = iter(drafter.translate([one for _, missing in work for one in missing.values()]))
-    drafts = []
-    for message, missing in work:
-        own: list[PassageTranslation] = list(islice(results, len(missing)))
-        texts = {form: one.draft.text for form, one in zip(missing, own, strict=True)}
-        kept = [form + 1 for form, text in enumerate(message.targets) if text]
-        editor.set_targets(message, texts, max([len(sources_of(message, forms)), *kept]))
-        notes = review_notes([one.draft for one in own])
-        editor.mark_for_review(message, notes, _replaced(message, texts))
-        drafts.append((message.line, min((one.draft for one in own), key=lambda d: d.confidence)))
-    header_texts = catalogue.header.targets if catalogue.header else []
-    encoding, charset = _encoding(catalogue, editor.text + "".join(header_texts))
-    if work:
-        _update_header(editor, catalogue, list(_header_fields(catalogue, language, rule, charset)))
-    kept_count = len(catalogue.messages) - len(work)
-    unreviewed = 0 if redo else sum(message.awaits_review for message in catalogue.messages)
-    data = editor.text.encode(encoding)
-    return FilledDocument(data, drafts, kept_count, catalogue.languages, unreviewed)
+class PoFile(Document):
+    def __init__(self, file: Lines, filling: Filling) -> None:
+        declare_charset(file)
+        lines = with_line_ends("".join(file.texts()))
+        catalogue = self._catalogue = parse_po(file.name, lines)
+        self._editor, self._rule = _Editor(lines), None
+        self._language = catalogue.languages[1] or filling.languages[1]
+        if any(message.plural is not None for message in catalogue.messages):
+            self._rule = catalogue.plural_rule or plural_rule(self._language)
+        self._forms = catalogue.plural_forms(self._rule) if self._rule else None
+        messages = [one for one in catalogue.messages if not one.names_translators]
+        found = ((one, _missing(one, self._forms, filling.redo)) for one in messages)
+        self._work = [(message, missing) for message, missing in found if missing]
+        self.passages = [one for _, missing in self._work for one in missing.values()]
+        self.languages, self.kept = catalogue.languages, len(catalogue.messages) - len(self._work)
+        self.unreviewed = 0 if filling.redo else sum(one.awaits_review for one in messages)
+
+    def _by_message(
+        self, translations: Sequence[PassageTranslation]
+    ) -> Iterator[tuple[Message, dict[int, PassageTranslation]]]:
+        results = iter(translations)
+        for message, missing in self._work:
+            yield message, dict(zip(missing, results, strict=False))
+
+    def entries(self, translations: Sequence[PassageTranslation]) -> list[PassageTranslation]:
+        """A plural's least sure form stands for it."""
+        groups = (own.values() for _, own in self._by_message(translations))
+        return [min(group, key=lambda one: one.draft.confidence) for group in groups]
+
+    def filled(self, translations: Sequence[PassageTranslation]) -> bytes:
+        editor, catalogue = self._editor, self._catalogue
+        for message, own in self._by_message(translations):
+            texts = {form: quoted(one.pieces, message.flags) for form, one in own.items()}
+            kept = [form + 1 for form, text in enumerate(message.targets) if text]
+            editor.set_targets(message, texts, max([len(sources_of(message, self._forms)), *kept]))
+            notes = review_notes([one.draft for one in own.values()])
+            editor.mark_for_review(message, notes, _replaced(message, texts))
+        header_texts = catalogue.header.targets if catalogue.header else []
+        encoding, charset = _encoding(catalogue, editor.text + "".join(header_texts))
+        if self._work:
+            fields = _header_fields(catalogue, self._language, self._rule, charset)
+            _update_header(editor, catalogue, list(fields))
+        return editor.text.encode(encoding)

@@ -12,16 +12,22 @@ from typing import Any, NamedTuple
 from hiero.base.errors import HieroError, error_at
 from hiero.base.lines import Lines, with_line_ends
 from hiero.formats.contents import SOURCE, TARGET, Contents, Reading, date_in
-from hiero.formats.inline import RichText
+from hiero.formats.po.directives import unquoted
 from hiero.text.languages import LanguagePair, normal_code
-from hiero.text.raw.verbatim import find_verbatim
+from hiero.text.raw.verbatim import placeholders
 from hiero.text.segments.matches import Context
-from hiero.text.segments.segment import PLACEHOLDER
 
 ESCAPES = {"a": "\a", "b": "\b", "f": "\f", "n": "\n", "r": "\r", "t": "\t", "v": "\v"}
 _ESCAPE = re.compile(rb"\\(?:([0-7]{1,3})|x([0-9a-fA-F]{1,2})|(.))")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"')
-_KEYWORD = re.compile(r"(?:msgctxt|msgid_plural|msgid|msgstr(?:\[\d{1,2}\])?)?\s*")
+_KEYWORD = re.compile(r"(?:msgctxt|msgid_plural|msgid|msgstr(?:\s*\[\s*\d{1,2}\s*\])?)?\s*")
+_DOMAIN = re.compile(r'domain\s*"[^"]*"')
+_CREDITS = (
+    "translator-credits",
+    "translator_credits",
+    "NAME OF TRANSLATORS",
+    "EMAIL OF TRANSLATORS",
+)
 _LATIN_1 = {0xDC00 + byte: byte for byte in range(128, 256)}
 _MOST_FORMS = 12
 
@@ -37,6 +43,11 @@ class Message(NamedTuple):
     @property
     def awaits_review(self) -> bool:
         return "fuzzy" in self.flags and any(self.targets)
+
+    @property
+    def names_translators(self) -> bool:
+        """Whether it is where GNOME and KDE let translators put their own names."""
+        return self.source in _CREDITS or self.context in _CREDITS
 
 
 class PluralForms(NamedTuple):
@@ -121,19 +132,25 @@ def _broken(name: str, line: int, how: str) -> HieroError:
 
 def _statements(name: str, lines: list[str]) -> Iterator[str]:
     """The lines without comments. The toolkit would misread or overlook the faults found here."""
-    last, last_line = "msgstr", 0
+    last, last_line, is_bare = "msgstr", 0, False
     for number, line in enumerate(map(str.strip, lines), 1):
-        if line.startswith("#") or not line:
+        if line.startswith("#") or not line or _DOMAIN.fullmatch(line):
             yield "\n"
             continue
         keyword = _KEYWORD.match(line)
         assert keyword
-        if not (strings := _STRING.findall(line)) or _STRING.sub("", line[keyword.end() :]).strip():
+        word, strings = "".join(keyword[0].split()), _STRING.findall(line)
+        if _STRING.sub("", line[keyword.end() :]).strip():
             raise _broken(name, number, "expected a keyword or one whole string in quotes")
-        if (last, keyword[0].strip()) == ("msgid_plural", "msgstr"):
+        if is_bare and word:
+            break
+        if (last, word) == ("msgid_plural", "msgstr"):
             raise _broken(name, number, "an entry with a plural needs msgstr[0]")
-        last, last_line = (keyword[0].strip(), number) if keyword[0] else (last, last_line)
-        yield f'{keyword[0]}"{"".join(string[1:-1] for string in strings)}"\n'
+        last, last_line = (word, number) if word else (last, last_line)
+        is_bare = not strings  # its strings may follow on the next line
+        yield f'{word} "{"".join(string[1:-1] for string in strings)}"\n'.lstrip()
+    if is_bare:
+        raise _broken(name, last_line, "expected a string in quotes after this keyword")
     if not last.startswith("msgstr"):
         raise _broken(name, last_line, "this entry has no msgstr")
 
@@ -149,7 +166,7 @@ def _entry_starts(lines: list[str]) -> Iterator[tuple[int, frozenset[str] | None
     for number, line in enumerate(map(str.strip, lines), 1):
         if line.startswith(("#,", "#=")):
             flags += re.findall(r"[\w+-]+", line)
-        elif start := re.match(r'(#~\s*)?msgid\s*"', line):
+        elif start := re.match(r'(#~\s*)?msgid\s*("|$)', line):
             yield number, None if start[1] else frozenset(flags)
             flags = []
 
@@ -203,15 +220,11 @@ def _parse_mo(file: Lines) -> Catalogue:
     return catalogue
 
 
-def _placeholders(text: str) -> set[str]:
-    return {text[span.start : span.end] for span in find_verbatim(text) if span.kind == PLACEHOLDER}
-
-
 def sources_of(message: Message, forms: PluralForms | None) -> list[str]:
     """The source of each plural form. `One file` will not do for one that also serves 21, or 0."""
     if message.plural is None or forms is None:
         return [message.source]
-    fits = forms.only_one or _placeholders(message.source) >= _placeholders(message.plural)
+    fits = forms.only_one or placeholders(message.source) >= placeholders(message.plural)
     singular = forms.singular if fits else None
     return [message.source if form == singular else message.plural for form in range(forms.size)]
 
@@ -242,8 +255,10 @@ def _contents(catalogue: Catalogue) -> list[Contents]:
         if message.awaits_review:
             contents.skipped["fuzzy entries"].append(message.line)
             continue
-        for *pair, form in _pairs(message, forms):
-            texts: dict[str, RichText] = dict(zip(codes, pair, strict=True))
+        for *pair, form in () if message.names_translators else _pairs(message, forms):
+            texts = {
+                code: unquoted(one, message.flags) for code, one in zip(codes, pair, strict=True)
+            }
             contents.add(message.line, texts, Context(message.context, form), date)
     return [contents]
 

@@ -137,3 +137,13 @@ def find_header(rows: Sequence[Row], asked: LanguagePair) -> Header | None:
         if may_be_one and (columns := _columns(_headings(row, asked), asked, stands_out)):
             headers.append(Header(place, columns))
     return next((header for header in reversed(headers) if not _is_data(rows, header)), None)
+
+
+def find_lone_source(rows: Sequence[Row], asked: LanguagePair) -> Header | None:
+    """Find a first row that names the source's column, whether or not it names the target's."""
+    for column, cell in enumerate(rows[0].cells):
+        heading = _heading(cell, asked)
+        is_plain = cell.strip().lower() in _FILLERS | {"value"}
+        if is_plain or heading.role == SOURCE or same_language(heading.language, asked[0]):
+            return Header(0, {SOURCE: column})
+    return None

@@ -7,11 +7,12 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from hiero.base.errors import HieroError, error_at
-from hiero.base.lines import BARS, Lines
+from hiero.base.lines import BARS
 from hiero.formats.detection import format_by_name
+from hiero.formats.registry import CSV
 
 _QUOTED = re.compile(r'"(?:[^"]|"")*+"')
-_SAMPLE = 1000  # lines that decide the separator
+_SAMPLE, _LONGEST_SAMPLED = 1000, 10_000  # lines that decide the separator, and their letters
 
 
 class Row(NamedTuple):
@@ -30,6 +31,7 @@ class Table(NamedTuple):
     name: str
     rows: list[Row]
     separator: str | None = None  # of a text file
+    part: str = ""  # of a spreadsheet
 
 
 def _csv_rows(name: str, lines: Sequence[str], separator: str, strict: bool) -> Iterator[Row]:
@@ -41,6 +43,9 @@ def _csv_rows(name: str, lines: Sequence[str], separator: str, strict: bool) -> 
             yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error as error:
+        if "field limit" in str(error):
+            cause = f"a cell has over {csv.field_size_limit():,} letters"
+            raise error_at(name, line, f"{cause}; close its quotes, or shorten it") from None
         cause = f"a cell's quotes are broken ({str(error).partition(' - ')[0]})"
         raise error_at(name, line, f'{cause}; a quote within quotes is written ""') from None
 
@@ -85,6 +90,7 @@ def _tab_rows(name: str, lines: Sequence[str], terms: bool) -> list[Row]:
 
 def _regularity(sample: Sequence[str], separator: str) -> float:
     """The share of rows that have the usual number of cells, less where they read like prose."""
+    sample = [line[:_LONGEST_SAMPLED] for line in sample]
     try:
         rows = [row.cells for row in _csv_rows("", sample, separator, strict=False) if row.filled]
     except HieroError:
@@ -105,21 +111,22 @@ def _separator(name: str, lines: Sequence[str], terms: bool) -> str:
         return "\t"
     scores = {separator: _regularity(sample, separator) for separator in ";,|"}
     best = max(scores, key=scores.__getitem__)
-    least = tabs / max(len(sample), 1) if format_by_name(name) == "CSV" else 0.6
+    least = tabs / max(len(sample), 1) if format_by_name(name) is CSV else 0.6
+    if not (tabs or scores[best]) and format_by_name(name) is CSV:
+        return ","
     return best if scores[best] > least else "\t"
 
 
-def text_table(file: Lines, terms: bool) -> Table:
+def text_table(name: str, lines: list[str], terms: bool) -> Table:
     """Read a text file's rows. With `terms`, quotes around a cell are never part of the term."""
-    lines = list(file)
     if lines and re.fullmatch(r"sep=[;,|\t]", lines[0]):  # Excel's way to name it
         separator, lines[0] = lines[0][-1], ""
     else:
-        separator = _separator(file.name, lines, terms)
+        separator = _separator(name, lines, terms)
     if separator == "|||":
         rows = [Row(number, BARS.split(line)) for number, line in enumerate(lines, 1)]
     elif separator == "\t":
-        rows = _tab_rows(file.name, lines, terms)
+        rows = _tab_rows(name, lines, terms)
     else:
-        rows = list(_csv_rows(file.name, lines, separator, strict=True))
-    return Table(file.name, rows, separator)
+        rows = list(_csv_rows(name, lines, separator, strict=True))
+    return Table(name, rows, separator)

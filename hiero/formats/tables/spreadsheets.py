@@ -1,58 +1,119 @@
-"""The sheets of an xlsx file as tables, read by openpyxl."""
+"""The cells of an xlsx file.
 
-import io
+Its XML is read and changed directly: libraries that write xlsx drop charts and much else.
+"""
+
 import re
-import warnings
-import zipfile
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Mapping, Sequence
+from functools import reduce
 
-from hiero.base.errors import HieroError
-from hiero.base.lines import Lines
+from hiero.base.errors import warn_lines
+from hiero.formats.archives import Archive
+from hiero.formats.tables.layout import column_letter
 from hiero.formats.tables.rows import Row, Table
+from hiero.formats.xml_files import NOT_XML, XML, Element, child, children, new_element
 
-MAX_UNPACKED = 500_000_000  # bytes
-# Excel writes a carriage return as _x000D_, and openpyxl leaves that in the text.
-_CONTROL = re.compile(r"_x00[01][0-9A-Fa-f]_")
-_FAILED = ("#N/A", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NULL!", "#NUM!")  # of formulas
-
-
-def _text(value: object) -> str:
-    return "" if value is None or value in _FAILED else _CONTROL.sub("", str(value))
+_WIDEST = 1024  # columns that are read
+_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")  # as Excel writes a control character
+_SPACES = {"\x0b": " ", "\x0c": " ", "\r": ""}
 
 
-def _rows(sheet: Any) -> Iterator[Row]:
-    sheet.reset_dimensions()  # some programs record wrong ones
-    for number, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        if any(value is not None for value in values):
-            yield Row(number, list(map(_text, values)))
+def _letter(escape: re.Match[str]) -> str:
+    letter = chr(int(escape[1], 16))
+    return _SPACES.get(letter, NOT_XML.sub("", letter))
 
 
-def _tables(name: str, data: io.BytesIO) -> list[Table]:
-    import openpyxl
-
-    with zipfile.ZipFile(data) as archive:
-        if (size := sum(part.file_size for part in archive.infolist())) > MAX_UNPACKED:
-            raise HieroError(
-                f"{name} unpacks to {size / 1e6:,.0f} MB, and the limit is "
-                f"{MAX_UNPACKED / 1e6:,.0f} MB; save it as CSV, or in several files"
-            )
-    book = openpyxl.load_workbook(data, read_only=True, data_only=True, keep_links=False)
-    sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-    return [
-        Table(f"{name}, sheet {sheet.title!r}" if len(sheets) > 1 else name, list(_rows(sheet)))
-        for sheet in sheets
-    ]
+def _string(element: Element) -> str:
+    """Join a string's runs, without the hints on how Japanese is read."""
+    texts = (*element.iterfind("{*}t"), *element.iterfind("{*}r/{*}t"))
+    return _ESCAPE.sub(_letter, "".join(one.text or "" for one in texts))
 
 
-def sheet_tables(file: Lines) -> list[Table]:
-    """Read each visible sheet as a table. A formula counts as the value that was saved with it."""
-    try:
-        with warnings.catch_warnings(action="ignore"):  # of styles and the like
-            return _tables(file.name, io.BytesIO(file.all_bytes()))
-    except (HieroError, MemoryError):
-        raise
-    except Exception:  # openpyxl has no one kind of error
-        raise HieroError(
-            f"{file.name} is not an xlsx spreadsheet, or is cut short or damaged; save it again"
-        ) from None
+def _text(cell: Element, strings: Sequence[str]) -> str:
+    """A formula counts as the value that was saved with it, and one that failed as none."""
+    kind, value = cell.get("t"), cell.findtext("{*}v") or ""
+    if kind == "inlineStr":
+        return "".join(map(_string, children(cell, "is")))
+    return "" if kind == "e" or not value else strings[int(value)] if kind == "s" else value
+
+
+def _numbered(row: Element) -> Iterator[tuple[int, Element]]:
+    """Give each cell its column. One without a reference follows the one before it."""
+    column = -1
+    for cell in children(row, "c"):
+        letters = cell.get("r", "").rstrip("0123456789").upper()
+        column = (
+            reduce(lambda n, one: 26 * n + ord(one) - 64, letters, 0) - 1 if letters else column + 1
+        )
+        yield column, cell
+
+
+def _table(archive: Archive, name: str, part: str, strings: Sequence[str]) -> Table:
+    rows, number, too_wide = [], 0, []
+    for row in archive.stream(part, "row"):
+        number = int(row.get("r", number + 1))
+        texts = {at: text for at, cell in _numbered(row) if (text := _text(cell, strings))}
+        too_wide += [number] * (max(texts, default=0) >= _WIDEST)
+        if width := max((at + 1 for at in texts if at < _WIDEST), default=0):
+            rows.append(Row(number, [texts.get(at, "") for at in range(width)]))
+    warn_lines(name, too_wide, f"cells after column {column_letter(_WIDEST - 1)} are left out")
+    return Table(name, rows, part=part)
+
+
+def sheet_tables(archive: Archive) -> list[Table]:
+    """Read each visible sheet as a table."""
+    book, related = archive.read(main := archive.main_part()), archive.related(main)
+    with archive.naming_damage():
+        shared = (part for kind, part in related.values() if kind == "sharedStrings")
+        strings = [_string(one) for part in shared for one in archive.stream(part, "si")]
+        sheets = {
+            sheet.get("name"): related[str(value)][1]
+            for sheet in book.iter("{*}sheet")
+            for key, value in sheet.items()
+            if str(key).endswith("}id") and sheet.get("state", "visible") == "visible"
+        }
+        if not sheets:
+            raise archive.damaged()
+        names = [f"{archive.name}, sheet {title!r}" for title in sheets]
+        pairs = zip(names if len(names) > 1 else [archive.name], sheets.values(), strict=True)
+        return [_table(archive, name, part, strings) for name, part in pairs]
+
+
+def _rows(sheet: Element) -> Iterator[tuple[int, Element]]:
+    number = 0
+    for row in sheet.iter("{*}row"):
+        yield (number := int(row.get("r", number + 1))), row
+
+
+def rows_with_formulas(sheet: Element, column: int) -> set[int]:
+    found = ((number, dict(_numbered(row)).get(column)) for number, row in _rows(sheet))
+    return {number for number, cell in found if cell is not None and child(cell, "f") is not None}
+
+
+def _cell_at(row: Element, number: int, column: int, like: int) -> Element:
+    """Find a cell, or add one with the style of the cell in the column `like`."""
+    cells = dict(_numbered(row))
+    if column not in cells:
+        cells[column] = new_element(row, "c")
+        if like in cells and (style := cells[like].get("s")):
+            cells[column].set("s", style)
+        row.insert(sum(at < column for at in cells), cells[column])
+        row.attrib.pop("spans", "")
+    for at, cell in cells.items():
+        cell.set("r", f"{column_letter(at)}{number}")
+    return cells[column]
+
+
+def write_cells(sheet: Element, texts: Mapping[int, str], column: int, like: int) -> None:
+    """Write texts into a column, by the numbers of their rows. None can be taken for a formula."""
+    for number, row in (one for one in _rows(sheet) if one[0] in texts):
+        cell, string, text = (
+            _cell_at(row, number, column, like),
+            *(new_element(row, one) for one in ("is", "t")),
+        )
+        cell[:], string[:] = [string], [text]
+        cell.set("t", "inlineStr")
+        text.text = _ESCAPE.sub(r"_x005F\g<0>", NOT_XML.sub("", texts[number]))
+        text.set(XML + "space", "preserve")
+    for extent in children(sheet, "dimension") if texts else ():  # it is optional, and now stale
+        sheet.remove(extent)

@@ -2,42 +2,43 @@
 
 import copy
 import re
+from collections.abc import Sequence
 from itertools import groupby
 
 from lxml import etree
 
 from hiero.base.errors import error_at
 from hiero.base.lines import Lines
-from hiero.formats.inline import StandIns, text_of
-from hiero.formats.passages import (
-    Drafter,
-    FilledDocument,
-    Passage,
-    PassageTranslation,
-    Pieces,
-    review_notes,
+from hiero.formats.inline import Code, Pieces, text_of
+from hiero.formats.passages import Document, Filling, Passage, PassageTranslation, review_notes
+from hiero.formats.stand_ins import StandIns
+from hiero.formats.xliff.reading import (
+    DRAFT_MARKS,
+    UNREVIEWED,
+    XliffSegment,
+    segment_markers,
+    xliff_segments,
 )
-from hiero.formats.xliff.reading import UNREVIEWED, XliffSegment, segment_markers, xliff_segments
+from hiero.formats.xml_codes import AROUND_TEXT
 from hiero.formats.xml_files import (
+    NOT_XML,
     XML,
     Element,
+    append_text,
     child,
     children,
     declare_encoding,
     line_of,
     local_name,
+    new_element,
     parse_xml,
+    without_controls,
 )
-from hiero.text.languages import LanguagePair, same_language
+from hiero.text.languages import same_language
 from hiero.text.segments.draft import Draft
 
 _AUTHOR = "hiero-mt"
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _DECLARATION = re.compile(r"<\?xml\s.*?\?>\s*", re.S)
-
-
-def _new(like: Element, name: str) -> Element:
-    return like.makeelement(etree.QName(etree.QName(like).namespace, name))
 
 
 def _insert(element: Element, beside: Element, before: bool = False) -> Element:
@@ -59,18 +60,21 @@ def _clear(element: Element) -> None:
     del element[:]
 
 
+def _unfolded(piece: str | Code) -> Pieces:
+    """A span that is not translated is one code, which holds its pieces."""
+    is_span = isinstance(piece, Code) and isinstance(piece.original, list)
+    return piece.original if isinstance(piece, Code) and is_span else [piece]
+
+
 def _write(target: Element, pieces: Pieces) -> None:
     _clear(target)
     around = [target]
-    for piece in pieces:
+    for piece in (piece for one in pieces for piece in _unfolded(one)):
         parent = around[-1]
         if isinstance(piece, str):
-            if len(parent):
-                parent[-1].tail = (parent[-1].tail or "") + _NOT_XML.sub("", piece)
-            else:
-                parent.text = (parent.text or "") + _NOT_XML.sub("", piece)
+            append_text(parent, NOT_XML.sub("", piece))
             continue
-        holds_text = local_name(piece.original) in ("g", "pc", "mrk") and piece.role != "single"
+        holds_text = local_name(piece.original) in AROUND_TEXT and piece.role != "single"
         if holds_text and piece.role == "close":
             around.pop()
             continue
@@ -87,10 +91,10 @@ def _target_of(segment: XliffSegment) -> Element:
     if segment.target is not None:
         return segment.target
     if segment.is_version_2:
-        return _insert(_new(source, "target"), source)
+        return _insert(new_element(source, "target"), source)
     segmented, target = child(unit, "seg-source"), child(unit, "target")
     if target is None:
-        target = _insert(_new(source, "target"), source if segmented is None else segmented)
+        target = _insert(new_element(source, "target"), source if segmented is None else segmented)
     if segment.marker is None or segmented is None:
         return target
     if not segment_markers(target):  # it takes the source's markers, and what lies between them
@@ -114,6 +118,13 @@ def _mark_for_review(segment: XliffSegment, draft: Draft) -> None:
     holder.attrib.update({"state": "needs-review-translation", "state-qualifier": qualifier})
     if segment.unit.get("approved") == "yes":
         segment.unit.set("approved", "no")
+    for record in segment.trados_records:
+        record.set("conf", DRAFT_MARKS["conf"][0])
+        record.attrib.update({"origin": "tm" if is_recalled else "mt", "origin-system": _AUTHOR})
+    for name in segment.unit.keys():  # noqa: SIM118
+        namespace, _, own = str(name).rpartition("}")
+        if namespace and own in DRAFT_MARKS:
+            segment.unit.set(name, DRAFT_MARKS[own][0])
 
 
 def _add_note(segment: XliffSegment, text: str, author: str) -> None:
@@ -122,16 +133,16 @@ def _add_note(segment: XliffSegment, text: str, author: str) -> None:
     notes = child(unit, "notes") if segment.is_version_2 else unit
     if notes is None:
         first = next(unit.iterchildren("{*}originalData", "{*}segment", "{*}ignorable"))
-        notes = _insert(_new(unit, "notes"), first, before=True)
+        notes = _insert(new_element(unit, "notes"), first, before=True)
     note = next((one for one in children(notes, "note") if one.get(key) == author == _AUTHOR), None)
     if note is None:
-        note = _new(unit, "note")
+        note = new_element(unit, "note")
         note.set(key, author)
         if before := list(notes.iterchildren("{*}note", "{*}target")):
             _insert(note, before[-1])
         else:
             notes.append(note)
-    note.text = _NOT_XML.sub("", text)
+    note.text = NOT_XML.sub("", text)
 
 
 def _has_content(element: Element | None) -> bool:
@@ -157,6 +168,8 @@ def _fill(segment: XliffSegment, translated: PassageTranslation, is_redone: bool
     _write(target := _target_of(segment), translated.pieces)
     if is_redone and (text := StandIns(old).text) != StandIns(segment.text(target)).text:
         _add_note(segment, f"replaced by {_AUTHOR}: {text}", f"{_AUTHOR}-replaced")
+    if space := segment.source.get(XML + "space"):
+        target.set(XML + "space", space)
     if same_language(target.get(XML + "lang"), segment.languages[0]):  # it was a copy
         del target.attrib[XML + "lang"]
     _mark_for_review(segment, translated.draft)
@@ -180,29 +193,32 @@ def _serialised(root: Element, original: str) -> str:
     return (declaration[0] if declaration else "") + text + original[len(original.rstrip()) :]
 
 
-def fill_xliff(
-    file: Lines, drafter: Drafter, languages: LanguagePair, redo: bool = False
-) -> FilledDocument:
-    declare_encoding(file)
-    original = "".join(file.texts())
-    root = parse_xml(file.name, original, "xliff")
-    segments = list(xliff_segments(file.name, root))
-    missing = {one for one in segments if _is_open(one) and _is_missing(one)}
-    unreviewed = {one for one in segments if _is_open(one) and one.awaits_review} - missing
-    wanted = missing | unreviewed if redo else missing
-    work = [one for one in segments if one in wanted]
-    kept = sum(_has_content(one.target) and one not in wanted for one in segments)
-    for segment in work:
-        _name_language(file.name, segment, languages[1])
-    results = drafter.translate(
-        [Passage(line_of(one.source), one.text(one.source), None, one.context) for one in work]
-    )
-    for _, group in groupby(zip(work, results, strict=True), key=lambda pair: pair[0].unit):
-        own = list(group)
-        for segment, translated in own:
-            _fill(segment, translated, segment in unreviewed)
-        notes = review_notes([translated.draft for _, translated in own])
-        _add_note(own[0][0], "\n".join(notes), _AUTHOR)
-    named = segments[0].languages if segments else (None, None)
-    drafts, data = [(one.line, one.draft) for one in results], _serialised(root, original)
-    return FilledDocument(file.encoded(data), drafts, kept, named, len(unreviewed - wanted))
+class XliffFile(Document):
+    def __init__(self, file: Lines, filling: Filling) -> None:
+        declare_encoding(file)
+        self._file, self._original = file, without_controls("".join(file.texts()))
+        self._root = parse_xml(file.name, self._original, "xliff")
+        segments = list(xliff_segments(file.name, self._root))
+        missing = {one for one in segments if _is_open(one) and _is_missing(one)}
+        self._drafts = {one for one in segments if _is_open(one) and one.awaits_review} - missing
+        wanted = missing | self._drafts if filling.redo else missing
+        self._work = [one for one in segments if one in wanted]
+        for segment in self._work:
+            _name_language(file.name, segment, filling.languages[1])
+        self.passages = [
+            Passage(line_of(one.source), one.text(one.source), None, one.context)
+            for one in self._work
+        ]
+        self.kept = sum(_has_content(one.target) and one not in wanted for one in segments)
+        self.unreviewed = len(self._drafts - wanted)
+        self.languages = segments[0].languages if segments else (None, None)
+
+    def filled(self, translations: Sequence[PassageTranslation]) -> bytes:
+        pairs = zip(self._work, translations, strict=True)
+        for _, group in groupby(pairs, key=lambda pair: pair[0].unit):
+            own = list(group)
+            for segment, translated in own:
+                _fill(segment, translated, segment in self._drafts)
+            notes = review_notes([translated.draft for _, translated in own])
+            _add_note(own[0][0], "\n".join(notes), _AUTHOR)
+        return self._file.encoded(_serialised(self._root, self._original))

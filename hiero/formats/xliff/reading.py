@@ -8,6 +8,7 @@ from hiero.base.errors import error_at
 from hiero.base.lines import Lines
 from hiero.formats.contents import SOURCE, TARGET, Contents, Reading
 from hiero.formats.inline import RichText, text_of
+from hiero.formats.xml_codes import rich_text
 from hiero.formats.xml_files import (
     XML,
     Element,
@@ -17,12 +18,19 @@ from hiero.formats.xml_files import (
     line_of,
     local_name,
     parse_xml,
-    rich_text,
+    without_controls,
 )
 from hiero.text.languages import LanguagePair, normal_code
 from hiero.text.segments.matches import Context
 
 UNREVIEWED = "hiero:needs-review"  # our subState in XLIFF 2, which has no such state of its own
+# The attributes, by their local names, in which Trados, Phrase and memoQ say that nobody has
+# accepted a translation. The first value is the one for our drafts.
+DRAFT_MARKS = {
+    "conf": ("Draft", "RejectedTranslation", "RejectedSignOff"),
+    "confirmed": ("0",),
+    "status": ("MachineTranslated", "NotStarted", "PreTranslated", "PartiallyEdited", "Rejected"),
+}
 _LAYOUT = re.compile(r"(?<![ \t\r])[ \t\r]*+\n\s*+", re.ASCII)
 
 
@@ -51,14 +59,19 @@ class XliffSegment(NamedTuple):
         return self._inherited("translate") != "no"
 
     @property
+    def trados_records(self) -> list[Element]:
+        return [one for one in self.unit.iter("{*}seg") if one.get("id") == self.source.get("mid")]
+
+    @property
+    def _tools_marks(self) -> Iterator[tuple[str, object]]:
+        """The attributes that translation tools keep their own states in, by local name."""
+        for holder in (self.unit, *self.trados_records):
+            yield from ((str(name).rpartition("}")[2], value) for name, value in holder.items())
+
+    @property
     def is_locked(self) -> bool:
-        """Whether memoQ or Trados has locked the segment."""
-        mid = self.source.get("mid")
-        holders = [self.unit, *(one for one in self.unit.iter("{*}seg") if one.get("id") == mid)]
         return any(
-            str(name).rpartition("}")[2] == "locked" and value in ("true", "locked")
-            for holder in holders
-            for name, value in holder.attrib.items()
+            name == "locked" and value in ("true", name) for name, value in self._tools_marks
         )
 
     @property
@@ -76,6 +89,7 @@ class XliffSegment(NamedTuple):
     def awaits_review(self) -> bool:
         """Whether it has a translation that nobody has accepted yet."""
         is_open = self.state.startswith(("needs-", "new", "initial"))
+        is_open |= any(value in DRAFT_MARKS.get(name, ()) for name, value in self._tools_marks)
         return is_open and bool(text_of(self.text(self.target)).strip())
 
     @property
@@ -133,7 +147,7 @@ def xliff_segments(name: str, root: Element) -> Iterator[XliffSegment]:
 def read_xliff(file: Lines, reading: Reading) -> list[Contents]:
     """Read an XLIFF file as one `Contents` for each pair of languages."""
     declare_encoding(file)
-    root = parse_xml(file.name, "".join(file.texts()), "xliff")
+    root = parse_xml(file.name, without_controls("".join(file.texts())), "xliff")
     found: dict[LanguagePair, Contents] = {}
     for segment in xliff_segments(file.name, root):
         codes = [segment.languages[0] or SOURCE, segment.languages[1] or TARGET]

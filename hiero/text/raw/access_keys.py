@@ -7,8 +7,8 @@ import regex
 from hiero.text.raw.verbatim import find_verbatim
 from hiero.text.segments.segment import AccessKey, OutputWord
 
-MARKERS = "_&"
-_MARKED_WORD = regex.compile(r"(?<![\w&])([\p{L}\p{M}]*+)([_&])(\p{L}[\p{L}\p{M}]*+)(?![\w;&])")
+MARKERS = "_&~"
+_MARKED_WORD = regex.compile(r"(?<![\w&~])([\p{L}\p{M}]*+)([_&~])(\p{L}[\p{L}\p{M}]*+)(?![\w;&~=])")
 
 
 def marked_word(line: str, marker: str) -> regex.Match[str] | None:
@@ -23,17 +23,22 @@ def marked_word(line: str, marker: str) -> regex.Match[str] | None:
     return matches[0]
 
 
-def find_access_key(line: str, marker: str, is_known: Callable[[str], bool]) -> AccessKey | None:
-    """Find a line's access key, if it has one.
+def find_access_key(line: str, usual: str, is_known: Callable[[str], bool]) -> AccessKey | None:
+    """Find a line's access key, if it has one. `usual` is the corpus's marker, if it has one.
 
-    A marker inside a word counts only if the rest looks like a word, not like snake_case.
+    A marker inside a word counts only if the rest looks like a word, not like snake_case or R&D.
+    One that the corpus does not use needs more: `_private` and `~user` are no labels.
     """
-    match = marked_word(line, marker) if marker and marker in line else None
-    if match is None:
-        return None
-    word = match[1] + match[3]
-    if not match[1] or word.istitle() or is_known(word):
-        return AccessKey(marker, match.start(2))
+    for marker in dict.fromkeys(usual + MARKERS):
+        if marker not in line or not (match := marked_word(line, marker)):
+            continue
+        word = match[1] + match[3]
+        if marker in (usual, "&"):
+            is_key = not match[1] or word.istitle() or (is_known(word) and not word.isupper())
+        else:
+            is_key = word.istitle() and is_known(word)
+        if is_key or (marker == usual and is_known(word)):
+            return AccessKey(marker, match.start(2))
     return None
 
 

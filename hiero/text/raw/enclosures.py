@@ -26,7 +26,7 @@ _QUOTES = {
     "「": "」",
     "『": "』",
 }
-_BRACKETS = dict(zip("([{（［【《〈〔", ")]}）］】》〉〕", strict=True))
+_BRACKETS = dict(zip("([{<（［【《〈〔", ")]}>）］】》〉〕", strict=True))
 _CLOSERS = _QUOTES | _BRACKETS
 FAMILIES: dict[str, Family] = {
     **dict.fromkeys("".join([*_QUOTES, *_QUOTES.values()]), "quote"),
@@ -66,7 +66,8 @@ def typed_enclosures(tokens: Sequence[Token]) -> list[Enclosure]:
     for before, token, after in zip([None, *tokens], tokens, [*tokens[1:], None], strict=False):
         leans_right = bool(after and after.start == token.end and after.word not in ",.;:!?")
         leans_left = bool(before and before.end == token.start)
-        words.append("" if token.term else token.word)
+        is_sign = (token.word == "<" and not leans_right) or (token.word == ">" and not leans_left)
+        words.append("" if token.term or is_sign else token.word)
         only_opening.append(token.word in "\"'" and leans_right and not leans_left)
     return find_enclosures(words, only_opening)
 

@@ -34,6 +34,7 @@ class _Cell:
     gap: str
     text: str
     word: OutputWord | None = None
+    is_tag: bool = False
 
 
 def _without_stray_spaces(words: Sequence[OutputWord]) -> list[OutputWord]:
@@ -149,15 +150,17 @@ def _sentence_cells(
         gaps[chunk.start + 1 : chunk.stop] = [""] * (len(chunk) - 1)
     for place, word in enumerate(words):
         gaps[place] = word.gap if place and word.gap is not None else gaps[place]
-    tags, texts = place_tags(sentence.tags, words), _recased(sentence, words, style)
+    tags, texts = (
+        place_tags(sentence.tags, words, sentence.tokens),
+        _recased(sentence, words, style),
+    )
     for place, word in enumerate(words):
         gap = gaps[place]
-        for tag in tags.get(place, ()):  # tags hug their words, so the gap is after closing ones
-            closes = tag.startswith("</")
-            yield _Cell("" if closes else gap, tag)
+        for tag, closes in tags.get(place, ()):  # tags hug their words, so the gap follows closers
+            yield _Cell("" if closes else gap, tag, is_tag=True)
             gap = gap if closes else ""
         yield _Cell(gap, texts[place], word)
-    yield from (_Cell("", tag) for tag in tags.get(len(words), ()))
+    yield from (_Cell("", tag.text, is_tag=True) for tag in tags.get(len(words), ()))
 
 
 def _cells(segment: Segment, outputs: Sequence[Sequence[OutputWord]], style: Style) -> list[_Cell]:
@@ -182,11 +185,16 @@ def _text(cells: Sequence[_Cell]) -> str:
     return "".join([cell.gap + cell.text for cell in cells])
 
 
-def _harmful_joints(cells: Sequence[_Cell]) -> Iterator[list[int]]:
+def _is_inside_pair(cells: Sequence[_Cell], joint: int) -> bool:
+    """Whether a joint is beside a tag such as `**`, which a space would take its meaning from."""
+    return any(one.is_tag and not one.text.startswith("<") for one in cells[joint - 1 : joint + 1])
+
+
+def _harmful_joints(cells: Sequence[_Cell], prose: frozenset[str]) -> Iterator[list[int]]:
     """Per fault: the cells that a space before them would keep from causing it."""
     ends = list(accumulate(len(cell.gap) + len(cell.text) for cell in cells))
     recognised: set[int] = set()
-    for span in find_verbatim(_text(cells)):
+    for span in find_verbatim(_text(cells), prose):
         first, last = bisect_right(ends, span.start), bisect_left(ends, span.end)
         if span.kind != BREAK:
             recognised.update(
@@ -194,16 +202,18 @@ def _harmful_joints(cells: Sequence[_Cell]) -> Iterator[list[int]]:
                 for place in range(first, last + 1)
                 if span.start <= ends[place] - len(cells[place].text) and ends[place] <= span.end
             )
-            yield list(range(first + 1, last + 1))
+            yield [at for at in range(first + 1, last + 1) if not _is_inside_pair(cells, at)]
     for place, cell in enumerate(cells):
         if cell.word and cell.word.spelling != cell.word.word and place not in recognised:
             yield [joint for joint in (place + 1, place) if 0 < joint < len(cells)]
 
 
-def _keep_verbatim_apart(cells: Sequence[_Cell]) -> None:
+def _keep_verbatim_apart(cells: Sequence[_Cell], prose: frozenset[str]) -> None:
     """Add spaces where joining would alter or invent verbatim text, as `3` `,` `5` would."""
     for attempt in range(_GENTLE_ROUNDS + 2):
-        faults = [[at for at in joints if not cells[at].gap] for joints in _harmful_joints(cells)]
+        faults = [
+            [at for at in joints if not cells[at].gap] for joints in _harmful_joints(cells, prose)
+        ]
         if not any(faults):
             return
         for joints in faults:
@@ -233,7 +243,7 @@ def join(
         for sentence, words in zip(segment.sentences, outputs, strict=True)
     ]
     cells = _cells(segment, list(map(_without_stray_spaces, mended)), style)
-    _keep_verbatim_apart(cells)
+    _keep_verbatim_apart(cells, style.splitting.prose)
     if segment.access_key:
         _add_access_key(segment, cells)
     ends = accumulate(len(cell.gap) + len(cell.text) for cell in cells)

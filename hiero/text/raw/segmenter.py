@@ -10,7 +10,7 @@ from hiero.base.lines import split_tokens
 from hiero.text.raw.access_keys import find_access_key
 from hiero.text.raw.sentences import SentenceSplitter
 from hiero.text.raw.style import Style
-from hiero.text.raw.tags import InlineTag, claim_tags, pair_tags
+from hiero.text.raw.tags import InlineTag, claim_tags, pair_tags, with_whole_words
 from hiero.text.raw.verbatim import BREAK, Span, find_verbatim
 from hiero.text.raw.words import WordSplitter
 from hiero.text.segments.glossary import NO_TERMS, Glossary
@@ -39,7 +39,7 @@ class Segmenter:
         self._sentences = SentenceSplitter(style.splitting.abbreviations, style.casing, language)
 
     def _scan(self, line: str) -> tuple[list[Token], list[Span], list[InlineTag]]:
-        spans, tags = pair_tags(line, find_verbatim(line))
+        spans, tags = pair_tags(line, find_verbatim(line, self.style.splitting.prose))
         hidden = [Span(tag.start, tag.end, TAG) for tag in tags]
         return self._words.split(line, spans, hidden), spans, tags
 
@@ -53,6 +53,7 @@ class Segmenter:
             return Segment(line, [], too_long=True)
         splitting = self.style.splitting
         line = unescaped(line) if splitting.escaped else line
+        line = with_whole_words(line, self.style.casing.knows)
         key = find_access_key(line, splitting.access_marker, self.style.casing.knows)
         if key:
             line = line[: key.place] + line[key.place + 1 :]

@@ -51,7 +51,9 @@ def _checked(kind: Any, value: Any) -> Any:
 
 def read_style(path: Path) -> Style:
     try:
-        style: Style = _checked(Style, _OF_FORMAT_2 | json.loads("\n".join(Lines(path))))
+        fields = _OF_FORMAT_2 | json.loads("\n".join(Lines(path)))
+        fields["splitting"].setdefault("prose", [])
+        style: Style = _checked(Style, fields)
         gaps, rows = style.spacing.gaps, style.spacing.weights.values()
         if list(gaps[:2]) != ["", " "] or any(len(row) != len(gaps) for row in rows):
             raise ValueError("its spacing weights do not fit")

@@ -7,13 +7,23 @@ nested however the search has reordered them.
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from hiero.text.segments.segment import OutputWord, TagPair
+from hiero.text.segments.segment import OutputWord, TagPair, Token, is_mark
+
+_NEAR = 4  # words
+
+
+class PlacedTag(NamedTuple):
+    text: str
+    closes: bool
 
 
 class _Placer:
-    def __init__(self, words: Sequence[OutputWord]) -> None:
-        self._words = words
+    def __init__(self, words: Sequence[OutputWord], tokens: Sequence[Token] = ()) -> None:
+        self._words, worded = words, [token for token in tokens if not is_mark(token.word)]
+        self._token_starts = [token.start for token in worded]
+        self._token_ends = [token.end for token in worded]
         # Per link: where its token starts and ends in the line, and its word's place in the output.
         links = sorted(
             (token.start, token.end, place)
@@ -53,6 +63,26 @@ class _Placer:
             place += 1
         return place
 
+    def _spare_word(self, pair: TagPair, place: int, room: range) -> range:
+        """Give a pair whose words got no translation the nearest free word, so that it shows.
+
+        A word that translates nothing else is the likeliest to stand for its words.
+        """
+        first, end = (
+            bisect_right(self._token_ends, pair.start),
+            bisect_left(self._token_starts, pair.end),
+        )
+        near = range(max(room.start, place - _NEAR), min(room.stop, place + _NEAR))
+        free = [
+            at
+            for at in near
+            if self._owners[at] == pair.parent and not is_mark(self._words[at].word)
+        ]
+        if first >= end or not free:
+            return range(place, place)
+        best = min(free, key=lambda at: abs(at - place + 0.25) + 2 * bool(self._words[at].linked))
+        return range(best, best + 1)
+
     def _to_the_edge(self, pair: TagPair, stretch: range, room: range) -> range:
         """Widen a pair's stretch to the end of the sentence beyond which its other tag lies."""
         if not pair.opening:
@@ -71,10 +101,14 @@ class _Placer:
                 pair, self.best_stretch(pair, room), room
             )
             self._owners[stretch.start : stretch.stop] = [index] * len(stretch)
-        for index, pair in pairs.items():
-            if not stretches[index] and pair.opening and pair.closing:
-                place = self._empty_place(pair, room)
-                stretches[index] = range(place, place)
+        empty = {
+            at: one
+            for at, one in pairs.items()
+            if not stretches[at] and one.opening and one.closing
+        }
+        for index, pair in empty.items():
+            stretch = stretches[index] = self._spare_word(pair, self._empty_place(pair, room), room)
+            self._owners[stretch.start : stretch.stop] = [index] * len(stretch)
         return stretches
 
 
@@ -83,23 +117,25 @@ def stretch_for(start: int, end: int, words: Sequence[OutputWord]) -> range:
     return _Placer(words).best_stretch(TagPair("", "", start, end, None), range(len(words)))
 
 
-def place_tags(pairs: Sequence[TagPair], words: Sequence[OutputWord]) -> dict[int, list[str]]:
+def place_tags(
+    pairs: Sequence[TagPair], words: Sequence[OutputWord], tokens: Sequence[Token] = ()
+) -> dict[int, list[PlacedTag]]:
     """The tags to write before each word, in order. Those after the last are at `len(words)`."""
-    tags: dict[int, list[str]] = defaultdict(list)
+    tags: dict[int, list[PlacedTag]] = defaultdict(list)
     if not pairs:
         return tags
     children: dict[int | None, dict[int, TagPair]] = defaultdict(dict)
     for index, pair in enumerate(pairs):
         children[pair.parent][index] = pair
-    placer = _Placer(words)
+    placer = _Placer(words, tokens)
 
     def write_children(parent: int | None, room: range) -> None:
         stretches = placer.place_siblings(children[parent], room)
         for index in sorted(stretches, key=lambda i: (stretches[i].start, stretches[i].stop, i)):
             pair, stretch = pairs[index], stretches[index]
-            tags[stretch.start].extend(filter(None, [pair.opening]))
+            tags[stretch.start] += [PlacedTag(pair.opening, False)] * bool(pair.opening)
             write_children(index, stretch)
-            tags[stretch.stop].extend(filter(None, [pair.closing]))
+            tags[stretch.stop] += [PlacedTag(pair.closing, True)] * bool(pair.closing)
 
     write_children(None, range(len(words)))
     return tags

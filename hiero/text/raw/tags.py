@@ -4,13 +4,16 @@ An inline pair is taken out of the text and put back around its words' translati
 ends a sentence and stays in the frame. Any other tag is a token, like a placeholder.
 """
 
-import re
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+import regex
+
+from hiero.text.raw.markup import Tag, tag_at
 from hiero.text.raw.verbatim import BREAK, Span
+from hiero.text.segments.scripts import UNSPACED
 from hiero.text.segments.segment import TAG, Sentence, TagPair
 
 _BLOCKS = frozenset(
@@ -19,7 +22,12 @@ _BLOCKS = frozenset(
     summary table tbody td tfoot th thead title tr ul""".split()  # noqa: SIM905
 )
 _MAX_DEPTH = 32  # deeper pairs count as block tags, which keeps placing them linear
-_NAME = re.compile(r"</?([^\s/>]*)")
+_LETTERS = rf"[[\p{{L}}\p{{M}}]--[{UNSPACED}]]++"
+_WITHIN_WORD = r"</?(?:[biu]|em|strong|span|mark|ins|font|wbr|g\d+)\b[^<>]{0,200}+>"
+_CUT_WORD = regex.compile(
+    rf"(?<![\w&%$\\]){_LETTERS}(?:(?:{_WITHIN_WORD}){{1,8}}+{_LETTERS}){{1,40}}+", regex.VERSION1
+)
+_SHORTEST_NEW_WORD = 5  # letters; x<i>n</i> is no word
 
 
 class InlineTag(NamedTuple):
@@ -33,6 +41,22 @@ class InlineTag(NamedTuple):
         return self.start < self.partner_start
 
 
+def with_whole_words(line: str, is_known: Callable[[str], bool]) -> str:
+    """Move the tags that cut a word, as in `<u>O</u>pen`, out to its edges."""
+
+    def mended(found: regex.Match[str]) -> str:
+        word, opening, closing = regex.sub(_WITHIN_WORD, "", found[0]), list[str](), list[str]()
+        if len(word) < _SHORTEST_NEW_WORD and not is_known(word):
+            return found[0]
+        for tag in regex.findall(_WITHIN_WORD, found[0]):
+            # After a closer, an opener must stay behind it.
+            is_first = not (closing or tag.startswith(("</", "<wbr")))
+            (opening if is_first else closing).append(tag)
+        return "".join([*opening, word, *closing])
+
+    return _CUT_WORD.sub(mended, line) if "<" in line else line
+
+
 def pair_tags(line: str, spans: Sequence[Span]) -> tuple[list[Span], list[InlineTag]]:
     """The spans without inline pairs and with block tags as breaks; and the tags of the pairs."""
     others: list[Span] = []
@@ -40,12 +64,11 @@ def pair_tags(line: str, spans: Sequence[Span]) -> tuple[list[Span], list[Inline
     waiting: list[tuple[str, Span]] = []
     waiting_names: Counter[str] = Counter()
     for span in spans:
-        match = _NAME.match(line, span.start) if span.kind == TAG else None
-        name = match[1].lower() if match else ""
-        closes = line.startswith("</", span.start)
+        name, role = tag_at(line, span.start, span.end) if span.kind == TAG else Tag("", "lone")
+        closes = role == "close"
         if name in _BLOCKS:
             others.append(span._replace(kind=BREAK))
-        elif not match or line.endswith("/>", 0, span.end) or (closes and not waiting_names[name]):
+        elif role == "lone" or (closes and not waiting_names[name]):
             others.append(span)
         elif not closes:
             waiting.append((name, span))

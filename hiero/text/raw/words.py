@@ -32,6 +32,7 @@ class Splitting:
     # For Chinese, Thai and the like: spaces alone end their words, or a space is a token.
     presegmented: bool = False
     space_tokens: bool = False
+    prose: frozenset[str] = frozenset()  # see `verbatim.DOUBTFUL`
 
 
 @lru_cache(maxsize=1 << 16)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 
 from hiero.base.errors import log
 from hiero.base.settings import TextSettings
-from hiero.formats.collection import Collection
+from hiero.training.collection import Collection
 
 _HELD_OUT_SHARE, _HELD_OUT_MOST = 10, 1000  # one source in ten, up to this many
 

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from hiero.base.files import write_lines
 from hiero.base.lines import Lines
-from hiero.formats import collection
 from hiero.formats.inline import STAND_IN
 from hiero.models.memory.entry import MemoryEntry
+from hiero.training import collection
 
 ENTRIES = "entries"
 

@@ -16,7 +16,6 @@ from hiero.base.files import write_lines
 from hiero.base.lines import split_tokens
 from hiero.base.progress import progress
 from hiero.base.settings import DataFiles, TextSettings
-from hiero.formats.collection import Collection, read_collection, read_line_by_line
 from hiero.formats.contents import Reading
 from hiero.formats.terms import read_terms
 from hiero.models.on_demand.origins import write_origins
@@ -32,6 +31,7 @@ from hiero.text.segments.parsed import typed_trees, use_tokens
 from hiero.text.segments.segment import MAX_LINE_WORDS, UNMATCHED, Segment
 from hiero.text.trees.tree import Tree, tree_line
 from hiero.text.trees.treebank import read_treebank
+from hiero.training.collection import Collection, read_collection, read_line_by_line
 from hiero.training.prepare.cleaning import hold_out, usable_pairs
 from hiero.training.prepare.corpus_cutting import WordParts, cut_corpus
 from hiero.training.prepare.memory_entries import ENTRIES, write_entries

@@ -10,6 +10,7 @@ from hiero.base.errors import log
 from hiero.text.corpus.parallel import Parallel
 from hiero.text.raw.access_keys import MARKERS, marked_word
 from hiero.text.raw.segmenter import unescaped
+from hiero.text.raw.verbatim import DOUBTFUL, find_doubtful
 from hiero.text.raw.words import Splitting, normalized
 from hiero.text.segments.scripts import is_presegmented
 
@@ -21,6 +22,7 @@ _WORD = regex.compile(
 _CLITIC_HOSTS, _LONGEST_CLITIC = 3, 7
 _ABBREVIATED, _LONGEST_ABBREVIATION = 0.9, 5  # a share of a word's uses, and letters
 _MARKED_PAIRS = 0.002  # the share of pairs that shows access keys to be a habit
+_LEAST_TRANSLATED = 5  # texts of a doubtful shape that show it to be prose
 
 
 def _clitics(words: set[str]) -> frozenset[str]:
@@ -53,7 +55,8 @@ def _abbreviations(uses: Counter[tuple[str, str, str]]) -> frozenset[str]:
     )
 
 
-def _splitting(name: str, lines: Sequence[str], marker: str) -> Splitting:
+def learn_splitting(name: str, lines: Sequence[str]) -> Splitting:
+    """Learn what one language's text shows by itself."""
     text = "\n".join(lines)
     # A text about markup may name the escape, but then it has plain apostrophes too.
     escaped = text.count("&apos;") > text.count("'") + text.count('"')
@@ -65,7 +68,7 @@ def _splitting(name: str, lines: Sequence[str], marker: str) -> Splitting:
         )
     uses = Counter(_WORD.findall(unescaped(text) if escaped else text))
     words = {normalized(word).lower() for word, _, _ in uses}
-    return Splitting(_clitics(words), _abbreviations(uses), marker, escaped)
+    return Splitting(_clitics(words), _abbreviations(uses), escaped=escaped)
 
 
 def _access_marker(source: Sequence[str], target: Sequence[str]) -> str:
@@ -84,13 +87,29 @@ def _access_marker(source: Sequence[str], target: Sequence[str]) -> str:
     return marker if count >= _MARKED_PAIRS * len(source) else ""
 
 
+def _is_prose(shape: str, sources: Sequence[str], targets: Sequence[str]) -> bool:
+    """Whether texts of a doubtful shape are more often translated than copied."""
+    if len(find_doubtful(shape, "\n".join(sources))) < _LEAST_TRANSLATED:
+        return False
+    pairs = zip(sources, targets, strict=True)
+    copied = Counter(
+        one in target for source, target in pairs for one in find_doubtful(shape, source)
+    )
+    return copied[False] >= max(_LEAST_TRANSLATED, copied[True])
+
+
 def learn_splittings(corpus: Parallel) -> tuple[Splitting, Splitting]:
     """Learn the `Splitting` of the source side, and that of the target side."""
     step = len(corpus.source) // _SAMPLE + 1
     sources, targets = corpus.source[::step], corpus.target[::step]
     marker = _access_marker(sources, targets)
-    source = _splitting(corpus.source_name, sources, marker)
-    target = _splitting(corpus.target_name, targets, marker)
+    prose = frozenset(shape for shape in DOUBTFUL if _is_prose(shape, sources, targets))
+    source = replace(
+        learn_splitting(corpus.source_name, sources), access_marker=marker, prose=prose
+    )
+    target = replace(
+        learn_splitting(corpus.target_name, targets), access_marker=marker, prose=prose
+    )
     # Input may be spaced either way, so only the target side is held to the corpus's habit.
     presegmented = is_presegmented("\n".join(targets))
     return source, replace(target, presegmented=presegmented, space_tokens=not presegmented)

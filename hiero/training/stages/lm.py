@@ -6,10 +6,10 @@ from pathlib import Path
 from hiero.base import memory_needs
 from hiero.base.budget import Need
 from hiero.base.files import write_lines
-from hiero.base.lines import Lines
 from hiero.base.progress import progress
 from hiero.models.lm.loading import copy_lm
 from hiero.models.lm.training import estimate_class_lm, estimate_word_lm
+from hiero.training.collection import lines_of_text
 from hiero.training.config.schema import SystemConfig
 from hiero.training.run import TrainingRun
 from hiero.training.sizing import SystemSizes
@@ -23,7 +23,7 @@ def _monolingual(stages: StageCache, config: SystemConfig, corpus: Stage) -> Pat
 
     def make(out: Path) -> None:
         codec = open_codec({role: corpus.folder / role for role in STYLES}, config.text)
-        lines = (line for path in config.data.monolingual for line in Lines(path))
+        lines = (line for path in config.data.monolingual for line in lines_of_text(path))
         words = filter(None, map(codec.target_words, progress(lines, "tokenising")))
         write_lines(out / "text", map(" ".join, words))
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 from hiero.base import memory_needs
 from hiero.base.budget import Need
 from hiero.base.errors import log
-from hiero.formats.collection import require_pairs_of_files
 from hiero.formats.detection import format_by_name
+from hiero.formats.registry import TEXT, TSV
+from hiero.training.collection import require_pairs_of_files
 from hiero.training.config.schema import SystemConfig
 from hiero.training.inputs import with_languages
 from hiero.training.prepare.memory_entries import ENTRIES, distinct_names
@@ -19,7 +20,7 @@ from hiero.training.stages.cache import Stage
 
 
 def _is_plain(path: str) -> bool:
-    return format_by_name(path) in ("text", "TSV") and not os.path.isdir(path)
+    return format_by_name(path) in (TEXT, TSV) and not os.path.isdir(path)
 
 
 def faults(config: SystemConfig) -> Iterator[str]:

@@ -8,8 +8,9 @@ from itertools import chain
 from hiero.base.errors import HieroError
 from hiero.base.progress import progress
 from hiero.base.settings import Resources
-from hiero.formats.inline import STAND_IN, StandIns
+from hiero.formats.inline import STAND_IN
 from hiero.formats.passages import Passage, PassageTranslation, has_words
+from hiero.formats.stand_ins import StandIns
 from hiero.formats.wrapping import paragraphs
 from hiero.text.segments.draft import Draft
 from hiero.text.segments.glossary import Glossary
@@ -42,6 +43,11 @@ def _may_have(passage: Passage, source: str, target: str) -> bool:
     return has_same_codes and (passage.accepts is None or passage.accepts(target))
 
 
+def require_plain_input(translator: Translator) -> None:
+    if translator.reader.takes_trees:
+        raise HieroError("this model needs parse trees, so it cannot fill in a document")
+
+
 class PassageDrafter:
     """Translates one document's passages. A line that occurs several times is translated once.
 
@@ -51,8 +57,7 @@ class PassageDrafter:
     def __init__(
         self, translator: Translator, glossary: Glossary, resources: Resources, name: str = ""
     ) -> None:
-        if translator.reader.takes_trees:
-            raise HieroError("this model needs parse trees, so it cannot fill in a document")
+        require_plain_input(translator)
         self._translator, self._glossary, self._resources = translator, glossary, resources
         self._recaller, self._name = translator.reader.recaller, os.path.basename(name)
         self._searched: dict[str, Draft] = {}
@@ -120,9 +125,8 @@ class PassageDrafter:
         drafts = {part: self._draft(part, passage.context) for part in parts if part not in codes}
         texts = [drafts[part].text if part in drafts else part for part in parts]
         pieces = [codes.get(part, text) for part, text in zip(parts, texts, strict=True)]
-        return PassageTranslation(
-            passage.line, pieces, combined("".join(texts), list(drafts.values()))
-        )
+        draft = combined("".join(texts), list(drafts.values()))
+        return PassageTranslation(passage, stand_ins.with_hidden(pieces), draft)
 
     def _translated(
         self, passage: Passage, stand_ins: StandIns, exact: Draft | None
@@ -130,7 +134,7 @@ class PassageDrafter:
         if exact or self._translator.codec.is_raw or not stand_ins.codes:
             draft = exact or self._accepted(stand_ins.text, passage)
             if (pieces := stand_ins.restore(draft.text)) is not None:
-                return PassageTranslation(passage.line, pieces, draft)
+                return PassageTranslation(passage, pieces, draft)
         return self._run_by_run(passage, stand_ins)
 
     def translate(self, passages: Sequence[Passage]) -> list[PassageTranslation]:

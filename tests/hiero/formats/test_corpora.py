@@ -221,12 +221,12 @@ def archive(*names):
     ("content", "cause"),
     [
         (b"%PDF-1.7\n\xe2\xe3", "a PDF document"),
-        (archive("[Content_Types].xml", "word/document.xml"), "a Word document (docx)"),
+        (archive("[Content_Types].xml", "ppt/presentation.xml"), "a PowerPoint file (pptx)"),
         (archive("a.tmx"), "a zip archive"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\0", "Office file (doc or xls)"),
         (b"{\\rtf1\\ansi a\tb}", "an RTF document"),
     ],
-    ids=["pdf", "docx", "zip", "xls", "rtf"],
+    ids=["pdf", "pptx", "zip", "xls", "rtf"],
 )
 def test_a_foreign_format_is_named_wherever_it_is_given(tmp_path, demo, refusal, content, cause):
     path, output = put(tmp_path / "file", content), tmp_path / "output"

@@ -7,7 +7,8 @@ from lxml import etree
 
 import hiero
 from hiero.formats.html.nodes import html_nodes
-from hiero.formats.inline import Code, StandIns
+from hiero.formats.inline import Code
+from hiero.formats.stand_ins import StandIns
 from tests.helpers import ROOT, run
 from tests.hiero.formats.samples import pairs_of, put, tmx, xliff_1, xliff_2
 
@@ -213,6 +214,6 @@ def test_a_plain_file_is_answered_like_standard_input(demo, tmp_path, refusal):
     assert run("translate", folder, path, *flags).stdout == expected
     memory = put(tmp_path / "a.tmx", tmx([("a", "b")]))
     assert "format TMX" in refusal("translate", folder, memory)
-    other = put(tmp_path / "strings.xml", '<?xml version="1.0"?>\n<resources/>')
-    assert "the root <resources>" in refusal("translate", folder, other)
-    assert "a .json file" in refusal("translate", folder, put(tmp_path / "a.json", '{"Zug": 1}'))
+    other = put(tmp_path / "app.ts", '<?xml version="1.0"?>\n<TS/>')
+    assert "the root <TS>" in refusal("translate", folder, other)
+    assert "a .yml file" in refusal("translate", folder, put(tmp_path / "a.yml", "Zug: 1"))

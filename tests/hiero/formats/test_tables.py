@@ -109,7 +109,7 @@ def test_sheets(tmp_path, caplog, monkeypatch):
     path = put(tmp_path / "a.xlsx", xlsx(*sheets))
     assert pairs_of(path) == [PAIRS[0], ("1", "one")]
     assert "sheet 'Sheet' is left out" in caplog.text
-    monkeypatch.setattr("hiero.formats.tables.spreadsheets.MAX_UNPACKED", 1000)
+    monkeypatch.setattr("hiero.formats.archives.MAX_UNPACKED", 1000)
     with pytest.raises(HieroError, match="unpacks to .* and the limit is"):
         pairs_of(path)
 

@@ -186,7 +186,8 @@ def test_tags_placeholders_and_numbers_survive_any_input(tiny, seed):
         assert given == found, both
         ElementTree.fromstring(f"<line>{output}</line>")
         given, found = (
-            Counter(text[at.start : at.end] for at in find_verbatim(text)) for text in both
+            Counter(text[at.start : at.end] for at in find_verbatim(text.replace("# ", "+ ")))
+            for text in both
         )
         assert given == found, both
         given, found = (Counter(re.findall(r"\d+", text)) for text in both)
@@ -217,7 +218,9 @@ def test_tags_stay_well_nested_where_the_words_of_two_pairs_interleave():
     words = [OutputWord(tokens[at].word, (tokens[at],)) for at in (0, 2, 1, 3)]
     pairs = [TagPair("<x>", "</x>", 0, 3, None), TagPair("<y>", "</y>", 4, 7, None)]
     tags = place_tags(pairs, words)
-    text = "".join("".join(tags[at]) + word for at, word in enumerate([*"acbd", ""]))
+    text = "".join(
+        "".join(tag.text for tag in tags[at]) + word for at, word in enumerate([*"acbd", ""])
+    )
     assert text == "<x>acb</x><y>d</y>"
 
 

@@ -1,0 +1,1 @@
+"""Word documents (docx), as ECMA-376 defines them."""

@@ -1,0 +1,1 @@
+"""Translating whole files and folders, and saying what to check in them."""
