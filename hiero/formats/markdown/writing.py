@@ -5,10 +5,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
+import regex
+
 from hiero.formats.inline import Code, Pieces, as_pieces, text_of
 from hiero.formats.markdown.events import PAIRS, events_of
 
-_SPECIAL = re.compile(r"[\\`*_\[\]<&~$]|^[-+#>=]|(?<=^\d)[.)]|(?<=^\d\d)[.)]|!$")
+_SPECIAL = regex.compile(r"[\\`*_\[\]<&~$]|^[-+#>=]|(?<=^\d{1,9})[.)]|!$")
 _DELIMITED = ("Emphasis", "Strong", "Strikethrough")
 _KEPT_SPACE = "\0"  # within a code, where no line may break; no text has this letter
 _SIGN = "\u00a7"  # a mark that means nothing to the parser

@@ -97,6 +97,7 @@ def test_a_wrapped_paragraph_is_translated_whole_and_wrapped_again(rewritten, en
     ("source", "translation", "expected"),
     [
         ("A *b*", "1. <g1>c</g1>", "1\\. *c*"),
+        ("2871\\. A.", "2871. B.", "2871\\. B."),
         ("A _b_", "这<g1>是</g1>的", "这 *是* 的"),
         ("A **b**", 'x<g1>"y"</g1>z', 'x **"y"** z'),
         ("A \\* b &amp; c", "d & e * f", "d &amp; e \\* f"),

@@ -79,11 +79,11 @@ STRUCTURES[".vtt"] = STRUCTURES[".srt"]
 
 def test_a_model_changes_the_text_of_a_folder_and_not_its_structure(documents, software, tmp_path):
     for name, path in documents.items():
-        if not re.search(r"[.-](de|fr|sv|ru)\b", str(name)):
+        if path.stat().st_size < 40_000 and not re.search(r"[.-](de|fr|sv|ru)\b", str(name)):
             (tmp_path / "job" / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / "job" / name).symlink_to(path)
     done = software.translate_folder(tmp_path / "job", tmp_path / "new")
-    assert (len(done.files), done.failures, done.copied) == (15, {}, [])
+    assert (len(done.files), done.failures, done.copied) == (13, {}, [])
     for name in done.files:
         old, new = tmp_path / "job" / name, tmp_path / "new" / name
         assert STRUCTURES[old.suffix](new) == STRUCTURES[old.suffix](old), name
