@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.base.jit import Array, allocating_kernel
+from hiero.base.jit import Array, allocating_kernel, helper
 
 # The numbers of source and target sentences in each kind of bead.
 KINDS = np.array(
@@ -34,8 +34,8 @@ class Gaps(NamedTuple):
     goes_on: float
 
 
-@allocating_kernel
-def cell_at(corridor: Corridor, i: int, j: int) -> int:
+@helper
+def _cell_at(corridor: Corridor, i: int, j: int) -> int:
     """Return a cell's number, or -1 if the corridor lacks it."""
     if i < 0 or j < corridor.firsts[i]:
         return -1
@@ -43,13 +43,13 @@ def cell_at(corridor: Corridor, i: int, j: int) -> int:
     return cell if cell < corridor.offsets[i + 1] else -1
 
 
-@allocating_kernel
+@helper
 def _sum(one: float, other: float) -> float:
     high, difference = max(one, other), abs(one - other)
     return high if difference > 25 else high + float(np.log1p(np.exp(-difference)))
 
 
-@allocating_kernel
+@helper
 def _gap(gaps: Gaps, before: int, state: int, i: int, j: int) -> float:
     """Score leaving out the sentence before a cell. Sources go first, so none counts twice."""
     opens: float = gaps.source_opens[i - 1] if state == _NO_TARGET else gaps.target_opens[j - 1]
@@ -67,11 +67,11 @@ def _forwards(corridor: Corridor, scores: Array, gaps: Gaps) -> Array:
         for cell in range(corridor.offsets[i], corridor.offsets[i + 1]):
             j, own = cell - corridor.offsets[i] + corridor.firsts[i], sums[cell]
             for kind in range(len(KINDS)):
-                start = cell_at(corridor, i - KINDS[kind, 0], j - KINDS[kind, 1])
+                start = _cell_at(corridor, i - KINDS[kind, 0], j - KINDS[kind, 1])
                 if start >= 0:
                     own[_PAIRED] = _sum(own[_PAIRED], sums[start, 3] + scores[cell, kind])
             for state in (_NO_TARGET, _NO_SOURCE):
-                start = cell_at(corridor, i - (state == _NO_TARGET), j - (state == _NO_SOURCE))
+                start = _cell_at(corridor, i - (state == _NO_TARGET), j - (state == _NO_SOURCE))
                 for before in range(3 if start >= 0 else 0):
                     step = _gap(gaps, before, state, i, j)
                     own[state] = _sum(own[state], sums[start, before] + step)
@@ -92,14 +92,14 @@ def to_chances(corridor: Corridor, scores: Array, gaps: Gaps) -> tuple[Array, Ar
         for cell in range(corridor.offsets[i + 1] - 1, corridor.offsets[i] - 1, -1):
             j = cell - corridor.offsets[i] + corridor.firsts[i]
             for kind in range(len(KINDS)):
-                start = cell_at(corridor, i - KINDS[kind, 0], j - KINDS[kind, 1])
+                start = _cell_at(corridor, i - KINDS[kind, 0], j - KINDS[kind, 1])
                 rest, scores[cell, kind] = scores[cell, kind] + backwards[cell, _PAIRED], 0
                 if start >= 0 and forwards[start, 3] + rest - total > -30:
                     scores[cell, kind] = np.exp(forwards[start, 3] + rest - total)
                     for before in range(3):
                         backwards[start, before] = _sum(backwards[start, before], rest)
             for state in (_NO_TARGET, _NO_SOURCE):
-                start = cell_at(corridor, i - (state == _NO_TARGET), j - (state == _NO_SOURCE))
+                start = _cell_at(corridor, i - (state == _NO_TARGET), j - (state == _NO_SOURCE))
                 for before in range(3 if start >= 0 else 0):
                     rest = _gap(gaps, before, state, i, j) + backwards[cell, state]
                     backwards[start, before] = _sum(backwards[start, before], rest)
@@ -132,7 +132,7 @@ def best_path(corridor: Corridor, chances: Array, lone: tuple[Array, Array]) -> 
                 down, right = (
                     (KINDS[kind, 0], KINDS[kind, 1]) if kind >= 0 else (-1 - kind, 2 + kind)
                 )
-                start = cell_at(corridor, i - down, j - right)
+                start = _cell_at(corridor, i - down, j - right)
                 if start < 0:
                     continue
                 chance = (
@@ -147,7 +147,7 @@ def best_path(corridor: Corridor, chances: Array, lone: tuple[Array, Array]) -> 
     i, j = len(lone[0]), len(lone[1])
     spans, own, count = np.empty((i + j, 4), np.int64), np.empty(i + j), 0
     while i or j:
-        cell = cell_at(corridor, i, j)
+        cell = _cell_at(corridor, i, j)
         spans[count] = i - steps[cell, 0], i, j - steps[cell, 1], j
         own[count] = min(taken[cell], 1)
         i, j, count = spans[count, 0], spans[count, 2], count + 1

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.base.jit import Array, allocating_kernel
+from hiero.base.jit import Array, allocating_kernel, helper
 from hiero.training.pairing.beads import KINDS, WIDEST, Corridor
 from hiero.training.pairing.habits import Habits
 from hiero.training.pairing.lexicon import Lexicon, closeness
@@ -21,7 +21,7 @@ _HOPELESS = (
 _OUTLIERS = 0.02  # the share of beads whose lengths say nothing
 
 
-@allocating_kernel
+@helper
 def _length_odds(habits: Habits, source: int, target: int) -> float:
     """Compare a logistic distribution of the log ratio with that of unrelated sentences."""
     difference = abs(np.log((target + 3) / (habits.ratio * source + 3)))
@@ -31,13 +31,15 @@ def _length_odds(habits: Habits, source: int, target: int) -> float:
     return float(np.log(_OUTLIERS + odds))
 
 
-@allocating_kernel
-def _find_links(source: Array, target: Array, lexicon: Lexicon, places: Array, out: Array) -> int:
+@helper
+def _find_links(
+    source: Array, target: Array, lexicon: Lexicon, scratch: tuple[Array, Array], out: Array
+) -> int:
     """List two sentences' possible links as rows of two places and an entry of the lexicon.
 
-    `places` is all -1, and is left so.
+    The first of `scratch` has a -1 for each target stem, and is left so.
     """
-    earlier, count = np.empty(len(target), np.int32), 0
+    (places, earlier), count = scratch, 0
     for place, stem in enumerate(target):
         earlier[place], places[stem] = places[stem], place
     for own, stem in enumerate(source):
@@ -51,7 +53,7 @@ def _find_links(source: Array, target: Array, lexicon: Lexicon, places: Array, o
     return count
 
 
-@allocating_kernel
+@helper
 def _explained(stems: Array, known: Array, sums: Array, others: int) -> float:
     """Sum the log odds of one side's words. Each is by chance, or else from some other word."""
     total, product = 0.0, 1.0
@@ -70,7 +72,7 @@ class _Links(NamedTuple):
     firsts: Array  # per row: the target sentence of column 0
 
 
-@allocating_kernel
+@helper
 def _word_odds(
     sides: tuple[Side, Side],
     lexicon: Lexicon,
@@ -105,7 +107,7 @@ def _word_odds(
     )
 
 
-@allocating_kernel
+@helper
 def _form_odds(sides: tuple[Side, Side], habits: Habits, kind: int, i: int, j: int) -> float:
     """Score the bead of a kind that ends at a cell, by all but its words."""
     (source, target), first, other = sides, i - KINDS[kind, 0], j - KINDS[kind, 1]
@@ -137,7 +139,7 @@ def bead_scores(
         np.zeros((WIDEST, width), np.int64),
         np.zeros(WIDEST, np.int64),
     )
-    places = np.full(len(lexicon.target_known), -1, np.int32)
+    scratch = np.full(len(lexicon.target_known), -1, np.int32), np.empty(MOST_WORDS, np.int32)
     (source_offsets, sources), (target_offsets, targets) = sides[0].stems, sides[1].stems
     for i in range(1, rows):
         row, source = (i - 1) % WIDEST, sources[source_offsets[i - 1] : source_offsets[i]]
@@ -147,7 +149,7 @@ def bead_scores(
                 targets[target_offsets[j] : target_offsets[j + 1]],
                 links.rows[row, j - first],
             )
-            links.counts[row, j - first] = _find_links(source, target, lexicon, places, out)
+            links.counts[row, j - first] = _find_links(source, target, lexicon, scratch, out)
         for j in range(corridor.firsts[i], ends[i]):
             for kind in range(len(KINDS)):
                 bead = i - KINDS[kind, 0], i, j - KINDS[kind, 1], j

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from hiero.base.arrays import Runs
-from hiero.base.jit import Array, allocating_kernel
+from hiero.base.jit import Array, allocating_kernel, kernel
 from hiero.text.corpus.vocabulary import Vocabulary
 from hiero.training.pairing.sides import look_of
 
-_MOST_TOKEN_PAIRS = 6_000_000  # that a lexicon is learnt from; they decide its memory
+_MOST_TOKEN_PAIRS = 4_000_000  # that a lexicon is learnt from; they decide its memory
 _LINKING_ROUNDS = 5
 _DISCOUNT = 1.0  # from each count, so that no bead is its own evidence
 _UNLINKED = 1.5  # uses of each stem that are assumed to have no known translation
@@ -38,7 +38,7 @@ class Lexicon(NamedTuple):
     target_known: Array
 
 
-@allocating_kernel
+@kernel
 def closeness(one: float, other: float) -> float:
     """Weigh a link by its words' relative places. The mean over all places is about 1."""
     return 0.3 + 2.3 * max(1 - 3 * abs(one - other), 0.0)
