@@ -19,10 +19,10 @@ from hiero.formats.template import Part, Slot, Template, line_end_of
 _TIME = r"(?:(\d{1,9}):)?(\d\d?):(\d\d?)(?:[.,:](\d{1,3}))?"
 _TIMING = re.compile(rf"\s*{_TIME}\s*-->\s*{_TIME}(?!\S)")
 _LIKE_TIMING = re.compile(r"\s*\d+:\d.{0,20}?[-\u2013\u2014]\s?>")
-_TAG = re.compile(r"(</?([A-Za-z]+)(?:[ .][^<>]*)?/?>|<[\d:.]+>|\{\\[^{}]*\})")
+_TAG = re.compile(r"(</?([A-Za-z]+)(?:[\s.][^<>]*)?/?>|<[\d:.]+>|\{\\[^{}]*\})")
 _LABEL = regex.compile(r"\p{Lu}[\w.'-]*(?: [\w.'-]+){0,2}: +(?=\S)")
 _TURN = r"[-\u2013\u2014]\s*|(?:>>|&gt;&gt;)\s*"
-_PREFIX = re.compile(rf"(?:\s+|\{{\\[^{{}}]*\}}|<v[ .][^<>]*>|{_TURN})*")
+_PREFIX = re.compile(rf"(?:\s+|\{{\\[^{{}}]*\}}|<v[\s.][^<>]*>|{_TURN})*")
 _ENDED = regex.compile(r"(?r)(?:[\p{Sentence_Terminal}\u2026\u266a\])]|--)[\p{Pe}\p{Pf}\"']*\Z")
 _OPENING = re.compile(rf"{_TURN}|[\[(\u266a]")
 _LONGEST_PAUSE, _MOST_CUES = 3.0, 8  # seconds within a sentence, and its cues

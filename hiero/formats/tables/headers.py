@@ -139,6 +139,12 @@ def find_header(rows: Sequence[Row], asked: LanguagePair) -> Header | None:
     return next((header for header in reversed(headers) if not _is_data(rows, header)), None)
 
 
+def names_a_text(cell: str, asked: LanguagePair) -> bool:
+    """Whether a cell is surely the heading of a language, or of a source or a target."""
+    heading = _heading(cell, asked)
+    return bool(heading.language or heading.role) and not heading.is_weak
+
+
 def find_lone_source(rows: Sequence[Row], asked: LanguagePair) -> Header | None:
     """Find a first row that names the source's column, whether or not it names the target's."""
     for column, cell in enumerate(rows[0].cells):

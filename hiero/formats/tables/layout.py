@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hiero.base.errors import HieroError, error_at, log, quote, warn_lines
 from hiero.formats.contents import SOURCE, TARGET, Contents, Reading
 from hiero.formats.language_choice import OtherLanguagesError, choose_languages, named
-from hiero.formats.tables.headers import Header, find_header, find_lone_source
+from hiero.formats.tables.headers import Header, find_header, find_lone_source, names_a_text
 from hiero.formats.tables.rows import Row, Table
 
 _ID = re.compile(r"[\d\W]+|[^\s\d]*+\d\S*+|\w+?(?:[._/:]\w+?)+?", re.ASCII)
@@ -124,10 +124,12 @@ class Columns(NamedTuple):
     is_new: bool = False  # whether the target's column needs a heading, in the row before the first
 
 
-def _unheaded_columns(table: Table) -> Columns:
+def _unheaded_columns(table: Table, reading: Reading) -> Columns:
     """Without a header, there must be one column of text, or two of which the second has gaps."""
     rows, used = table.rows[:_SAMPLE], _used_columns(table.rows)
     texts = [at for at in used if not _holds_ids(rows, at)] or used
+    if names_a_text(rows[0].cell(texts[0]), reading.languages):
+        raise _unclear(table, "its header names no column of the source language")
     if len(texts) == 1:
         return Columns(0, texts[0], next(at for at in count(texts[0]) if at not in used))
     if len(texts) > 2:
@@ -157,5 +159,5 @@ def columns_to_fill(table: Table, reading: Reading) -> Columns:
     return (
         Columns(lone.place + 1, lone.columns[SOURCE], free, True)
         if lone
-        else _unheaded_columns(table)
+        else _unheaded_columns(table, reading)
     )

@@ -22,14 +22,16 @@ _LEAST_SHARED, _LEAD = 5, 2  # rare words of two files, and times those with any
 FilePair = tuple[str, str]
 
 
-def _codes_in(name: str) -> list[str]:
-    stem = name.removesuffix(Path(name).suffix)
-    return [code for code in _CODE.findall(stem) if is_known_code(code)]
+def _codes_in(path: Path) -> list[str]:
+    """Only a code at the end of a name counts, or `my-plan.md` would be Burmese."""
+    names = *path.parent.parts[-2:], path.stem
+    found = (one[0] for name in names for one in _CODE.finditer(name) if one.end() == len(name))
+    return list(filter(is_known_code, found))
 
 
 def languages_of(source: PathLike, target: PathLike) -> LanguagePair:
     """Find the languages' codes in which two paths differ, as `en/a.md` and `de/a.md` do."""
-    codes = [_codes_in("/".join(Path(path).parts[-3:])) for path in (source, target)]
+    codes = [_codes_in(Path(path)) for path in (source, target)]
     own = ([code for code in one if code not in other] for one, other in (codes, codes[::-1]))
     found = [normal_code(re.sub("-r(?=[A-Z])", "-", one[-1])) if one else None for one in own]
     return found[0], found[1]

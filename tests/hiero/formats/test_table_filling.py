@@ -35,6 +35,8 @@ def test_the_target_column_is_filled_and_the_rest_is_kept(rewritten, source, col
 
 
 def test_unclear_columns_are_listed(rewritten):
+    with pytest.raises(hiero.HieroError, match="names no column of the source"):
+        rewritten("a.csv", "id,de\n1,Zug\n", str.upper)
     with pytest.raises(hiero.HieroError, match="Its columns are A 'a b'.*--columns"):
         rewritten("a.csv", "a b,c d,e f\n", str.upper)
 

@@ -104,7 +104,7 @@ def test_files_pair_by_their_names_and_else_by_what_they_share(tmp_path, caplog)
         None,
         "pt-BR",
     )
-    assert languages_of("to-do.en.md", "to-do.de.md") == ("en", "de")
+    assert languages_of("my-plan.en.md", "plan.de.md") == ("en", "de")
 
 
 @pytest.mark.parametrize(
