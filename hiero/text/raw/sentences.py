@@ -28,8 +28,15 @@ def is_terminal(word: str) -> bool:
 
 @lru_cache(maxsize=1 << 12)
 def _is_listed_abbreviation(word: str, language: str) -> bool:
-    """Whether Unicode's locale data has the word among that language's abbreviations."""
-    return len(list(SentenceBreaker(f"{word}. Next", f"{language}@ss=standard"))) == 1
+    """Whether Unicode's locale data has the word among that language's abbreviations.
+
+    ICU also finds one at the end of a longer word, as in "weiter.", so that is ruled out.
+    """
+
+    def goes_on(text: str) -> bool:
+        return len(list(SentenceBreaker(f"{text}. Next", f"{language}@ss=standard"))) == 1
+
+    return goes_on(word) and (len(word) <= _LONGEST_TITLE or not goes_on(word[1:]))
 
 
 def _closes(tokens: Sequence[Token], index: int) -> bool:
