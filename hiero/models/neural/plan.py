@@ -32,7 +32,7 @@ def plan_for(words: int, settings: NeuralSettings) -> TrainingPlan | None:
         return None
     width = settings.width or (128 if words < 100_000 else 192 if words < 300_000 else 256)
     is_large = words > _LARGE
-    batch_size, peak_rate = _within(512, words / 100, 2800), 1.5 / width
+    batch_size, peak_rate = _within(256, words / 100, 2800), 1.5 / width
     # Weight decay is set by how long it takes to forget: about three epochs.
     horizon = max(3 * words / batch_size, 200)
     dropout = 0.05 if is_large else 0.25
