@@ -43,9 +43,10 @@ def word_boxes(browser, path):
 
 
 def test_page_shows_markup_as_text(demo, tmp_path, browser):
-    run("explain", demo / "model", "--html", tmp_path / "page.html", stdin=f"{SENTENCE} <script>")
+    line = "Wir haben ein neues Kanu gekauft. <script>"  # a new word gives it rivals
+    run("explain", demo / "model", "--html", tmp_path / "page.html", stdin=line)
     assert [word for word, _ in word_boxes(browser, tmp_path / "page.html")].count("<script>") == 2
-    assert browser.find_element("id", "translation").text == "We have bought a new boat. <script>"
+    assert browser.find_element("id", "translation").text == "We have bought a new Kanu. <script>"
     assert not browser.find_elements("tag name", "script")
     shown = [
         float(cell.text) for cell in browser.find_elements("css selector", "#contributions .score")

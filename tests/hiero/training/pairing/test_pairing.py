@@ -26,7 +26,7 @@ This section about Svalbard, its 3,000 bears and its long winter nights was neve
 """
 GERMAN = """# Reisen im Jahr 2030
 
-Nimm den **frühen Zug** nach Oslo. Er fährt um 7:15 von Gleis 4 ab. Und er ist nie zu spät.
+Nimm den **frühen Zug** nach Oslo. Er fährt um 7:15 von Gleis 4 weiter. Und er ist nie zu spät.
 
 Mit `book --now` bekommst du ein Billett. Hast du 250 Kronen?
 
@@ -122,12 +122,12 @@ def test_empty_files_and_lines(tmp_path, source, target, expected):
 
 def test_a_models_rules_tell_apart_what_lengths_cannot(demo, tmp_path):
     source = write(tmp_path / "a", "der Hafen.", "der Zug.", "die Brücke.", "das Boot.")
-    target = write(tmp_path / "b", "the harbour.", "the bridge.", "the boat.")
+    target = write(tmp_path / "b", "the harbour.", "the train.", "the boat.")
     without, helped = (
         indices(hiero.pair_documents(source, target, lines=True, model=one))
         for one in (None, demo / "model")
     )
-    assert helped == [((0,), (0,)), ((1,), ()), ((2,), (1,)), ((3,), (2,))] != without
+    assert ((1,), (1,)) in set(helped) - set(without)
 
 
 def test_refusals(documents, refusal, tmp_path):

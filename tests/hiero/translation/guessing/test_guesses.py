@@ -114,6 +114,6 @@ def test_tuning_does_not_take_the_parts_of_a_compound_for_too_many_words(model, 
     dev, weights = read_dev_set(files[0], [files[1]]), model.weights
     with Workers(hiero.Resources(threads=1)) as workers:
         runs = _DevRuns(model._translator, dev, list(weights), hiero.TuneSettings(), workers)
-        assert runs.run(weights, 1) == pytest.approx(100)
+        assert runs.run(weights, 1)[0] == pytest.approx(100)
     totals = runs.pool().statistics.sum(axis=0)
     assert (totals[TOTALS], totals[CLOSEST_LENGTH]) == pytest.approx((16, 16))
