@@ -11,12 +11,13 @@ from hiero.formats.archives import Archive
 from hiero.formats.inline import Code, Pieces, Role, as_pieces, without_seams
 from hiero.formats.passages import Document, Filling, Passage, PassageTranslation, has_words
 from hiero.formats.xml_files import NOT_XML, Element, append_text, child, local_name, new_element
-from hiero.text.languages import language_of_code, normal_code, same_language
+from hiero.text.languages import is_right_to_left, language_of_code, normal_code, same_language
 
 _TEXT, _STYLE, _FO = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("text", "style", "xsl-fo-compatible")
 )
+_DIRECTION = _STYLE + "writing-mode"
 _MANIFEST = "META-INF/manifest.xml"
 _GENERATED = (_TEXT + "tracked-changes", _TEXT + "index-body")  # deleted text, and contents
 _CONTAINERS = (_TEXT + "span", _TEXT + "a", _TEXT + "meta")
@@ -97,16 +98,27 @@ def _landmark(paragraph: Element) -> str:
     return "Item" if parent is not None and parent.tag == _TEXT + "list-item" else ""
 
 
-def _default_properties(styles: Element) -> Element | None:
+def _default_properties(styles: Element, kind: str) -> Element | None:
+    """Find the "text" or the "paragraph" properties that all paragraphs start from, or add them."""
     if (holder := child(styles, "styles")) is None:
         return None
     default = holder.find(f"{_STYLE}default-style[@{_STYLE}family='paragraph']")
     if default is None:
         default = holder.makeelement(_STYLE + "default-style", {_STYLE + "family": "paragraph"})
         holder.insert(0, default)
-    if (found := child(default, "text-properties")) is None:
-        default.append(found := new_element(default, "text-properties"))
+    if (found := child(default, f"{kind}-properties")) is None:
+        found = new_element(default, f"{kind}-properties")
+        default.insert(0 if kind == "paragraph" else len(default), found)
     return found
+
+
+def _set_direction(roots: Sequence[Element], is_backwards: bool) -> None:
+    old, new = ("lr", "rl-tb") if is_backwards else ("rl", "lr-tb")
+    for element in (one for root in roots for one in root.iterfind(f".//*[@{_DIRECTION}]")):
+        if element.get(_DIRECTION, "").startswith(old):
+            element.set(_DIRECTION, new)
+    if is_backwards and (default := _default_properties(roots[-1], "paragraph")) is not None:
+        default.attrib.update({_DIRECTION: new, _FO + "text-align": "end"})
 
 
 class OpenDocument(Document):
@@ -132,15 +144,22 @@ class OpenDocument(Document):
         self.passages = [Passage(at, own, landmark=_landmark(one)) for at, one, own in worded]
 
     def _set_language(self, target: str) -> None:
-        default = _default_properties(self._roots[-1])
+        default = _default_properties(self._roots[-1], "text")
         source = self._asked[0] or (None if default is None else default.get(_FO + "language"))
+        language = language_of_code(target) or target
+        script = (
+            "complex" if is_right_to_left(target) else "asian" * (language in ("zh", "ja", "ko"))
+        )
         country = next((part for part in target.split("-")[1:] if len(part) == 2), "none")
         for element in (
             one for root in self._roots for one in root.iter(_STYLE + "text-properties")
         ):
             if element is default or same_language(element.get(_FO + "language"), source):
-                element.set(_FO + "language", language_of_code(target) or target)
+                element.set(_FO + "language", language)
                 element.set(_FO + "country", country)
+                if script:
+                    element.set(f"{_STYLE}language-{script}", language)
+                    element.set(f"{_STYLE}country-{script}", country)
 
     def filled(self, translations: Sequence[PassageTranslation]) -> bytes:
         pairs = zip(self._paragraphs, translations, strict=True)
@@ -149,4 +168,5 @@ class OpenDocument(Document):
             _write(element, pieces)
         if changed and (target := normal_code(self._asked[1])):
             self._set_language(target)
+            _set_direction(self._roots, is_right_to_left(target))
         return self._archive.saved()

@@ -136,6 +136,12 @@ def test_opendocument(rewritten):
     assert next(iter(parts)) == "mimetype"
 
 
+def test_opendocument_gets_the_direction_of_its_new_language(rewritten):
+    found = rewritten("a.odt", odt("<text:p>Yes</text:p>"), {"Yes": "نعم"}, ("en", "ar"))
+    assert 'style:writing-mode="rl-tb"' in parts_of(found)["styles.xml"]
+    assert 'style:language-complex="ar"' in parts_of(found)["styles.xml"]
+
+
 WHOLE = docx(run("Zug"))
 
 
