@@ -76,7 +76,8 @@ def _naming_faults(name: str) -> Iterator[None]:
             cause = f"&{undefined[1]}; is not defined in the file itself, and nothing is fetched"
             cause += "; write the text out in its place"
         else:
-            cause = f"this is not well-formed XML ({cause.strip()}); mend it, or export it again"
+            cause = cause.strip().partition("\n")[0]
+            cause = f"this is not well-formed XML ({cause}); mend it, or export it again"
         raise error_at(name, error.lineno or 1, cause) from None
 
 

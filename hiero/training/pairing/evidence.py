@@ -101,10 +101,9 @@ def _word_odds(
                 weight = closeness((own + 0.5) * per_source, (other + 0.5) * per_target)
                 sums[0, own] += weight * lexicon.source_odds[entry]
                 sums[1, other] += weight * lexicon.target_odds[entry]
-    forwards: float = _explained(target, lexicon.target_known, sums[1], len(source))
-    return _WORD_WEIGHT * (
-        forwards + _explained(source, lexicon.source_known, sums[0], len(target))
-    )
+    odds: float = _explained(target, lexicon.target_known, sums[1], len(source))
+    odds += _explained(source, lexicon.source_known, sums[0], len(target))
+    return _WORD_WEIGHT * odds
 
 
 @helper
