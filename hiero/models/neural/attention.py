@@ -1,9 +1,4 @@
-"""Dot-product attention with several heads (Vaswani et al. 2017).
-
-In training, the first head may have *guides*: for each query, the start and end of the places that
-the corpus's links say it should attend to (Chen et al. 2016). A small corpus is too little to find
-them out from.
-"""
+"""Dot-product attention with several heads (Vaswani et al. 2017)."""
 
 import numpy as np
 
@@ -14,7 +9,6 @@ from hiero.models.neural.tape import Tape, Tensor
 HEAD_WIDTH = 64
 KEY, VALUE = range(2)
 _SCALE = np.float32(HEAD_WIDTH**-0.5)
-GUIDANCE = np.float32(0.3)  # times minus the log of the guided places' share, is added to the loss
 
 
 @kernel
@@ -41,7 +35,6 @@ def _attend(queries: Array, encoded: Array, spans: Array, shares: Array, out: Ar
 def _attend_back(
     inputs: tuple[Array, Array],
     spans: Array,
-    guides: Array,
     shares: Array,
     out: Array,
     gradient: Array,
@@ -51,19 +44,15 @@ def _attend_back(
     for row in range(len(queries)):
         seen = encoded[spans[row, 0] : spans[row, 1]]
         of_seen = of_encoded[spans[row, 0] : spans[row, 1]]
-        first, end, guided = guides[row, 0], guides[row, 1], np.float32(1e-20)
-        for place in range(first, end):
-            guided += shares[row, 0, place]
         for head in range(queries.shape[1]):
-            mean, pull = ZERO, GUIDANCE if head == 0 and first < end else ZERO
+            mean = ZERO
             for column in range(HEAD_WIDTH):
                 mean += gradient[row, head, column] * out[row, head, column]
             for place in range(len(seen)):
                 share, of_share = shares[row, head, place], ZERO
                 for column in range(HEAD_WIDTH):
                     of_share += gradient[row, head, column] * seen[place, VALUE, head, column]
-                wanted = share / guided if first <= place < end else ZERO
-                of_match = (share * (of_share - mean) + pull * (share - wanted)) * _SCALE
+                of_match = share * (of_share - mean) * _SCALE
                 for column in range(HEAD_WIDTH):
                     of_seen[place, VALUE, head, column] += share * gradient[row, head, column]
                 for column in range(HEAD_WIDTH):
@@ -72,9 +61,7 @@ def _attend_back(
                     of_queries[row, head, column] += of_match * seen[place, KEY, head, column]
 
 
-def attend(
-    tape: Tape, queries: Tensor, encoded: Tensor, spans: Array, guides: Array | None = None
-) -> Tensor:
+def attend(tape: Tape, queries: Tensor, encoded: Tensor, spans: Array) -> Tensor:
     """Let each query attend to the rows of its own span. A row is a key beside its value."""
     heads = queries.values.shape[1] // HEAD_WIDTH
 
@@ -90,7 +77,6 @@ def attend(
 
     def pass_back(gradient: Array) -> None:
         of_inputs = split(queries.gradient_so_far(), encoded.gradient_so_far())
-        own = np.zeros((len(spans), 2), np.int32) if guides is None else guides
-        _attend_back(inputs, spans, own, shares, by_head(out), by_head(gradient), of_inputs)
+        _attend_back(inputs, spans, shares, by_head(out), by_head(gradient), of_inputs)
 
     return tape.record(out, pass_back)

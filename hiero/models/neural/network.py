@@ -57,11 +57,6 @@ def shapes(sizes: Sizes) -> dict[str, tuple[int, int]]:
     return found
 
 
-def is_layer(name: str) -> bool:
-    """Whether a matrix is multiplied, and not a table whose rows are looked up."""
-    return not name.endswith(("embeddings", "places", "norm"))
-
-
 class EncoderOutput(NamedTuple):
     """The encoder's output for some sources, which the target attends to."""
 
@@ -97,10 +92,9 @@ class Network:
         inputs = self._linear(tape, f"{name}.input", x)
         return lstm(tape, inputs, trie, self._weights[f"{name}.recurrent"])
 
-    def _attend(self, tape: Tape, name: str, x: Tensor, encoded: Tensor, *places: Array) -> Tensor:
-        """`places` are the spans to attend to, and perhaps guides."""
+    def _attend(self, tape: Tape, name: str, x: Tensor, encoded: Tensor, spans: Array) -> Tensor:
         queries = self._linear(tape, f"{name}.query", self._normalize(tape, f"{name}.attention", x))
-        return self._linear(tape, f"{name}.context", attend(tape, queries, encoded, *places))
+        return self._linear(tape, f"{name}.context", attend(tape, queries, encoded, spans))
 
     def _feed_forward(self, tape: Tape, name: str, x: Tensor) -> Tensor:
         hidden = relu(tape, self._linear(tape, f"{name}.in", self._normalize(tape, name, x)))
@@ -113,18 +107,10 @@ class Network:
         rounds = {name: self._linear(tape, f"{name}.memory", x) for name in _ROUNDS}
         return EncoderOutput(rounds, np.column_stack([sources.offsets[:-1], sources.offsets[1:]]))
 
-    def score(
-        self,
-        tape: Tape,
-        encoded: EncoderOutput,
-        targets: Runs,
-        source_of: Array,
-        guides: Array | None = None,
-    ) -> Array:
+    def score(self, tape: Tape, encoded: EncoderOutput, targets: Runs, source_of: Array) -> Array:
         """The natural log of the probability of every subword of the targets.
 
         `source_of` names each target's source. Targets of one source share their prefixes' work.
-        `guides` has a row for each subword: see `attention.py`.
         """
         before = np.roll(targets.values, 1)  # so each sentence starts from an END
         trie = build_trie(targets._replace(values=before), source_of)
@@ -133,10 +119,7 @@ class Network:
         for name in _ROUNDS:
             normal = x if name == "first" else self._normalize(tape, name, x)
             x = _with_update(tape, x, self._recur(tape, name, normal, trie))
-            own = [guides[trie.positions]] if name == "first" and guides is not None else []
-            x = _with_update(
-                tape, x, self._attend(tape, name, x, encoded.rounds[name], spans, *own)
-            )
+            x = _with_update(tape, x, self._attend(tape, name, x, encoded.rounds[name], spans))
         x = _with_update(tape, x, self._feed_forward(tape, "hidden", x))
         states = self._normalize(tape, "output", x)
         return log_probabilities(tape, states, self._bands, trie.nodes, targets.values)

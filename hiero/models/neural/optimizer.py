@@ -1,4 +1,4 @@
-"""AdamW (Loshchilov and Hutter 2019), over weights that are parts of one vector."""
+"""AdamW (Loshchilov and Hutter 2019), over all weights as one vector."""
 
 from typing import NamedTuple
 

@@ -1,14 +1,12 @@
 """A network under training: its weights, and one step of gradient descent."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from operator import call
 from typing import Any, Protocol
 
 import numpy as np
 
 from hiero.base.jit import Array
-from hiero.models.neural.muon import update_layer
 from hiero.models.neural.optimizer import AdamState, AdamStep, update
 from hiero.models.neural.plan import TrainingPlan
 from hiero.models.neural.tape import Parameter, Regularization, Tape
@@ -38,13 +36,9 @@ class Trainer:
         shapes: Mapping[str, tuple[int, int]],
         plan: TrainingPlan,
         build: Callable[[Mapping[str, Parameter]], Any],
-        layers: Collection[str] = (),
     ) -> None:
-        """`build` makes the network from matrices of these shapes.
-
-        Those that `layers` names learn by Muon, and the others by AdamW.
-        """
-        self._shapes, self._plan, self._build, self._layers = shapes, plan, build, layers
+        """`build` makes the network from matrices of these shapes."""
+        self._shapes, self._plan, self._build = shapes, plan, build
         count = sum(rows * columns for rows, columns in self._shapes.values())
         self.state = AdamState(*np.zeros((3, count), np.float32))
         self._gradients = np.zeros((HALVES, count), np.float32)
@@ -81,24 +75,13 @@ class Trainer:
         tape.run_backwards()
         return loss
 
-    def _updates(self, step: AdamStep) -> Iterator[Callable[[], None]]:
-        """Cut the work of changing the weights into parts, for the threads to share."""
-        momenta, *halves = map(self._as_matrices, (self.state.means, *self._gradients))
-        end = 0
-        for name, matrix in self.matrices.items():
-            start, end = end, end + matrix.size
-            if name in self._layers:
-                gradients = [half[name] for half in halves]
-                yield partial(update_layer, matrix, momenta[name], gradients, step)
-                continue
-            for part in (slice(start, (start + end) // 2), slice((start + end) // 2, end)):
-                yield partial(update, self.state, self._gradients, step, part)
-
     def step(self, corpus: Examples, batch: Array, number: int, rate: float, run: Mapper) -> float:
         """Learn from the examples that `batch` names. Returns their loss."""
         loss = sum(run(partial(self._find_gradient, corpus, batch, number), range(HALVES)))
         step = AdamStep(
             number, rate, self._plan.weight_decay, 1 / max(corpus.lengths[batch].sum(), 1)
         )
-        list(run(call, self._updates(step)))
+        middle = len(self.state.values) // 2
+        parts = slice(middle), slice(middle, None)
+        list(run(partial(update, self.state, self._gradients, step), parts))
         return float(loss)

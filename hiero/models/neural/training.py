@@ -14,13 +14,12 @@ from hiero.base.errors import HieroError, log
 from hiero.base.jit import Array
 from hiero.base.lines import Lines, split_tokens
 from hiero.base.progress import progress
-from hiero.models.neural.network import Network, Sizes, is_layer, shapes
+from hiero.models.neural.network import Network, Sizes, shapes
 from hiero.models.neural.plan import TrainingPlan
 from hiero.models.neural.storage import DAMAGE, StoredNetwork, read_arrays, write_arrays
 from hiero.models.neural.subwords import Subwords, learn_subwords
 from hiero.models.neural.tape import Tape
 from hiero.models.neural.trainer import HALVES, Examples, Trainer
-from hiero.text.corpus.links import Links, read_links
 
 _WARM_UP_STEPS = 100
 _CHECKPOINT_SECONDS = 60.0
@@ -33,20 +32,17 @@ Words = Sequence[str]
 class Pairs(NamedTuple):
     sources: Runs
     targets: Runs
-    guides: Array | None = None  # see `attention.py`
 
     @property
     def lengths(self) -> Array:
         return self.targets.lengths
 
     def select(self, chosen: Array) -> "Pairs":
-        guides = None if self.guides is None else self.guides[self.targets.positions(chosen)]
-        return Pairs(self.sources.select(chosen), self.targets.select(chosen), guides)
+        return Pairs(self.sources.select(chosen), self.targets.select(chosen))
 
     def loss(self, network: Network, tape: Tape) -> float:
         encoded, own_source = network.encode(tape, self.sources), np.arange(self.sources.size)
-        scores = network.score(tape, encoded, self.targets, own_source, self.guides)
-        return -float(scores.sum(dtype=float))
+        return -float(network.score(tape, encoded, self.targets, own_source).sum(dtype=float))
 
 
 class Position(NamedTuple):
@@ -62,26 +58,6 @@ def _sentences(path: Path) -> Iterator[Words]:
 
 def _encoded(subwords: Subwords, sentences: Iterable[Words]) -> Runs:
     return Runs.of(list(map(subwords.of_sentence, sentences)))
-
-
-def _word_sizes(subwords: Subwords, path: Path) -> Runs:
-    """Count the subwords of each word of each sentence. Its end counts as one more word."""
-    return Runs.of([[*map(len, map(subwords.of_word, words)), 1] for words in _sentences(path)])
-
-
-def guides_of(links: Links, source: Runs, target: Runs) -> Array:
-    """Give each target subword the source subwords that its word's links span.
-
-    The runs are from `_word_sizes`. A sentence's end is linked to the source's.
-    """
-    sources = np.append(source.offsets[links.sentences] + links.sources, source.offsets[1:] - 1)
-    targets = np.append(target.offsets[links.sentences] + links.targets, target.offsets[1:] - 1)
-    starts = np.cumsum(source.values) - source.values
-    starts -= np.repeat(starts[source.offsets[:-1]], source.lengths)
-    firsts, ends = np.full(len(target.values), starts.max()), np.zeros(len(target.values), np.int64)
-    np.minimum.at(firsts, targets, starts[sources])
-    np.maximum.at(ends, targets, (starts + source.values)[sources])
-    return np.repeat(np.column_stack([firsts, ends]).astype(np.int32), target.values, axis=0)
 
 
 def _batches(lengths: Array, plan: TrainingPlan, epoch: int) -> list[Array]:
@@ -156,7 +132,6 @@ def train_network(
     plan: TrainingPlan,
     checkpoint: Path,
     threads: int,
-    links: Path | None = None,
 ) -> StoredNetwork:
     """Learn subwords, and train a network on a corpus.
 
@@ -166,13 +141,9 @@ def train_network(
         learn_subwords(Counter(word for words in _sentences(path) for word in words), plan.subwords)
         for path in corpus
     )
-    pairs = Pairs(_encoded(source, _sentences(corpus[0])), _encoded(target, _sentences(corpus[1])))
-    if links:
-        sizes = map(_word_sizes, (source, target), corpus)
-        pairs = pairs._replace(guides=guides_of(read_links(links), *sizes))
-    dev_pairs = Pairs(_encoded(source, dev[0]), _encoded(target, dev[1]))
-    matrices = shapes(Sizes(plan.width, source.size, target.size))
-    trainer = Trainer(matrices, plan, Network, list(filter(is_layer, matrices)))
+    pairs = Pairs(*map(_encoded, (source, target), map(_sentences, corpus)))
+    dev_pairs = Pairs(*map(_encoded, (source, target), dev))
+    trainer = Trainer(shapes(Sizes(plan.width, source.size, target.size)), plan, Network)
     for epoch in descend(trainer, pairs, plan, checkpoint, threads):
         loss = _dev_loss(trainer, dev_pairs)
         log.info("network, epoch %d of %d: dev loss %.3f", epoch, plan.epochs, loss)

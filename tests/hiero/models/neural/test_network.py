@@ -4,19 +4,14 @@ import numpy as np
 import pytest
 
 from hiero.base.arrays import Runs
-from hiero.models.neural.attention import GUIDANCE, attend
 from hiero.models.neural.layers import dropout
-from hiero.models.neural.muon import evened
 from hiero.models.neural.network import Network, Sizes, shapes
 from hiero.models.neural.optimizer import AdamState, AdamStep, update
 from hiero.models.neural.products import factor, product
 from hiero.models.neural.subwords import END
 from hiero.models.neural.tape import Parameter, Regularization, Tape, Tensor
 from hiero.models.neural.tile import HAS_BFLOAT16
-from hiero.models.neural.training import guides_of
 from hiero.models.neural.trie import NO_NODE, build_trie
-from hiero.text.corpus.links import read_links
-from tests.helpers import write
 from tests.hiero.models.neural import slow_network
 
 SIZES = Sizes(128, 30, 3700)  # two heads, and all bands
@@ -147,47 +142,3 @@ def test_the_optimizer_is_adamw():
             update(state, gradients, AdamStep(number, 0.1, 0.3, 0.5), part)
         assert state.values == pytest.approx(values, abs=1e-4)
         assert not gradients.any()
-
-
-def test_guides_add_the_gradient_of_their_share_of_the_first_head():
-    random = np.random.default_rng(0)
-    queries, encoded = (
-        random.normal(size=shape).astype(np.float32) for shape in [(3, 128), (9, 256)]
-    )
-    spans, guides = np.array([[0, 4], [4, 9], [4, 9]]), np.array([[1, 3], [4, 5], [9, 0]], np.int32)
-    tape, inputs = Tape(Regularization(random, 0, 0)), (Tensor(queries), Tensor(encoded))
-    attend(tape, *inputs, spans, guides)
-    tape.run_backwards()
-
-    def loss(queries, encoded):
-        shares = [
-            np.exp(encoded[slice(*spans[row]), :64] @ queries[row, :64] / 8) for row in (0, 1)
-        ]
-        return -GUIDANCE * sum(
-            np.log(one[slice(*own)].sum() / one.sum())
-            for one, own in zip(shares, guides, strict=False)
-        )
-
-    moves = [random.normal(size=one.shape) * 1e-6 for one in (queries, encoded)]
-    change = loss(queries + moves[0], encoded + moves[1]) - loss(
-        queries - moves[0], encoded - moves[1]
-    )
-    found = sum((one.gradient * move).sum() for one, move in zip(inputs, moves, strict=True))
-    assert found == pytest.approx(change / 2, rel=1e-3)
-
-
-def test_a_subwords_guide_spans_the_subwords_that_its_word_is_linked_to(tmp_path):
-    links = read_links(write(tmp_path / "links", "0-1 2-1", "1-0"))
-    source, target = Runs.of([[2, 1, 3, 1], [1, 2, 1]]), Runs.of([[1, 2, 1], [1, 1]])
-    found = [list(range(*row)) for row in guides_of(links, source, target)]
-    assert found == [[], [*range(6)], [*range(6)], [6], [1, 2], [3]]
-
-
-@pytest.mark.parametrize("shape", [(64, 200), (200, 64), (65, 65)])
-def test_muon_keeps_a_gradients_directions_and_evens_their_lengths(shape):
-    left, _, right = np.linalg.svd(np.random.default_rng(0).normal(size=shape), full_matrices=False)
-    gradient = (left * np.geomspace(100, 2, min(shape))) @ right
-    lengths = left.T @ evened(gradient.astype(np.float32)) @ right.T
-    assert np.diag(lengths) == pytest.approx(1, abs=0.6)
-    assert lengths - np.diag(np.diag(lengths)) == pytest.approx(0, abs=0.02)
-    assert not evened(np.zeros(shape, np.float32)).any()
