@@ -120,7 +120,7 @@ def _form_odds(sides: tuple[Side, Side], habits: Habits, kind: int, i: int, j: i
         odds += habits.target_joins[target.seams[at]]
     is_alike = source.landmarks[first] == target.landmarks[other]
     odds += habits.landmarks[source.landmarks[first], int(is_alike)]
-    return odds + float(habits.endings[source.seams[i - 1], target.seams[j - 1]])
+    return float(odds + habits.endings[source.seams[i - 1], target.seams[j - 1]])
 
 
 @allocating_kernel
