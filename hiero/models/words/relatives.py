@@ -16,9 +16,9 @@ from hiero.models.words.edits import Edit, edit_between
 from hiero.models.words.translations import Translations
 
 _RELATIVES, _LEAST_LIKENESS = 10, 0.15
-# On dev sets, few guesses of less likeness are right, without a stem or a regular edit.
-_CLOSE = 0.45
-_SHORTEST_STEM = 4  # letters
+# Without a regular edit, a relative must share so many letters at the start, or more elsewhere.
+# On dev sets, a guess from less is hardly better than one from a chance lookalike.
+_SHARED_START, _SHARED_STEM = 6, 7
 _JOINT = re.compile("[-_.]")
 _SHARPNESS = 4  # a relative's weight is its likeness to this power
 _ENOUGH_USES = 16  # times the root of its uses, up to these; or "came" would speak for "camels"
@@ -57,10 +57,13 @@ class _Relative(NamedTuple):
         return total >= _TELLING_PAIRS and self.target_edits[Edit()] <= _HARDLY * total
 
 
-def _looks_related(word: str, relative: str, likeness: float) -> bool:
+def _looks_related(word: str, edit: Edit | None) -> bool:
     """Judge by spelling alone. A word with a hyphen may be like another, and yet say more."""
-    stem = max(_SHORTEST_STEM, (max(len(word), len(relative)) + 1) // 2)
-    return (word[:stem] == relative[:stem] or likeness >= _CLOSE) and not _JOINT.search(word)
+    if edit is None or _JOINT.search(word):
+        return False
+    stem = len(word) - len(edit.new_start + edit.new_end)
+    least = _SHARED_STEM if edit.old_start or edit.new_start else _SHARED_START
+    return stem >= max(least, edit.size)
 
 
 def _edited(phrase: str, relative: _Relative) -> Iterator[tuple[str, float]]:
@@ -98,7 +101,7 @@ class Relatives:
             is_short = edit is not None and 0 < edit.size <= _LONGEST_EDIT
             edits = self._target_edits(edit) if is_short else Counter()
             weight = likeness**_SHARPNESS * min(known.count(relative), _ENOUGH_USES) ** 0.5
-            is_close = bool(edits) or _looks_related(word, relative, likeness)
+            is_close = bool(edits) or _looks_related(word, edit)
             yield _Relative(relative, likeness, is_close, weight, edits)
 
     def _translations_of(self, word: str) -> list[Borrowed]:
