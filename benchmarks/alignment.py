@@ -24,7 +24,9 @@ def main() -> None:
     parser.add_argument("europarl", type=Path, help="folder with train.fr.gz and train.en.gz")
     parser.add_argument("gold", type=Path, help="folder with test.fr, test.en and test.fr-en.align")
     parser.add_argument("--pairs", type=int, default=10_000, help="of Europarl")
-    parser.add_argument("--models", nargs="+", default=["stems", "eflomal", "fast_align", "hmm"])
+    parser.add_argument(
+        "--models", nargs="+", default=["stems", "eflomal", "fast_align", "hmm", "itg"]
+    )
     arguments = parser.parse_args()
     rows = []
     with tempfile.TemporaryDirectory() as name:

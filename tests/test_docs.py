@@ -125,6 +125,17 @@ def test_the_page_on_syntax_runs_as_written():
     assert "ongaku o kiku" in shell("".join(blocks("docs/syntax.md", "sh")), ROOT)
 
 
+def test_the_pages_on_em_and_on_adjunction_run_as_written(tmp_path):
+    (tmp_path / "configs").symlink_to(ROOT / "configs")
+    printed = shell(
+        "".join(blocks("docs/em.md", "sh") + blocks("docs/elementary.md", "sh")), tmp_path
+    )
+    assert "tengo muchos celos" in printed
+    *_, tables, _, drawing = blocks("docs/em.md", r"\w*")
+    assert set(tables.splitlines()) <= set((tmp_path / "tables.txt").read_text().splitlines())
+    assert drawing in (tmp_path / "alignments.txt").read_text()
+
+
 def test_the_pages_on_the_search_and_on_features_run_as_written(demo, tmp_path):
     (tmp_path / "docs").symlink_to(ROOT / "docs")
     (tmp_path / "demo").symlink_to(demo)

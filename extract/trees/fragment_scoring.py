@@ -1,6 +1,7 @@
-"""From a corpus's fragments to its scored rules, in the order of a stored grammar."""
+"""From counted rules to scored and pruned ones, in the order of a stored grammar."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,46 +10,14 @@ from hiero.base.jit import Array, kernel
 
 from ..chiang import scoring
 from ..smoothing import MAX_SEEN, Method, Smoothing, estimate, log_probability
-from ..tables import stacked
-from .fragment_shapes import TreeLimits
-from .fragment_spelling import (
-    LINKS,
-    SHAPES,
-    SOURCES,
-    TARGETS,
-    Spellings,
-    new_spellings,
-    spell_fragments,
-)
-from .fragments import Workspace, new_workspace
-from .tree_corpus import (
-    PHRASE,
-    SILENT,
-    SOURCE,
-    TARGET,
-    TREE,
-    WORD,
-    Fragments,
-    ParsedCorpus,
-    PoolFullError,
-    new_fragments,
-)
+from .filtering import TextFilter, mark_matching
+from .fragment_counting import AT_A_TIME, FoundFragments, most_frequent
+from .fragment_spelling import LINKS, SHAPES, SOURCES, TARGETS, Spellings
+from .room import Room
+from .tree_corpus import PHRASE, SILENT, SOURCE, TREE, WORD
 
 FEATURES = (*scoring.FEATURES, "PlainEgivenF", "PlainFgivenE", "RuleGivenRoot", "Backoff")
-_SENTENCES, _FRAGMENTS = 500, 100_000  # at a time
-
-# Adds the fragments of some sentences, as `fragments.add_fragments` does.
-Lister = Callable[[ParsedCorpus, TreeLimits, Array, tuple[int, int], Workspace, Fragments], None]
-
-
-class FoundFragments(NamedTuple):
-    entries: Array
-    pairs: Array
-
-
-class ScoredRules(NamedTuple):
-    examples: Array  # per rule: the entry of its most frequent links and target tree
-    features: Array  # those that need counts are filled in
+EM_FEATURE = "EmProbability"  # follows those, in a grammar that EM has made
 
 
 class LabelledBlock(NamedTuple):
@@ -56,50 +25,6 @@ class LabelledBlock(NamedTuple):
     labels: Array
     shape_lengths: Array
     shapes: Array
-
-
-def list_fragments(
-    corpus: ParsedCorpus, limits: TreeLimits, frontier: Array, lister: Lister
-) -> FoundFragments:
-    count, workspace = len(corpus.text.source.offsets) - 1, new_workspace(corpus, limits)
-    entries, pairs, start, size, done = [], [], 0, _FRAGMENTS, 0
-    while start < count:
-        out, end = new_fragments(size), min(start + _SENTENCES, count)
-        try:
-            lister(corpus, limits, frontier, (start, end), workspace, out)
-        except PoolFullError:
-            size *= 2
-            continue
-        entries.append(out.entries[: out.used["entries"]])
-        entries[-1]["pair"] += done
-        pairs.append(out.pairs[: out.used["pairs"]])
-        start, done = end, done + len(pairs[-1])
-    return FoundFragments(stacked(entries), stacked(pairs))
-
-
-def _spell(corpus: ParsedCorpus, entries: Array, pairs: Array) -> Spellings:
-    room = 100 * len(entries)
-    while True:
-        try:
-            spell_fragments(corpus, entries, pairs, out := new_spellings(len(entries), room))
-            return out
-        except PoolFullError:
-            room *= 2
-
-
-def _spelled(corpus: ParsedCorpus, found: FoundFragments, chosen: Array) -> Iterator[Spellings]:
-    for start in range(0, len(chosen), _FRAGMENTS):
-        entries = found.entries.take(chosen[start : start + _FRAGMENTS])
-        yield _spell(corpus, entries, found.pairs)
-
-
-def _numbered(keys: Array) -> Array:
-    return np.unique(keys, return_inverse=True)[1]
-
-
-def _totals(groups: Array, values: Array) -> Array:
-    """Per item: the sum over its group."""
-    return np.bincount(groups, values)[groups]
 
 
 @kernel
@@ -113,87 +38,112 @@ def _smoothed(smoothing: Smoothing, counts: Array, seen: Array, totals: Array, o
         out[rule] = log_probability(smoothing, counts[rule], seen[rule], given, totals[rule, 2])
 
 
-def _count_features(keys: Array, roots: Array, counts: Array, seen: Array, method: Method) -> Array:
-    """The rules' features, with those filled in that need counts. Each array has a row per rule."""
-    sides, masses = [_numbered(keys["source"]), _numbered(keys["target"])], counts / seen
-    seen_counts = np.bincount(np.minimum(seen, MAX_SEEN + 2), minlength=MAX_SEEN + 3)
-    smoothing = estimate(method, seen_counts, float(masses.sum()))
-    features = np.zeros((len(keys), len(FEATURES)), np.float32)
-    for given, column in enumerate((scoring.PHRASE_E_GIVEN_F, scoring.PHRASE_F_GIVEN_E)):
-        sums = (sides[given], counts), (sides[given], masses), (sides[1 - given], masses)
-        totals = np.column_stack([_totals(*one) for one in sums])
-        _smoothed(smoothing, counts, seen, totals, features[:, column])
-    features[:, scoring.COUNT_EF] = np.log10(1 + counts)
-    features[:, scoring.COUNT_F] = np.log10(1 + _totals(sides[SOURCE], counts))
-    features[:, scoring.SINGLETON_FE] = seen == 1
-    features[:, scoring.SINGLETON_F] = _totals(sides[SOURCE], seen) == 1
-    features[:, scoring.SINGLETON_E] = _totals(sides[TARGET], seen) == 1
-    plain = _totals(_numbered(keys["plain_rule"]), counts)
-    for name, side in (("PlainEgivenF", "plain_source"), ("PlainFgivenE", "plain_target")):
-        features[:, FEATURES.index(name)] = np.log10(plain / _totals(_numbered(keys[side]), counts))
-    features[:, FEATURES.index("RuleGivenRoot")] = np.log10(
-        counts / _totals(_numbered(roots), counts)
-    )
-    return features
+class RuleScores:
+    """The sums over all rules that their features need. `rules` are `fragment_counting.RULE`s."""
+
+    def __init__(self, rules: Array, method: Method, room: Room) -> None:
+        keys, counts, seen = rules["keys"], rules["count"], rules["seen"]
+        self.rules, masses = rules, np.divide(counts, seen, room.zeros(len(rules), float))
+        seen_counts = np.bincount(np.minimum(seen, MAX_SEEN + 2), minlength=MAX_SEEN + 3)
+        self._smoothing = estimate(method, seen_counts, float(masses.sum()))
+        self._sides = [
+            room.totals(keys[side], counts, masses, seen) for side in ("source", "target")
+        ]
+        groups = keys["plain_rule"], keys["plain_source"], keys["plain_target"], rules["root"]
+        self._others = [room.totals(group, counts)[0] for group in groups]
+
+    def features(self, chosen: Array) -> Array:
+        """Make some rules' features, with those filled in that need counts, and `EM_FEATURE`."""
+        rules, features = (
+            self.rules.take(chosen),
+            np.zeros((len(chosen), len(FEATURES) + 1), np.float32),
+        )
+        counts, seen = rules["count"].copy(), rules["seen"].copy()
+        source, target = ([total[chosen] for total in side] for side in self._sides)
+        for column, given, other in (
+            (scoring.PHRASE_E_GIVEN_F, source, target),
+            (scoring.PHRASE_F_GIVEN_E, target, source),
+        ):
+            totals = np.column_stack([given[0], given[1], other[1]])
+            _smoothed(self._smoothing, counts, seen, totals, features[:, column])
+        features[:, scoring.COUNT_EF], features[:, scoring.COUNT_F] = np.log10(
+            [1 + counts, 1 + source[0]]
+        )
+        features[:, scoring.SINGLETON_FE] = seen == 1
+        features[:, scoring.SINGLETON_F], features[:, scoring.SINGLETON_E] = (
+            source[2] == 1,
+            target[2] == 1,
+        )
+        plain, plain_source, plain_target, of_root = (total[chosen] for total in self._others)
+        shares = np.log10([plain / plain_source, plain / plain_target, counts / of_root])
+        is_tree = rules["root"] % 4 == TREE
+        features[:, len(scoring.FEATURES) :] = np.column_stack(
+            [*shares, ~is_tree, rules["score"] * is_tree]
+        )
+        return features
 
 
-def _most_frequent(groups: Array, values: Array, limit: int) -> Array:
-    """The places of each group's `limit` highest values, by group. The earlier wins a tie."""
-    order = np.lexsort((-values, groups))
-    ranks = np.arange(len(order)) - np.searchsorted(groups[order], groups[order])
-    return order[ranks < limit]
-
-
-def score_fragments(
-    corpus: ParsedCorpus,
-    found: FoundFragments,
-    side: int,
-    method: Method,
-    pruning: tuple[float, int],
-) -> ScoredRules:
-    """Merge fragments into rules, and score and prune those.
+def pruned(rules: Array, side: int, pruning: tuple[float, int], room: Room) -> Array:
+    """Choose the rules to keep, in the corpus's order.
 
     `pruning` is the least count of a rule, and the most rules of a source side.
     """
-    every, weights = np.arange(len(found.entries)), found.entries["count"].astype(float)
-    variants = np.concatenate(
-        [one.keys["variant"].copy() for one in _spelled(corpus, found, every)]
-    )
-    _, firsts, numbers = np.unique(variants, return_index=True, return_inverse=True)
-    del variants
-    counts, seen = np.bincount(numbers, weights), np.bincount(numbers)
-    order = np.argsort(firsts)  # so that the corpus is read in order
-    firsts, counts, seen = firsts[order], counts[order], seen[order]
-    parts = [(one.keys, one.facts["root"].copy()) for one in _spelled(corpus, found, firsts)]
-    keys, roots = (
-        stacked([keys for keys, _ in parts]),
-        np.concatenate([roots for _, roots in parts]),
-    )
-    del parts
-    rules = _numbered(keys["rule"])
-    best = _most_frequent(rules, counts, 1)
-    counts, seen = np.bincount(rules, counts), np.bincount(rules, seen).astype(np.int64)
-    keys, kinds = keys.take(best), found.entries["kind"][firsts[best]]
-    features = _count_features(keys, roots[best].astype(np.int64) * 4 + kinds, counts, seen, method)
-    features[:, FEATURES.index("Backoff")] = kinds != TREE
-    # A link is a rule only for a word that has no other in the same role.
-    rivals = keys["lone_source"][kinds == (PHRASE if side == SOURCE else TREE)]
-    is_needed = (kinds != SILENT) & ((kinds != WORD) | ~np.isin(keys["lone_source"], rivals))
-    kept = np.flatnonzero(is_needed & (counts >= pruning[0]))
-    kept = kept[_most_frequent(keys["source"][kept], counts[kept], pruning[1])]
-    kept = kept[np.argsort(firsts[best[kept]])]
-    return ScoredRules(firsts[best[kept]], features[kept])
+    chosen, keys = [], rules["keys"]
+    for places in room.split(keys["words"]):
+        kinds, lone, counts = (
+            rules["root"][places] % 4,
+            keys["lone_source"][places],
+            rules["count"][places],
+        )
+        # A link is a rule only for a word that has no other in the same role.
+        rivals = lone[kinds == (PHRASE if side == SOURCE else TREE)]
+        is_needed = (kinds != SILENT) & ((kinds != WORD) | ~np.isin(lone, rivals))
+        own = np.flatnonzero(is_needed & (counts >= pruning[0]))
+        chosen.append(
+            places[own[most_frequent(keys["source"][places[own]], counts[own], pruning[1])]]
+        )
+    kept = np.concatenate(chosen)
+    return kept[np.argsort(rules["example"][kept])]
 
 
-def _source_ranks(corpus: ParsedCorpus, found: FoundFragments, examples: Array) -> Array:
-    """Per rule: the place of its source side among the sorted ones."""
-    sides: list[bytes] = []
-    for one in _spelled(corpus, found, examples):
+def matching(found: FoundFragments, examples: Array, wanted: TextFilter) -> Array:
+    """Tell for each of some entries whether its rule can match the wanted text."""
+    parts = [np.zeros(0, bool)]
+    for one in found.spelled(examples):
+        parts.append(np.empty(len(one.facts), bool))
+        mark_matching(wanted, one.facts["lengths"][:, SOURCES].copy(), one.runs[SOURCES], parts[-1])
+    return np.concatenate(parts)
+
+
+def _sides(found: FoundFragments, examples: Array) -> Iterator[list[bytes]]:
+    """Write source sides as bytes that sort as the sides do."""
+    for one in found.spelled(examples):
         symbols = one.runs[SOURCES, : one.used[SOURCES]].astype(np.int64) + 2**31
         data, ends = symbols.astype(">u4").tobytes(), 4 * one.facts["lengths"][:, SOURCES].cumsum()
-        sides += map(data.__getitem__, map(slice, [0, *ends.tolist()], ends.tolist()))
-    ranks = {side: rank for rank, side in enumerate(sorted(set(sides)))}
-    return np.fromiter(map(ranks.__getitem__, sides), np.int64, len(sides))
+        yield list(map(data.__getitem__, map(slice, [0, *ends.tolist()], ends.tolist())))
+
+
+def _source_ranks(found: FoundFragments, examples: Array, shares: int) -> Array:
+    """Rank each entry's source side among the sorted ones. A share is a range of those."""
+    sample = sorted(
+        side for sides in _sides(found, examples[:: 1 + len(examples) // 5000]) for side in sides
+    )
+    bounds = np.array([sample[len(sample) * share // shares] for share in range(1, shares)], object)
+    owners = np.zeros(len(examples), np.int64)
+    if shares > 1:
+        owners = np.concatenate(
+            [bounds.searchsorted(np.array(one, object)) for one in _sides(found, examples)]
+        )
+    ranks, done = np.empty(len(examples), np.int64), 0
+    for share in range(shares):
+        places = np.flatnonzero(owners == share)
+        sides = [side for batch in _sides(found, examples[places]) for side in batch]
+        rank_of = {side: rank for rank, side in enumerate(sorted(set(sides)), done)}
+        ranks[places], done = (
+            np.fromiter(map(rank_of.__getitem__, sides), np.int64),
+            done + len(rank_of),
+        )
+    return ranks
 
 
 def _block(one: Spellings, gaps: Array, ranks: Array, features: Array) -> LabelledBlock:
@@ -221,13 +171,14 @@ def _block(one: Spellings, gaps: Array, ranks: Array, features: Array) -> Labell
 
 
 def sorted_blocks(
-    corpus: ParsedCorpus, found: FoundFragments, rules: ScoredRules
+    found: FoundFragments, scores: RuleScores, kept: Array, names: Sequence[str], room: Room
 ) -> Iterator[LabelledBlock]:
-    ranks = _source_ranks(corpus, found, rules.examples)
+    """Spell the kept rules. `names` are `FEATURES`, perhaps with `EM_FEATURE`."""
+    ranks = _source_ranks(found, scores.rules["example"][kept], room.shares)
     order = np.argsort(ranks, kind="stable")
-    ranks = ranks[order]
-    starts = np.unique(np.searchsorted(ranks, ranks[::_FRAGMENTS]))  # never within a source side
-    for places in np.split(np.arange(len(order)), starts[1:]):
-        entries = found.entries.take(rules.examples[order[places]])
-        one = _spell(corpus, entries, found.pairs)
-        yield _block(one, entries["gaps"], ranks[places], rules.features[order[places]])
+    ranks, kept = ranks[order], kept[order]
+    starts = np.unique(np.searchsorted(ranks, ranks[::AT_A_TIME]))  # never within a source side
+    for start, end in pairwise([*starts.tolist(), len(kept)]):
+        entries = found.entries.take(scores.rules["example"][kept[start:end]])
+        features = np.ascontiguousarray(scores.features(kept[start:end])[:, : len(names)])
+        yield _block(found.spell(entries), entries["gaps"], ranks[start:end], features)

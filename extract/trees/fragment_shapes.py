@@ -6,7 +6,7 @@ import numpy as np
 
 from hiero.base.jit import Array, helper, inline
 
-from .tree_corpus import SOURCE, Fragments, ParsedCorpus, add_fragment
+from .tree_corpus import SOURCE, TREE, Fragments, ParsedCorpus, add_fragment
 
 MAX_GAPS, MAX_SYMBOLS = 60, 255  # as in any stored grammar
 ANY_WORDS, TREELET, PATH = range(3)  # what a rule's source words must form in their dependencies
@@ -110,12 +110,26 @@ def _add_loose_variants(
             pair.starts[side], pair.ends[side] = start, end
 
 
+@inline
+def _can_be_stored(pairs: Array, gaps: int) -> bool:
+    return gaps <= MAX_GAPS and max(_symbols(pairs, 0), _symbols(pairs, 1)) <= MAX_SYMBOLS
+
+
+@helper
+def offer_partial(pairs: Array, gaps: int, is_adjoining: bool, out: Fragments) -> None:
+    """Add a fragment whose pairs after its gaps are left out."""
+    if _can_be_stored(pairs, gaps):
+        add_fragment(out, pairs, TREE)
+        entry = out.entries[out.used.entries - 1]
+        entry.gaps, entry.left_out, entry.is_adjoining = gaps, len(pairs) - 1 - gaps, is_adjoining
+
+
 @helper
 def offer(
     corpus: ParsedCorpus, limits: TreeLimits, sentence: int, pairs: Array, kind: int, out: Fragments
 ) -> None:
     """Add a fragment if it may be a rule. It shares its count of 1 with its variants."""
-    if len(pairs) > MAX_GAPS + 1 or max(_symbols(pairs, 0), _symbols(pairs, 1)) > MAX_SYMBOLS:
+    if not _can_be_stored(pairs, len(pairs) - 1):
         return
     heads = corpus.trees[SOURCE].heads
     if limits.dependencies != ANY_WORDS and not _fits_dependencies(heads, limits, pairs):

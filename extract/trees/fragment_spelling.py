@@ -11,7 +11,7 @@ import numpy as np
 from hiero.base.jit import Array, Record, helper, inline, kernel, wide
 
 from ..corpus import Side
-from .tree_corpus import NO_NODE, SILENT, SOURCE, TARGET, TREE, ParsedCorpus, PoolFullError
+from .tree_corpus import NO_NODE, SILENT, SOURCE, TARGET, TREE, ParsedCorpus, PoolFullError, is_leaf
 
 CLOSE, SYMBOL = -1, -2
 CLOSING = 0  # the source vocabulary begins with the closing bracket
@@ -22,6 +22,7 @@ SOURCES, TARGETS, LINKS, SHAPES = range(4)
 KEYS = np.dtype(
     [(name, "i8") for name in ("rule", "source", "target", "variant")]
     + [(name, "i8") for name in ("plain_rule", "plain_source", "plain_target", "lone_source")]
+    + [("words", "i8")]  # the plain source, of any kind
 )
 FACTS = np.dtype(
     [
@@ -30,6 +31,7 @@ FACTS = np.dtype(
         ("unaligned", "i2", 2),
         ("label", "i4"),
         ("root", "i4"),  # the label at the top of its tree
+        ("score", "f4"),  # see `PAIR`
         ("paste", "?"),
         ("swap", "?"),
     ],
@@ -43,6 +45,12 @@ class Spellings(NamedTuple):
     runs: Array  # [SOURCES to SHAPES]: those of all fragments, end to end
     used: Array  # of each
     places: Array  # [side, symbol]: the word's position, or -1 - the gap's place among the pairs
+
+
+class _Fragment(NamedTuple):
+    pairs: Array  # the whole, and then its gaps
+    left_out: Array
+    is_adjoining: bool
 
 
 def new_spellings(count: int, room: int) -> Spellings:
@@ -65,13 +73,24 @@ def _put(out: Spellings, run: int, value: int) -> None:
     out.used[run] += 1
 
 
+@inline
+def _past_left_out(fragment: _Fragment, side: int, position: int) -> int:
+    while True:
+        start = position
+        for pair in fragment.left_out:
+            position = wide(pair.ends[side]) if pair.starts[side] == position else position
+        if position == start:
+            return position
+
+
 @helper
-def _list_symbols(text: Side, pairs: Array, side: int, places: Array, facts: Record) -> int:
+def _list_symbols(text: Side, fragment: _Fragment, side: int, places: Array, facts: Record) -> int:
     """List the symbols of a fragment's side in `places`, and return how many there are.
 
     Also adds its words' lexical factors, and the number of unaligned ones, to `facts`.
     """
-    count, position = 0, wide(pairs[0].starts[side])
+    pairs, count = fragment.pairs, 0
+    position = _past_left_out(fragment, side, pairs[0].starts[side])
     while position < pairs[0].ends[side]:
         gap = len(pairs) - 1
         while gap and pairs[gap].starts[side] != position:
@@ -83,31 +102,54 @@ def _list_symbols(text: Side, pairs: Array, side: int, places: Array, facts: Rec
             facts.lexical[side] += text.tokens[position].lexical
             facts.unaligned[side] += text.tokens[position].links == 0
             position += 1
+        position = _past_left_out(fragment, side, position)
     return count
 
 
+@inline
+def _names(pairs: Array, side: int, node: int) -> bool:
+    is_named = False
+    for pair in pairs:
+        is_named |= pair.nodes[side] == node
+    return is_named
+
+
+@inline
+def _is_adjoined(nodes: Array, fragment: _Fragment, index: int) -> bool:
+    """Whether a source node only adds something that is left out."""
+    is_adjoined = False
+    for pair in fragment.left_out:
+        is_adjoined |= pair.nodes[SOURCE] != NO_NODE and nodes[pair.nodes[SOURCE]].parent == index
+    return is_adjoined and fragment.is_adjoining
+
+
 @helper
-def _write_shape(nodes: Array, pairs: Array, side: int, out: Spellings) -> None:
+def _write_shape(nodes: Array, fragment: _Fragment, side: int, out: Spellings) -> None:
     """Write the shape of a fragment's tree on one side.
 
     A gap of the source stands in its node's brackets; one of the target has its own label.
     """
-    root = index = wide(pairs[0].nodes[side])
+    root = index = wide(fragment.pairs[0].nodes[side])
     while index < nodes[root].after:
-        is_gap = False
-        for gap in pairs[1:]:
-            is_gap |= gap.nodes[side] == index
-        node, has_brackets = nodes[index], side == SOURCE or not is_gap
-        if has_brackets:
-            _put(out, SHAPES, node.label)
-        if not is_gap and node.after > index + 1:
+        is_gap, is_shown = (
+            _names(fragment.pairs[1:], side, index),
+            not _names(fragment.left_out, side, index),
+        )
+        has_brackets = is_shown and (side == SOURCE or not is_gap)
+        if has_brackets and not _is_adjoined(nodes, fragment, index):
+            _put(out, SHAPES, nodes[index].label)
+        if is_shown and not is_gap and not is_leaf(nodes, index):
             index += 1
             continue
-        _put(out, SHAPES, SYMBOL)
-        index = wide(node.after)
-        next_depth = nodes[index if index < nodes[root].after else root].depth
-        for _ in range(node.depth - next_depth + has_brackets):
+        if is_shown:
+            _put(out, SHAPES, SYMBOL)
+        if has_brackets:
             _put(out, SHAPES, CLOSE)
+        above, index = index, wide(nodes[index].after)
+        while above != root and nodes[nodes[above].parent].after == index:
+            above = wide(nodes[above].parent)
+            if not _is_adjoined(nodes, fragment, above):
+                _put(out, SHAPES, CLOSE)
 
 
 @inline
@@ -116,36 +158,50 @@ def _label(corpus: ParsedCorpus, pair: Record) -> int:
     return 0 if node == NO_NODE else wide(corpus.trees[TARGET].nodes[node].label)
 
 
+@inline
+def _has_shared_words(corpus: ParsedCorpus) -> bool:
+    return len(corpus.trees[TARGET].offsets) == 0
+
+
+@inline
+def _plain_gap(corpus: ParsedCorpus, pair: Record) -> int:
+    """Name a gap as plain hashes do. One that shares its head word with a path goes by that."""
+    if not _has_shared_words(corpus) or pair.nodes[TARGET] == NO_NODE:
+        return -1
+    head = corpus.trees[TARGET].nodes[pair.nodes[TARGET]].start
+    return -2 - wide(corpus.text.source.tokens[head].word)
+
+
 @helper
-def _write_source(corpus: ParsedCorpus, pairs: Array, places: Array, out: Spellings) -> int:
+def _write_source(corpus: ParsedCorpus, fragment: _Fragment, places: Array, out: Spellings) -> int:
     """Write a fragment's source side, and return its hash without labels and brackets."""
-    first, done, plain = out.used[SHAPES], 0, 0
+    pairs, first, done, plain = fragment.pairs, out.used[SHAPES], 0, 0
     if pairs[0].nodes[SOURCE] == NO_NODE:
         for _ in places:
             _put(out, SHAPES, SYMBOL)
     else:
-        _write_shape(corpus.trees[SOURCE].nodes, pairs, SOURCE, out)
+        _write_shape(corpus.trees[SOURCE].nodes, fragment, SOURCE, out)
     for item in out.runs[SHAPES, first : out.used[SHAPES]]:
         if item != SYMBOL:
             _put(out, SOURCES, CLOSING if item == CLOSE else item)
             continue
         place, done = places[done], done + 1
-        word = corpus.text.source.tokens[place].word if place >= 0 else -1
+        word = wide(corpus.text.source.tokens[place].word) if place >= 0 else -1
         _put(out, SOURCES, word if place >= 0 else -1 - _label(corpus, pairs[-1 - place]))
-        plain = _mixed(plain, word)
+        plain = _mixed(plain, word if place >= 0 else _plain_gap(corpus, pairs[-1 - place]))
     out.used[SHAPES] = first
     return plain
 
 
 @helper
 def _write_target(
-    corpus: ParsedCorpus, pairs: Array, places: Array, facts: Record, out: Spellings
+    corpus: ParsedCorpus, fragment: _Fragment, places: Array, facts: Record, out: Spellings
 ) -> tuple[int, int]:
     """Write a fragment's target side, and its shape if it has a tree.
 
     Returns hashes of the side with its gaps unnumbered: with labels, and without.
     """
-    labelled, plain, latest = _mixed(0, facts.label), 0, 0
+    pairs, labelled, plain, latest = fragment.pairs, _mixed(0, facts.label), 0, 0
     for place in places:
         word = symbol = name = wide(corpus.text.target.tokens[max(place, 0)].word)
         if place < 0:
@@ -156,9 +212,14 @@ def _write_target(
             latest, name = symbol, -1 - _label(corpus, gap)
         _put(out, TARGETS, symbol)
         labelled, plain = _mixed(labelled, name), _mixed(plain, word)
-    if pairs[0].nodes[TARGET] != NO_NODE:
-        _write_shape(corpus.trees[TARGET].nodes, pairs, TARGET, out)
-    return labelled, plain
+    if pairs[0].nodes[TARGET] != NO_NODE and _has_shared_words(corpus):
+        _put(out, SHAPES, facts.label)
+        for _ in places:
+            _put(out, SHAPES, SYMBOL)
+        _put(out, SHAPES, CLOSE)
+    elif pairs[0].nodes[TARGET] != NO_NODE:
+        _write_shape(corpus.trees[TARGET].nodes, fragment, TARGET, out)
+    return labelled, labelled if _has_shared_words(corpus) else plain
 
 
 @helper
@@ -183,16 +244,22 @@ def _hash_run(out: Spellings, facts: Record, run: int, seed: int) -> int:
 def spell_fragments(corpus: ParsedCorpus, entries: Array, all_pairs: Array, out: Spellings) -> None:
     for index, entry in enumerate(entries):
         pairs, keys = all_pairs[entry.pair : entry.pair + entry.gaps + 1], out.keys[index]
+        left_out = all_pairs[entry.pair + len(pairs) : entry.pair + len(pairs) + entry.left_out]
+        fragment = _Fragment(pairs, left_out, entry.is_adjoining)
         facts, sources, targets = out.facts[index], out.places[SOURCE], out.places[TARGET]
-        sources = sources[: _list_symbols(corpus.text.source, pairs, SOURCE, sources, facts)]
-        targets = targets[: _list_symbols(corpus.text.target, pairs, TARGET, targets, facts)]
+        sources = sources[: _list_symbols(corpus.text.source, fragment, SOURCE, sources, facts)]
+        targets = targets[: _list_symbols(corpus.text.target, fragment, TARGET, targets, facts)]
         facts.label, node = _label(corpus, pairs[0]), pairs[0].nodes[SOURCE]
         facts.root = facts.label if node == NO_NODE else corpus.trees[SOURCE].nodes[node].label
-        facts.paste = sources[0] == targets[0] < 0 or sources[-1] == targets[-1] < 0
+        if entry.gaps:
+            facts.paste = sources[0] == targets[0] < 0 or sources[-1] == targets[-1] < 0
+        facts.score = pairs[0].score
+        for gap in pairs[1:]:
+            facts.score -= gap.score
         for run in range(4):
             facts.lengths[run] = out.used[run]
-        plain_source = _write_source(corpus, pairs, sources, out)
-        target, plain_target = _write_target(corpus, pairs, targets, facts, out)
+        keys.words = plain_source = _write_source(corpus, fragment, sources, out)
+        target, plain_target = _write_target(corpus, fragment, targets, facts, out)
         _write_links(corpus, sources, targets, out)
         for run in range(4):
             facts.lengths[run] = out.used[run] - facts.lengths[run]
@@ -207,5 +274,5 @@ def spell_fragments(corpus: ParsedCorpus, entries: Array, all_pairs: Array, out:
             _mixed(plain_source, kind),
             _mixed(plain_target, kind),
         )
-        keys.plain_rule = _hash_run(out, facts, TARGETS, keys.plain_source)
+        keys.plain_rule = _hash_run(out, facts, TARGETS, _mixed(keys.plain_source, plain_target))
         keys.variant = _hash_run(out, facts, SHAPES, _hash_run(out, facts, LINKS, keys.rule))

@@ -10,6 +10,7 @@ import numpy as np
 
 from hiero.base.jit import Array, Record, helper, inline, kernel, wide
 
+from .choices import Choices, new_choices
 from .fragment_shapes import TreeLimits, offer
 from .frontier import counterpart
 from .tree_corpus import (
@@ -35,12 +36,16 @@ class Workspace(NamedTuple):
     pairs: Array  # the whole, then its gaps in the tree's order
     measures: Array  # [0]: of the fragment so far; then as it was before each gap
     covering: Array  # hashes of a sentence's fragments that cover phrases
+    choices: Choices
+    flags: Array  # per target word of the corpus; a lister leaves them all False
 
 
 def new_workspace(corpus: ParsedCorpus, limits: TreeLimits) -> Workspace:
     longest = max(int(np.diff(side.offsets).max()) for side in corpus.text) + 3
     covering = np.empty(longest * (limits.max_phrase + 1), np.int64)
-    return Workspace(np.empty(longest, PAIR), np.empty(longest, _MEASURE), covering)
+    pairs, flags = np.zeros(2 * longest, PAIR), np.zeros(len(corpus.text.target.tokens), bool)
+    choices = new_choices(corpus.trees[SOURCE])
+    return Workspace(pairs, np.empty(longest, _MEASURE), covering, choices, flags)
 
 
 @inline
@@ -220,6 +225,21 @@ def add_links(
             add_fragment(out, pairs[:1], kind)
 
 
+@helper
+def add_backoff(
+    corpus: ParsedCorpus,
+    limits: TreeLimits,
+    frontier: Array,
+    sentence: int,
+    workspace: Workspace,
+    out: Fragments,
+) -> None:
+    """Add the fragments that come from a sentence's phrase pairs and links, not from its tree."""
+    _add_phrases(corpus, limits, frontier, sentence, workspace, out)
+    if limits.max_backoff:
+        add_links(corpus, limits.side, sentence, WORD, workspace.pairs, out)
+
+
 @kernel
 def add_fragments(
     corpus: ParsedCorpus,
@@ -234,6 +254,4 @@ def add_fragments(
         for root in range(offsets[sentence], offsets[sentence + 1]):
             if frontier[root].nodes[limits.side] != NO_NODE:
                 _add_composed(corpus, limits, frontier, (sentence, root), workspace, out)
-        _add_phrases(corpus, limits, frontier, sentence, workspace, out)
-        if limits.max_backoff:
-            add_links(corpus, limits.side, sentence, WORD, workspace.pairs, out)
+        add_backoff(corpus, limits, frontier, sentence, workspace, out)

@@ -75,6 +75,6 @@ def find_frontier(corpus: ParsedCorpus, side: int, unary: bool) -> Array:
     same string as one above it is left off, so that no rule is just one gap.
     """
     count = len(corpus.trees[side].nodes)
-    pairs = np.empty(count, PAIR)
+    pairs = np.zeros(count, PAIR)
     _find(corpus, side, unary, pairs, np.empty(count, np.int32))
     return pairs

@@ -1,6 +1,7 @@
-"""Yamada and Knight's (2001) three operations on a target tree, read off the links.
+"""Yamada and Knight's (2001) three operations on a target tree, each a fragment of one level.
 
-Each is a fragment of one level, so its table is the relative frequency of sources given its target.
+`add_derived_operations` takes them from the derivations that EM has found. `add_operations` reads
+them off given links, so that each table is the relative frequency of sources given its target.
 """
 
 from hiero.base.jit import Array, helper, kernel, wide
@@ -87,3 +88,37 @@ def add_operations(
                 done = stop
             if size:
                 offer(corpus, limits, sentence, pairs[:size], TREE, out)
+
+
+@kernel
+def add_derived_operations(
+    corpus: ParsedCorpus,
+    limits: TreeLimits,
+    frontier: Array,
+    sentences: tuple[int, int],
+    workspace: Workspace,
+    out: Fragments,
+) -> None:
+    """`frontier` has a pair for each node with its inserted word, and then one for each without.
+
+    A pair names its node if it has source words, and is not within a phrase translated whole.
+    """
+    trees, pairs = corpus.trees[TARGET], workspace.pairs
+    for root in range(trees.offsets[sentences[0]], trees.offsets[sentences[1]]):
+        whole, bare = frontier[root], frontier[len(trees.nodes) + root]
+        if whole.nodes[TARGET] == NO_NODE:
+            continue
+        pairs[0], pairs[1] = whole, bare
+        if bare.nodes[TARGET] == NO_NODE:  # only the inserted word is left of it
+            offer(corpus, limits, 0, pairs[:1], TREE, out)
+            continue
+        inserts = (
+            whole.ends[SOURCE] - whole.starts[SOURCE] > bare.ends[SOURCE] - bare.starts[SOURCE]
+        )
+        offer(corpus, limits, 0, pairs[:2], TREE if inserts else SILENT, out)
+        pairs[0], size, child = bare, 1, root + 1
+        while child < trees.nodes[root].after:
+            if frontier[child].nodes[TARGET] != NO_NODE:
+                pairs[size], size = frontier[child], size + 1
+            child = wide(trees.nodes[child].after)
+        offer(corpus, limits, 0, pairs[:size], TREE, out)

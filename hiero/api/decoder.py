@@ -23,6 +23,7 @@ from hiero.translation.features.built_in import (
     switched_weights,
     weights_needing,
 )
+from hiero.translation.features.grammar_columns import OF_ONE_MODEL
 from hiero.translation.features.user import UserFeatures, load_features
 from hiero.translation.input.lattice_reader import takes_lattices, with_lattice_weight
 from hiero.translation.input.reader import Reader
@@ -48,7 +49,8 @@ def _completed(values: dict[str, float], system: System, is_start: bool) -> dict
 
     If `values` are starting weights, add those of syntax-based rules too.
     """
-    starts = weights_needing("tree_rules") if is_start else {}
+    of_trees = weights_needing("tree_rules") | {one.name: one.start for one in OF_ONE_MODEL}
+    starts = of_trees if is_start else {}
     starts |= weights_needing("transfer_rules")
     starts = {name: start for name, start in starts.items() if name in system.features.names}
     if is_start and system.rules.traits.source_trees:

@@ -24,6 +24,8 @@ def estimating_lm(words: int, order: int) -> Need:
 
 def aligning(words: int, settings: AlignSettings) -> Need:
     """The need of word alignment, in which each direction is a thread's work."""
+    if settings.model == "itg":  # its tables have an entry for each pair of words that meet
+        return Need(_COMPILED + 700 * words, 150 * MEGABYTE + 100 * words)
     tables = 100 + 30 * (settings.samplers or 3) if settings.model == "eflomal" else 300
     return Need(_COMPILED + 100 * words, _PYTHON // 2 + tables * words)
 
@@ -73,7 +75,8 @@ def indexing(words: int, min_gapped_seen: int) -> Need:
 
 
 def extracting_tree_rules(words: int, bytes_per_word: int) -> Need:
-    return Need(_COMPILED + bytes_per_word * words)
+    """The need of tree extraction. Of what it would keep in memory, most can wait in files."""
+    return Need(_COMPILED + 2 * _WRITER + (400 + bytes_per_word // 8) * words, _LEAST_TASKS)
 
 
 def tuning(dev_lines: int, settings: TuneSettings) -> Need:

@@ -10,7 +10,15 @@ from hiero.base.options import OptionError, Options, option
 GrammarFormat = Literal["cdec", "moses", "joshua"]
 InputFormat = Literal["text", "plf", "trees"]
 TreePresetName = Literal[
-    "ghkm", "spmt", "yamada-knight", "tree-to-string", "tree-to-tree", "treelet", "path"
+    "ghkm",
+    "spmt",
+    "yamada-knight",
+    "tree-to-string",
+    "tree-to-tree",
+    "treelet",
+    "path",
+    "stag",
+    "sdig",
 ]
 _DEFAULT_MEMORY_CAP = 2 << 30  # more would only replace the file cache
 
@@ -135,7 +143,7 @@ _PRESETS: dict[str | None, dict[str, Any]] = {
 _HIERO_ONLY = ("max_symbols", "max_gaps", "min_gap", "adjacent_gaps", "min_gapped_seen")
 _TREES_ONLY = (
     *("minimal", "binarize", "max_parts", "max_nodes", "max_depth", "max_size", "max_scope"),
-    "backoff",
+    *("backoff", "simplified", "flatten", "dependencies", "max_little", "em_rounds"),
 )
 # Without a preset, a corpus of more source words than these gets fewer rules per word.
 _THINNING = {500_000: {"min_gap": 2}, 1_500_000: {"min_gapped_seen": 2}}
@@ -175,6 +183,13 @@ class ExtractSettings(Options):
     backoff: int | None = option(
         None, "syntax-based: add plain phrase pairs of up to this many words; 0: none", 0, 30
     )
+    simplified: bool = option(
+        False, "yamada-knight, tree-to-tree, treelet, path: only count plain rules from the links"
+    )
+    flatten: bool | None = option(None, "yamada-knight: merge the phrases that share a head word")
+    dependencies: bool = option(False, "tree-to-tree: use both sides' dependency trees")
+    max_little: int | None = option(None, "tree-to-tree: inner nodes of a little tree in EM", 1, 6)
+    em_rounds: int | None = option(None, "yamada-knight, tree-to-tree: rounds of EM", 1, 1000)
 
     def check(self) -> None:
         """Refuse what the preset has no use for. A config may give the two in different layers."""
@@ -250,7 +265,9 @@ class LmSettings(Options):
 
 @dataclass(frozen=True, kw_only=True)
 class AlignSettings(Options):
-    model: Literal["eflomal", "fast_align", "hmm", "ibm4"] = option("eflomal", "alignment model")
+    model: Literal["eflomal", "fast_align", "hmm", "ibm4", "itg"] = option(
+        "eflomal", "alignment model"
+    )
     symmetrize: Literal[
         "grow-diag-final-and", "grow-diag-final", "grow-diag", "grow", "intersection", "union"
     ] = option("grow-diag-final-and", "how the two directions are combined")

@@ -21,6 +21,7 @@ def _extract(arguments: Arguments) -> None:
         target_trees=arguments.target_trees,
         filters=arguments.filter,
         resources=arguments.resources,
+        report=arguments.report,
     )
     log.info("%s rules in %s", f"{count:,}", arguments.output)
 
@@ -41,7 +42,7 @@ def _import(arguments: Arguments) -> None:
 def register(commands: Any) -> None:
     parser = flags.add_command(commands, "extract", _extract)
     flags.add_corpus(parser)
-    parser.add_argument("--alignment", required=True, metavar="A", help="links, as 0-0 1-2")
+    parser.add_argument("--alignment", metavar="A", help="links, as 0-0 1-2; EM needs none")
     parser.add_argument("--output", required=True, metavar="GRAMMAR")
     parser.add_argument("--source-trees", metavar="T", help="Penn brackets or CoNLL-U")
     parser.add_argument("--target-trees", metavar="T")
@@ -52,6 +53,7 @@ def register(commands: Any) -> None:
         metavar="TEXT",
         help="keep only rules for this text",
     )
+    parser.add_argument("--report", metavar="FILE", help="where to write what EM has learnt")
     flags.add_options(parser, ExtractSettings)
     flags.add_budget(parser)
     flags.add_options(parser, Resources, ["scheduler", "work_dir"])

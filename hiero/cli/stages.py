@@ -13,6 +13,7 @@ from hiero.cli.flags import Arguments
 
 # What an earlier output of each kind looks like.
 _LINKS = re.compile(rb"(?:\s*+\d++-\d++)++[\s\d-]*+\Z").match
+_BRACKETS = re.compile(rb"\s*[\[<] (?:[\[<] )*\S+/").match
 _WEIGHTS = re.compile(rb"(?m)^(?:LanguageModel|WordPenalty|PassThrough) -?[\d.e-]+$").search
 
 
@@ -34,13 +35,25 @@ def _align(arguments: Arguments) -> None:
     from hiero.training.align.aligner import error_rate
 
     _check_output(arguments.output, "word links", _LINKS)
+    _check_output(arguments.brackets, "a bracketing", _BRACKETS)
     settings = flags.settings_from(arguments, AlignSettings)
     links = hiero.align_corpus(
-        arguments.source, arguments.target, settings=settings, resources=arguments.resources
+        arguments.source,
+        arguments.target,
+        settings=settings,
+        resources=arguments.resources,
+        brackets=arguments.brackets,
     )
     _deliver(arguments.output, list(map(format_links, links)))
     if arguments.gold:
         log.info("alignment error rate: %.2f%%", 100 * error_rate(links, arguments.gold))
+
+
+def _itg_reach(arguments: Arguments) -> None:
+    """Report what share of some word alignments an inversion transduction grammar can reach."""
+    from hiero.training.align.itg_reach import reach_report
+
+    flags.write_lines(reach_report(arguments.links))
 
 
 def _lm(arguments: Arguments) -> None:
@@ -74,8 +87,12 @@ def register(commands: Any) -> None:
     flags.add_corpus(parser)
     parser.add_argument("--output", metavar="A", help="default: standard output")
     parser.add_argument("--gold", metavar="A", help="gold links of the last pairs: report the AER")
+    parser.add_argument("--brackets", metavar="FILE", help="itg: where to write the bracketings")
     flags.add_options(parser, AlignSettings)
     flags.add_budget(parser)
+
+    parser = flags.add_command(commands, "itg-reach", _itg_reach)
+    parser.add_argument("links", metavar="A", help="links, as 0-0 1-2; those with -P are left out")
 
     parser = flags.add_command(commands, "lm", _lm)
     parser.add_argument("text", nargs="*", metavar="TEXT", help="default: standard input")

@@ -17,6 +17,7 @@ from hiero.models.on_demand.storage import is_index
 from hiero.models.word_order.orientations import ORIENTATIONS, OrientationTable
 from hiero.models.words.compounding import Compounding
 from hiero.models.words.table import WordTable
+from hiero.text.trees.reshaping import ELEMENTARY_FORMS
 from hiero.translation.output_words import OutputWords
 
 if TYPE_CHECKING:
@@ -78,7 +79,12 @@ class SystemFiles:
         """Open the grammars or the indexed corpus. Only this decides where rules come from."""
         if len(self.grammars) == 1 and is_index(self.grammars[0]):
             return OnDemandRules(self.grammars[0], self.journal, self.lexicon)
-        return open_grammar(self.grammars, self.grammar_format, self.weighted)
+        grammar = open_grammar(self.grammars, self.grammar_format, self.weighted)
+        if grammar.traits.source_trees not in ELEMENTARY_FORMS:
+            return grammar
+        from hiero.models.elementary.source import ElementaryRules  # few systems need it
+
+        return ElementaryRules(grammar)
 
 
 def _open_network(path: str) -> "NeuralScorer":

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.text.trees.reshaping import Form
+from hiero.text.trees.reshaping import ELEMENTARY_FORMS, FLAT_DEPENDENCIES, Form
 
 MAGIC = b"hiero-mt grammar"
-# Version 2 allows trees, and over two gaps. Other grammars stay 1, which older releases read.
-VERSION = 2
+# Version 2 allows trees, and over two gaps; version 3 adds the `FORMS_OF_VERSION_3`. A grammar has
+# the lowest version that can hold it, so that older releases read what they can.
+VERSION, TREES_VERSION = 3, 2
+FORMS_OF_VERSION_3 = ("flat-dependencies", *ELEMENTARY_FORMS)
 # Magic, version, then the CRC-32, offset and length of the JSON index that ends the file.
 PRELUDE = struct.Struct("<16sIIQQ")
 ALIGNMENT = 64
@@ -47,3 +49,8 @@ class GrammarTraits(NamedTuple):
     max_unary: int = 0  # the longest chain of unary rules over one span
     source_trees: Form | None = None  # if rules match the input's tree: the form to give it
     open_labels: Sequence[int] = ()  # those that a word without a rule may have
+
+    @property
+    def builds_dependencies(self) -> bool:
+        """Whether the rules' target trees are of dependencies: see `head_trees.py`."""
+        return self.source_trees in (*FLAT_DEPENDENCIES, "paths")

@@ -15,6 +15,7 @@ from hiero.text.trees.shapes import Shape
 class SourceWords(NamedTuple):
     words: Sequence[str | None]  # per arc; no rule matches one that is None
     graph: word_graph.WordGraph
+    shape: Shape = ()  # of the sentence's parse
 
 
 class Numbering:
@@ -29,6 +30,7 @@ class SentenceRules(NamedTuple):
     new_words: dict[str, int]  # target words of the rules that `RuleSource.target_ids` lacks
     numbering: Numbering
     links: Runs  # per rule: rows of a source symbol's place and a target symbol's
+    marks: Sequence[int] = ()  # the trie's symbols for the parse's shape, if rules match trees
 
 
 class RuleFinder(Protocol):
@@ -58,9 +60,6 @@ class RuleSource(Protocol):
     def target_ids(self) -> dict[str, int]: ...
 
     def new_finder(self) -> RuleFinder: ...
-
-    def shape_ids(self, shape: Shape) -> list[int]:
-        """The trie's symbols for the brackets of a source tree."""
 
     def has_rule(self, word: str) -> bool:
         """Whether the word can be translated by itself."""

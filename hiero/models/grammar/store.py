@@ -129,17 +129,18 @@ class StoredGrammar:
     def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
         id_of, unknown, numbering = self.source_ids.get, inputs.UNKNOWN_WORD, self._numbering
         links = Runs(self._stored["link_offsets"], self._stored["links"])
-        ids = ([id_of(word or "", unknown) for word in words] for words, _ in sentences)
-        return [SentenceRules(self.trie, own, {}, numbering, links) for own in ids]
+        found = []
+        for words, _, shape in sentences:
+            marks = [id_of(mark, unknown) for mark in shape] if self.traits.source_trees else []
+            ids = [id_of(word or "", unknown) for word in words]
+            found.append(SentenceRules(self.trie, ids, {}, numbering, links, marks))
+        return found
 
     def keep(self, numbers: Array | None) -> None:
         """A number is enough to find a rule again."""
 
     def examples(self, rule: Rule, limit: int) -> list[Example]:
         return []
-
-    def shape_ids(self, shape: Shape) -> list[int]:
-        return [self.source_ids.get(mark, inputs.UNKNOWN_WORD) for mark in shape]
 
     def has_rule(self, word: str) -> bool:
         return self._has_rule(word)
@@ -208,14 +209,22 @@ class StoredGrammar:
             source.append(self._item(node, sum(isinstance(item, Gap) for item in source)))
         return tuple(source)
 
-    def _target_shape(self, index: int) -> Shape:
-        if "shapes" not in self._stored:
-            return ()
-        marks = self._stored["shapes"][slice(*self._stored["shape_offsets"][index : index + 2])]
+    def _target_shape(self, marks: list[int]) -> Shape:
         others = {layout.SHAPE_CLOSE: CLOSE, layout.SHAPE_SYMBOL: SYMBOL}
-        return tuple(
-            [others[at] if at < 0 else OPEN + self.label_names[at] for at in marks.tolist()]
+        return tuple([others[at] if at < 0 else OPEN + self.label_names[at] for at in marks])
+
+    def target_side(self, index: int) -> tuple[list[int], list[list[int]], list[int]]:
+        """Read a rule's target symbols, links and shape, quickly and unchecked: `verify` first."""
+        stored, own = self._stored, slice(index, index + 2)
+        symbols = stored["targets"][slice(*stored["target_offsets"][own].tolist())]
+        links = stored["links"][slice(*stored["link_offsets"][own].tolist())]
+        has_shapes = "shapes" in stored
+        marks = (
+            stored["shapes"][slice(*stored["shape_offsets"][own].tolist())].tolist()
+            if has_shapes
+            else []
         )
+        return symbols.tolist(), links.tolist(), marks
 
     def rule(self, index: int, source: tuple[str | Gap, ...], kept: None = None) -> Rule:
         """Rule number `index`. `source` is what it has matched, without any brackets."""
@@ -230,21 +239,17 @@ class StoredGrammar:
         source, source_shape = _apart(marked) if self.traits.source_trees else (marked, ())
         stored, gaps = self._stored, [item for item in source if isinstance(item, Gap)]
         try:
-            symbols = stored["targets"][
-                slice(*stored["target_offsets"][index : index + 2].tolist())
-            ]
-            links = stored["links"][slice(*stored["link_offsets"][index : index + 2].tolist())]
-            words = self.target_words
+            (symbols, links, marks), words = self.target_side(index), self.target_words
+            shape = self._target_shape(marks)
             rule = Rule(
                 self.label_names[stored["labels"][index]],
                 source,
-                tuple([words[at] if at >= 0 else gaps[-1 - at] for at in symbols.tolist()]),
+                tuple([words[at] if at >= 0 else gaps[-1 - at] for at in symbols]),
                 dict(zip(self.features, stored["features"][index].tolist(), strict=True)),
-                tuple(map(tuple, links.tolist())),
+                tuple([(i, j) for i, j in links]),
                 source_shape,
-                self._target_shape(index),
+                shape,
             )
-            shape = rule.target_shape
             fits = not shape or is_shape_of(shape, len(rule.target))
             if fits and all(type(source[i]) is type(rule.target[j]) is str for i, j in rule.links):
                 return rule

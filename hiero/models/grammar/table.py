@@ -28,13 +28,16 @@ def _reordered(values: Array, lengths: Array, order: Array) -> Array:
 
 
 class RuleTable:
-    def __init__(self) -> None:
-        self.source_words, self.target_words = Vocabulary(), Vocabulary()
-        self.labels = Vocabulary(X=0)
+    def __init__(
+        self, vocabularies: Sequence[Vocabulary] = (), features: Sequence[str] = ()
+    ) -> None:
+        """To add to other rules, give both sides' words, the labels, and the features."""
+        own = vocabularies or (Vocabulary(), Vocabulary(), Vocabulary(X=0))
+        self.source_words, self.target_words, self.labels = own
         self.source_trees: Form | None = None
         self._open_labels: set[int] = set()
         self._shapes, self._shape_lengths = array("i"), dict[int, int]()  # by rule
-        self._features = Vocabulary()
+        self._features = Vocabulary({name: column for column, name in enumerate(features)})
         self._sources: dict[tuple[int, ...], int] = {}
         self._rows = array("i")  # per rule: label, source side, target length, link bytes
         self._targets, self._links = array("i"), bytearray()
@@ -132,7 +135,8 @@ class RuleTable:
         lengths[list(self._shape_lengths)] = list(self._shape_lengths.values())
         return lengths[order], _reordered(np.array(self._shapes, np.int32), lengths, order)
 
-    def write(self, file: IO[bytes]) -> None:
+    def sorted_block(self) -> tuple[scoring.RuleBlock, Array, tuple[Array, Array] | None]:
+        """Lay the rules out as `GrammarWriter.add` takes them."""
         labels, sides, lengths, link_bytes = np.array(self._rows, np.int64).reshape(-1, 4).T
         features = np.zeros((len(labels), len(self._features)), np.float32)
         for names, (rules, values) in self._values.items():
@@ -151,7 +155,10 @@ class RuleTable:
             links=_reordered(np.array(self._links, np.uint8), link_bytes, order),
             features=features[order],
         )
+        return block, labels[order], self._ordered_shapes(order)
+
+    def write(self, file: IO[bytes]) -> None:
         with GrammarWriter(file, None) as writer:
-            writer.add(block, labels[order], self._ordered_shapes(order))
+            writer.add(*self.sorted_block())
             words = self.source_words, self.target_words
             writer.finish(list(self._features), words, self.labels, self._traits())

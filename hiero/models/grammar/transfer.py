@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import count, pairwise
 from typing import NamedTuple, cast, get_args
 
 from hiero.base.errors import error_at, quote
@@ -11,9 +12,10 @@ from hiero.engines.decoder import inputs
 from hiero.models.grammar import layout
 from hiero.models.grammar.reading import named_features, word_links
 from hiero.models.grammar.rule import Gap, Rule
+from hiero.models.grammar.sites import FOOT, STAG_LINE, linked_shapes, split_sites
 from hiero.models.grammar.table import RuleTable
 from hiero.models.weights.names import TRANSFER
-from hiero.text.trees.reshaping import Form, reshaped
+from hiero.text.trees.reshaping import DEPENDENCY_FORMS, Form, reshaped
 from hiero.text.trees.shapes import CLOSE, OPEN, SYMBOL, Shape, shape_of
 from hiero.text.trees.tree import Tree, escape_label, split_label, unescape
 
@@ -48,7 +50,11 @@ def is_transfer_file(lines: Sequence[str]) -> bool:
     if fields[1:] and not re.fullmatch(r"(\s*[0-9]+-[0-9]+)*\s*", fields[1]):
         return False  # a phrase table's scores
     is_tree = not fields and first.lstrip().startswith("(")
-    return first.startswith(FORM_LINE) or is_tree or bool(set(_ARROWS) & set(first.split()))
+    return (
+        first.startswith((FORM_LINE, STAG_LINE))
+        or is_tree
+        or bool(set(_ARROWS) & set(first.split()))
+    )
 
 
 def _item(token: str) -> str | _Variable:
@@ -106,7 +112,7 @@ def _source_shape(tree: Tree, form: Form | None) -> Shape:
                     f"the word {quote(leaf.word)} needs a tag of its own, as in (NN house)"
                 )
             node.children, node.word = [], leaf.word
-    if form == "dependencies":
+    if form in DEPENDENCY_FORMS:
         raise ValueError("the grammar matches dependencies, so it cannot take phrase structures")
     if form is None:
         return shape_of(tree)
@@ -138,8 +144,41 @@ def parse_source_tree(text: str, form: Form) -> tuple[str | Gap, ...]:
     """The source of a rule as a stored grammar has it, with its brackets. Raises ValueError."""
     side = _read_side(_TOKEN.findall(text), "source")
     items = (item if isinstance(item, str) else Gap(0) for item in side.items)
-    shape = _source_shape(side.tree, None if form == "dependencies" else form) if side.tree else ()
+    shape = (
+        _source_shape(side.tree, None if form in DEPENDENCY_FORMS else form) if side.tree else ()
+    )
     return tuple(bracket or next(items) for bracket in shape)
+
+
+def _with_feet(sides: Sequence[list[str]]) -> list[list[str]]:
+    """Write each side's foot, such as VP*, as a variable that the rule does not have."""
+    taken = {match[1] for token in sides[0] if (match := _VARIABLE.fullmatch(token))}
+    name = next(name for number in count() if (name := f"x{number}") not in taken)
+    found = []
+    for side, tokens in zip(("source", "target"), sides, strict=True):
+        feet = {
+            at: match[1]
+            for at, one in enumerate(tokens)
+            if (match := FOOT.fullmatch(one)) and tokens[at - 1] != "("
+        }
+        for label in feet.values():
+            if tokens[0] == "(" and label != split_sites(tokens[1])[0]:
+                raise ValueError(f"the foot {label}* must have the label of the {side}'s root")
+        found.append([f"{name}:{feet[at]}" if at in feet else one for at, one in enumerate(tokens)])
+    if [sum(token.startswith(f"{name}:") for token in tokens) for tokens in found] not in (
+        [0, 0],
+        [1, 1],
+    ):
+        raise ValueError("an auxiliary tree has one foot on each side")
+    return found
+
+
+def _shapes(source: _WrittenSide, target: _WrittenSide, form: Form | None) -> tuple[Shape, Shape]:
+    if source.tree and form == "adjoining":
+        return linked_shapes(source.tree, target.tree, lambda tree: _source_shape(tree, form))
+    return _source_shape(source.tree, form) if source.tree else (), shape_of(
+        target.tree
+    ) if target.tree else ()
 
 
 def _parse_rule(line: str, form: Form | None) -> Rule:
@@ -155,7 +194,8 @@ def _parse_rule(line: str, form: Form | None) -> Rule:
             fields[-1].append(token)
     if not 2 <= len(fields) <= 4 or not fields[0] or any(one in fields[1] for one in _ARROWS):
         raise ValueError("expected source -> target, as in (NP x1:JJ x2:NN) -> x2 x1")
-    source, target = _read_side(fields[0], "source"), _read_side(fields[1], "target")
+    written = _with_feet(fields[:2]) if form == "adjoining" else fields
+    source, target = _read_side(written[0], "source"), _read_side(written[1], "target")
     if max(len(source.items), len(target.items)) > layout.MAX_SYMBOLS:
         raise ValueError(f"a side of a rule may have at most {layout.MAX_SYMBOLS} symbols")
     gaps = _gaps(source, target)
@@ -165,14 +205,14 @@ def _parse_rule(line: str, form: Form | None) -> Rule:
     ]
     features = named_features(fields[2]) if fields[2:] else {}
     links = word_links(" ".join(fields[3]) if fields[3:] else None, *sides)
+    label = target.tree.label if target.tree else "X"
     return Rule(
-        target.tree.label if target.tree else "X",
+        label,
         sides[0],
         sides[1],
         features if "RuleCount" in features else {TRANSFER: 1.0} | features,
         links,
-        _source_shape(source.tree, form) if source.tree else (),
-        shape_of(target.tree) if target.tree else (),
+        *_shapes(source, target, form),
     )
 
 
@@ -186,10 +226,14 @@ def read_transfer_rules(lines: Lines, table: RuleTable) -> None:
                     raise ValueError(f"{FORM_LINE} takes one of {', '.join(get_args(Form))}")
                 table.use_form(cast(Form, form))
                 is_shaped = True
+            elif line.strip() == STAG_LINE:
+                table.use_form("adjoining")
             elif _is_rule(line):
                 rule = _parse_rule(line, None if is_shaped else table.source_trees or "none")
                 if rule.source_shape:
                     table.use_form(table.source_trees or "none")
+                if table.source_trees == "adjoining":
+                    rule = replace(rule, label=split_sites(rule.label)[0])
                 table.add_rule(rule)
         except ValueError as error:
             raise error_at(lines.name, number, str(error)) from None
@@ -226,6 +270,8 @@ def transfer_sides(rule: Rule) -> str:
     colon = ":" if rule.source_shape else ""
     source = _written_side(rule.source, rule.source_shape, lambda gap: f"x{gap.number}{colon}")
     target = _written_side(
-        rule.target, rule.target_shape, lambda gap: f"x{gap.number}:{gap.label}".removesuffix(":X")
+        rule.target,
+        rule.target_shape,
+        lambda gap: f"x{gap.number}:{escape_label(gap.label)}".removesuffix(":X"),
     )
     return f"{source} -> {target}".rstrip()

@@ -60,7 +60,7 @@ class GrammarWriter(ExitStack):
         self._spool("labels", np.zeros(count, np.int32) if labels is None else labels)
         self._spool("targets", block.targets)
         if block.targets.min(initial=0) < -2:
-            self._version = layout.VERSION
+            self._version = layout.TREES_VERSION
         self._spool("links", block.links)
         self._add_offsets("target_offsets", block.target_lengths)
         self._add_offsets("link_offsets", block.link_counts)
@@ -150,7 +150,8 @@ class GrammarWriter(ExitStack):
         }
         if has_shapes or traits.source_trees:
             fields |= traits._asdict()
-            self._version = layout.VERSION
+            is_newest = traits.source_trees in layout.FORMS_OF_VERSION_3
+            self._version = layout.VERSION if is_newest else layout.TREES_VERSION
         index, offset = json.dumps(fields | {"arrays": self._extents}).encode(), self._file.tell()
         self._file.write(index)
         self._file.seek(0)

@@ -28,7 +28,6 @@ from hiero.models.on_demand.examples import occurrences_of, sentence_with_match
 from hiero.models.on_demand.pool import RulePool, empty_rows
 from hiero.models.on_demand.rows import LESSON_COLUMNS, LEXICON_COLUMNS, RuleColumns, RuleRows
 from hiero.models.on_demand.storage import INDEX
-from hiero.text.trees.shapes import Shape
 
 Result = TypeVar("Result")
 
@@ -161,9 +160,6 @@ class OnDemandRules:
     @cached_property
     def _lone_words(self) -> set[str]:
         return {self._source_words[word] for word in self._index.lone_words.tolist()}
-
-    def shape_ids(self, shape: Shape) -> list[int]:
-        return [inputs.UNKNOWN_WORD] * len(shape)
 
     def has_rule(self, word: str) -> bool:
         return word in self._lone_words or self.taught().has_link(word)

@@ -7,7 +7,7 @@ import numpy as np
 
 from hiero.base.jit import Array
 from hiero.engines.extract.trees import tree_corpus
-from hiero.text.trees.reshaping import Form, head_positions, reshaped
+from hiero.text.trees.reshaping import head_positions
 from hiero.text.trees.tree import Tree
 
 _END, _AFTER, _FIELDS = 2, 4, 6  # places in a row of `tree_corpus.NODE`, and their number
@@ -32,21 +32,28 @@ def _add_nodes(rows: "array[int]", tree: Tree, position: int, id_of: Callable[[s
 
 
 def tree_table(
-    trees: Iterable[Tree | None], word_offsets: Array, form: Form, id_of: Callable[[str], int]
+    trees: Iterable[Tree | None],
+    word_offsets: Array,
+    id_of: Callable[[str], int],
+    has_heads: bool = False,
 ) -> tree_corpus.TreeTable:
-    """Give one side's trees a form, and turn them into arrays.
+    """Turn one side's trees into arrays. With `has_heads`, they are in a form of dependencies.
 
     There is a tree or None for each sentence, or no tree at all. Empty sentences get none.
     """
     rows, sizes, starts = array("i"), np.zeros_like(word_offsets), word_offsets.tolist()
-    heads = np.full(starts[-1] if form == "dependencies" else 0, -1, np.int32)
+    heads = np.full(starts[-1] if has_heads else 0, -1, np.int32)
     for sentence, tree in enumerate(trees):
         start, end, before = starts[sentence], starts[sentence + 1], len(rows)
         if tree is None or start == end:
             continue
-        _add_nodes(rows, tree := reshaped(tree, form), start, id_of)
+        _add_nodes(rows, tree, start, id_of)
         sizes[sentence + 1] = (len(rows) - before) // _FIELDS
-        if form == "dependencies":
+        if has_heads:
             heads[start:end] = [-1 if head < 0 else start + head for head in head_positions(tree)]
     nodes = np.array(rows, np.int32).view(tree_corpus.NODE)
     return tree_corpus.TreeTable(nodes, np.cumsum(sizes), heads)
+
+
+def are_leaves(nodes: Array) -> Array:
+    return nodes["after"] == np.arange(len(nodes)) + 1  # type: ignore[no-any-return]

@@ -83,5 +83,18 @@ def read_links(path: PathLike) -> Links:
     return Links(lines.name, len(counts), sentences, numbers[::2], numbers[1::2])
 
 
+def read_gold_links(path: PathLike) -> Iterator[tuple[set[Link], set[Link]]]:
+    """Yield each line's sure links, i-j, and its possible ones, i-j-P."""
+    lines = Lines(path)
+    for number, line in enumerate(lines, 1):
+        sure, possible = set[Link](), set[Link]()
+        for token in split_tokens(line):
+            if not (match := re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})(-P)?(?:-S)?", token)):
+                cause = f"{quote(token)} is not a link such as 0-1 or 0-1-P"
+                raise error_at(lines.name, number, cause)
+            (possible if match[3] else sure).add((int(match[1]), int(match[2])))
+        yield sure, possible
+
+
 def format_links(links: Iterable[Link]) -> str:
     return " ".join([f"{source}-{target}" for source, target in links])

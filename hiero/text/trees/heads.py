@@ -68,6 +68,18 @@ _NOUN_PHRASE: list[_Search] = [
 _MARKED: list[_Search] = [(_LEFT, "HD"), (_LEFT, "AC"), (_LEFT, "CJ"), (_RIGHT, "NK PNC")]
 
 
+# Functions of arguments: in the Penn Treebank, in TIGER, and in Universal Dependencies.
+_OF_ARGUMENTS = (
+    "SBJ OBJ PRD LGS CLR DTV PUT SB EP OA OA2 DA OG OC OP PD SVP nsubj csubj obj iobj ccomp xcomp"
+)
+# Without functions, arguments go by their parent's category and their own (Collins 1999).
+_ARGUMENTS = {
+    **dict.fromkeys(("S", "SINV", "SQ"), "NP SBAR S VP"),
+    **dict.fromkeys(("SBAR", "SBARQ"), "S SQ"),
+    "VP": "NP SBAR S VP ADJP PRT",
+}
+
+
 def _first(names: Sequence[str], searches: Sequence[_Search]) -> int | None:
     for side, wanted in searches:
         for index in range(len(names))[::side]:
@@ -92,6 +104,16 @@ def _head(parent: str, labels: tuple[str, ...]) -> int:
 
 def head_index(node: Tree) -> int:
     return _head(node.category, tuple([child.label for child in node.children]))
+
+
+def is_argument(node: Tree, place: int, head: int) -> bool:
+    """Whether a node's head needs the child at some place. If not, that child is an adjunct."""
+    child = node.children[place]
+    if node.category in ("PP", "WHPP"):
+        return place == head + 1 or child.function == "NK"
+    if child.function:
+        return child.function in _OF_ARGUMENTS.split()
+    return child.category in _ARGUMENTS.get(node.category, "").split()
 
 
 def head_leaves(tree: Tree) -> dict[Tree, Tree]:

@@ -3,7 +3,6 @@
 import contextlib
 import os
 import pickle
-import re
 import subprocess
 import sys
 import tempfile
@@ -16,16 +15,19 @@ from pathlib import Path
 from thot.common import WordAlignmentMatrix
 
 from hiero.base import memory_needs
+from hiero.base.arrays import Runs
 from hiero.base.budget import check_needs, fitted
-from hiero.base.errors import HieroError, error_at, quote, warn_lines
-from hiero.base.lines import Lines, PathLike, require_same_length, split_tokens
+from hiero.base.errors import HieroError, warn_lines
+from hiero.base.files import write_lines
+from hiero.base.lines import PathLike, name_of, require_same_length, split_tokens
 from hiero.base.settings import AlignSettings, Resources
-from hiero.text.corpus.links import Link
+from hiero.text.corpus.links import Link, read_gold_links
 from hiero.text.corpus.parallel import read_parallel
 from hiero.text.corpus.vocabulary import Vocabulary
 from hiero.training.align.voting import View, views_of, voted
 
 MAX_WORDS = 200  # the longest sentence that all of Thot's models take
+ITG_WORDS = 100  # biparsing takes cubic time
 _MANY_PAIRS = 20_000  # with so many, a third sampler gains nothing on dev sets
 _FEW_PAIRS = 10_000  # with fewer, a lone sampler may never get away from a monotone start
 _VOTES, _SEEDS_APART = 2, 1000
@@ -109,52 +111,68 @@ def _aligned(
     return map(symmetrize, *forwards, *backwards, repeat(settings.symmetrize))
 
 
+def _itg_links(
+    sides: Sequence[Sequence[str]], prefix: int, threads: int, brackets: list[str]
+) -> Iterator[list[Link]]:
+    from hiero.models.em import itg  # it brings the compiler with it
+
+    encoded = [Runs.of(_encode(lines, lambda word: word[: prefix or None])) for lines in sides]
+    for pair, derivation in itg.best_derivations((encoded[0], encoded[1]), threads):
+        brackets.append(itg.bracketing(derivation, *(split_tokens(side[pair]) for side in sides)))
+        yield itg.links_of(derivation)
+
+
 def align_corpus(
     source: PathLike,
     target: PathLike | None = None,
     *,
     settings: AlignSettings | None = None,
     resources: Resources | None = None,
+    brackets: PathLike | None = None,
 ) -> list[list[Link]]:
-    """The links of each pair of tokenised sentences, as (source position, target position)."""
+    """The links of each pair of tokenised sentences, as (source position, target position).
+
+    The model `itg` also writes each pair's bracketing, if `brackets` names a file.
+    """
     settings, corpus = settings or AlignSettings(), read_parallel(source, target)
-    sides = [corpus.source, corpus.target]
+    if brackets and settings.model != "itg":
+        raise HieroError(f"only the model itg finds brackets, and {settings.model} does not")
+    sides, most = (
+        [corpus.source, corpus.target],
+        ITG_WORDS if settings.model == "itg" else MAX_WORDS,
+    )
     lengths = [[len(split_tokens(line)) for line in pair] for pair in zip(*sides, strict=True)]
-    fits = [min(pair) > 0 and max(pair) <= MAX_WORDS for pair in lengths]
+    fits = [min(pair) > 0 and max(pair) <= most for pair in lengths]
     if not any(fits):
-        raise HieroError(
-            f"{corpus.source_name} has no pair of 1 to {MAX_WORDS} words a side to align"
-        )
+        raise HieroError(f"{corpus.source_name} has no pair of 1 to {most} words a side to align")
     skipped = [number for number, fit in enumerate(fits, 1) if not fit]
     warn_lines(
         corpus.source_name,
         skipped,
-        f"pairs with an empty side or over {MAX_WORDS} words get no links",
+        f"pairs with an empty side or over {most} words get no links",
     )
     sides, settings = [list(compress(side, fits)) for side in sides], _resolved(settings, sum(fits))
     need = memory_needs.aligning(sum(map(sum, compress(lengths, fits))), settings)
     check_needs({"align": need}, resources := resources or Resources())
-    links = _aligned(sides, settings, fitted(need, resources).thread_count)
-    return [next(links) if fit else [] for fit in fits]
+    threads, written = fitted(need, resources).thread_count, list[str]()
+    if settings.model == "itg":
+        links = _itg_links(sides, settings.prefix, threads, written)
+    else:
+        links = _aligned(sides, settings, threads)
+    found = [next(links) if fit else [] for fit in fits]
+    if brackets:
+        lines = iter(written)
+        write_lines(brackets, (next(lines) if fit else "" for fit in fits))
+    return found
 
 
 def error_rate(links: Sequence[Sequence[Link]], gold: PathLike) -> float:
     """The AER (Och and Ney 2003) of the last pairs. Gold links are i-j, or i-j-P if possible."""
-    file = Lines(gold)
-    lines = list(file)
+    name, lines = name_of(gold), list(read_gold_links(gold))
     if len(lines) > len(links):
-        require_same_length({"the corpus": len(links), file.name: len(lines)})
+        require_same_length({"the corpus": len(links), name: len(lines)})
     hits = total = 0
-    for number, (line, found) in enumerate(
-        zip(lines, links[len(links) - len(lines) :], strict=True), 1
-    ):
-        sure, possible = set[Link](), set[Link]()
-        for token in split_tokens(line):
-            if not (match := re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})(-P)?(?:-S)?", token)):
-                raise error_at(
-                    file.name, number, f"{quote(token)} is not a link such as 0-1 or 0-1-P"
-                )
-            (possible if match[3] else sure).add((int(match[1]), int(match[2])))
+    for (sure, possible), found in zip(lines, links[len(links) - len(lines) :], strict=True):
         hits += len(sure.intersection(found)) + len((sure | possible).intersection(found))
         total += len(sure) + len(found)
     return 1 - hits / total if total else 0.0

@@ -74,7 +74,7 @@ class SystemConfig:
         """Whether a side of its corpus must be parsed: it needs trees, and none are given."""
         if getattr(self.data, f"{side}_trees") or not self.has_trees(side):
             return False
-        if self.extract.has_tree_rules and PRESETS[self.extract.preset].needs[side == "target"]:
+        if self.extract.has_tree_rules and PRESETS[self.extract.preset].uses[side == "target"]:
             return True
         is_scored = any(switch in self.features for switch in SOFT_SYNTAX_SWITCHES)
         return is_scored or (self.takes_trees if side == "source" else self.preorder.target_trees)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from hiero.models.syntax.presets import preset_of
 from hiero.text.parsers.opening import open_parser
 from hiero.training.config.schema import SystemConfig
 from hiero.training.run import DevBench
@@ -38,7 +39,7 @@ def untuned(
     given = [name for name, value in vars(config.data).items() if value]
     given += ["source_trees"] * bool(aligned.trees) + ["target_trees"] * bool(aligned.target_trees)
     given += ["jumps"] if decode.distortion_limit else []
-    given += ["tree_rules"] if config.extract.has_tree_rules else []
+    given += preset_of(config.extract).gives if config.extract.has_tree_rules else []
     given += ["lexicon_rules"] if LEXICON in files and config.model.rules != "stored" else []
     weights = starting_weights(switches, [*files, *given]) | starts_of(bench.user_features)
     names = {role: bench.run.name_of(path) for role, path in files.items()}

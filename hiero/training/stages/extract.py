@@ -12,8 +12,8 @@ from hiero.models.extraction.storing import write_grammar
 from hiero.models.grammar.opening import import_grammar, open_grammar
 from hiero.models.on_demand.building import index_corpus
 from hiero.models.on_demand.origins import read_origins
-from hiero.models.syntax.extraction import require_trees, write_tree_grammar
-from hiero.models.syntax.presets import PRESETS
+from hiero.models.syntax.extraction import TreeFiles, require_trees, write_tree_grammar
+from hiero.models.syntax.presets import preset_of
 from hiero.training.config.schema import SystemConfig
 from hiero.training.run import TrainingRun
 from hiero.training.sizing import SystemSizes
@@ -50,8 +50,12 @@ def check_files(config: SystemConfig) -> None:
 
 def needs(config: SystemConfig, sizes: SystemSizes) -> Iterator[tuple[str, Need]]:
     if config.extract.has_tree_rules:
-        per_word = PRESETS[config.extract.preset].bytes_per_word
-        yield "extract", memory_needs.extracting_tree_rules(sizes.words, per_word)
+        yield (
+            "extract",
+            memory_needs.extracting_tree_rules(
+                sizes.words, preset_of(config.extract).bytes_per_word
+            ),
+        )
     elif config.model.rules == "stored":
         yield "extract", memory_needs.extracting(sizes.words)
     else:
@@ -69,8 +73,10 @@ def _extract(
 
     def make(out: Path) -> dict[str, int]:
         if config.extract.has_tree_rules:
-            trees = aligned.trees, target_trees
-            return {"rules": write_tree_grammar(text, trees, config.extract, out / "grammar")}
+            files = TreeFiles(text, (aligned.trees, target_trees), out / "grammar")
+            return {
+                "rules": write_tree_grammar(files, config.extract, run.resources, is_planned=True)
+            }
         read = read_aligned(text, (aligned.trees, target_trees), config.extract)
         if config.model.rules == "stored":
             return {"rules": write_grammar(read, out / "grammar", run.resources)}

@@ -62,6 +62,8 @@ class Explanation:
     chart: str = ""  # cell by cell, if it was asked for
     matches: list[str] = field(default_factory=list)  # notes on those in the translation memory
     guesses: list[str] = field(default_factory=list)  # notes on the new words of either side
+    # A title, and the output's dependencies or adjunctions, if its model builds such.
+    structure: list[str] = field(default_factory=list)
 
     @cached_property
     def _size(self) -> float:
@@ -106,6 +108,7 @@ class Explanation:
         lines += map(terminal.isolated, [*self.matches, *self.guesses])
         for side in ("source", "target"):
             lines += ["", f"{side.title()} tree", *terminal.tree_lines(self.steps, side)]
+        lines += ["", *self.structure] if self.structure else []
         rows = [
             (
                 step.score,
@@ -218,4 +221,5 @@ def explain(
         chart,
         [note.text for note in matches],
         [note.text for note in found.guess_notes(found.outputs(0))],
+        terminal.structure_lines(best, translator.system.rules.traits),
     )

@@ -3,10 +3,16 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
+from hiero.models.grammar.layout import GrammarTraits
 from hiero.models.grammar.rule import Example, Gap
+from hiero.models.grammar.sites import ADJOINED
+from hiero.text.trees.drawing import branch_lines
+from hiero.text.trees.projection import ROOT
 from hiero.text.trees.shapes import bracketed
 from hiero.translation.explain.picture import direction
 from hiero.translation.explain.steps import Step
+from hiero.translation.output.output_tree import output_heads
+from hiero.translation.output.results import Translation
 
 
 def isolated(text: str) -> str:
@@ -61,11 +67,29 @@ def word_scores(scores: Sequence[tuple[str, float]]) -> str:
 
 def tree_lines(steps: Sequence[Step], side: str) -> Iterator[str]:
     """The "source" or the "target" tree, its nodes in that side's order."""
-    stack = [(steps[0], "", "")]
-    while stack:
-        step, branch, indent = stack.pop()
-        yield f"{branch}{step.name_in(side)}  {_side(steps, step, side)}"
-        gaps = [item for item in _items(step, side) if isinstance(item, Gap)]
-        for gap in reversed(gaps):
-            fork, trunk = ("└─ ", "   ") if gap is gaps[-1] else ("├─ ", "│  ")
-            stack.append((steps[step.children[gap.number - 1] - 1], indent + fork, indent + trunk))
+
+    def children(step: Step) -> list[Step]:
+        gaps = (item for item in _items(step, side) if isinstance(item, Gap))
+        return [steps[step.children[gap.number - 1] - 1] for gap in gaps]
+
+    return branch_lines(
+        steps[0], children, lambda step: f"{step.name_in(side)}  {_side(steps, step, side)}"
+    )
+
+
+def structure_lines(translation: Translation, traits: GrammarTraits) -> list[str]:
+    """Show under a title the output's dependencies or adjunctions, if its rules build such."""
+    if traits.source_trees == "adjoining":
+        return [
+            f"Derived tree, with {ADJOINED} on each node that an adjunction adds",
+            translation.tree,
+        ]
+    if not (traits.builds_dependencies and translation.words):
+        return []
+    heads = output_heads(translation.derivation)
+    lines = branch_lines(
+        heads.index(ROOT),
+        lambda word: [at for at, head in enumerate(heads) if head == word],
+        lambda word: isolated(translation.words[word]),
+    )
+    return ["Target dependency tree", *lines]

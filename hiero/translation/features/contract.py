@@ -36,7 +36,9 @@ from hiero.translation.search.search_input import SearchInput
 Kind = Literal["rule", "span", "edge", "output"]
 # What training must have made or been given before a feature gets a weight.
 Need = Literal[
+    "adjoining",
     "class_lm",
+    "em",
     "jumps",
     "lessons",
     "letters",
@@ -46,9 +48,11 @@ Need = Literal[
     "network",
     "order",
     "orientations",
+    "paths",
     "source_trees",
     "target_trees",
     "tree_rules",
+    "treelets",
     "transfer_rules",
     "words",
 ]

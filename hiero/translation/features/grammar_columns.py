@@ -61,7 +61,15 @@ _OF_TREE_RULES = tuple(
     )
 )
 
-EXTRACTED = GrammarColumns(*_OF_ALL_RULES, *_SOFT_SYNTAX, *_OF_TREE_RULES)
+OF_ONE_MODEL = (
+    Column("EmProbability", 0.1, "log10 probability of the rule by the tables of EM", needs="em"),
+    Column("Order", 1.0, "log10 probability of its loose dependents' places", needs="treelets"),
+    Column("Attached", 0.0, "the number of those dependents", needs="treelets"),
+    Column("SharedWords", 0.3, "words that its path shares with another", needs="paths"),
+    Column("Adjoined", 0.0, "auxiliary trees that adjoin within it", needs="adjoining"),
+)
+
+EXTRACTED = GrammarColumns(*_OF_ALL_RULES, *_SOFT_SYNTAX, *_OF_TREE_RULES, *OF_ONE_MODEL)
 TRANSFER_RULES = GrammarColumns(
     Column(TRANSFER, 1.0, "1 for a transfer rule that you wrote", needs="transfer_rules")
 )

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from hiero.text.trees.shapes import CLOSE, OPEN, SYMBOL, bracketed, without_added_nodes
+from hiero.text.trees.head_trees import heads_of_shape, tree_of_heads
+from hiero.text.trees.shapes import CLOSE, OPEN, SYMBOL, bracketed, shape_of, without_added_nodes
 from hiero.text.trees.tree import escape
 from hiero.translation.output.derivation import Derivation
 
@@ -23,8 +24,7 @@ def _own_marks(node: Derivation, label: str) -> Iterator[str | _Filler]:
             yield node.children[item.number - 1], item.label
 
 
-def output_tree(root: Derivation, words: Sequence[str]) -> str:
-    """In Penn brackets, under one ROOT and without the nodes that binarising added."""
+def _marks(root: Derivation) -> list[str]:
     marks: list[str] = []
     stack: list[str | _Filler] = [(root, "X")]
     while stack:
@@ -32,7 +32,20 @@ def output_tree(root: Derivation, words: Sequence[str]) -> str:
             marks.append(item)
         else:
             stack += list(_own_marks(*item))[::-1]
-    inner = without_added_nodes(marks, also=_ROOT)
+    return marks
+
+
+def output_heads(root: Derivation) -> list[int]:
+    """Find each output word's head, for rules that build dependencies."""
+    return heads_of_shape(_marks(root))
+
+
+def output_tree(root: Derivation, words: Sequence[str], has_dependencies: bool) -> str:
+    """In Penn brackets, under one ROOT and without the nodes that binarising added."""
+    if has_dependencies and words:
+        inner: Sequence[str] = shape_of(tree_of_heads(output_heads(root)))
+    else:
+        inner = without_added_nodes(_marks(root), also=_ROOT)
     return bracketed(
         [_ROOT, *inner, CLOSE], [escape(word).replace(" ", "\u00a0") for word in words]
     )

@@ -51,7 +51,8 @@ class Translation:
     @property
     def tree(self) -> str:
         """The output's parse in Penn brackets, as its rules build it."""
-        return output_tree(self.derivation, self.words)
+        traits = self._origin[0].system.rules.traits
+        return output_tree(self.derivation, self.words, traits.builds_dependencies)
 
     @cached_property
     def alignment(self) -> list[tuple[int, int]]:

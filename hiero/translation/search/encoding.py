@@ -62,7 +62,7 @@ def encode_input(
     system: System, source: SearchInput, rules: SentenceRules, kept_rules: Any, copies: bool
 ) -> EncodedInput:
     """Add a sentence's own rules. Their words that no other rule has go into `rules.new_words`."""
-    id_of, new_words, shape = system.parts.words.id_of, rules.new_words, source.shape
+    id_of, new_words = system.parts.words.id_of, rules.new_words
     options: list[list[list[int]]] = []
     word_rules: list[WordRule] = []
     for token in source.tokens:
@@ -80,8 +80,7 @@ def encode_input(
     sentence = inputs.encode_sentence(
         rules.words, options, system.parts.words.known, frames, reaches
     )
-    is_matched = shape and system.rules.traits.source_trees
-    tree = input_tree(shape, system.rules.shape_ids(shape), rules.words) if is_matched else None
+    tree = input_tree(source.shape, rules.marks, rules.words) if rules.marks else None
 
     def scorers(memory: search.FeatureMemory) -> tuple[Any, ...]:
         context = SentenceContext(system.parts, source, rules, kept_rules, word_rules, memory)

@@ -34,7 +34,9 @@ class Query(NamedTuple):
 
 
 def _source_words(source: SearchInput) -> SourceWords:
-    return SourceWords([None if one.term else one.word for one in source.tokens], source.graph)
+    return SourceWords(
+        [None if one.term else one.word for one in source.tokens], source.graph, source.shape
+    )
 
 
 def _groups(queries: Sequence[Query]) -> Iterator[list[Query]]:

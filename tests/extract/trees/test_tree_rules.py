@@ -10,7 +10,7 @@ from functools import partial
 import pytest
 
 import hiero
-from hiero.engines.extract.trees import fragment_scoring
+from hiero.engines.extract.trees import fragment_counting, fragment_scoring
 from hiero.models.grammar.opening import open_grammar
 from hiero.text.trees.reshaping import head_positions, reshaped
 from hiero.text.trees.tree import Tree
@@ -110,22 +110,20 @@ def test_source_trees(tmp_path, seed, preset):
         partners = shaped(target, form) if has_partners else None
         pair = slow.Pair(shaped(source, form), target.words(), links, not has_partners, partners)
         counts += slow.tree_to_string(pair, (parts, ANY, ANY, ANY), loose)
-    check_counts(
-        extract(tmp_path, corpus, preset, binarize=form, max_parts=parts, loose=loose, backoff=0),
-        counts,
-    )
+    settings = {"binarize": form, "max_parts": parts, "loose": loose, "simplified": has_partners}
+    check_counts(extract(tmp_path, corpus, preset, backoff=0, **settings), counts)
 
 
 @pytest.mark.parametrize("preset", ["treelet", "path"])
 @pytest.mark.parametrize("seed", SEEDS)
-def test_dependencies(tmp_path, seed, preset):
+def test_simplified_dependency_rules(tmp_path, seed, preset):
     (rng, corpus), counts = random_corpus(seed), Counter()
     words = rng.randint(2, 5)
     for (source, target), links in corpus:
         pair = slow.Pair(shaped(source, "dependencies"), target.words(), links)
         keeps = partial(slow.is_treelet, pair, most_words=words, only_paths=preset == "path")
         counts += slow.tree_to_string(pair, (9, ANY, ANY, ANY), keeps=keeps)
-    settings = {"max_phrase": words, "max_parts": 9, "backoff": 0, "loose": False}
+    settings = {"max_phrase": words, "max_parts": 9, "backoff": 0, "simplified": True}
     check_counts(extract(tmp_path, corpus, preset, **settings), counts)
 
 
@@ -139,7 +137,7 @@ def test_yamada_and_knights_tables(tmp_path, seed):
     for given, table in tables.items():
         expected[given] = sorted(count / table.total() for event, count in table.items() if event)
     found = defaultdict(list)
-    for rule in extract(tmp_path, corpus, "yamada-knight"):
+    for rule in extract(tmp_path, corpus, "yamada-knight", simplified=True):
         target = " ".join(one if isinstance(one, str) else f"[{one.label}]" for one in rule.target)
         found[rule.label, target].append(10 ** rule.features["PhraseFgivenE"])
     for given in expected.keys() | found.keys():
@@ -148,7 +146,8 @@ def test_yamada_and_knights_tables(tmp_path, seed):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_backoff_adds_phrases_and_the_links_of_words_without_one(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(fragment_scoring, "_FRAGMENTS", 8)  # many blocks, and pools that overflow
+    for module in (fragment_counting, fragment_scoring):  # many blocks, and pools that overflow
+        monkeypatch.setattr(module, "AT_A_TIME", 8)
     corpus, phrases, words = random_corpus(seed)[1][:3], Counter(), Counter()
     for trees, links in corpus:
         source, target = (tree.words() for tree in trees)
@@ -198,7 +197,8 @@ ADORES_LINKS = [(0, 0), (2, 4), (3, 3), (4, 2), (7, 1)]
 
 
 def test_the_lectures_yamada_knight_example(tmp_path):
-    rules = set(map(str, extract(tmp_path, [((KARE, ADORES), ADORES_LINKS)], "yamada-knight")))
+    corpus = [((KARE, ADORES), ADORES_LINKS)]
+    rules = set(map(str, extract(tmp_path, corpus, "yamada-knight", simplified=True)))
     assert rules >= {
         "[VB] ||| [PRP,1] [VB2,2] [VB1,3] ||| [PRP,1] [VB1,3] [VB2,2]",
         "[VB2] ||| [TO,1] [VB,2] ||| [VB,2] [TO,1]",
@@ -245,7 +245,9 @@ def test_the_lectures_tree_substitution_example(tmp_path):
     )
     english = parse("(S (NP (N kids)) (VP (V kiss) (NP (N Sam)) (ADVP (R quite) (R often))))")
     links = [(2, 0), (3, 1), (5, 1), (6, 1), (7, 2)]
-    rules = extract(tmp_path, [((french, english), links)], "tree-to-tree", binarize="none")
+    rules = extract(
+        tmp_path, [((french, english), links)], "tree-to-tree", binarize="none", simplified=True
+    )
     assert (
         "(VP (V donnent) (NP (D un) (N baiser)) (PP (P à) (NP [NP,1])))",
         "(VP (V kiss) [NP,1] (ADVP (R quite) (R often)))",
@@ -259,7 +261,7 @@ def test_a_treelet_may_branch_but_a_path_may_not(tmp_path):
     treelets, paths = (
         {
             " ".join(word for word in rule.source if isinstance(word, str))
-            for rule in extract(tmp_path, corpus, preset, backoff=0, max_parts=9)
+            for rule in extract(tmp_path, corpus, preset, backoff=0, max_parts=9, simplified=True)
         }
         for preset in ("treelet", "path")
     )
@@ -275,6 +277,9 @@ def test_a_treelet_may_branch_but_a_path_may_not(tmp_path):
         ("right", "(VP (RB a) (@VP (VB b) (@VP (NP c) (PP d))))"),
         ("head", "(VP (RB a) (@VP (@VP (VB b) (NP c)) (PP d)))"),
         ("dependencies", "(VB (RB^ a) (VB (VB (VB b) (NP^ c)) (PP^ d)))"),
+        ("flat-dependencies", "(VB^ (RB^ (RB a)) (VB b) (NP^ (NP c)) (PP^ (PP d)))"),
+        ("treelets", "(VB^ (RB<^ (RB a)) (VB b) (NP^ (NP c)) (PP^ (PP d)))"),
+        ("adjoining", "(VP (RB a) (VP (VP (VB b) (NP c)) (PP d)))"),
     ],
 )
 def test_forms(form, expected):

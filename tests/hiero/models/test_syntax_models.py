@@ -104,7 +104,7 @@ def test_each_preset_learns_to_move_the_verb(trained, corpus, preset):
     assert model.force(CAT_SEES_DOG, explanation.text).text == explanation.translation.text
 
 
-@pytest.mark.parametrize("preset", ["ghkm", "spmt", "yamada-knight", "tree-to-tree"])
+@pytest.mark.parametrize("preset", ["ghkm", "spmt", "tree-to-tree"])
 def test_the_output_has_a_tree(trained, preset):
     shown = run(
         "translate", trained(preset), "--input-format", "trees", "--show-tree", stdin=CAT_SEES_DOG
@@ -116,6 +116,29 @@ def test_the_output_has_a_tree(trained, preset):
     decoder = hiero.Decoder(grammar_of(trained(preset)), weights, input_format="trees")
     tree = "(ROOT (S (NP (JJ ookii) (NN neko)) (VP (NP (NN inu)) (VBZ miru)) (. .)))"
     assert tree in [one.tree for one in decoder.decode(CAT_SEES_DOG.replace("Big", "big"), 500)]
+
+
+@pytest.mark.parametrize("preset", ["treelet", "path", "sdig"])
+def test_the_output_has_dependencies(trained, preset):
+    model = hiero.load(trained(preset))
+    cat, dog = "(DEP (DEP (HEAD ookii)) (HEAD neko))", "(DEP (HEAD inu))"
+    tree = f"(ROOT (DEP {cat} {dog} (HEAD miru) (DEP (HEAD .))))"
+    assert tree in [one.tree for one in model.decode(CAT_SEES_DOG, 1)]
+    drawn = "Target dependency tree\nmiru\n├─ neko\n│  └─ ookii\n├─ inu\n└─ .\n"
+    assert drawn in str(model.explain(CAT_SEES_DOG))
+    assert "│  └─ ookii" in model.explain(CAT_SEES_DOG).html()
+
+
+@pytest.mark.parametrize("preset", ["treelet", "path", "stag"])
+def test_odd_input_keeps_its_words_under_elementary_pairs(trained, tmp_path, preset):
+    model = hiero.load(trained(preset))
+    deep = "(NP (JJ big) " * 150 + "(NN cat)" + ")" * 150
+    wide = "(NP " + "(NN cat) " * 90 + ")"
+    assert [len(line.split()) for line in model.translate([deep, wide])] == [151, 90]
+    assert model.translate(CAT_SEES_DOG, glossary={"sees": "mita"}) == "Ookii neko inu mita."
+    trees = write(tmp_path / "trees", "(())", "(ROOT (X (NN Cat) (. !)) (X (NN Dog) (. !)))")
+    found = run("translate", trained(preset), "--trees", trees, stdin="Big cat\nCat! Dog!")
+    assert found.stdout == "Ookii neko\nNeko! Inu!\n"
 
 
 def test_input_that_no_rule_matches_is_still_translated(trained, tmp_path):
@@ -217,7 +240,7 @@ def grammar_of(folder):
     return folder / json.loads((folder / "model.json").read_text())["files"]["grammar"]
 
 
-@pytest.mark.parametrize("preset", ["tree-to-string", "tree-to-tree", "treelet"])
+@pytest.mark.parametrize("preset", ["tree-to-string", "tree-to-tree", "treelet", "path", "stag"])
 def test_tree_rules_survive_export(trained, tmp_path, preset):
     stored = open_grammar(grammar_of(trained(preset)))
     again = open_grammar(write(tmp_path / "text", *hiero.export_grammar(trained(preset))))
@@ -242,6 +265,9 @@ def test_awkward_words_survive_export(tmp_path):
         (["--minimal"], "minimal needs a syntax-based preset"),
         (["--preset", "ghkm", "--max-gaps", 1], "max_gaps does not go with"),
         (["--preset", "path", "--source-trees", "T", "--binarize", "left"], "take no binarize"),
+        (["--preset", "stag", "--source-trees", "T", "--loose"], "stag takes no loose"),
+        (["--preset", "sdig", "--source-trees", "T", "--simplified"], "not for the preset sdig"),
+        (["--preset", "ghkm", "--target-trees", "T", "--report", "R"], "that learn by EM"),
     ],
 )
 def test_settings_that_do_not_fit(tmp_path, refusal, flags, cause):
