@@ -27,7 +27,8 @@ class Choices(NamedTuple):
 def new_choices(trees: TreeTable) -> Choices:
     now = np.zeros(1, [(name, "i8") for name in ("root", "count", "budget", "gap_cost")])[0]
     deciders = np.empty(np.diff(trees.offsets).max(initial=0), np.int64)
-    return Choices(*np.zeros((2, len(trees.nodes)), np.int8), deciders, now)
+    options, made = np.zeros((2, len(trees.nodes)), np.int8)
+    return Choices(options, made, deciders, now)
 
 
 @inline

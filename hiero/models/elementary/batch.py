@@ -49,10 +49,8 @@ def trie_nodes(sides: Runs, firsts: Array) -> tuple[Array, Array, Array, Array]:
 @allocating_kernel
 def _symbols(places: Runs, codes: Array) -> Runs:
     """Turn target sides from places among a sentence's items into the decoder's symbols."""
-    offsets, symbols = (
-        np.zeros(len(places.offsets), np.int64),
-        np.empty(len(places.values), np.int32),
-    )
+    offsets = np.zeros(len(places.offsets), np.int64)
+    symbols = np.empty(len(places.values), np.int32)
     for rule in range(len(offsets) - 1):
         own, end = places.values[places.offsets[rule] : places.offsets[rule + 1]], offsets[rule]
         for place in own:
@@ -91,10 +89,8 @@ class Packed:
         self.counts = np.array([len(groups[place]) for place in self._places], np.int64)
         listed = [one for place in self._places for one in groups[place]]
         self.labels = np.array([one.label for one in listed], np.int32)
-        self.targets, self.parts = (
-            Runs.of([one.target for one in listed]),
-            Runs.of([one.parts for one in listed]),
-        )
+        self.targets = Runs.of([one.target for one in listed])
+        self.parts = Runs.of([one.parts for one in listed])
         self.values = np.array([value for one in listed for value in one.values], np.float32)
 
     def instance(self, number: int) -> Instance:
@@ -125,7 +121,7 @@ def batch_trie(
     )
     labels = np.concatenate([one.labels for one in sentences])
     rules = labels, *targets, _features(sentences, stored.features, own_features)
-    return inputs.RuleTrie(*map(_read_only, (*nodes, *rules)), stored.word_limit)  # type: ignore[call-arg]
+    return inputs.RuleTrie._make([*map(_read_only, (*nodes, *rules)), stored.word_limit])
 
 
 def no_links(count: int) -> Runs:

@@ -48,10 +48,8 @@ class StoredTarget(NamedTuple):
         cls, label: int, symbols: list[int], links: list[list[int]], marks: list[int]
     ) -> "StoredTarget":
         marks = marks or [SHAPE_SYMBOL] * len(symbols)
-        places, codes = (
-            [at for at, mark in enumerate(marks) if mark == SHAPE_SYMBOL],
-            [BRACKET] * len(marks),
-        )
+        places = [at for at, mark in enumerate(marks) if mark == SHAPE_SYMBOL]
+        codes = [BRACKET] * len(marks)
         for place, symbol in zip(places, symbols, strict=True):
             codes[place] = symbol
         gaps = [places[symbols.index(-gap)] for gap in range(1, 1 - min(symbols, default=0))]

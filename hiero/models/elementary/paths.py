@@ -66,11 +66,9 @@ class Paths(ElementaryModel):
 
     def _phrases(self, top: Node, sentence: Sentence) -> Iterator[tuple[Instance, float]]:
         """Give each plain phrase pair the label that its links give its head word."""
-        match, (*_, head), words = (
-            self.phrase_match(top, sentence),
-            _spine(top),
-            self.grammar.target_words,
-        )
+        match = self.phrase_match(top, sentence)
+        *_, head = _spine(top)
+        words = self.grammar.target_words
         for rule, frequency in self.rules(match):
             stored = self.stored(rule)
             linked = [
@@ -136,8 +134,6 @@ class Paths(ElementaryModel):
         places = {node.start: place for place, node in enumerate(symbols)}
         sources = (item.links if isinstance(item, Word) else [item.start] for item in items)
         links = [(places[at], j) for j, own in enumerate(sources) for at in own]
-        shape, remaining = (
-            shape_of(tree_of_heads(projected_heads(heads, links, len(items)))),
-            iter(items),
-        )
+        shape = shape_of(tree_of_heads(projected_heads(heads, links, len(items))))
+        remaining = iter(items)
         return [mark or next(remaining) for mark in shape]

@@ -129,10 +129,8 @@ class ElementaryRules:
             node: Gap(place, names[label]) for place, (node, label) in enumerate(instance.gaps, 1)
         }
         marks, nodes = zip(*_source_items(instance.top, gaps), strict=True)
-        symbols, shown = (
-            list(filter(None, nodes)),
-            self._model.shown(instance, items.spelled(instance.target, names)),
-        )
+        symbols = list(filter(None, nodes))
+        shown = self._model.shown(instance, items.spelled(instance.target, names))
         places = {node.start: place for place, node in enumerate(symbols)}
         target = [item for item in shown if not isinstance(item, str)]
         stored = self._grammar.trie.features[list(instance.parts)].sum(axis=0).tolist()

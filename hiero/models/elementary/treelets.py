@@ -91,10 +91,8 @@ class _Orderer:
 
     def _orders_around(self, loose: tuple[Node, ...], before: int, after: int) -> list[_Order]:
         """Order some nodes around one word, whose slots count from 0."""
-        logs, places = (
-            np.array([self._logs[node] for node in loose]),
-            list(map(self._items.place_of, loose)),
-        )
+        logs = np.array([self._logs[node] for node in loose])
+        places = list(map(self._items.place_of, loose))
         orders, scores = best_orders(logs, before, after, _ORDERS)
         rows = zip(
             scores.tolist(), (orders < 0).cumsum(axis=1).tolist(), orders.tolist(), strict=True

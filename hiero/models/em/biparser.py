@@ -174,10 +174,8 @@ def _merit(item: Record, rows: int, columns: int) -> float:
 @allocating_helper
 def _within_beam(items: Array, merits: Array, beam: Beam, rows: int) -> Array:
     is_small = items[0].t - items[0].s + items[0].v - items[0].u <= _SMALL
-    is_kept, room = (
-        np.zeros(len(merits), np.bool_),
-        np.full(rows, beam.small if is_small else beam.large),
-    )
+    is_kept = np.zeros(len(merits), np.bool_)
+    room = np.full(rows, beam.small if is_small else beam.large)
     room[0], least = beam.prefixes, beam.least * np.where(merits < np.inf, merits, 0.0).max()
     hopeful = np.flatnonzero((merits >= least) | (items[: len(merits)]["s"] == 0))
     for place in hopeful[np.argsort(-merits[hopeful])]:

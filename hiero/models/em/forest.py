@@ -136,7 +136,7 @@ def _best_named_nodes(forest: PairForest, logs: Array) -> Array:
     while stack:
         node, parent = stack.pop()
         if forest.names[node].kind != UNNAMED:
-            found.append((node, parent))
+            found.append((int(node), parent))
             parent = len(found) - 2
         if node != ONE:
             edge = forest.edges[forest.sums[node].best_edge]

@@ -259,13 +259,11 @@ class LittleTrees:
     def __init__(
         self, trees: Sequence[Runs], pairs: WordPairs, starts: Sequence[WordStart], most: int
     ) -> None:
-        self.trees, self.pairs, self._most, self._starts, self.tables = (
-            trees,
-            pairs,
-            most,
-            starts,
-            Tables(),
-        )
+        self.trees = trees
+        self.pairs = pairs
+        self._most = most
+        self._starts = starts
+        self.tables = Tables()
         tables, sides = self.tables, (0, 1)
         labels, roles = (
             [int(one.values[name].max()) + 1 for one in trees] for name in ("label", "role")

@@ -86,10 +86,8 @@ def _join(
             max(left.shortest, size - right.longest), min(left.longest, size - right.shortest) + 1
         ):
             for start in range(length - size + 1):
-                before, after = (
-                    _node(left, length, start, split),
-                    _node(right, length, start + split, size - split),
-                )
+                before = _node(left, length, start, split)
+                after = _node(right, length, start + split, size - split)
                 add_edge(forest, _node(head, length, start, size), before, after, event)
 
 

@@ -37,10 +37,8 @@ def _numbered(keys: Sequence[Hashable]) -> tuple[list[int], list[Any]]:
 def _channel_trees(text: ParsedText, longest: int) -> tuple[Runs, _Rows]:
     table, names = text.trees[tree_corpus.TARGET], list(text.vocabularies.labels)
     words = np.array(list(text.vocabularies.target), object)[text.sides[1].words].tolist()
-    labels, parents = (
-        [names[label] for label in table.nodes["label"].tolist()],
-        table.nodes["parent"].tolist(),
-    )
+    labels = [names[label] for label in table.nodes["label"].tolist()]
+    parents = table.nodes["parent"].tolist()
     children: list[tuple[str, ...]] = [()] * (len(labels) + 1)  # the last is NO_NODE's
     for label, parent in zip(labels, parents, strict=True):
         children[parent] += (label,) * (parent != tree_corpus.NO_NODE)
@@ -99,15 +97,12 @@ def _tables(model: channel.Channel, rows: _Rows, words: list[str]) -> Iterator[s
     order = np.argsort(units, kind="stable")
     bounds, sizes = units[order].searchsorted(range(len(rows.units) + 1)), model.longest + 1
     for number, unit in enumerate(rows.units):
-        own, counts = (
-            order[bounds[number] : bounds[number + 1]],
-            [f"{size}:" for size in range(sizes)],
-        )
+        pairs = order[bounds[number] : bounds[number + 1]]
+        counts = [f"{size}:" for size in range(sizes)]
         counts[0] = "word by word:" if " " in unit else counts[0]
         yield _row(unit, counts, values[model.sizes + sizes * number :][:sizes])
-        yield _row(
-            unit, [words[at] for at in sources[own].tolist()], values[model.translations + own]
-        )
+        partners = [words[at] for at in sources[pairs].tolist()]
+        yield _row(unit, partners, values[model.translations + pairs])
 
 
 def _cuts(
@@ -115,10 +110,8 @@ def _cuts(
 ) -> tuple[tuple[Array, Array], Array]:
     """Read the links and the frontier off the best derivations. See `add_derived_operations`."""
     table, links = text.trees[tree_corpus.TARGET], []
-    frontier, spans = (
-        derived.empty_frontier(2 * len(table.nodes)),
-        table.nodes[["start", "end"]].tolist(),
-    )
+    frontier = derived.empty_frontier(2 * len(table.nodes))
+    spans = table.nodes[["start", "end"]].tolist()
     for pair, derivation in derived.best_derivations(text, driver, model):
         first, shift = int(table.offsets[pair]), int(text.sides[0].offsets[pair])
         for node in derivation:

@@ -23,14 +23,10 @@ def _projected_trees(corpus: tree_corpus.ParsedCorpus) -> Iterator[Tree | None]:
         if not has_tree:
             yield None
             continue
-        (start, end), (first, last) = (
-            starts[sentence : sentence + 2],
-            target_starts[sentence : sentence + 2],
-        )
-        heads, own = (
-            np.maximum(table.heads[start:end] - start, ROOT),
-            slice(offsets[start], offsets[end]),
-        )
+        start, end = starts[sentence : sentence + 2]
+        first, last = target_starts[sentence : sentence + 2]
+        heads = np.maximum(table.heads[start:end] - start, ROOT)
+        own = slice(offsets[start], offsets[end])
         links = zip(
             (sources[own] - start).tolist(), (corpus.links[own] - first).tolist(), strict=True
         )
@@ -58,7 +54,7 @@ def _head_words(table: tree_corpus.TreeTable) -> Array:
         )
     ):
         words[low] = table.heads[words[low]]
-    return words  # type: ignore[no-any-return]
+    return words
 
 
 def shared_words(

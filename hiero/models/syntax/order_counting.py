@@ -37,16 +37,14 @@ def relative_places(heads: Array) -> Array:
     groups = 2 * heads + (away > 0)
     order, ranks = np.lexsort((abs(away), groups)), np.empty(len(heads), int)
     ranks[order] = np.arange(len(heads)) - np.searchsorted(groups[order], groups[order]) + 1
-    return np.sign(away) * np.minimum(ranks, FARTHEST)  # type: ignore[no-any-return]
+    return np.sign(away) * np.minimum(ranks, FARTHEST)
 
 
 def _counterparts(corpus: tree_corpus.ParsedCorpus, frontier: Array) -> tuple[Array, Array]:
     """Find each source word's highest linked word; and that, or else its partner's head."""
     (source, target), sizes = corpus.trees, [len(side.tokens) for side in corpus.text]
-    owners, own = (
-        np.repeat(np.arange(sizes[0]), np.diff(corpus.link_offsets)),
-        _word_nodes(target.nodes, sizes[1]),
-    )
+    owners = np.repeat(np.arange(sizes[0]), np.diff(corpus.link_offsets))
+    own = _word_nodes(target.nodes, sizes[1])
     order = np.lexsort((-target.nodes["depth"][own[corpus.links]], owners))
     linked = np.full(sizes[0], _NONE)
     linked[owners[order]] = corpus.links[order]  # the last stays

@@ -35,18 +35,14 @@ def _model_trees(
 ) -> _Trees:
     """In a dependency tree each node has a word, so the words' own leaves are left out."""
     rows, is_leaf = table.nodes, are_leaves(table.nodes)
-    is_kept, sentences = (
-        ~is_leaf | (not has_dependencies),
-        np.arange(len(word_offsets) - 1).repeat(np.diff(table.offsets)),
-    )
+    is_kept = ~is_leaf | (not has_dependencies)
+    sentences = np.arange(len(word_offsets) - 1).repeat(np.diff(table.offsets))
     places = np.full(len(rows), little_trees.NO_WORD)
     places[rows["parent"][is_leaf] if has_dependencies else is_leaf] = (
         rows["start"] - word_offsets[sentences]
     )[is_leaf]
-    numbers, labels = (
-        np.append(0, is_kept.cumsum()),
-        np.unique(rows["label"], return_inverse=True)[1],
-    )
+    numbers = np.append(0, is_kept.cumsum())
+    labels = np.unique(rows["label"], return_inverse=True)[1]
     nodes, offsets = np.empty(len(rows), little_trees.NODE), numbers[table.offsets]
     nodes["label"], nodes["place"], nodes["after"] = (
         labels,
@@ -131,10 +127,8 @@ def _cuts(
                 taken[1].add(target)
                 rows.append((firsts[0] + source, firsts[1] + target))
                 scores.append(derived.as_score(node))
-    frontier, matched = (
-        derived.empty_frontier(len(text.trees[0].nodes)),
-        np.array(rows, int).reshape(-1, 2),
-    )
+    frontier = derived.empty_frontier(len(text.trees[0].nodes))
+    matched = np.array(rows, int).reshape(-1, 2)
     places = trees[0].origins[matched[:, 0]]
     for side, table in enumerate(text.trees):
         frontier["nodes"][places, side] = own = trees[side].origins[matched[:, side]]

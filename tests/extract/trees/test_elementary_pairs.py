@@ -69,10 +69,8 @@ def within_links(heads, links, word):
 
 
 def treelets(trees, links, most):
-    heads, (source, target) = (
-        head_positions(shaped(trees[0], "treelets")),
-        (one.words() for one in trees),
-    )
+    heads = head_positions(shaped(trees[0], "treelets"))
+    source, target = (one.words() for one in trees)
     target_heads = projected_heads(heads, links, len(target))
     for words in (one for one in subsets(range(len(heads)), most) if len(tops(heads, one)) == 1):
         linked = {j for i, j in links if i in words}

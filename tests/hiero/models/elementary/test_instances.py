@@ -23,11 +23,9 @@ WEIGHTS = {"PassThrough": -9, "Glue2": -9, "PhraseEgivenF": 1, "Order": 1, "Shar
 def test_the_best_orders_are_those_of_trying_all(seed):
     rng = np.random.default_rng(seed)
     count, before, after = rng.integers(1, 4), *rng.integers(0, 3, 2)
-    logs, fixed, scores = (
-        rng.normal(size=(count, len(PLACES))),
-        [OWN] * before + [HEAD] + [OWN] * after,
-        [],
-    )
+    logs = rng.normal(size=(count, len(PLACES)))
+    fixed = [OWN] * before + [HEAD] + [OWN] * after
+    scores = []
     for order in set(permutations([*fixed, *range(count)])):
         if [one for one in order if one < 0] == fixed:
             places = (

@@ -37,21 +37,17 @@ def random_pairs(seed):
 
 
 def derivations(model, pair):
-    nodes, words, numbers = (
-        model.trees.run(pair),
-        model.pairs.sides[0].run(pair),
-        model.pairs.of(pair),
-    )
+    nodes = model.trees.run(pair)
+    words = model.pairs.sides[0].run(pair)
+    numbers = model.pairs.of(pair)
 
     def bare(index, start, end):
         node, children = nodes[index], [index + 1]
         while children[-1] < node["after"]:
             children.append(nodes[children[-1]]["after"])
         children.pop()
-        sizes, column = (
-            model.sizes + (model.longest + 1) * node["unit"],
-            sum(nodes["unit"][:index] != NO_UNIT),
-        )
+        sizes = model.sizes + (model.longest + 1) * node["unit"]
+        column = sum(nodes["unit"][:index] != NO_UNIT)
         if node["unit"] != NO_UNIT and bool(children) <= end - start <= model.longest:
             yield [sizes + end - start, *(model.translations + numbers[start:end, column])]
         for number, order in enumerate(permutations(children) if children else ()):
@@ -150,10 +146,8 @@ def test_the_lectures_sentence_is_learnt_from_trees_and_strings_alone(tmp_path):
 
 def test_long_pairs_are_skipped_and_counted(tmp_path, refusal):
     long = "(S " + "(N x) " * 41 + ")"
-    trees, text = (
-        write(tmp_path / "t", "(N x)", long),
-        write(tmp_path / "f", "a ||| x", "a ||| " + "x " * 41),
-    )
+    trees = write(tmp_path / "t", "(N x)", long)
+    text = write(tmp_path / "f", "a ||| x", "a ||| " + "x " * 41)
     flags = (
         "extract",
         "--preset",
