@@ -17,6 +17,10 @@ def error_at(name: object, line: int, cause: str) -> HieroError:
     return HieroError(f"{name}, line {line}: {cause}")
 
 
+class StorageError(HieroError):
+    """Something stored is damaged, or cannot be written. The input was not at fault."""
+
+
 class LineError(HieroError):
     """A fault in one line of input, found where its file and number are not known."""
 

@@ -13,7 +13,7 @@ from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from hiero.base.errors import HieroError
+from hiero.base.errors import HieroError, StorageError
 from hiero.base.lines import READ_FAULTS, Lines, PathLike
 
 _unfinished: set[Path] = set()
@@ -57,7 +57,7 @@ def scratch_path(folder: Path, purpose: object) -> Iterator[Path]:
         yield path
     except OSError as error:
         cause = error.strerror or error
-        raise HieroError(f"cannot write {purpose}: {cause}; nothing was overwritten") from None
+        raise StorageError(f"cannot write {purpose}: {cause}; nothing was overwritten") from None
     finally:
         remove(path)
         _unfinished.discard(path)

@@ -78,6 +78,11 @@ def with_line_ends(text: str) -> list[str]:
     return re.findall(r"[^\n]*\n|[^\n]+" if "\n" in text else r"[^\r]*\r|[^\r]+", text)
 
 
+def compression_of(start: bytes) -> Any:
+    """Find the function that opens a file with this start, if it is compressed."""
+    return next((opener for magic, opener in _COMPRESSIONS.items() if magic.match(start)), None)
+
+
 def _bom_of(start: bytes) -> bytes:
     return next(filter(start.startswith, _BOMS), b"")
 
@@ -139,10 +144,8 @@ class Lines:
         with ExitStack() as stack:
             source = 0 if self._path == "-" else self._path
             stream: io.BufferedReader = stack.enter_context(open(source, "rb", closefd=source != 0))
-            start = stream.peek(10)
-            for magic, opener in _COMPRESSIONS.items():
-                if magic.match(start):
-                    stream = stack.enter_context(opener(stream))
+            if opener := compression_of(stream.peek(10)):
+                stream = stack.enter_context(opener(stream))
             while block := stream.read1(_BLOCK):
                 yield block
 

@@ -93,9 +93,9 @@ class Teacher:
                 usable.append(self._pair(source, target))
         return self._store_all(iter(usable))
 
-    def teach(self, source: str, target: str) -> Lesson:
+    def teach(self, source: str, target: str, context: Context = NO_CONTEXT) -> Lesson:
         try:
-            pair = self._read(source, target)
+            pair = self._read(source, target, context)
         except _UnfitPairError as error:
             raise HieroError(f"a pair with {error} cannot be learnt") from None
         (lesson,) = self._store([pair])

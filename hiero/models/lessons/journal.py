@@ -5,13 +5,14 @@ no lock and no right to write, since they ignore a last line that is not finishe
 """
 
 import os
+import tempfile
 import threading
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
-from hiero.base.errors import HieroError, error_at
+from hiero.base.errors import HieroError, StorageError, error_at
 from hiero.base.files import atomic_file, sync_folder
 from hiero.models.lessons.lesson import AlignedLesson, forgotten_line, parse_lesson
 
@@ -35,7 +36,7 @@ class Journal:
                 yield parse_lesson(line.removeprefix(b"\xef\xbb\xbf")) if line.strip() else 0
             except (ValueError, KeyError, TypeError, RecursionError) as error:
                 cause = f"this lesson is damaged ({error}); delete the line, or copy the file again"
-                raise error_at(self.path, number, cause) from None
+                raise StorageError(*error_at(self.path, number, cause).args) from None
 
     def _load(self, data: bytes) -> None:
         data = data[: data.rfind(b"\n") + 1]
@@ -59,7 +60,7 @@ class Journal:
                     self._load(b"")
                     self._stamp = None
             except OSError as error:
-                raise HieroError(f"cannot read {self.path}: {error.strerror}") from None
+                raise StorageError(f"cannot read {self.path}: {error.strerror}") from None
             return self._lessons
 
     @contextmanager
@@ -75,9 +76,16 @@ class Journal:
                 yield
         except OSError as error:
             cause = error.strerror or error
-            raise HieroError(
+            raise StorageError(
                 f"cannot write {self.path}: {cause}; the earlier lessons are kept"
             ) from None
+
+    def check_writable(self) -> None:
+        """Raise what adding a lesson would, on a disk that is full or read-only."""
+        with self._writing(), tempfile.TemporaryFile(dir=self.path.parent, buffering=0) as file:
+            file.write(b"\n")
+            if self.path.exists():
+                self.path.open("ab").close()
 
     def _append(self, data: bytes) -> None:
         with open(self.path, "ab", buffering=0) as file:

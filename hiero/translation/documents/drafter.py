@@ -98,7 +98,8 @@ class PassageDrafter:
 
     def _draft(self, text: str, context: Context) -> Draft:
         drafts = {core: self._line(core, context) for core in _cores(text) if has_words(core)}
-        return combined(_rebuilt(text, lambda core: drafts[core].text), list(drafts.values()))
+        whole, parts = _rebuilt(text, lambda core: drafts[core].text), list(drafts.values())
+        return parts[0] if [one.text for one in parts] == [whole] else combined(whole, parts)
 
     def _accepted(self, text: str, passage: Passage) -> Draft:
         """The best translation that a passage may have; or else the source, with no confidence."""

@@ -7,6 +7,7 @@ from itertools import chain
 
 from hiero.base.errors import HieroError, LineError, at_line
 from hiero.base.lines import PathLike, batches, blocks_of
+from hiero.base.pauses import pause
 from hiero.base.settings import InputFormat
 from hiero.models.preorder.reordering import WatchedReorderer
 from hiero.models.words.cutting import is_later_part
@@ -77,6 +78,7 @@ class Reader:
             return segment
         segment = self.recaller.with_matches(segment) if recall == "all" else segment
         for sentence in segment.sentences:
+            pause()
             if self._near and recall != "none" and not sentence.exact:
                 sentence.near = self._near.matches(segment, sentence, recall == "tuning")
                 sentence.case = sentence.near[0].case if sentence.near else sentence.case

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import accumulate
 from math import prod
 
+from hiero.base.pauses import pause
 from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.draft import Draft, Note
 from hiero.text.segments.glossary import Glossary
@@ -50,6 +51,7 @@ def _remarks(kbest: KBest, text: str) -> tuple[list[Note], list[Trouble]]:
     if (notes or system.parts.lexicon) and not segment.is_lattice:
         troubles += number_troubles(segment.text, text)
     for search in kbest.searches:
+        pause()
         notes += filter(None, [near_note(search)])
         words = linked_words(system.rules, search, 0)
         troubles += word_troubles(system.parts, search, words, segment.text)

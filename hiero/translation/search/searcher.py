@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from hiero.base.errors import HieroError, error_at
+from hiero.base.pauses import pause
 from hiero.base.settings import DecodeSettings
 from hiero.base.spares import Spares
 from hiero.engines.decoder import inputs, memory, readout, search, snapshot
@@ -159,5 +160,9 @@ class Searcher:
                 yield self.dead_end(own, found)
 
     def __call__(self, queries: Sequence[Query]) -> list[Answer]:
-        with self.borrow_workspace() as scratch:
-            return [found for group in _groups(queries) for found in self._answers(scratch, group)]
+        answers: list[Answer] = []
+        for group in _groups(queries):
+            pause()
+            with self.borrow_workspace() as scratch:
+                answers += self._answers(scratch, group)
+        return answers
