@@ -1,6 +1,6 @@
 """Which two of a file's languages to read, and in which direction."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from hiero.base.errors import HieroError, log
@@ -119,13 +119,16 @@ def settle_languages(files: Sequence[Contents], asked: LanguagePair) -> Language
     return source, target
 
 
-def warn_of_languages(name: str, own: LanguagePair, asked: LanguagePair) -> None:
-    """Warn if a file names another language than a model has, or another script of it."""
+def language_warnings(name: str, own: LanguagePair, asked: LanguagePair) -> Iterator[str]:
+    """Tell if a file names another language than a model has, or another script of it."""
     for side, code, wanted in zip(("source", "target"), own, asked, strict=True):
         if code and wanted and (not same_language(code, wanted) or in_other_scripts(code, wanted)):
-            log.warning(
-                "%s: its %s language is %s, but the model's is %s", name, side, code, wanted
-            )
+            yield f"{name}: its {side} language is {code}, but the model's is {wanted}"
+
+
+def warn_of_languages(name: str, own: LanguagePair, asked: LanguagePair) -> None:
+    for warning in language_warnings(name, own, asked):
+        log.warning("%s", warning)
 
 
 def is_other_variant(chosen: tuple[str, str], asked: LanguagePair) -> bool:

@@ -32,6 +32,7 @@ class PassageTranslation(NamedTuple):
     passage: Passage
     pieces: Pieces
     draft: Draft  # its text has stand-ins for the markup
+    is_reviewed: bool = False  # whether a person has approved it
 
     @property
     def is_unchanged(self) -> bool:

@@ -22,6 +22,7 @@ class Format(NamedTuple):
     binary: str = ""  # what `foreign_formats.py` calls it
     has_comments: bool = False  # in which a reviser finds the notes
     can_complete: bool = False  # whether it can take over an existing translation, by its keys
+    is_prose: bool = False  # whether a passage is reviewed sentence by sentence, not as one entry
 
     def open(self, file: Lines, filling: Filling) -> Document:
         kind: Callable[[Lines, Filling], Document] = resolve_name(f"hiero.formats.{self.document}")
@@ -34,12 +35,14 @@ class Format(NamedTuple):
 
 _TABLE = "tables.filling:TextTable", "tables.entries:read_text_table"
 
-TEXT = Format("text", ".txt .text", "plain:PlainText")
-HTML = Format("HTML", ".html .htm .xhtml", "html.filling:Page", roots=("html",))
+TEXT = Format("text", ".txt .text", "plain:PlainText", is_prose=True)
+HTML = Format("HTML", ".html .htm .xhtml", "html.filling:Page", roots=("html",), is_prose=True)
 CSV, TSV = Format("CSV", ".csv", *_TABLE), Format("TSV", ".tsv .tab", *_TABLE)
 MO = Format("MO", ".mo .gmo", reader="po.reading:read_mo", binary=foreign_formats.MO)
 JSON = Format("JSON", ".json .arb", "strings.json_file:JsonStrings", can_complete=True)
-MARKDOWN = Format("Markdown", ".md .markdown .mdown .mkd", "markdown.document:Markdown")
+MARKDOWN = Format(
+    "Markdown", ".md .markdown .mdown .mkd", "markdown.document:Markdown", is_prose=True
+)
 
 FORMATS = (
     Format("TMX", ".tmx", reader="tmx:read_tmx", roots=("tmx",)),
@@ -70,8 +73,14 @@ FORMATS = (
         "tables.entries:read_spreadsheet",
         binary=foreign_formats.XLSX,
     ),
-    Format("docx", ".docx .docm .dotx", "docx.document:WordFile", binary=foreign_formats.DOCX),
-    Format("odt", ".odt .ott", "odt:OpenDocument", binary=foreign_formats.ODT),
+    Format(
+        "docx",
+        ".docx .docm .dotx",
+        "docx.document:WordFile",
+        binary=foreign_formats.DOCX,
+        is_prose=True,
+    ),
+    Format("odt", ".odt .ott", "odt:OpenDocument", binary=foreign_formats.ODT, is_prose=True),
     MARKDOWN,
     HTML,
     Format("SRT", ".srt", "subtitles:SubRip", start=r"\s*\d+\s*[\r\n]\d+:\d\d:\d\d[,.]\d+ *-->"),

@@ -89,6 +89,16 @@ class _Editor:
             first -= 1
         return first, start
 
+    def mark_reviewed(self, message: Message) -> None:
+        """Take away a message's fuzzy flag, its earlier source and our notes."""
+        for place in range(*self._head(message)):
+            line = self._stripped[place]
+            flags = [flag for flag in map(str.strip, line[2:].split(",")) if flag != "fuzzy"]
+            if line.startswith((_NOTE, "#|")):
+                self._lines[place] = ""
+            elif line.startswith("#,") and "fuzzy" in message.flags:
+                self._lines[place] = self._joined([", ".join(["#", *flags])] * any(flags))
+
     def mark_for_review(self, message: Message, notes: list[str], added: list[str]) -> None:
         """Flag a message as fuzzy, give it our notes in place of earlier ones, and add comments.
 
@@ -220,8 +230,15 @@ class PoFile(Document):
             texts = {form: quoted(one.pieces, message.flags) for form, one in own.items()}
             kept = [form + 1 for form, text in enumerate(message.targets) if text]
             editor.set_targets(message, texts, max([len(sources_of(message, self._forms)), *kept]))
-            notes = review_notes([one.draft for one in own.values()])
-            editor.mark_for_review(message, notes, _replaced(message, texts))
+            # A fuzzy message may have other forms, which nobody has seen here.
+            is_seen = (
+                len(own) == len(sources_of(message, self._forms)) or "fuzzy" not in message.flags
+            )
+            if is_seen and all(one.is_reviewed for one in own.values()):
+                editor.mark_reviewed(message)
+            else:
+                notes = review_notes([one.draft for one in own.values()])
+                editor.mark_for_review(message, notes, _replaced(message, texts))
         header_texts = catalogue.header.targets if catalogue.header else []
         encoding, charset = _encoding(catalogue, editor.text + "".join(header_texts))
         if self._work:

@@ -127,6 +127,15 @@ def _mark_for_review(segment: XliffSegment, draft: Draft) -> None:
             segment.unit.set(name, DRAFT_MARKS[own][0])
 
 
+def _mark_reviewed(segment: XliffSegment) -> None:
+    holder = segment.holder_of_state
+    assert holder is not None
+    holder.set("state", "translated")
+    holder.attrib.pop("subState" if segment.is_version_2 else "state-qualifier", "")
+    for record in segment.trados_records:
+        record.attrib.update({"conf": "Translated", "origin": "interactive"})
+
+
 def _add_note(segment: XliffSegment, text: str, author: str) -> None:
     """Add a note to a segment's unit. One by _AUTHOR takes the place of an earlier one."""
     unit, key = segment.unit, "category" if segment.is_version_2 else "from"
@@ -172,7 +181,10 @@ def _fill(segment: XliffSegment, translated: PassageTranslation, is_redone: bool
         target.set(XML + "space", space)
     if same_language(target.get(XML + "lang"), segment.languages[0]):  # it was a copy
         del target.attrib[XML + "lang"]
-    _mark_for_review(segment, translated.draft)
+    if translated.is_reviewed:
+        _mark_reviewed(segment)
+    else:
+        _mark_for_review(segment, translated.draft)
 
 
 def _name_language(name: str, segment: XliffSegment, language: str | None) -> None:
@@ -219,6 +231,6 @@ class XliffFile(Document):
             own = list(group)
             for segment, translated in own:
                 _fill(segment, translated, segment in self._drafts)
-            notes = review_notes([translated.draft for _, translated in own])
-            _add_note(own[0][0], "\n".join(notes), _AUTHOR)
+            if drafts := [translated.draft for _, translated in own if not translated.is_reviewed]:
+                _add_note(own[0][0], "\n".join(review_notes(drafts)), _AUTHOR)
         return self._file.encoded(_serialised(self._root, self._original))

@@ -60,6 +60,10 @@ class TranslationMemory:
     def _entry(self, number: int) -> MemoryEntry:
         return self._block(number // BLOCK)[number % BLOCK]
 
+    def entries(self) -> Iterator[MemoryEntry]:
+        for number in range(len(self._file.block_offsets) - 1):
+            yield from self._block(number)
+
     def like(self, source: str) -> list[MemoryEntry]:
         """List, in the corpus's order, all entries with a text's `bare_key`, and maybe others."""
         keys, key = self._file.keys, np.uint32(key_hash(source))

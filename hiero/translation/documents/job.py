@@ -36,6 +36,16 @@ class FilledFile(NamedTuple):
     translations: list[PassageTranslation]
 
 
+def document_format(file: Lines) -> Format:
+    """Tell a file's format, and refuse one that cannot be translated."""
+    if not (kind := format_of(file)).document:
+        raise HieroError(
+            f"{file.name} is in the format {kind.name}, which a model can learn from but not "
+            f"fill in; translate a {listed(lambda one: one.document)} file"
+        )
+    return kind
+
+
 def _is_document(path: Path) -> bool:
     """Whether a file in a folder is to be translated. Warns of one that only could have been."""
     named, ending = format_by_name(path), ending_of(path)
@@ -60,12 +70,7 @@ class Job:
     report: bool | None = None
 
     def fill(self, file: Lines, existing: PathLike | None = None) -> FilledFile:
-        kind, languages = format_of(file), self.translator.codec.languages
-        if not kind.document:
-            raise HieroError(
-                f"{file.name} is in the format {kind.name}, which a model can learn from but not "
-                f"fill in; translate a {listed(lambda one: one.document)} file"
-            )
+        kind, languages = document_format(file), self.translator.codec.languages
         if existing and not kind.can_complete:
             keyed = listed(lambda one: one.can_complete)
             raise HieroError(f"--existing is for a {keyed} file, and {file.name} is {kind.name}")
