@@ -3,7 +3,6 @@
 import os
 import subprocess
 import sys
-from contextlib import contextmanager
 from pathlib import Path
 
 import hiero
@@ -67,17 +66,30 @@ def rules_of(path, **options):
     }
 
 
-@contextmanager
-def serving(folder, *flags):
-    """The address of a real server on a free port."""
-    command = [*COMMAND, "serve", folder, "--port", "0", *flags]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        try:
-            line = next(line for line in process.stderr if "serving" in line)
-            assert "http://127.0.0.1:" in line
-            yield line.split("//")[1].strip()
-        finally:
-            process.terminate()
+class Server:
+    """A real server on a free port of this machine. After a stop, it can start on the same one."""
+
+    def __init__(self, *arguments):
+        self._arguments, self.address = list(map(str, arguments)), "127.0.0.1:0"
+
+    def start(self):
+        command = [*COMMAND, "serve", *self._arguments, "--port", self.address.partition(":")[2]]
+        self.process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+        line = next(line for line in self.process.stderr if "serving" in line)
+        assert "http://127.0.0.1:" in line
+        self.address = line.split("//")[1].strip()
+        self.url = f"http://{self.address}/"
+
+    def stop(self):
+        self.process.kill()
+        self.process.communicate()
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
 
 
 def translator_of(grammar, weights, settings, **files):

@@ -1,5 +1,6 @@
 """Commands that show why a system translates as it does, and the one that serves it."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -128,7 +129,7 @@ def _force(arguments: Arguments) -> None:
 
 
 def _serve(arguments: Arguments) -> None:
-    """Serve a model over HTTP, with LibreTranslate's routes and a page to work in."""
+    """Serve models over HTTP, with LibreTranslate's routes and a page to work in."""
     from hiero.translation.model_folder.manifest import read_manifest
 
     try:
@@ -137,10 +138,14 @@ def _serve(arguments: Arguments) -> None:
         raise HieroError(
             "serving needs Flask and waitress: pip install 'hiero-mt[serve]'"
         ) from None
-    if not 0 <= arguments.port < 1 << 16 or arguments.max_bytes < 1:
-        raise HieroError("--port must be from 0 to 65535, and --max-bytes at least 1")
-    folder = Path(arguments.model)
-    glossary = flags.glossary(arguments, read_manifest(folder).text.languages)
+    if not 0 <= arguments.port < 1 << 16 or min(arguments.max_bytes, arguments.max_upload) < 1:
+        raise HieroError(
+            "--port must be from 0 to 65535, and --max-bytes and --max-upload at least 1"
+        )
+    folder, *others = folders = list(map(Path, arguments.model))
+    glossary, *glossaries = (
+        flags.glossary(arguments, read_manifest(one).text.languages) for one in folders
+    )
     app = create_app(
         folder,
         arguments.max_bytes,
@@ -150,8 +155,13 @@ def _serve(arguments: Arguments) -> None:
         arguments.user_features,
         arguments.uses_memory,
         arguments.exact_terms,
+        others=dict(zip(others, glossaries, strict=True)),
+        api_key=os.environ.get("HIERO_API_KEY") if arguments.api_key is None else arguments.api_key,
+        origins=arguments.allow_origin,
+        jobs=arguments.jobs,
+        max_upload=arguments.max_upload,
     )
-    serve(app, arguments.host, arguments.port, arguments.resources.thread_count + 2)
+    serve(app, arguments.host, arguments.port, arguments.resources.thread_count)
 
 
 def _add_model_or_grammar(parser: Parser) -> None:
@@ -190,11 +200,23 @@ def register(commands: Any) -> None:
     parser.add_argument("--ref", required=True, help="one reference per line")
 
     parser = flags.add_command(commands, "serve", _serve)
-    parser.add_argument("model", metavar="MODEL")
+    parser.add_argument("model", nargs="+", metavar="MODEL", help="one for each language pair")
     parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1, this machine only")
     parser.add_argument("--port", type=int, default=5000, help="0: any free one (default: 5000)")
-    parser.add_argument("--max-bytes", type=int, default=65536, metavar="N", help="per request")
-    parser.add_argument("--learn", action="store_true", help="let POST /suggest teach the model")
+    parser.add_argument(
+        "--max-bytes", type=int, default=65536, metavar="N", help="of a request's text"
+    )
+    text = "bytes of a file, or of a text that is pasted in the page (default: 20 MB)"
+    parser.add_argument("--max-upload", type=int, default=20_000_000, metavar="N", help=text)
+    parser.add_argument("--learn", action="store_true", help="let the page and /suggest teach")
+    parser.add_argument(
+        "--jobs", metavar="DIR", help="where the page keeps work (default: with your data)"
+    )
+    parser.add_argument(
+        "--api-key", metavar="KEY", help="that clients must give (default: $HIERO_API_KEY)"
+    )
+    text = "a site whose pages may translate, as https://example.org; there may be several"
+    parser.add_argument("--allow-origin", action="append", default=[], metavar="URL", help=text)
     flags.add_user_features(parser)
     flags.add_glossary(parser)
     flags.add_omissions(parser)

@@ -1,27 +1,51 @@
 """What a request says, checked. A fault is answered with a 4xx status."""
 
-import ipaddress
 import re
 from collections.abc import Mapping
-from typing import Any
-from urllib.parse import urlsplit
+from typing import Any, NamedTuple, TypeVar
 
 import flask
-from werkzeug.exceptions import BadRequest, Forbidden
+from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
 
-from hiero.text.languages import LanguagePair, same_language
+from hiero.base.lines import compression_of
 
-UNDETERMINED = "und"  # ISO 639's code for a language that is not known
 _MOST_ALTERNATIVES = 100
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
+_ESCAPED, _OTHER_FIELDS = 6, 1 << 14  # bytes: of one byte of text in JSON; and of all else
+Value = TypeVar("Value")
+
+
+class Limits(NamedTuple):
+    text: int  # bytes of UTF-8 to translate in one request
+    upload: int  # bytes of a file, or of a text that becomes a job
+
+    @property
+    def request(self) -> int:
+        """The bytes of a request that keeps to the limit on text, however that is escaped."""
+        return _ESCAPED * self.text + _OTHER_FIELDS
+
+    @property
+    def upload_request(self) -> int:
+        return self.upload + _OTHER_FIELDS
+
+
+def limits() -> Limits:
+    found: Limits = flask.current_app.config["LIMITS"]
+    return found
+
+
+def too_much_text() -> RequestEntityTooLarge:
+    return RequestEntityTooLarge(f"a request may have at most {limits().text} bytes of text")
 
 
 def request_parameters() -> Mapping[str, Any]:
-    if not flask.request.is_json:
-        flask.request.get_data(parse_form_data=True)  # enforces the size limit for any type
-        return flask.request.values
     try:
+        if not flask.request.is_json:
+            flask.request.get_data(parse_form_data=True)  # enforces the size limit for any type
+            return flask.request.values
         body = flask.request.get_json(silent=True)
+    except RequestEntityTooLarge:
+        raise too_much_text() from None
     except RecursionError:
         body = None
     if not isinstance(body, dict):
@@ -29,16 +53,20 @@ def request_parameters() -> Mapping[str, Any]:
     return body
 
 
-def check_languages(parameters: Mapping[str, Any], languages: LanguagePair) -> None:
-    """Any region of a language will do; and any language, where the model does not know its own."""
-    for name, served in zip(("source", "target"), languages, strict=True):
-        asked = parameters.get(name, served or UNDETERMINED)
-        if isinstance(asked, str) and len(asked) < 40:
-            is_open = not served or (name == "source" and asked.lower() == "auto")
-            if is_open or asked == served or same_language(asked, served):
-                continue
-        pair = " to ".join(code or UNDETERMINED for code in languages)
-        raise BadRequest(f"{name} {asked!r:.40} is not supported; this model translates {pair}")
+def field(parameters: Mapping[str, Any], name: str, kind: type[Value]) -> Value:
+    if type(value := parameters.get(name)) is not kind or _NOT_TEXT.search(str(value)):
+        raise BadRequest(f"{name} must be {'valid text' if kind is str else 'a whole number'}")
+    if isinstance(value, int) and abs(value) >= 2**53:
+        raise BadRequest(f"{name} is too large")
+    return value
+
+
+def languages(parameters: Mapping[str, Any]) -> tuple[str | None, str | None]:
+    """Read `source` and `target`. One that is left out stands for any."""
+    for name in ("source", "target"):
+        if not (isinstance(code := parameters.get(name, ""), str) and len(code) < 40):
+            raise BadRequest(f"{name} {code!r:.40} is not supported; give a language's code")
+    return parameters.get("source"), parameters.get("target")
 
 
 def texts(parameters: Mapping[str, Any]) -> list[str]:
@@ -48,6 +76,8 @@ def texts(parameters: Mapping[str, Any]) -> list[str]:
         raise BadRequest("q must be the text to translate, or a list of texts")
     if any(map(_NOT_TEXT.search, found)):
         raise BadRequest("q must be valid Unicode text without NUL")
+    if sum(len(text.encode()) for text in found) > limits().text:
+        raise too_much_text()
     return found
 
 
@@ -64,22 +94,32 @@ def alternatives(parameters: Mapping[str, Any]) -> int:
     return max(int(count), 0)
 
 
-def _is_fixed_name(host: str) -> bool:
-    """Whether no other site can make this name point here."""
+class Upload(NamedTuple):
+    name: str  # without folders
+    data: bytes
+    form: Mapping[str, str]
+
+
+def upload() -> Upload:
+    """Read a form with a `file`. Call this before anything else reads the request's body."""
+    request, most = flask.request, limits().upload
+    request.max_content_length = limits().upload_request
+    too_large = RequestEntityTooLarge(
+        f"a file or a pasted text may have at most {most:,} bytes; --max-upload sets that"
+    )
     try:
-        return host == "localhost" or bool(ipaddress.ip_address(host))
-    except ValueError:
-        return False
-
-
-def refuse_other_sites() -> None:
-    """Browsers tell which page sends a request. Other programs send no such header."""
-    headers = flask.request.headers
-    if "Origin" not in headers and "Sec-Fetch-Site" not in headers:
-        return
-    host = urlsplit(f"//{flask.request.host}").hostname or ""
-    is_own_page = headers.get("Origin", "").partition("://")[2] == flask.request.host
-    if not (is_own_page and _is_fixed_name(host)):
-        raise Forbidden(
-            "only this server's own page, opened by its address or as localhost, may teach it"
-        )
+        file = request.files.get("file")
+    except RequestEntityTooLarge:
+        raise too_large from None
+    name = (
+        "".join(filter(str.isprintable, re.split(r"[/\\]", file.filename or "")[-1]))[-200:]
+        if file
+        else ""
+    )
+    if not (file and name):
+        raise BadRequest("file must be a file with a name, in a multipart form")
+    if len(data := file.read()) > most:
+        raise too_large
+    if compression_of(data):  # it could unpack to any size
+        raise BadRequest(f"{name} is compressed; unpack it first")
+    return Upload(name, data, request.form)

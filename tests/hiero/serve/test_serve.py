@@ -1,12 +1,14 @@
 import http.client
 import json
+import socket
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 from libretranslatepy import LibreTranslateAPI
 
 from hiero.text.languages import language_name
-from tests.helpers import read, run, serving
+from tests.helpers import Server, read, run
 
 BAD = [
     (b"{not json", 400),
@@ -24,8 +26,8 @@ BAD = [
 
 @pytest.fixture(scope="module")
 def address(demo):
-    with serving(demo / "model") as found:
-        yield found
+    with Server(demo / "model") as server:
+        yield server.address
 
 
 def ask(address, method, path, body=None):
@@ -58,9 +60,23 @@ def test_an_existing_client_works(address):
     client = LibreTranslateAPI(f"http://{address}/")
     assert client.languages()[0] == {"code": "de", "name": "German", "targets": ["en"]}
     assert client.translate("Wo ist die Brücke?", "de", "en") == "Where is the bridge?"
+    texts = "Wo ist die Brücke?", "Where is the bridge?"
+    assert [client.detect(text)[0]["language"] for text in texts] == ["de", "en"]
 
 
-def test_eight_clients_lose_nothing(address, demo):
+def test_stalled_uploads_keep_nobody_waiting(address):
+    host, port = address.split(":")
+    with ExitStack() as stack:
+        for _ in range(110):
+            stalled = stack.enter_context(socket.create_connection((host, int(port))))
+            stalled.sendall(b"POST /translate HTTP/1.1\r\nContent-Length: 60000\r\n\r\nq=a")
+        assert translated(address, q="Wo ist der Park?")["translatedText"] == "Where is the park?"
+        stalled.setblocking(False)
+        with pytest.raises(BlockingIOError):  # so the answer did not wait for them to be closed
+            stalled.recv(1)
+
+
+def test_twenty_clients_lose_nothing(address, demo):
     lines = read(demo / "train.de")
     expected = run("translate", demo / "model", stdin="\n".join(lines)).stdout.splitlines()
 
@@ -73,8 +89,8 @@ def test_eight_clients_lose_nothing(address, demo):
         status, answer = ask(address, "POST", "/translate", body)
         return (status, answer["translatedText"]) == (200, expected[number % len(lines)])
 
-    with ThreadPoolExecutor(8) as clients:
-        assert list(clients.map(request, range(2000))) == [True] * 2000
+    with ThreadPoolExecutor(20) as clients:
+        assert list(clients.map(request, range(1000))) == [True] * 1000
 
 
 def translated(address, **body):

@@ -12,7 +12,7 @@ from hiero.cli.main import run as run_in_process
 from hiero.text.parsers import spacy_parser
 from hiero.text.parsers.opening import open_parser
 from hiero.text.trees.treebank import Treebank
-from tests.helpers import read, run, serving, write
+from tests.helpers import Server, read, run, write
 
 SENTENCE, TRANSLATION = (
     "Ich möchte ein kleines Zimmer buchen.",
@@ -80,10 +80,10 @@ def test_a_preordered_model_learns_serves_and_still_takes_trees(folder, tmp_path
     phrase = "(VP-OC (NP-OA (ART ein) (NN Taxi)) (VVINF-HD buchen))"
     tree = f"(S (PPER-SB Ich) (VMFIN-HD möchte) {phrase} ($. .))"
     assert hiero.load(copy, input_format="trees").translate(tree) == "I would like to book a taxi."
-    with serving(copy) as address:
+    with Server(copy) as server:
         body, kind = json.dumps({"q": SENTENCE}).encode(), {"Content-Type": "application/json"}
         with urllib.request.urlopen(
-            urllib.request.Request(f"http://{address}/translate", body, kind)
+            urllib.request.Request(f"{server.url}translate", body, kind)
         ) as answer:
             assert json.load(answer)["translatedText"] == TRANSLATION
 
