@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install parser test test-bounds lint
+.PHONY: demo install parser geckodriver test test-bounds lint
 
 demo: install
 	$(BIN)/hiero demo --output demo
@@ -21,6 +21,11 @@ parser: install
 		dirname $$(find $(CURDIR)/.venv/parser -name 'de_core_news_sm-*.dist-info') \
 			> $$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')/parser.pth; \
 	else $(BIN)/python -m spacy download de_core_news_sm; fi
+
+# The page is tested in Firefox too. Debian has that, but not its driver.
+geckodriver: install
+	micromamba create --yes --quiet --no-deps --prefix $(CURDIR)/.venv/gecko --channel conda-forge geckodriver
+	ln -sf ../gecko/bin/geckodriver $(BIN)/geckodriver
 
 test: install
 	$(BIN)/python -m pytest -n 2 --dist worksteal

@@ -2,6 +2,8 @@ import gzip
 import importlib.util
 import os
 import shutil
+import sys
+from pathlib import Path
 
 import filelock
 import pytest
@@ -99,25 +101,50 @@ def refusal(capsys):
     return check
 
 
+def _programs(*names):
+    paths = [
+        shutil.which(name) or shutil.which(name, path=Path(sys.executable).parent) for name in names
+    ]
+    if not all(paths):
+        if os.environ.get("CI"):
+            pytest.fail(f"CI must have {' and '.join(names)}")
+        pytest.skip(f"needs {' and '.join(names)} on the PATH")
+    return paths
+
+
 @pytest.fixture(scope="session")
 def browser():
     from selenium import webdriver
 
-    chromium, driver = shutil.which("chromium"), shutil.which("chromedriver")
-    if not (chromium and driver):
-        if os.environ.get("CI"):
-            pytest.fail("CI must have chromium and chromedriver")
-        pytest.skip("needs chromium and chromedriver on the PATH")
     options = webdriver.ChromeOptions()
-    options.binary_location = chromium
+    options.binary_location, driver = _programs("chromium", "chromedriver")
     flags = "headless disable-gpu disable-quic no-first-run disable-background-networking"
     flags += " disable-component-update disable-sync window-size=1200,900"
     flags += " no-sandbox" * (os.geteuid() == 0)
     for flag in flags.split():
         options.add_argument(f"--{flag}")
-    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")
+    rules = "MAP rebound.test 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    options.add_argument(f"--host-resolver-rules={rules}")
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
         yield chrome
+
+
+@pytest.fixture(scope="session")
+def firefox():
+    from selenium import webdriver
+
+    options = webdriver.FirefoxOptions()
+    options.binary_location, driver = _programs("firefox-esr", "geckodriver")
+    options.add_argument("-headless")
+    options.set_preference("network.dns.forceResolve", "127.0.0.1")  # it calls no other host
+    with webdriver.Firefox(options, webdriver.FirefoxService(driver)) as found:
+        yield found
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_data_folder(tmp_path_factory):
+    """Keep the servers' jobs out of the home folder."""
+    os.environ["XDG_DATA_HOME"] = str(tmp_path_factory.mktemp("data"))
 
 
 @pytest.fixture(scope="session")
