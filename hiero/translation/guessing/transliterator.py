@@ -25,7 +25,8 @@ WEIGHTS = {
     "PassThrough": -20.0,
 }
 _SETTINGS = DecodeSettings(pop_limit=30, max_span=5, rule_limit=10)
-_LISTED = search.Listing(10)
+_WIDE = DecodeSettings(pop_limit=500, max_span=5, rule_limit=20)  # for when no output is a word
+_KEPT = 10  # spellings
 _LEAST_KNOWN = 0.7  # of a word's letters
 
 
@@ -35,6 +36,7 @@ class Transliterator:
     def __init__(self, grammar: str, lm: str) -> None:
         self._system = System(SystemFiles((grammar,), lm=lm))
         self._searcher = Searcher(self._system, WEIGHTS, _SETTINGS)
+        self._wide_searcher = Searcher(self._system, WEIGHTS, _WIDE)
         self.spellings = lru_cache(1 << 14)(self._spellings)
 
     def _readable(self, letter: str) -> str:
@@ -43,20 +45,26 @@ class Transliterator:
         plain = letter if has_rule(letter) else unicodedata.normalize("NFKD", letter)
         return "".join(filter(has_rule, plain))
 
+    def _listed(self, letters: str, searcher: Searcher, count: int) -> dict[str, float]:
+        """Find the spellings among so many best outputs, with their scores."""
+        sentence = Sentence(list(map(Token, as_letters(letters))))
+        (found,) = searcher([Query(sentence, search.Listing(count))])
+        assert isinstance(found, Candidates)
+        outputs = self._system.parts.words.spell(found.words, found.new_words)
+        spellings = dict[str, float]()
+        for output, score in zip(outputs, found.hypotheses.scores.tolist(), strict=True):
+            text = "".join(letter for letter in output if letter not in (START, END))
+            # A vowel sign needs a letter before it.
+            if text[:1].isalpha() and len(spellings) < _KEPT:
+                spellings.setdefault(unicodedata.normalize("NFC", text), score)
+        return spellings
+
     def _spellings(self, word: str) -> dict[str, float]:
         """Spell a word in lower case. Each spelling comes with how far it is behind the best."""
         letters = "".join(map(self._readable, word))
         if len(letters) < _LEAST_KNOWN * len(word):
             return {}
-        (found,) = self._searcher([Query(Sentence(list(map(Token, as_letters(letters)))), _LISTED)])
-        assert isinstance(found, Candidates)
-        outputs, spellings = (
-            self._system.parts.words.spell(found.words, found.new_words),
-            dict[str, float](),
-        )
-        for output, score in zip(outputs, found.hypotheses.scores.tolist(), strict=True):
-            text = "".join(letter for letter in output if letter not in (START, END))
-            if text[:1].isalpha():  # and not a vowel sign, which needs a letter before it
-                spellings.setdefault(unicodedata.normalize("NFC", text), score)
+        spellings = self._listed(letters, self._searcher, _KEPT)
+        spellings = spellings or self._listed(letters, self._wide_searcher, _WIDE.pop_limit)
         best = max(spellings.values(), default=0.0)
         return {text: score - best for text, score in spellings.items()}

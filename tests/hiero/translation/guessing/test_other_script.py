@@ -5,6 +5,9 @@ import shutil
 import pytest
 
 import hiero
+from hiero.models.words.letter_learning import train_letter_model
+from hiero.models.words.mining import MinedPair
+from hiero.translation.guessing.transliterator import Transliterator
 from tests.helpers import run, write
 from tests.hiero.translation.guessing import corpora
 
@@ -80,3 +83,14 @@ def test_a_file_that_is_cut_short_is_named(folder_of, tmp_path, role):
     path.write_bytes(path.read_bytes()[:200])
     with pytest.raises(hiero.HieroError, match=path.name):
         hiero.load(folder)
+
+
+def test_a_spelling_is_found_though_the_ten_best_begin_with_a_vowel_sign(tmp_path):
+    def pair(source, target):
+        return MinedPair(source, target, [(at, at) for at in range(len(source))])
+
+    signs = [pair("ya", chr(code) + last) for code in range(0x93E, 0x941) for last in "खगघचछ"]
+    train_letter_model([*signs * 5, pair("kyk", "कयक")], tmp_path / "letters", tmp_path / "lm")
+    letters = Transliterator(str(tmp_path / "letters"), str(tmp_path / "lm"))
+    spellings = letters.spellings("ya")
+    assert max(spellings, key=spellings.get)[0] == "य"
