@@ -168,7 +168,9 @@ def _merit(item: Record, rows: int, columns: int) -> float:
     if item.s == 0 and item.inside[C] > 0 and (item.v == 1 or item.t == rows):
         return np.inf
     apart = abs((item.s + item.t) / rows - (item.u + item.v) / columns) / 2
-    return float(item.inside[ANY] * math.exp(-_OFF_DIAGONAL * apart))
+    # An inversion is nearly always a right part, so ANY alone would undervalue it.
+    inside = max(item.inside[ANY], item.inside[NOT_A])
+    return float(inside * math.exp(-_OFF_DIAGONAL * apart))
 
 
 @allocating_helper
