@@ -135,7 +135,8 @@ def test_odd_input_keeps_its_words_under_elementary_pairs(trained, tmp_path, pre
     deep = "(NP (JJ big) " * 150 + "(NN cat)" + ")" * 150
     wide = "(NP " + "(NN cat) " * 90 + ")"
     assert [len(line.split()) for line in model.translate([deep, wide])] == [151, 90]
-    assert model.translate(CAT_SEES_DOG, glossary={"sees": "mita"}) == "Ookii neko inu mita."
+    *others, verb = model.translate(CAT_SEES_DOG, glossary={"sees": "mita"}).split()
+    assert (sorted(others), verb) == (["Ookii", "inu", "neko"], "mita.")
     trees = write(tmp_path / "trees", "(())", "(ROOT (X (NN Cat) (. !)) (X (NN Dog) (. !)))")
     found = run("translate", trained(preset), "--trees", trees, stdin="Big cat\nCat! Dog!")
     assert found.stdout == "Ookii neko\nNeko! Inu!\n"

@@ -110,10 +110,12 @@ def test_a_planted_channel_is_recovered(tmp_path):
     found = model.tables.probabilities
     swapped = model.reorderings[rows.reorderings.index(("V", "O"))] + 1
     assert found[swapped] == pytest.approx(0.8, abs=0.05)
-    assert found[model.sizes + 2 * rows.units.index("a")] > 0.3
-    # The word between the subject and its verb phrase may be inserted beside any node there.
+    assert found[model.sizes + 2 * rows.units.index("a")] > 0.9
+    # "wa" may be inserted beside any node between the subject and its verb phrase.
     _, counts = driver.expect(model)
-    assert counts[model.inserted :][: model.pairs.sizes[0]].max() > 0
+    inserted = counts[model.inserted :][: model.pairs.sizes[0]]
+    planted = sum("wa" in source.words() for source, _ in pairs)
+    assert inserted.max() == pytest.approx(planted, rel=0.05)
     for unit in ("cat", "sees"):
         own = found[model.translations :][: len(model.pairs)][
             model.pairs.words[1] == rows.units.index(unit)
