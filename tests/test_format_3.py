@@ -3,6 +3,7 @@
 One has no copies, and two features of a user's own. Another has a memory and a lexicon. Two
 more have a reordering model that reads parses, and a table of orientations. Three of made-up
 languages have a word table, with compounds, a letter model, and parts of words.
+Four grammars have elementary pairs. The tests of the server open a stored job.
 
 Every later release must pass these tests with the fixtures as they are.
 """
@@ -51,3 +52,14 @@ def test_models_with_guesses_give_the_same_translations_and_scores(name):
     for source, text, score in rows:
         assert model.translate(source) == text
         assert model.decode(source)[0].score == pytest.approx(float(score), abs=1e-2)
+
+
+@pytest.mark.parametrize(
+    ("name", "size"), [("treelet", 262), ("path", 415), ("stag", 175), ("sdig", 149)]
+)
+def test_elementary_pairs_are_all_there_and_build_the_same_trees(name, size):
+    folder = FIXTURES / "elementary"
+    assert sum("->" in line for line in hiero.export_grammar(folder / name)) == size
+    decoder = hiero.Decoder(folder / name, folder / "weights", input_format="trees")
+    found = [decoder.decode(tree)[0] for tree in read(folder / "test.trees")]
+    assert [f"{one.tree}\t{one.score:.3f}" for one in found] == read(folder / f"{name}.output")
