@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 from benchmarks.measure import HIERO, measure, print_table
 from hiero.base.lines import Lines
 
-_CLIENTS, _ROUNDS, _ENTRIES = 20, 5, 5000
+_CLIENTS, _ROUNDS, _ENTRIES = 20, 15, 5000
 _LEAVING = 25  # one request in so many is a long one, whose client leaves
 _WATCH_KEYS = """window.delays = []; addEventListener('keydown', ({timeStamp}) =>
     requestAnimationFrame(() => setTimeout(() => delays.push(performance.now() - timeStamp))))"""

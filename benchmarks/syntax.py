@@ -32,7 +32,9 @@ def print_rules(name: str, system: Sequence[object]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, metavar="DATA")
-    data, rows = parser.parse_args().data, []
+    parser.add_argument("--simplified", action="store_true", help="where a preset has that kind")
+    arguments = parser.parse_args()
+    data, rows = arguments.data, []
     files = {"source": "de", "target": "en", "alignment": "de-en.align"}
     files |= {"source-trees": "de.tree", "target-trees": "en.tree"}
     extract: list[object] = [*HIERO, "extract"]
@@ -43,7 +45,8 @@ def main() -> None:
         grammar, first, lm = (Path(folder, name) for name in ("grammar", "first", "lm"))
         lm.write_bytes(Lines(data / "lm.en.arpa.gz").all_bytes())
         for name, preset in PRESETS.items():
-            made = measure([*extract, "--preset", name, "--output", grammar])
+            kind = ["--simplified"] if arguments.simplified and preset.simplified else []
+            made = measure([*extract, "--preset", name, *kind, "--output", grammar])
             text = data / ("test.de.tree.gz" if preset.needs[0] else "test.de.gz")
             lines = list(Lines(text))
             first.write_text(lines[0] + "\n", encoding="utf-8")

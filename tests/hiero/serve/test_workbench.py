@@ -244,6 +244,17 @@ def test_matches_terms_alternatives_and_the_corpus_are_at_hand(page):
         assert page.shows("#corpus mark", word)
 
 
+def test_copy_takes_the_whole_translation_with_its_edits(page):
+    page.translate(TWO)
+    page.save(0, "Quay?")
+    assert page.shows(".target", ["Quay?", PARK])
+    page.find("#copy").send_keys(Keys.ENTER)
+    assert page.shows("#notice", ["Copied."])
+    page.paste("")
+    page.press("v", holding=Keys.CONTROL)
+    assert page.shows("#q", [f"Quay? {PARK}"])
+
+
 def test_the_filter_leaves_the_rows_to_check(page):
     page.translate(TWO)
     page.find("#filter").send_keys("those to")
