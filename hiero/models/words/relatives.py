@@ -19,6 +19,7 @@ _RELATIVES, _LEAST_LIKENESS = 10, 0.15
 # Without a regular edit, a relative must share so many letters at the start, or more elsewhere.
 # On dev sets, a guess from less is hardly better than one from a chance lookalike.
 _SHARED_START, _SHARED_STEM = 6, 7
+_WHOLE_STEM = 4  # letters are enough where the word only adds an ending, as "packages" to "pack"
 _JOINT = re.compile("[-_.]")
 _SHARPNESS = 4  # a relative's weight is its likeness to this power
 _ENOUGH_USES = 16  # times the root of its uses, up to these; or "came" would speak for "camels"
@@ -62,7 +63,8 @@ def _looks_related(word: str, edit: Edit | None) -> bool:
     if edit is None or _JOINT.search(word):
         return False
     stem = len(word) - len(edit.new_start + edit.new_end)
-    least = _SHARED_STEM if edit.old_start or edit.new_start else _SHARED_START
+    at_start = _SHARED_START if edit.old_end else _WHOLE_STEM
+    least = _SHARED_STEM if edit.old_start or edit.new_start else at_start
     return stem >= max(least, edit.size)
 
 
