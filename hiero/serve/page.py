@@ -8,7 +8,7 @@ from werkzeug.exceptions import HTTPException
 
 from hiero.base.errors import HieroError
 from hiero.base.pages import render
-from hiero.serve import parameters
+from hiero.serve import drafting, parameters
 from hiero.serve.libretranslate import document_endings
 from hiero.serve.models import ServedModel
 from hiero.serve.reasons import explained, reasons_html
@@ -34,15 +34,18 @@ def page_routes(service: Service) -> flask.Blueprint:
     @routes.route("/", methods=["GET", "POST"])
     def page() -> tuple[str, int]:
         """A link with ?q= shows that sentence's derivation at once. A form's text is translated."""
-        query, explanation, error = "", "", ""
+        query, explanation, error, draft = "", "", "", None
         try:
             given = parameters.request_parameters()
             query = "\n".join(parameters.texts({"q": given.get("q", "")}))
-            if query.strip() and flask.request.method == "GET":
+            if query.strip():
                 guards.require_key(given)
                 with turns.for_request():
                     model = models.chosen(*parameters.languages(given), query)
-                    explanation = reasons_html(model, query, shows_numbers=True)
+                    if flask.request.method == "GET":
+                        explanation = reasons_html(model, query, shows_numbers=True)
+                    else:  # for a client that runs no script
+                        draft, _ = drafting.of_text(model, query, 0)
         except (HieroError, HTTPException) as problem:
             error = str(getattr(problem, "description", problem))
         setup = {
@@ -54,6 +57,7 @@ def page_routes(service: Service) -> flask.Blueprint:
         values = {
             "query": query,
             "explanation": explanation,
+            "draft": draft,
             "error": error,
             "endings": document_endings(),
         }
