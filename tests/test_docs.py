@@ -100,7 +100,7 @@ def test_the_manual_lists_the_features_as_they_are_declared():
 
 
 def test_every_command_is_documented_and_every_flag_shown_exists():
-    commands = re.findall(r"^    (\w+)", run("--help").stdout, re.M)
+    commands = re.findall(r"^    (\w[\w-]*)", run("--help").stdout, re.M)
     assert all(f"`hiero {name}" in (ROOT / "docs/commands.md").read_text() for name in commands)
     actions = [[name] for name in commands] + [["preorder", name] for name in ("learn", "apply")]
     known = set(

@@ -6,6 +6,9 @@ import hiero
 from hiero.engines.extract import syntax
 from hiero.engines.extract.chiang import scoring
 from hiero.engines.extract.trees import fragment_scoring
+from hiero.models.elementary.adjoining import Adjoining
+from hiero.models.elementary.paths import Paths
+from hiero.models.elementary.treelets import Treelets
 from hiero.models.on_demand.storage import INDEX
 from hiero.models.weights.weight_files import read_weights
 from hiero.translation.features.built_in import starting_weights
@@ -16,7 +19,8 @@ from tests.helpers import ROOT
 def test_the_declared_rule_features_are_those_that_the_extractor_makes():
     soft = [f"{side}Syntax{kind}" for side in ("Source", "Target") for kind in syntax.VARIANTS]
     declared = [column.name for column in EXTRACTED.columns]
-    assert sorted(declared) == sorted([*fragment_scoring.FEATURES, *soft])
+    own = [fragment_scoring.EM_FEATURE, *Treelets.features, *Paths.features, *Adjoining.features]
+    assert sorted(declared) == sorted([*fragment_scoring.FEATURES, *soft, *own])
     assert fragment_scoring.FEATURES[: len(scoring.FEATURES)] == scoring.FEATURES
 
 
