@@ -1,6 +1,5 @@
 """A job's document: its rows, their drafts, what may stand in each, and the finished file."""
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
@@ -14,6 +13,7 @@ from hiero.formats.language_choice import language_warnings
 from hiero.formats.passages import Filling, Passage, PassageTranslation
 from hiero.formats.registry import TEXT
 from hiero.formats.stand_ins import StandIns
+from hiero.formats.xml_files import NOT_XML
 from hiero.serve.drafting import IN_THIS_THREAD
 from hiero.serve.jobs.cutting import sentence_spans, stripped
 from hiero.serve.jobs.rows import JobInfo, Row
@@ -26,7 +26,6 @@ from hiero.translation.documents.job import document_format
 from hiero.translation.output.drafts import combined
 
 _UNSPACED = ("zh", "ja", "yue")  # languages with no space between sentences
-_CONTROL = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def named_lines(path: Path, name: str) -> Lines:
@@ -132,7 +131,7 @@ class JobDocument:
         typed, own, text = self._passage_text(row), self._stand_ins[row.passage], text.strip()
         if not text:
             return "The translation is empty."
-        if set(_CONTROL.findall(text)) - set(row.source):
+        if set(NOT_XML.findall(text)) - set(row.source):
             return "It has a control character, which a document cannot hold."
         wanted, found = (Counter(STAND_IN.findall(one)) for one in (row.source, text))
         if wanted != found:
