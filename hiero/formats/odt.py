@@ -11,7 +11,13 @@ from hiero.formats.archives import Archive
 from hiero.formats.inline import Code, Pieces, Role, as_pieces, without_seams
 from hiero.formats.passages import Document, Filling, Passage, PassageTranslation, has_words
 from hiero.formats.xml_files import NOT_XML, Element, append_text, child, local_name, new_element
-from hiero.text.languages import is_right_to_left, language_of_code, normal_code, same_language
+from hiero.text.languages import (
+    is_east_asian,
+    is_right_to_left,
+    language_of_code,
+    normal_code,
+    same_language,
+)
 
 _TEXT, _STYLE, _FO = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -147,9 +153,7 @@ class OpenDocument(Document):
         default = _default_properties(self._roots[-1], "text")
         source = self._asked[0] or (None if default is None else default.get(_FO + "language"))
         language = language_of_code(target) or target
-        script = (
-            "complex" if is_right_to_left(target) else "asian" * (language in ("zh", "ja", "ko"))
-        )
+        script = "complex" if is_right_to_left(target) else "asian" * is_east_asian(target)
         country = next((part for part in target.split("-")[1:] if len(part) == 2), "none")
         for element in (
             one for root in self._roots for one in root.iter(_STYLE + "text-properties")

@@ -155,6 +155,11 @@ def code_of_own_name(name: str) -> str | None:
     return _codes_by_own_name().get(_folded(name.strip()))
 
 
+def is_east_asian(code: str) -> bool:
+    """Whether office files keep a language in their East Asian slot."""
+    return language_of_code(code) in ("zh", "ja", "ko")
+
+
 def is_right_to_left(code: str) -> bool:
     locale = _locale(code)
     return locale is not None and locale.text_direction == "rtl"

@@ -3,7 +3,12 @@
 import regex
 
 from hiero.formats.xml_files import Element, child, local_name, new_element
-from hiero.text.languages import LanguagePair, is_right_to_left, language_of_code, same_language
+from hiero.text.languages import (
+    LanguagePair,
+    is_east_asian,
+    is_right_to_left,
+    same_language,
+)
 
 # Word refuses properties out of their order. Each of these goes before those that are listed.
 _LAST_OF_RUN = "lang eastAsianLayout specVanish oMath rPrChange"
@@ -75,7 +80,7 @@ def suit_paragraph(paragraph: Element, language: str | None) -> None:
 
 def _name_language(element: Element, language: str) -> None:
     element.set(attribute(element, "val"), language)
-    if language_of_code(language) in ("zh", "ja", "ko"):
+    if is_east_asian(language):
         element.set(attribute(element, "eastAsia"), language)
     elif is_right_to_left(language) or same_language(value_of(element, "bidi"), language):
         element.set(attribute(element, "bidi"), language)
