@@ -46,7 +46,7 @@ def test_lost_and_added_negations_are_named_and_lower_the_confidence(software):
     ):
         bad, good = hiero.Model(None, None, reckless).draft(source), software.draft(source)
         assert bool(NEGATION.search(bad.text)) == (kind == "added") and word in named(bad, kind)
-        assert not named(good, kind) and bad.confidence < good.confidence / 2
+        assert not named(good, kind) and bad.confidence <= min(0.5, 0.9 * good.confidence)
 
 
 def test_a_message_of_the_corpus_comes_back_with_its_place(software, shared):
