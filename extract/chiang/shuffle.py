@@ -1,6 +1,5 @@
 """Handing rows from the tasks of one pass to those of the next, in memory or through files."""
 
-import os
 import uuid
 from collections.abc import Iterable, Sequence
 from itertools import pairwise
@@ -118,17 +117,16 @@ def gather(partition: Partition, models: Sequence[Array]) -> list[Array]:
 def _read(path: Path, size: int, start: int, parts: Sequence[Array]) -> None:
     """Fill `parts` from a file that has `size` rows of each column, from row `start` on.
 
-    There are very many small pieces, and Python's file objects would cost more than they do.
+    There are very many small pieces, and a buffer would cost more than they do.
     """
-    file, base = os.open(path, os.O_RDONLY), 0
-    try:
+    base = 0
+    with open(path, "rb", buffering=0) as file:
         for part in parts:
             width = part.shape[1] * part.itemsize
-            if part.size and os.preadv(file, [part.data], base + start * width) != part.nbytes:
+            file.seek(base + start * width)
+            if part.size and file.readinto(part.data) != part.nbytes:
                 raise OSError(f"{path} was cut short while in use")
             base += size * width
-    finally:
-        os.close(file)
 
 
 def discard(shuffled: Sequence[Partition]) -> None:

@@ -1,12 +1,12 @@
 """Keeping to `--memory`. `memory_needs.py` says what each stage takes."""
 
-import ctypes
 import gc
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from hiero.base.errors import HieroError, log
+from hiero.base.operating_system import trim_heap
 from hiero.base.settings import Resources
 
 MEGABYTE = 1 << 20
@@ -53,10 +53,6 @@ def fitted(need: Need, resources: Resources) -> Resources:
 
 
 def return_freed_memory() -> None:
-    """Give freed memory back to the system.
-
-    glibc holds on to what was freed, though the next stage may have no use for such pieces.
-    """
+    """Give freed memory back to the system, since the next stage may have no use for its pieces."""
     gc.collect()
-    if trim := getattr(ctypes.CDLL(None), "malloc_trim", None):
-        trim(0)
+    trim_heap()

@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import socket
+import tempfile
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext, suppress
@@ -15,8 +16,9 @@ from typing import Any, BinaryIO
 
 from hiero.base.errors import HieroError, StorageError
 from hiero.base.lines import READ_FAULTS, Lines, PathLike
+from hiero.base.operating_system import is_running, replace_file
 
-_unfinished: set[Path] = set()
+_unfinished: dict[str, Path] = {}  # by name
 _PREFIX = f".hiero-unfinished-{socket.gethostname()}-"
 
 
@@ -30,27 +32,24 @@ def remove(path: Path) -> None:
 
 def remove_unfinished() -> None:
     """Delete this process's scratch files, for a caller that is about to exit abruptly."""
-    for path in list(_unfinished):
+    for path in list(_unfinished.values()):
         remove(path)
 
 
 def _remove_orphans(folder: Path) -> None:
-    """Delete the scratch files of processes on this machine that were killed."""
+    """Delete the scratch files of killed processes, and our own that were in use at their end."""
     for path in folder.glob(".hiero-unfinished-*"):
         if match := re.fullmatch(re.escape(_PREFIX) + r"(\d+)-\w+", path.name):
-            try:
-                os.kill(int(match[1]), 0)
-            except ProcessLookupError:
+            is_own = int(match[1]) == os.getpid()
+            if not (path.name in _unfinished if is_own else is_running(int(match[1]))):
                 remove(path)
-            except PermissionError:
-                continue  # another user's, and alive
 
 
 @contextmanager
 def scratch_path(folder: Path, purpose: object) -> Iterator[Path]:
     """A new name in `folder`. Whatever has that name at the end is deleted."""
     path = folder / f"{_PREFIX}{os.getpid()}-{uuid.uuid4().hex[:8]}"
-    _unfinished.add(path)
+    _unfinished[path.name] = path
     try:
         folder.mkdir(parents=True, exist_ok=True)
         _remove_orphans(folder)
@@ -60,29 +59,30 @@ def scratch_path(folder: Path, purpose: object) -> Iterator[Path]:
         raise StorageError(f"cannot write {purpose}: {cause}; nothing was overwritten") from None
     finally:
         remove(path)
-        _unfinished.discard(path)
+        del _unfinished[path.name]
 
 
 @contextmanager
 def atomic_file(path: PathLike) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is whole and on disk."""
+    """A file that takes the place of `path`, and its permissions, once it is whole and on disk."""
     final = Path(os.path.realpath(path))
-    with scratch_path(final.parent, path) as temporary:
+    with scratch_path(final.parent, path) as temporary, scratch_path(final.parent, path) as aside:
         with temporary.open("wb") as file:
+            with suppress(OSError):  # there may be no old file, or a disk without permissions
+                shutil.copymode(final, temporary)
             yield file
             file.flush()
             os.fsync(file.fileno())
-        temporary.replace(final)
+        replace_file(temporary, final, aside)
 
 
-def sync_folder(folder: Path) -> None:
-    """Make a new or replaced file's name last through a power cut, where the system can."""
-    with suppress(OSError):
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
+@contextmanager
+def temporary_path(purpose: object) -> Iterator[Path]:
+    """A private name in the system's temporary folder, for a file that a library opens itself."""
+    root = Path(tempfile.gettempdir())
+    with scratch_path(root, f"{purpose} in {root} (TMPDIR names another folder)") as folder:
+        folder.mkdir(0o700)
+        yield folder / "file"
 
 
 @contextmanager

@@ -1,10 +1,10 @@
 """The settings of each stage. A field is a config key and, with dashes, a command-line flag."""
 
-import os
 import re
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, Self, get_args
 
+from hiero.base.operating_system import installed_memory, usable_cores
 from hiero.base.options import OptionError, Options, option
 
 GrammarFormat = Literal["cdec", "moses", "joshua"]
@@ -53,16 +53,13 @@ class Resources(Options):
 
     @property
     def thread_count(self) -> int:
-        if hasattr(os, "sched_getaffinity"):
-            return self.threads or len(os.sched_getaffinity(0))
-        return self.threads or os.cpu_count() or 1
+        return self.threads or usable_cores()
 
     @property
     def memory_bytes(self) -> int:
         """Without a budget, what extraction takes to keep its rows off the disk."""
         if self.memory is None:
-            installed = os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-            return min(installed // 4, _DEFAULT_MEMORY_CAP)
+            return min(installed_memory() // 4, _DEFAULT_MEMORY_CAP)
         return _bytes_of(self.memory)
 
 
@@ -304,7 +301,7 @@ class NeuralSettings(Options):
 @dataclass(frozen=True, kw_only=True)
 class RescoreSettings(Options):
     candidates: int = option(300, "translations that the search offers the network", 1, 100_000)
-    shortlist: int = option(45, "the most promising of them, which the network scores", 1, 1000)
+    shortlist: int = option(45, "the most of them that the network scores", 1, 1000)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -12,9 +12,10 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from hiero.base.errors import HieroError
-from hiero.base.files import atomic_file
+from hiero.base.files import atomic_file, first_bytes
 from hiero.base.jit import Array
 from hiero.base.lines import PathLike
+from hiero.base.operating_system import open_to_map
 from hiero.models.grammar.layout import ALIGNMENT, PRELUDE
 
 Content = TypeVar("Content")
@@ -64,6 +65,11 @@ class ArrayFile(Generic[Content]):
         mend = "copy it again, or train again with `hiero train`"
         return HieroError(f"{name} is {self.noun} that is {how}; {mend}")
 
+    def is_of(self, path: PathLike) -> bool:
+        """Whether a file says that it is of this kind and version."""
+        start = first_bytes(path, PRELUDE.size).ljust(PRELUDE.size)
+        return PRELUDE.unpack(start)[:2] == (self.magic, self.version)
+
     def write(self, path: Path, content: Content) -> None:
         values, arrays, offsets, checksum = {}, {}, dict[int, int](), 0
         with atomic_file(path) as file:
@@ -87,7 +93,7 @@ class ArrayFile(Generic[Content]):
 
     def read(self, path: PathLike) -> Content:
         """Map a file. All of it is checked first, since compiled code trusts the offsets in it."""
-        with open(path, "rb") as file:
+        with open(path, "rb", opener=open_to_map) as file:
             if len(file.read(PRELUDE.size)) < PRELUDE.size:
                 raise self.damaged(path, "cut short")
             data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)

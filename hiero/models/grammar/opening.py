@@ -9,6 +9,7 @@ from hiero.base.errors import HieroError
 from hiero.base.files import atomic_file, compressed_start, first_bytes, refuse_to_overwrite
 from hiero.base.foreign_formats import BinaryFileError
 from hiero.base.lines import Lines, PathLike, Paths, as_list, name_of
+from hiero.base.operating_system import open_to_map
 from hiero.base.settings import GrammarFormat
 from hiero.models.grammar import layout
 from hiero.models.grammar.store import StoredGrammar
@@ -27,7 +28,7 @@ def _stored(path: PathLike) -> StoredGrammar | None:
                 f"{path} is a compressed stored grammar; decompress it, so that it can be mapped"
             )
         return None
-    with open(path, "rb") as file:
+    with open(path, "rb", opener=open_to_map) as file:
         return StoredGrammar(file, os.fspath(path))
 
 

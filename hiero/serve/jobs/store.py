@@ -13,8 +13,9 @@ import platformdirs
 from werkzeug.exceptions import NotFound
 
 from hiero.base.errors import StorageError
-from hiero.base.files import atomic_file, remove, scratch_path, sync_folder
+from hiero.base.files import atomic_file, remove, scratch_path
 from hiero.base.lines import PathLike
+from hiero.base.operating_system import sync_folder
 from hiero.serve.jobs.rows import JobInfo, Row
 
 FORMAT = 3

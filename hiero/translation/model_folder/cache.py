@@ -34,5 +34,5 @@ def clear_cache(model: Path) -> int:
     with owned_folder(cache, KIND):
         size = size_of(cache)
         remove(cache / "stages")  # first, so that a kill leaves a folder that is still marked
-        remove(cache)
+    remove(cache)  # Windows deletes no lock that is held
     return size
