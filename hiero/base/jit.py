@@ -14,6 +14,7 @@ engines import from `hiero`.
 """
 
 import hashlib
+import pickle
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -26,10 +27,13 @@ import numpy as np
 import platformdirs
 from llvmlite import ir
 from numba import extending, types
-from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.caching import CompileResultCacheImpl, FunctionCache
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 from numpy.typing import NDArray
 
 from hiero.base import uncompiled
+from hiero.base.operating_system import around_fork
 
 Array = NDArray[Any]
 Record = Any  # one row of a structured array, by reference
@@ -46,6 +50,9 @@ _OPTIONS: dict[str, Any] = {
     "error_model": "numpy",
     "no_cfunc_wrapper": True,
 }
+
+# A fork waits for code that another thread is loading, or it could never load any itself.
+around_fork(global_compiler_lock.acquire, global_compiler_lock.release)
 
 
 @cache
@@ -78,33 +85,72 @@ def _tuple_classes(kinds: Any) -> Iterator[type]:
             yield from _tuple_classes(kind)
 
 
-class _DiskCache(FunctionCache):  # type: ignore[misc]
-    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
-        """Numba goes by a source's path and time. The folder's name has its content already.
+def cache_root() -> Path:
+    """The folder of all machine code. NUMBA_CACHE_DIR names another than the user's cache."""
+    return Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("hiero-mt"))
 
-        So a new clone or a new environment need not compile again.
-        """
+
+class _Locator:
+    """Tells numba a kernel's folder. Its own locators refuse one that can only be read."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        self._function, self._folder = function, cache_root() / _cache_folder(function)
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], _: str) -> "_Locator":
+        return cls(function)
+
+    def ensure_cache_path(self) -> None:
+        self._folder.mkdir(parents=True, exist_ok=True)
+
+    def get_cache_path(self) -> str:
+        return str(self._folder)
+
+    def get_source_stamp(self) -> int:
+        """The folder's name has the sources' content, so a new clone need not compile again."""
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return (
+            f"{self._function.__module__.split('.')[-2]}-{self._function.__code__.co_firstlineno}"
+        )
+
+
+class _CacheImpl(CompileResultCacheImpl):  # type: ignore[misc]
+    _locator_classes = (_Locator,)
+
+
+class _DiskCache(FunctionCache):  # type: ignore[misc]
+    _impl_class = _CacheImpl
+
+    def __init__(self, function: Callable[..., Any], allocates: bool) -> None:
         super().__init__(function)
-        self._allocates, name = allocates, f"{function.__module__}-{self._impl.filename_base}"
-        self._cache_file = IndexDataCacheFile(numba.config.CACHE_DIR, name, source_stamp=0)
+        self._allocates, self._sources = allocates, _cache_folder(function)
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        with suppress(OSError):  # with nowhere to write, each run compiles
+            super().save_overload(signature, compiled)
 
     def _index_key(self, signature: Any, codegen: Any) -> Any:
         """An argument's methods are compiled into the kernel, so their sources count too."""
         modules = sorted({kind.__module__ for kind in _tuple_classes(signature)})
         sources = tuple(_digest(_source_of(module)) for module in modules)
-        return (sources, *super()._index_key(repr(signature), codegen))
+        return (self._sources, sources, *super()._index_key(repr(signature), codegen))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        """Numba sets up its whole compiler first. Only code that allocates needs any of that.
+        """Numba sets up its whole compiler first, though code needs at most its allocator.
 
-        Leaving it out saves each process 30 MB and a fifth of a second.
+        Leaving it out saves each process 30 MB and a third of a second.
         """
         if self._allocates:
-            return super().load_overload(signature, context)
-        with self._guard_against_spurious_io_errors():
+            rtsys.initialize(context)
+        with suppress(OSError, EOFError, pickle.UnpicklingError):  # it is then compiled anew
             found = self._load_overload(signature, context)
             # Two processes that save at the same moment may give two signatures one file.
             return found if found and found.signature.args == tuple(signature) else None
+        with suppress(OSError):
+            self.flush()
+        return None
 
 
 def kernel(function: Function, **options: Any) -> Function:
@@ -112,14 +158,8 @@ def kernel(function: Function, **options: Any) -> Function:
     if not IS_COMPILED:
         return uncompiled.with_python_numbers(function)
     options = _OPTIONS | options
-    compiled, users_folder = numba.njit(**options)(function), numba.config.CACHE_DIR
-    root = users_folder or platformdirs.user_cache_dir("hiero-mt")
-    numba.config.CACHE_DIR = str(Path(root, _cache_folder(function)))
-    try:
-        with suppress(RuntimeError):  # nowhere to write: compile on every run
-            compiled._cache = _DiskCache(function, allocates=options["_nrt"])
-    finally:
-        numba.config.CACHE_DIR = users_folder
+    compiled = numba.njit(**options)(function)
+    compiled._cache = _DiskCache(function, allocates=options["_nrt"])
     return cast(Function, compiled)
 
 

@@ -8,14 +8,14 @@ from typing import Any
 import numba
 from llvmlite import binding, ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, codegen
 from numba.extending import intrinsic
 
 from hiero.base import jit
 
 _FEATURES = numba.config.CPU_FEATURES
 if _FEATURES is None:
-    _FEATURES = binding.get_host_cpu_features().flatten()
+    _FEATURES = codegen.get_host_cpu_features()  # which heeds NUMBA_ENABLE_AVX
 
 # A tile of a product stays in registers: 24 of the 32 of AVX-512, or 12 of the 16 of AVX.
 _LANES, _VECTORS = (16, 4) if "+avx512f" in _FEATURES else (8, 2)

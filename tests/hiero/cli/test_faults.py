@@ -192,12 +192,12 @@ def test_it_runs_where_neither_the_install_nor_the_cache_can_be_written(tmp_path
     blocked = str(write(tmp_path / "blocked", ""))
     env = {"HOME": blocked, "XDG_CACHE_HOME": blocked, "NUMBA_CACHE_DIR": blocked}
     result = run("lm", "--binary", "lm", stdin="a b\n", cwd=tmp_path, env=env)
-    assert "compiling" in result.stderr
+    assert "compiling for this machine; this happens in every run" in result.stderr
     assert (tmp_path / "lm").stat().st_size
     check = (
         "from hiero.engines.decoder.kenlm_native import __file__; "
         "from hiero.models.lm.loading import *; "
-        "LanguageModel('lm').vocabulary_ids(['a']); print(__file__)"
+        "LanguageModels([LanguageModel('lm')], ['a']); print(__file__)"
     )
     done = subprocess.run(
         [sys.executable, "-c", check],
