@@ -11,6 +11,8 @@ from typing import TYPE_CHECKING
 
 from icu4py.locale import Locale
 
+from hiero.base.normal_forms import in_normal_form
+
 if TYPE_CHECKING:
     import babel
 
@@ -119,7 +121,7 @@ def language_name(code: str) -> str:
 
 
 def _folded(name: str) -> str:
-    letters = unicodedata.normalize("NFD", name.casefold())
+    letters = in_normal_form("NFD", name.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 

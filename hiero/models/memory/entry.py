@@ -1,6 +1,5 @@
 """A pair of the memory, and the keys that it is found by."""
 
-import unicodedata
 import zlib
 from collections.abc import Iterable
 from functools import lru_cache
@@ -10,6 +9,7 @@ import numpy as np
 
 from hiero.base.jit import Array
 from hiero.base.lines import split_tokens
+from hiero.base.normal_forms import in_normal_form
 from hiero.text.raw.sentences import LIST_MARKER
 from hiero.text.segments.matches import Context
 from hiero.text.segments.segment import CODE, TAG, Token
@@ -50,7 +50,7 @@ class MemoryEntry(NamedTuple):
 
 def memory_key(text: str) -> str:
     """A text's key in the translation memory. It ignores spacing and how accents are encoded."""
-    return " ".join(split_tokens(unicodedata.normalize("NFC", text)))
+    return " ".join(split_tokens(in_normal_form("NFC", text)))
 
 
 def bare_key(text: str) -> str:

@@ -1,12 +1,12 @@
 """Parsing segments: the text that a parser is shown, and its trees fitted to our own tokens."""
 
 import html
-import unicodedata
 from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
+from hiero.base.normal_forms import in_normal_form
 from hiero.text.parsers.parser import Parser
 from hiero.text.segments.codec import TextCodec
 from hiero.text.segments.segment import NUMBER, SPACE, Segment, Sentence, Token
@@ -25,7 +25,7 @@ class ParserInput(NamedTuple):
 
 def plain_text(text: str) -> str:
     """Give a text single spaces and composed letters, as parsers were trained on."""
-    return " ".join(unicodedata.normalize("NFC", text.encode(errors="replace").decode()).split())
+    return " ".join(in_normal_form("NFC", text.encode(errors="replace").decode()).split())
 
 
 def _letters(text: str) -> int:

@@ -1,10 +1,10 @@
 """Finding the pairs of quotes and of brackets among some words, and how a corpus writes them."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from hiero.base.normal_forms import in_normal_form
 from hiero.text.segments.segment import Token
 
 Family = Literal["quote", "bracket"]
@@ -91,4 +91,4 @@ class Enclosing:
 
 
 def _plain(pair: str) -> str:
-    return unicodedata.normalize("NFKC", pair)
+    return in_normal_form("NFKC", pair)

@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from hiero.base.lines import split_tokens
+from hiero.base.normal_forms import in_normal_form
 from hiero.text.segments.codec import TextCodec, one_sentence
 from hiero.text.segments.glossary import NO_TERMS, Glossary, Terms
 from hiero.text.segments.segment import MAX_LINE_WORDS, OutputWord, Segment, Term
@@ -73,7 +74,7 @@ class Format1Side:
     def tokenize(self, line: str) -> list[str]:
         # Protected spans stay as they were typed, so they are set aside before normalising.
         mask, kept = _free_mask(line), _PROTECTED.findall(line)
-        text = unicodedata.normalize("NFC", _PROTECTED.sub(f" {mask} ", line) if kept else line)
+        text = in_normal_form("NFC", _PROTECTED.sub(f" {mask} ", line) if kept else line)
         for joiner, name in _JOINERS.items():
             text = text.replace(joiner, mask + name)
         text = _CURLY_APOSTROPHE.sub("'", text).replace("\ufeff", "").replace("\u00ad", "")

@@ -1,6 +1,5 @@
 """Splitting raw text into tokens: ICU's word boundaries, and a few habits of the corpus."""
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +8,7 @@ import regex
 from icu4py.breakers import WordBreaker
 from icu4py.locale import Locale
 
+from hiero.base.normal_forms import in_normal_form
 from hiero.text.raw.verbatim import BREAK, Span, is_positional
 from hiero.text.segments.scripts import is_unspaced
 from hiero.text.segments.segment import NUMBER, SPACE, TAG, Token, is_mark
@@ -38,7 +38,7 @@ class Splitting:
 @lru_cache(maxsize=1 << 16)
 def normalized(text: str) -> str:
     """A word as the model spells it. It is empty for white space."""
-    word = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    word = in_normal_form("NFC", _INVISIBLE.sub("", text))
     return word if len(word) == 1 else word.replace("\u2019", "'")
 
 

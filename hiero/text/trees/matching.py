@@ -1,7 +1,6 @@
 """Matching a tree's leaves to its sentence's tokens, which may differ in case and escaping."""
 
 import html
-import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
@@ -9,6 +8,7 @@ from itertools import accumulate, pairwise, zip_longest
 
 from hiero.base.errors import error_at, quote, warn_lines
 from hiero.base.lines import split_tokens
+from hiero.base.normal_forms import in_normal_form
 from hiero.text.trees.conllu import Contraction
 from hiero.text.trees.tree import Tree, unescape
 from hiero.text.trees.treebank import Treebank
@@ -22,7 +22,7 @@ Boundaries = Sequence[int]
 
 @lru_cache(maxsize=1 << 16)
 def _plain(word: str) -> str:
-    word = unicodedata.normalize("NFKC", html.unescape(unescape(word))).casefold()
+    word = in_normal_form("NFKC", html.unescape(unescape(word))).casefold()
     for spelling, usual in _SPELLINGS.items():
         word = word.replace(spelling, usual)
     return "".join(word.split())

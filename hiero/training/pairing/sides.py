@@ -11,6 +11,7 @@ import regex
 
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array
+from hiero.base.normal_forms import in_normal_form
 from hiero.text.corpus.vocabulary import Vocabulary
 
 _SYLLABIC = r"\p{Han}\p{Hangul}"  # a letter of these says about as much as a stem
@@ -46,16 +47,16 @@ def look_of(stem: str) -> str:
     """Spell a stem so that a name or a loan word looks the same in both languages."""
     if not stem[0].isalpha():
         return stem
-    letters = (one for one in unicodedata.normalize("NFD", stem) if not "\u0300" <= one < "\u0370")
+    letters = (one for one in in_normal_form("NFD", stem) if not "\u0300" <= one < "\u0370")
     return "".join(letters).replace("ph", "f").translate(_LOOKALIKES)[:_LOOK]
 
 
 def stems_of(text: str) -> list[str]:
-    return list(map(stem_of, _TOKEN.findall(unicodedata.normalize("NFKC", text))[:MOST_WORDS]))
+    return list(map(stem_of, _TOKEN.findall(in_normal_form("NFKC", text))[:MOST_WORDS]))
 
 
 def _ending(sentence: Unpaired) -> int:
-    return _ENDINGS.get(unicodedata.normalize("NFKC", sentence.text.rstrip(_CLOSERS)[-1:]), 0)
+    return _ENDINGS.get(in_normal_form("NFKC", sentence.text.rstrip(_CLOSERS)[-1:]), 0)
 
 
 def _seams(sentences: Sequence[Unpaired]) -> Iterator[int]:

@@ -1,10 +1,10 @@
 """Looking the input up in the lessons and in the corpus's memory."""
 
-import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
+from hiero.base.normal_forms import in_normal_form
 from hiero.models.memory.entry import MemoryEntry
 from hiero.models.memory.plurals import inflected
 from hiero.text.segments.codec import TextCodec
@@ -44,11 +44,11 @@ class Recaller:
         """
         if not self._memory or any(map(self._lessons, lines)):
             return None
-        text = unicodedata.normalize("NFC", text)
+        text = in_normal_form("NFC", text)
         entries = [
             entry
             for entry in self._memory.like(text)
-            if unicodedata.normalize("NFC", entry.source) == text
+            if in_normal_form("NFC", entry.source) == text
             and not missing_terms(tokens, entry.target)
         ]
         return best_match(entries, context)
