@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Generic, TypeVar
 
+from hiero.base.sharing import ProcessLock
+
 Item = TypeVar("Item")
 
 
@@ -16,7 +18,7 @@ class Spares(Generic[Item]):
 
     def __init__(self) -> None:
         self._idle: list[tuple[int, Item]] = []  # with the thread that had it last
-        self._lock = threading.Lock()
+        self._lock = ProcessLock()
 
     def _take(self, thread: int) -> Item | None:
         with self._lock:

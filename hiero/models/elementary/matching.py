@@ -4,9 +4,9 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
+from hiero.base.sharing import cached
 from hiero.models.grammar.store import StoredGrammar
 from hiero.text.trees.shapes import CLOSE, OPEN, SYMBOL, Shape
 
@@ -72,7 +72,7 @@ class Matcher:
         self._frequencies = (
             self._trie.features[:, names.index("CountEF")] if "CountEF" in names else None
         )
-        self.best_rules = lru_cache(1 << 14)(self._best_rules)
+        self.best_rules = cached(self._best_rules, 1 << 14)
 
     def _child(self, at: int, symbol: int) -> int:
         end = self._children[at + 1]

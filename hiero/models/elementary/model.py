@@ -1,9 +1,9 @@
 """What the models of elementary pairs have in common."""
 
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
 from typing import ClassVar, NamedTuple
 
+from hiero.base.sharing import cached
 from hiero.engines.decoder import inputs
 from hiero.models.elementary.instances import Instance, Item, Items, StoredTarget
 from hiero.models.elementary.matching import Match, Matcher, Node
@@ -27,7 +27,7 @@ class ElementaryModel:
     def __init__(self, grammar: StoredGrammar) -> None:
         self.grammar, self.matcher = grammar, Matcher(grammar)
         self.label_names = grammar.label_names
-        self.stored = lru_cache(1 << 16)(self._stored)
+        self.stored = cached(self._stored, 1 << 16)
 
     def _stored(self, rule: int) -> StoredTarget:
         return StoredTarget.of(int(self.grammar.trie.labels[rule]), *self.grammar.target_side(rule))

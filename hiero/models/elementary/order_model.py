@@ -8,11 +8,11 @@ Bell 1991). The counts are stored as rules of the grammar, so that export and im
 
 import math
 from collections.abc import Iterator
-from functools import lru_cache
 
 import numpy as np
 
 from hiero.base.jit import Array, allocating_kernel, inline
+from hiero.base.sharing import cached
 from hiero.models.elementary.matching import Matcher
 from hiero.models.grammar.rule import Rule
 from hiero.text.trees.shapes import CLOSE, OPEN, SYMBOL
@@ -51,7 +51,7 @@ def entry(context: Context, place: int, count: int) -> Rule:
 class OrderModel:
     def __init__(self, matcher: Matcher) -> None:
         self._matcher = matcher
-        self._counts = lru_cache(1 << 16)(self._read_counts)
+        self._counts = cached(self._read_counts, 1 << 16)
 
     def _read_counts(self, context: Context) -> Array:
         matcher, counts = self._matcher, np.zeros(len(PLACES))

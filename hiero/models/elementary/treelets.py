@@ -6,13 +6,13 @@ Palmer's elementary trees are used in the same way.
 """
 
 from collections.abc import Iterator, Sequence
-from functools import cache, lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
 
 from hiero.base.jit import Array
+from hiero.base.sharing import cached
 from hiero.models.elementary.instances import Instance, Item, Items, StoredTarget, in_order
 from hiero.models.elementary.matching import Freedom, Match, Node
 from hiero.models.elementary.model import ANY_LABEL, ElementaryModel, Sentence
@@ -87,7 +87,7 @@ class _Orderer:
                     near = min(max(place, -FARTHEST), FARTHEST) or 1
                     self._logs[child] = model.log_probabilities(_tagged(child), _tagged(node), near)
         self._items, self.may_leave_out = sentence.items, self._logs.__contains__
-        self._around, self.orders = cache(self._orders_around), cache(self._orders)
+        self._around, self.orders = cached(self._orders_around, None), cached(self._orders, None)
 
     def _orders_around(self, loose: tuple[Node, ...], before: int, after: int) -> list[_Order]:
         """Order some nodes around one word, whose slots count from 0."""
@@ -153,7 +153,10 @@ class Treelets(ElementaryModel):
     def __init__(self, grammar: StoredGrammar) -> None:
         super().__init__(grammar)
         self._order_model = OrderModel(self.matcher)
-        self._anchors = lru_cache(1 << 16)(lambda rule: _anchors(self.stored(rule)))
+        self._anchors = cached(self._anchors_of, 1 << 16)
+
+    def _anchors_of(self, rule: int) -> _Anchors:
+        return _anchors(self.stored(rule))
 
     def _of_match(
         self, orderer: _Orderer, top: Node, match: Match, items: Items

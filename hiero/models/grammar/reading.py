@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 from hiero.base.errors import HieroError, error_at, quote
 from hiero.base.lines import Lines, split_tokens
 from hiero.base.settings import GrammarFormat
+from hiero.base.sharing import cached
 from hiero.engines.decoder import inputs
 from hiero.models.grammar import layout
 from hiero.models.grammar.escaping import LABEL, unescape
@@ -168,8 +169,8 @@ class _Parser:
             _Symbols(table.source_words, style, 0),
             _Symbols(table.target_words, style, 1),
         )
-        self._side = lru_cache(maxsize=1 << 16)(self._read_side)
-        self._names: Callable[[int], tuple[str, ...]] = lru_cache(self._unnamed)
+        self._side = cached(self._read_side, 1 << 16)
+        self._names: Callable[[int], tuple[str, ...]] = cached(self._unnamed, 128)
 
     def _unnamed(self, count: int) -> tuple[str, ...]:
         if self._style == "moses":

@@ -5,7 +5,7 @@ import mmap
 import os
 import zlib
 from collections.abc import Iterator, Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import IO
 
 import numpy as np
@@ -13,6 +13,7 @@ import numpy as np
 from hiero.base.arrays import Runs
 from hiero.base.errors import HieroError
 from hiero.base.jit import Array
+from hiero.base.sharing import cached
 from hiero.engines.decoder import inputs
 from hiero.models.grammar import layout
 from hiero.models.grammar.rule import Example, Gap, Rule
@@ -30,7 +31,7 @@ def _apart(marked: tuple[str | Gap, ...]) -> tuple[tuple[str | Gap, ...], Shape]
 class StoredGrammar:
     def __init__(self, file: IO[bytes], name: str) -> None:
         self.name, self._numbering = name, Numbering()
-        self._has_rule = lru_cache(maxsize=1 << 16)(lambda word: bool(self._numbers_of([word])))
+        self._has_rule = cached(self._is_side, 1 << 16)
         size = os.fstat(file.fileno()).st_size
         if size < layout.PRELUDE.size:
             raise self.damaged("cut short")
@@ -50,6 +51,9 @@ class StoredGrammar:
             self._map_arrays(index)
         except (ValueError, KeyError, TypeError, OverflowError):
             raise self.damaged() from None
+
+    def _is_side(self, word: str) -> bool:
+        return bool(self._numbers_of([word]))
 
     def _map_arrays(self, index: bytes) -> None:
         fields = json.loads(index)

@@ -5,12 +5,12 @@ So no word is unknown, and the forms of a word share what is learnt about its st
 
 from collections import Counter
 from collections.abc import Iterable
-from functools import lru_cache
 
 import numpy as np
 import sentencepiece
 
 from hiero.base.jit import Array
+from hiero.base.sharing import cached
 from hiero.models.neural.softmax import BAND_STARTS
 from hiero.text.segments.pieces import LONGEST, learn_pieces
 
@@ -29,7 +29,7 @@ class Subwords:
         self.size = END + 1 + len(self._processor)
         if ids.dtype.kind != "i" or not np.array_equal(np.sort(ids), range(END + 1, self.size)):
             raise ValueError("the ids do not fit the subwords")
-        self.of_word = lru_cache(maxsize=1 << 16)(self._split)
+        self.of_word = cached(self._split, 1 << 16)
 
     def _split(self, word: str) -> list[int]:
         text = word[:LONGEST].encode(errors="replace")  # Python allows lone surrogates

@@ -7,10 +7,10 @@ which then moves as one block.
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
 from itertools import accumulate, chain, combinations, product
 from typing import NamedTuple
 
+from hiero.base.sharing import cached
 from hiero.models.preorder.phrase_alignment import align_phrases
 from hiero.models.preorder.rule_text import LearntRule, Order, order_by
 from hiero.text.corpus.links import Link
@@ -155,7 +155,7 @@ class MinedRules:
         self._variables: dict[tuple[str, str], list[Items]] = {}
         self._matches: dict[tuple[str, Items], _Match] = {}
         self._longest = 0
-        self._arrange = lru_cache(maxsize=1 << 16)(self._arranged)
+        self._arrange = cached(self._arranged, 1 << 16)
 
     def _spellings(self, parent: str, items: Items) -> list[tuple[Items, ...]]:
         """Each way to write the items as runs of labels. `A||B` stands for either label."""

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from itertools import combinations
 
+from hiero.base.sharing import cached
 from hiero.models.preorder.phrase_alignment import Phrase, align_phrases, spans
 from hiero.models.preorder.rule_text import LearntRule, Order, order_by
 from hiero.text.corpus.links import Link
@@ -53,7 +54,7 @@ class RewritePatterns:
         # Per parent, a trie over items; the key "" holds a rule.
         self._tries: dict[str, dict[str, object]] = {}
         self._lexical: set[str] = set()
-        self._choose = lru_cache(maxsize=1 << 16)(self.choose)
+        self._choose = cached(self.choose, 1 << 16)
         for rule in rules:
             self.add(rule)
 

@@ -5,13 +5,13 @@ Rules are then learnt for the parts, so that a new word is translated as a phras
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from hiero.base.jit import Array
 from hiero.base.lines import PathLike
+from hiero.base.sharing import cached
 from hiero.models.array_files import ArrayFile
 from hiero.models.words.classifier import word_shape
 from hiero.models.words.spelling import is_spelt
@@ -46,7 +46,10 @@ class WordCutter:
 
     def __init__(self, parts: PartsFile, counts: Mapping[str, int]) -> None:
         self._pieces, self._counts = Pieces(parts.model.tobytes()), counts
-        self.cut = lru_cache(1 << 16)(self._cut)
+        self._parts_of = cached(self._cut, 1 << 16)
+
+    def cut(self, word: str) -> tuple[str, ...]:
+        return self._parts_of(word)
 
     def _cut(self, word: str) -> tuple[str, ...]:
         if self._counts.get(word, 0) >= _FREQUENT or not is_spelt(word):

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from hiero.base.sharing import cached
+
 _SHORTEST_STEM = 3  # letters
 _LAST_LETTER = "\U0010ffff"
 _MOST_PAIRS = 200  # of one edit
@@ -37,6 +39,7 @@ class Edit(NamedTuple):
         return self.new_start + text[start:end] + self.new_end
 
 
+@lru_cache(1 << 14)
 def edit_between(old: str, new: str) -> Edit | None:
     """Find the edit that keeps the longest stem. It must be half of the shorter text at least."""
     if old == new:
@@ -61,7 +64,8 @@ class EditFinder:
     def __init__(self, words: Sequence[str]) -> None:
         self._words, self._forwards = set(words), sorted(words)
         self._backwards = sorted(word[::-1] for word in words)
-        self.pairs = lru_cache(1 << 14)(self._pairs)
+        self._by_ending = [word[::-1] for word in self._backwards]
+        self.pairs = cached(self._pairs, 1 << 14)
 
     def _having(self, start: str, end: str) -> tuple[range, bool]:
         """Narrow the words down by their start or by their end. Tells if it was by the end."""
@@ -74,9 +78,13 @@ class EditFinder:
         places, by_end = self._having(edit.old_start, edit.old_end)
         if len(self._having(edit.new_start, edit.new_end)[0]) < len(places):
             return [(old, new) for new, old in self.pairs(edit.reversed())]
-        ordered = (self._backwards if by_end else self._forwards)[places.start : places.stop]
-        found = []
-        for old in (word[::-1] for word in ordered) if by_end else ordered:
-            if (new := edit.applied(old)) in self._words:
-                found.append((old, new))
+        (old_start, new_start, old_end, new_end), words = edit, self._words
+        start, end, least = len(old_start), len(old_end), _SHORTEST_STEM * any(edit)
+        found = [  # `Edit.applied` would take much longer
+            (old, new)
+            for old in (self._by_ending if by_end else self._forwards)[places.start : places.stop]
+            if old.startswith(old_start) and old.endswith(old_end)
+            if (new := new_start + old[start : len(old) - end] + new_end) in words
+            if len(old) - start - end >= least
+        ]
         return found[:: 1 + len(found) // _MOST_PAIRS]

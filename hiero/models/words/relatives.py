@@ -9,9 +9,9 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import NamedTuple
 
+from hiero.base.sharing import cached
 from hiero.models.words.edits import Edit, edit_between
 from hiero.models.words.translations import Translations
 
@@ -83,8 +83,8 @@ class Relatives:
 
     def __init__(self, translations: Translations) -> None:
         self._translations = translations
-        self._target_edits = lru_cache(1 << 14)(self._count_target_edits)
-        self.translations_of = lru_cache(1 << 14)(self._translations_of)
+        self._target_edits = cached(self._count_target_edits, 1 << 14)
+        self.translations_of = cached(self._translations_of, 1 << 14)
 
     def _count_target_edits(self, edit: Edit) -> Counter[Edit]:
         """Count how translations change between the known words that an edit relates."""
@@ -101,7 +101,7 @@ class Relatives:
         for relative, likeness in known.sources.nearest(word, _RELATIVES, _LEAST_LIKENESS):
             edit = edit_between(relative, word)
             is_short = edit is not None and 0 < edit.size <= _LONGEST_EDIT
-            edits = self._target_edits(edit) if is_short else Counter()
+            edits = self._target_edits(edit) if edit and is_short else Counter()
             weight = likeness**_SHARPNESS * min(known.count(relative), _ENOUGH_USES) ** 0.5
             is_close = bool(edits) or _looks_related(word, edit)
             yield _Relative(relative, likeness, is_close, weight, edits)

@@ -1,13 +1,14 @@
 """Each source word of a corpus with the target words that it is linked to."""
 
 from collections.abc import Sequence
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array
+from hiero.base.sharing import cached
 from hiero.models.array_files import unpacked_words
 from hiero.models.words.edits import EditFinder
 from hiero.models.words.spelling import SpellingIndex
@@ -62,7 +63,7 @@ class Translations:
         self._usual = unpacked_words(links.sources.texts)
         self.sources = Spellings(list(map(str.lower, self._usual)))
         self._ids = {word: at for at, word in enumerate(self.sources.words)}
-        self.of = lru_cache(1 << 16)(self._of)
+        self.of = cached(self._of, 1 << 16)
 
     def spelling(self, word: str) -> str:
         """Give a word its usual case."""

@@ -2,13 +2,13 @@
 
 import os
 import re
-import threading
 import warnings
 from collections.abc import Sequence
 from importlib.util import find_spec
 from typing import Any
 
 from hiero.base.errors import HieroError
+from hiero.base.sharing import ProcessLock
 from hiero.text.trees.dependencies import Dependency
 from hiero.text.trees.phrases import phrase_tree
 from hiero.text.trees.tree import Tree
@@ -51,7 +51,7 @@ def _dependencies(document: Any) -> list[Dependency]:
 class SpacyParser:
     def __init__(self, name: str) -> None:
         """`name` is that of an installed model, or its folder."""
-        self._pipeline, self._lock = _load(name), threading.Lock()
+        self._pipeline, self._lock = _load(name), ProcessLock()
         if not self._pipeline.has_pipe("parser"):
             raise HieroError(f"spaCy's model {name} has no parser; choose one with `core` or `dep`")
         meta = self._pipeline.meta

@@ -3,12 +3,12 @@
 import math
 import re
 from collections.abc import Callable, Iterator, Mapping
-from functools import lru_cache
 from pathlib import Path
 
 from hiero.base.errors import error_at
 from hiero.base.files import write_lines
 from hiero.base.lines import Lines, PathLike
+from hiero.base.sharing import cached
 
 _FILLERS = ("", "s", "es", "n", "en", "-")
 _MIN_PART, _MAX_PARTS, _MIN_COUNT, _MAX_LENGTH = 3, 4, 2, 60
@@ -19,7 +19,10 @@ class CompoundSplitter:
         self._counts = counts
         by_count = sorted(counts, key=counts.__getitem__)
         self._parts = {word.lower(): word for word in by_count if counts[word] >= _MIN_COUNT}
-        self.split = lru_cache(maxsize=1 << 16)(self._split)
+        self._best_parts = cached(self._split, 1 << 16)
+
+    def split(self, word: str) -> tuple[str, ...]:
+        return self._best_parts(word)
 
     def _splits(self, text: str, parts: int) -> Iterator[tuple[str, ...]]:
         if text in self._parts:

@@ -16,7 +16,8 @@ from llvmlite import ir
 from numba import types
 
 from hiero.base.jit import Array, inline, intrinsic
-from hiero.engines.decoder import inputs, scorers
+from hiero.base.sharing import ProcessLock, weakly_bound
+from hiero.engines.decoder import inputs, scorers, search
 from hiero.models.grammar.rule import Gap
 from hiero.models.grammar.source import Numbering
 from hiero.translation.features.added_rules import GLUE_FEATURES, PASS_THROUGH
@@ -25,6 +26,7 @@ from hiero.translation.features.guesses import Guesses
 
 _Callback = ctypes.CFUNCTYPE(None, ctypes.c_int64)
 _NO_VALUES = np.zeros((0, 0)), np.zeros(0, bool)
+_NO_MEMORY = search.FeatureMemory(0)
 _failure = threading.local()  # an exception cannot pass through compiled code, so it waits here
 
 
@@ -117,7 +119,7 @@ class _Computer:
     tables: tuple[Array, Array]  # see `RuleValues.computed` and `is_computed`
 
     def __init__(self, features: Sequence[RuleFeature]) -> None:
-        self._features, self._callback = features, _Callback(self._compute)
+        self._features, self._callback = features, _Callback(weakly_bound(self._compute))
         self.address = ctypes.cast(self._callback, ctypes.c_void_p).value or 0
 
     def _compute(self, node: int) -> None:
@@ -151,7 +153,7 @@ class RuleValueTables:
             for rule in range(inputs.FIRST_WORD_RULE)
         ]
         self._tables = WeakKeyDictionary[Numbering, tuple[Array, Array]]()
-        self._lock = threading.Lock()
+        self._lock = ProcessLock()
 
     def _tables_for(self, numbering: Numbering, size: int) -> tuple[Array, Array]:
         """The tables have a row for every rule, but take memory only where they are written."""
@@ -182,7 +184,8 @@ class RuleValueTables:
         if self._features:
             computer = context.memory.of(self, lambda _: _Computer(self._features))
             computer.tables = tables = self._tables_for(context.rules.numbering, len(stored))
-            computer.context, address = context, computer.address
+            # The memory holds the computer, so that must not hold the memory.
+            computer.context, address = context._replace(memory=_NO_MEMORY), computer.address
         return RuleValues(
             np.array(self._glue_columns + added),
             self._guessed(own),

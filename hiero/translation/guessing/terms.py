@@ -2,9 +2,9 @@
 
 import math
 from collections import defaultdict
-from functools import lru_cache
 from itertools import product
 
+from hiero.base.sharing import cached
 from hiero.models.words.classifier import in_shape, word_shape
 from hiero.models.words.forms import other_forms
 from hiero.models.words.table import WordTable
@@ -35,7 +35,7 @@ class TermForms:
 
     def __init__(self, table: WordTable) -> None:
         self._table = table
-        self._forms = lru_cache(1 << 12)(self._word_forms)
+        self._forms = cached(self._word_forms, 1 << 12)
 
     def _uses(self, sources: Words) -> dict[str, float]:
         """Count the target words that some source words are linked to."""

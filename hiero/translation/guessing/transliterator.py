@@ -1,9 +1,8 @@
 """Spelling a name in another script, by translating its letters with the decoder."""
 
-import unicodedata
-from functools import lru_cache
-
+from hiero.base.normal_forms import in_normal_form
 from hiero.base.settings import DecodeSettings
+from hiero.base.sharing import cached
 from hiero.engines.decoder import search
 from hiero.models.words.letters import END, START, as_letters
 from hiero.text.segments.segment import Sentence, Token
@@ -37,12 +36,12 @@ class Transliterator:
         self._system = System(SystemFiles((grammar,), lm=lm))
         self._searcher = Searcher(self._system, WEIGHTS, _SETTINGS)
         self._wide_searcher = Searcher(self._system, WEIGHTS, _WIDE)
-        self.spellings = lru_cache(1 << 14)(self._spellings)
+        self.spellings = cached(self._spellings, 1 << 14)
 
     def _readable(self, letter: str) -> str:
         """Read a letter that no name had without its accents, or else leave it out."""
         has_rule = self._system.rules.has_rule
-        plain = letter if has_rule(letter) else unicodedata.normalize("NFKD", letter)
+        plain = letter if has_rule(letter) else in_normal_form("NFKD", letter)
         return "".join(filter(has_rule, plain))
 
     def _listed(self, letters: str, searcher: Searcher, count: int) -> dict[str, float]:
@@ -56,7 +55,7 @@ class Transliterator:
             text = "".join(letter for letter in output if letter not in (START, END))
             # A vowel sign needs a letter before it.
             if text[:1].isalpha() and len(spellings) < _KEPT:
-                spellings.setdefault(unicodedata.normalize("NFC", text), score)
+                spellings.setdefault(in_normal_form("NFC", text), score)
         return spellings
 
     def _spellings(self, word: str) -> dict[str, float]:

@@ -26,6 +26,13 @@ from hiero.translation.memory.recaller import Recall, Recaller
 from hiero.translation.system import System
 
 
+def _edge_tokens(
+    codec: TextCodec, known: KnownWords | None, text: str, is_first: bool
+) -> list[Token]:
+    tokens = codec.edge_tokens(text, is_first)
+    return [part for one in tokens for part in known.read_edge(one, codec)] if known else tokens
+
+
 class Reader:
     """Hands each input to the reader of its format, then finds matches and reads new words."""
 
@@ -41,7 +48,9 @@ class Reader:
         self.codec, self._known_words, self._reorderer = codec, known_words, reorderer
         self._input_format, self.recaller = input_format, Recaller(system.parts, codec)
         self._trees = TreeReader(codec, system, reorderer, parser)
-        self._lattices = LatticeReader(system.features.names, self._edge_tokens)
+        self._lattices = LatticeReader(
+            system.features.names, partial(_edge_tokens, codec, known_words)
+        )
         self.takes_trees = (self._trees.needs_trees and not parser) or input_format == "trees"
         self.takes_lattices = input_format == "plf"
         if self._trees.needs_trees and self.takes_lattices:
@@ -56,12 +65,6 @@ class Reader:
         known_words = self._known_words and replace(self._known_words, rules=system.rules)
         syntax = self._reorderer, self._trees.parser
         return Reader(system, self.codec, self._input_format, known_words, *syntax)
-
-    def _edge_tokens(self, text: str, is_first: bool) -> list[Token]:
-        tokens = self.codec.edge_tokens(text, is_first)
-        if not self._known_words:
-            return tokens
-        return [part for token in tokens for part in self._known_words.read_edge(token, self.codec)]
 
     def _line(self, line: str, glossary: Glossary) -> Segment:
         if not (self.takes_lattices and looks_like_plf(line)):
