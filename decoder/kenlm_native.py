@@ -1,28 +1,39 @@
 """Calls into the C++ object behind a `kenlm.Model`, without Python or the GIL.
 
 This rests on the layout in KenLM's `lm/virtual_interface.hh`, `lm/state.hh` and `lm/return.hh`
-and on the Itanium C++ ABI. `NativeModel` checks what it can before the first call, and its
-owner compares a few scores with the Python API's, so another build gives an error.
+and on the compiler's ABI. `NativeModel` checks what it can before the first call, and its owner
+compares a few scores with the Python API's. Another build is then called through that API.
 """
 
 import ctypes
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from hiero.base.jit import Array, intrinsic, kernel, wide
+from hiero.base.jit import Array, Record, inline, intrinsic, kernel, wide
 
-HANDLE = np.dtype(
-    [
-        (name, "i8")
-        for name in ("model", "full_score", "begin_state", "state_size", "order", "flat_word")
-    ]
-)
-_FULL_SCORE_SLOT = 3
-_INDEX_SLOT = 4
+
+class Handle(NamedTuple):
+    """What compiled code needs to call a model. The first three are addresses."""
+
+    model: int
+    full_score: int
+    begin_state: int
+    state_size: int
+    order: int
+    flat_word: int  # an id that gets the same score in any context, or -1
+    # Whether the function takes the model first and the result's address second. If not, it
+    # returns its result as a C function would.
+    is_model_first: bool
+
+
+HANDLE = np.dtype([(name, "i8") for name in Handle._fields])
+# Per ABI: the places of `BaseFullScore` and `Index(const char*)` in their virtual tables.
+# Microsoft's has one entry for the destructor, not two, and lists overloads in reverse.
+_SLOTS = {"itanium": (3, 4), "microsoft": (2, 1)}
 
 
 class LayoutError(Exception):
@@ -50,8 +61,10 @@ class NativeModel:
     With `flat_unknown`, the search gives an unknown word the same score in any context.
     """
 
-    def __init__(self, model: Any, flat_unknown: bool = False) -> None:
+    def __init__(self, model: Any, abi: str | None, flat_unknown: bool = False) -> None:
         self._owner = model
+        if abi not in _SLOTS:
+            raise LayoutError("the ABI is not known")
         # The Python object holds the C++ pointer, the path and the vocabulary, and no more.
         if type(model).__basicsize__ != object.__basicsize__ + 3 * 8:
             raise LayoutError("the Python object has other fields")
@@ -66,32 +79,36 @@ class NativeModel:
         ]
         if lengths != [1, 0]:
             raise LayoutError("the states differ")
-        full_score = base.vtable[_FULL_SCORE_SLOT]
-        flat_word = 0 if flat_unknown else -1
-        self.handle = (
+        # Microsoft's record of a class begins with a 1, and the others' with an address.
+        is_microsofts = ctypes.c_uint32.from_address(base.vtable[-1] or address).value == 1
+        if is_microsofts != (abi == "microsoft"):
+            raise LayoutError("it is from another compiler")
+        full_score_slot, index_slot = _SLOTS[abi]
+        self.handle = Handle(
             address,
-            full_score,
+            base.vtable[full_score_slot],
             base.begin_state,
             base.state_size,
             base.order,
-            flat_word,
+            0 if flat_unknown else -1,
+            is_microsofts,
         )
         self._vocabulary = base.vocabulary
         signature = ctypes.PYFUNCTYPE(ctypes.c_uint32, ctypes.c_size_t, ctypes.c_char_p)
-        self._index = signature(_pointer_at(_pointer_at(base.vocabulary) + 8 * _INDEX_SLOT))
+        self._index = signature(_pointer_at(_pointer_at(base.vocabulary) + 8 * index_slot))
 
     def index(self, word: bytes) -> int:
         """KenLM's id of a word; 0 if it is unknown."""
         return int(self._index(self._vocabulary, word))
 
-    def score(self, ids: list[int]) -> float:
-        """The log10 probability of KenLM ids that follow <s>."""
-        handle = np.array([self.handle], HANDLE)[0]
-        states = np.zeros((2, handle["state_size"]), np.uint8)
-        return _score(handle, np.array(ids, np.int32), states)
+
+def sentence_score(handle: Handle, ids: list[int]) -> float:
+    """The log10 probability of KenLM ids that follow <s>."""
+    states = np.zeros((2, handle.state_size), np.uint8)
+    return _score(np.array([handle], HANDLE)[0], np.array(ids, np.int32), states)
 
 
-class _FullScore(ctypes.Structure):
+class FullScore(ctypes.Structure):
     _fields_ = (
         ("probability", ctypes.c_float),
         ("ngram_length", ctypes.c_ubyte),
@@ -101,28 +118,44 @@ class _FullScore(ctypes.Structure):
     )
 
 
-def _full_score_by_ctypes(function: int, *arguments: int) -> tuple[float, int]:
-    address = ctypes.c_size_t
-    prototype = ctypes.CFUNCTYPE(_FullScore, address, address, ctypes.c_uint32, address)
-    found = prototype(function)(*arguments)
+# As Microsoft's methods are called: the model, the result, a state, a word and the next state.
+MODEL_FIRST = ctypes.CFUNCTYPE(None, *[ctypes.c_size_t] * 3, ctypes.c_uint32, ctypes.c_size_t)
+
+
+def _call_by_ctypes(
+    is_model_first: int, function: int, model: int, *rest: int
+) -> tuple[float, int]:
+    if is_model_first:
+        MODEL_FIRST(function)(model, ctypes.addressof(found := FullScore()), *rest)
+    else:
+        address = ctypes.c_size_t
+        prototype = ctypes.CFUNCTYPE(FullScore, address, address, ctypes.c_uint32, address)
+        found = prototype(function)(model, *rest)
     return found.probability, found.independent_left
 
 
-@intrinsic(_full_score_by_ctypes)
-def full_score(_: Any, function: Any, model: Any, state: Any, word: Any, out: Any) -> Any:
-    """`BaseFullScore` on addresses: (log10 probability, whether more context cannot matter)."""
-    byte, word_id, address, real = ir.IntType(8), ir.IntType(32), ir.IntType(64), ir.FloatType()
+@intrinsic(_call_by_ctypes)
+def _call(
+    _: Any, is_model_first: Any, function: Any, model: Any, state: Any, word: Any, out: Any
+) -> Any:
+    byte, address, real = ir.IntType(8), ir.IntType(64), ir.FloatType()
     returned = ir.LiteralStructType([real, byte, byte, address, real])
     probability_field, independent_left_field = 0, 2
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        function, *rest = arguments
+        is_model_first, function, model, *rest = arguments
         result = cgutils.alloca_once(builder, returned)
-        prototype = ir.FunctionType(
-            ir.VoidType(), [result.type, address, address, word_id, address]
-        )
-        callee = builder.inttoptr(function, prototype.as_pointer())
-        builder.call(callee, [result, *rest], arg_attrs={0: ("sret",)})
+
+        def call(values: list[Any], attributes: dict[int, tuple[str]]) -> None:
+            prototype = ir.FunctionType(ir.VoidType(), [value.type for value in values])
+            callee = builder.inttoptr(function, prototype.as_pointer())
+            builder.call(callee, values, arg_attrs=attributes)
+
+        with builder.if_else(cgutils.is_true(builder, is_model_first)) as (then, otherwise):
+            with then:
+                call([model, result, *rest], {})
+            with otherwise:
+                call([result, model, *rest], {0: ("sret",)})
         fields = [
             builder.load(cgutils.gep_inbounds(builder, result, 0, field))
             for field in (probability_field, independent_left_field)
@@ -130,7 +163,13 @@ def full_score(_: Any, function: Any, model: Any, state: Any, word: Any, out: An
         return context.make_tuple(builder, signature.return_type, fields)
 
     result_type = types.Tuple([types.float32, types.uint8])
-    return result_type(types.int64, types.int64, types.int64, types.int32, types.int64), generate
+    return result_type(*[types.int64] * 4, types.int32, types.int64), generate
+
+
+@inline
+def full_score(handle: Record, state: int, word: int, out: int) -> tuple[float, int]:
+    """`BaseFullScore` on addresses: (log10 probability, whether more context cannot matter)."""
+    return _call(handle.is_model_first, handle.full_score, handle.model, state, word, out)
 
 
 @intrinsic(lambda address: ctypes.c_int32.from_address(address).value)
@@ -146,6 +185,6 @@ def _score(handle: Any, ids: Array, states: Array) -> float:
     state, total = handle.begin_state, 0.0
     for position, word in enumerate(ids):
         out = wide(states.ctypes.data) + position % 2 * handle.state_size
-        total += full_score(handle.full_score, handle.model, state, word, out)[0]
+        total += full_score(handle, state, word, out)[0]
         state = out
     return total

@@ -115,9 +115,7 @@ def _step(lm: LmTables, model: int, context: int, word: int, out: int) -> tuple[
     # Such a word stays in left states, or `join` would add the backoffs of what comes before it.
     is_flat = word == handle.flat_word
     state = base if is_flat else base + context * stride
-    score, independent = full_score(
-        handle.full_score, handle.model, state, word, base + out * stride
-    )
+    score, independent = full_score(handle, state, word, base + out * stride)
     return score, independent != 0 and not is_flat
 
 

@@ -4,30 +4,33 @@ import ctypes
 import os
 import re
 import shutil
-import tempfile
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import cache, lru_cache
+from itertools import starmap
 from typing import Any
 
 import kenlm
 import numpy as np
 
-from hiero.base.errors import HieroError, error_at
-from hiero.base.files import compressed_start, first_bytes
+from hiero.base.errors import HieroError, error_at, log
+from hiero.base.files import compressed_start, first_bytes, temporary_path
 from hiero.base.foreign_formats import BinaryFileError
 from hiero.base.lines import Lines, PathLike, name_of, split_tokens
+from hiero.base.operating_system import cpp_abi, with_narrow_path
 from hiero.engines.decoder import kenlm_native
 from hiero.models.grammar.escaping import escape_for_lm
 from hiero.models.lm.foreign_arpa import write_clean_arpa
 from hiero.models.lm.packed import PACKED_MAGIC, read_packed
 from hiero.models.lm.probing import write_probing
+from hiero.models.lm.through_python import PythonModel
 
 BINARY_MAGIC = b"mmap lm http://kheafield.com/code"
 _MEND = "rebuild it with `hiero lm`, or with KenLM's lmplz and build_binary"
 _PLAIN_ARPA = re.compile(rb"\n*\\data\\\nngram 1=\d+\nngram 2=")
 _USUAL_ROOM, _MOST_ROOM = 1.5, 10_000  # buckets for each n-gram
 _MISSING_UNKNOWN = -100.0
+_PROBE = b"the", b",", b"c1", b"</s>", b"."  # a model scores at least one of them as a word
 _NOT_A_WORD = "\\ not a word"
 
 
@@ -46,7 +49,7 @@ def _config(room: float) -> Any:
 
 def _kenlm_model(path: str, name: str, room: float = _USUAL_ROOM) -> Any:
     try:
-        return kenlm.Model(os.fsencode(path), _config(room))
+        return with_narrow_path(lambda narrow: kenlm.Model(narrow, _config(room)), path)
     except (OSError, UnicodeError) as error:
         detail = " ".join(str(error.__cause__ or error).split())
         # KenLM adds the shorter n-grams that SRILM has pruned, and its tables may be too small.
@@ -73,17 +76,14 @@ def _is_utf8(path: PathLike) -> bool:
 
 
 def _load_packed(path: PathLike) -> Any:
-    with open(path, "rb") as file, tempfile.NamedTemporaryFile() as tables:
+    with open(path, "rb") as file, temporary_path(f"the tables of {path}") as tables:
         try:
-            write_probing(read_packed(file), tables)  # type: ignore[arg-type]
-            tables.flush()
+            with tables.open("wb") as out:
+                write_probing(read_packed(file), out)
         except (ValueError, IndexError) as error:
             cause = f"this language model is cut short or damaged ({error})"
             raise HieroError(f"{path}: {cause}; copy it again, or train again") from None
-        except OSError as error:
-            cause = f"cannot unpack {path} in {tempfile.gettempdir()}: {error.strerror}"
-            raise HieroError(f"{cause}; make room there, or set TMPDIR") from None
-        return _kenlm_model(tables.name, name_of(path))
+        return _kenlm_model(str(tables), name_of(path))
 
 
 def _load(path: PathLike) -> Any:
@@ -99,10 +99,10 @@ def _load(path: PathLike) -> Any:
     if _PLAIN_ARPA.match(start) and _is_utf8(path):
         with suppress(HieroError):  # a cleaned copy may yet load
             return _kenlm_model(os.fspath(path), name_of(path))
-    with tempfile.NamedTemporaryFile() as copy:
-        write_clean_arpa(path, copy)
-        copy.flush()
-        return _kenlm_model(copy.name, name_of(path))
+    with temporary_path(f"a copy of {name_of(path)}") as copy:
+        with copy.open("wb") as out:
+            write_clean_arpa(path, out)
+        return _kenlm_model(str(copy), name_of(path))
 
 
 def copy_lm(path: PathLike, copy: PathLike) -> None:
@@ -125,6 +125,31 @@ def read_classes(path: PathLike) -> dict[str, str]:
     return classes
 
 
+@cache
+def _warn_of_foreign_build(detail: str) -> None:
+    log.warning("%s; until then, translating is much slower", _foreign_build(detail))
+
+
+def _native(model: Any, flat_unknown: bool) -> kenlm_native.NativeModel:
+    native = kenlm_native.NativeModel(model, cpp_abi(), flat_unknown)
+    ids = [native.index(word) for word in (*_PROBE, b"</s>")]
+    scores = kenlm_native.sentence_score(native.handle, ids), model.score(b" ".join(_PROBE))
+    if not np.isclose(*scores, atol=1e-2, equal_nan=True):
+        raise kenlm_native.LayoutError("its scores differ")
+    return native
+
+
+def _callables(
+    models: Sequence[tuple[Any, bool]],
+) -> Sequence[kenlm_native.NativeModel | PythonModel]:
+    """Choose how the search calls some models. They share its tables, so it calls all alike."""
+    try:
+        return list(starmap(_native, models))
+    except kenlm_native.LayoutError as error:
+        _warn_of_foreign_build(str(error))
+        return list(starmap(PythonModel, models))
+
+
 class LanguageModel:
     """An ARPA file or any KenLM binary. With `classes`, it scores each word's class.
 
@@ -136,32 +161,21 @@ class LanguageModel:
     ) -> None:
         self._classes = None if classes is None else read_classes(classes)
         try:
-            self._model = _load(path)
+            self.kenlm = _load(path)
         except BinaryFileError:
             cause = "is neither an ARPA file nor a KenLM binary"
             raise HieroError(f"{name_of(path)} {cause}; {_MEND}") from None
-        unknown = self._model.score("<unk>", bos=False, eos=False)
-        self._flat_unknown = as_berkeley and unknown == _MISSING_UNKNOWN
-        try:
-            self.native = kenlm_native.NativeModel(self._model, self._flat_unknown)
-        except kenlm_native.LayoutError as error:
-            raise _foreign_build(str(error)) from None
+        unknown = self.kenlm.score("<unk>", bos=False, eos=False)
+        self.flat_unknown = as_berkeley and unknown == _MISSING_UNKNOWN
 
     def _spelling(self, word: str) -> str:
         if self._classes is not None:
             return self._classes.get(word, _NOT_A_WORD)
         return escape_for_lm(word)
 
-    def id(self, word: str) -> int:
-        return self.native.index(self._spelling(word).encode(errors="replace"))
-
-    def vocabulary_ids(self, words: Sequence[str]) -> list[int]:
-        """KenLM's ids of `words`, then of <s> and </s>. Checks the native calls on some."""
-        ids = [*map(self.id, words), self.native.index(b"<s>"), self.native.index(b"</s>")]
-        native = self.native.score([*ids[: min(len(words), 12)], ids[-1]])
-        if not abs(native - self._model.score(self._text(words[:12]))) <= 1e-2:
-            raise _foreign_build("its scores differ")
-        return ids
+    def as_word(self, word: str) -> bytes:
+        """Spell an output word as KenLM knows it."""
+        return self._spelling(word).encode(errors="replace")
 
     def _text(self, words: Iterable[str]) -> str:
         return " ".join(self._spelling(word).replace(" ", "\\") for word in words)
@@ -169,8 +183,8 @@ class LanguageModel:
     def score(self, words: Iterable[str]) -> float:
         """The log10 probability of a sentence, through KenLM's own Python API."""
         return sum(
-            _MISSING_UNKNOWN if is_unknown and self._flat_unknown else float(score)
-            for score, _, is_unknown in self._model.full_scores(self._text(words))
+            _MISSING_UNKNOWN if is_unknown and self.flat_unknown else float(score)
+            for score, _, is_unknown in self.kenlm.full_scores(self._text(words))
         )
 
 
@@ -179,11 +193,18 @@ class LanguageModels:
 
     def __init__(self, models: Sequence[LanguageModel], words: Sequence[str]) -> None:
         self.count = len(models)
-        self.handles = np.array([model.native.handle for model in models], kenlm_native.HANDLE)
-        ids = [model.vocabulary_ids(words) for model in models]
-        self.ids = np.array(ids, np.int32).reshape(self.count, len(words) + 2)  # with <s> and </s>
+        called = _callables([(model.kenlm, model.flat_unknown) for model in models])
+        self.handles = np.array([one.handle for one in called], kenlm_native.HANDLE)
+        pairs = list(zip(called, models, strict=True))
+        ids = [
+            list(map(one.index, [*map(model.as_word, words), b"<s>", b"</s>"]))
+            for one, model in pairs
+        ]
+        self.ids = np.array(ids, np.int32).reshape(self.count, len(words) + 2)
         # This also keeps the models alive, whose addresses are in `handles`.
-        self.ids_of = lru_cache(1 << 15)(lambda word: [model.id(word) for model in models])
+        self.ids_of = lru_cache(1 << 15)(
+            lambda word: [one.index(model.as_word(word)) for one, model in pairs]
+        )
 
 
 def _foreign_build(detail: str) -> HieroError:
