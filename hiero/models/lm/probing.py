@@ -19,7 +19,7 @@ _MURMUR = 0xC6A4A7935BD1E995
 _CONTEXT_FACTOR, _WORD_FACTOR = np.uint64(8978948897894561157), np.uint64(17894857484156487943)
 
 
-def _murmur64a(data: bytes) -> int:
+def word_key(data: bytes) -> int:
     """Appleby's MurmurHash64A with seed 0: KenLM's key of a word."""
     whole, hashed = len(data) & ~7, len(data) * _MURMUR & _MASK
     for (block,) in struct.iter_unpack("<Q", data[:whole]):
@@ -58,9 +58,23 @@ def _flagged(level: Level, longer: Ngrams) -> list[Array]:
     """
     probabilities = -np.abs(level.probabilities)
     probabilities[longer.suffixes] = np.abs(probabilities[longer.suffixes])
+    return [probabilities, marked_backoffs(level, longer)]
+
+
+def header(counts: list[int], kind: int, version: int) -> bytes:
+    """Begin a binary of KenLM's, given its numbers of n-grams, its kind and that kind's version."""
+    data = struct.pack("<56sfffIIIQ", _MAGIC, 0, 1, -0.5, 1, 2**32 - 1, 0, 1)
+    data += struct.pack(
+        f"<B3xfI?3xI{len(counts)}Q", len(counts), _SPACE, kind, True, version, *counts
+    )
+    return data + bytes(-len(data) % 8)
+
+
+def marked_backoffs(level: Level, longer: Ngrams) -> Array:
+    """A level's backoffs, with -0.0 for the n-grams that do not extend to the right."""
     backoffs = np.full_like(level.backoffs, -0.0)
     backoffs[longer.contexts] = level.backoffs[longer.contexts]
-    return [probabilities, backoffs]
+    return backoffs
 
 
 def write_probing(model: Estimate, file: BinaryIO) -> None:
@@ -68,12 +82,10 @@ def write_probing(model: Estimate, file: BinaryIO) -> None:
     if len(levels) == 1:  # KenLM needs a table of bigrams
         levels.append(Level(Ngrams(none, none, none, none), *np.empty((2, 0), np.float32)))
     counts = [len(level.probabilities) for level in levels]
-    header = struct.pack("<56sfffIIIQ", _MAGIC, 0, 1, -0.5, 1, 2**32 - 1, 0, 1)
-    header += struct.pack(f"<B3xfI?3xI{len(counts)}Q", len(counts), _SPACE, 0, True, 0, *counts)
-    file.write(header + bytes(-len(header) % 8) + struct.pack("<II", 0, counts[0]))
+    file.write(header(counts, kind=0, version=0) + struct.pack("<II", 0, counts[0]))
 
     spellings = [word.encode() for word in model.vocabulary]
-    keys = np.array([_murmur64a(word) for word in spellings[1:]], np.uint64)  # all but <unk>
+    keys = np.array([word_key(word) for word in spellings[1:]], np.uint64)  # all but <unk>
     file.write(_table(keys, [np.arange(1, counts[0], dtype=np.uint32)], counts[0]).data)
     file.write(np.column_stack(_flagged(levels[0], levels[1].ngrams)).tobytes() + bytes(8))
 

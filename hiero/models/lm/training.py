@@ -16,6 +16,9 @@ from hiero.models.lm.loading import BINARY_MAGIC
 from hiero.models.lm.ngrams import Estimate
 from hiero.models.lm.packed import MOST_NGRAMS, write_packed
 from hiero.models.lm.probing import write_probing
+from hiero.models.lm.quantized import write_quantized
+
+MOST_HASHED = 5_000_000  # n-grams, whose hash tables take 100 MB. They are faster than a trie
 
 
 def _checked(lines: Iterable[str], order: int, resources: Resources) -> Iterator[str]:
@@ -46,10 +49,15 @@ def _estimate_from(
 
 
 def store_lm(model: Estimate, path: PathLike) -> None:
-    """Write a language model for a model's folder: packed if small, else as KenLM's tables."""
-    is_small = sum(len(level.probabilities) for level in model.levels) <= MOST_NGRAMS
+    """Write a language model for a model's folder: packed if small, and quantised if large."""
+    count = sum(len(level.probabilities) for level in model.levels)
     with atomic_file(path) as file:
-        (write_packed if is_small else write_probing)(model, file)
+        if count <= MOST_NGRAMS:
+            write_packed(model, file)
+        elif count <= MOST_HASHED or len(model.levels) == 1:
+            write_probing(model, file)
+        else:
+            write_quantized(model, file)
 
 
 def estimate_lm(

@@ -7,6 +7,8 @@ import pytest
 
 import hiero
 from hiero.base.lines import Lines
+from hiero.base.settings import LmSettings
+from hiero.models.lm import training
 from hiero.models.lm.classes import induce_classes
 from hiero.models.lm.loading import LanguageModel
 from tests.helpers import run, write
@@ -93,3 +95,23 @@ def test_no_single_move_improves_the_classes(seed):
     classes = induce_classes(lines, 3)
     moves = [likelihood(lines, classes | {word: other}) for word in classes for other in range(3)]
     assert max(moves) <= likelihood(lines, classes) + 1e-6
+
+
+@pytest.mark.parametrize("order", range(2, 7))
+def test_a_quantised_model_finds_the_same_ngrams_with_nearly_their_scores(
+    tmp_path, monkeypatch, order
+):
+    rng, words = random.Random(order), [f"w{number}é" for number in range(300)]
+    shares = [1 / rank**1.5 for rank in range(1, 301)]
+    lines = [" ".join(rng.choices(words, shares, k=rng.randint(0, 12))) for _ in range(3300)]
+    text, settings = [write(tmp_path / "text", *lines[:3000])], LmSettings(order=order)
+    monkeypatch.setattr(training, "MOST_NGRAMS", 0)
+    training.estimate_word_lm(text, tmp_path / "hashed", settings)
+    monkeypatch.setattr(training, "MOST_HASHED", 0)
+    training.estimate_word_lm(text, tmp_path / "trie", settings)
+    assert (tmp_path / "trie").stat().st_size < (tmp_path / "hashed").stat().st_size / 2
+    hashed, trie = (LanguageModel(tmp_path / name).kenlm for name in ("hashed", "trie"))
+    for line in [*lines[2900:], "w1é new w2é"]:
+        for exact, found in zip(hashed.full_scores(line), trie.full_scores(line), strict=True):
+            assert found[1:] == exact[1:]
+            assert found[0] == pytest.approx(exact[0], abs=0.025)
