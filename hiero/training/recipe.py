@@ -65,7 +65,7 @@ def _stages(run: TrainingRun, config: SystemConfig) -> TrainedSystem:
     system = assemble.untuned(bench, config, corpus, source, files)
     system = tune.with_beam(bench, config, system)
     plain = tune.tuned(bench, system, config.tune)
-    text = source.source, corpus.folder / "target"
+    text = source.source, corpus.folder / "target", source.links
     rescored = network.with_network(bench, config, text, plain.manifest)
     chosen = network.better_of(plain, rescored)
     return TrainedSystem(chosen, plain, rescored, corpus.facts | facts, bench)

@@ -1,4 +1,9 @@
-"""Dot-product attention with several heads (Vaswani et al. 2017)."""
+"""Dot-product attention with several heads (Vaswani et al. 2017).
+
+In training, word links may *guide* the first head (Chen et al. 2016), so that it need not spend its
+first epochs on finding the alignment. The loss is then higher by GUIDE_WEIGHT times minus the log
+of the attention that goes to the linked part of the source.
+"""
 
 import numpy as np
 
@@ -8,6 +13,7 @@ from hiero.models.neural.tape import Tape, Tensor
 
 HEAD_WIDTH = 64
 KEY, VALUE = range(2)
+GUIDE_WEIGHT = 0.3
 _SCALE = np.float32(HEAD_WIDTH**-0.5)
 
 
@@ -61,8 +67,38 @@ def _attend_back(
                     of_queries[row, head, column] += of_match * seen[place, KEY, head, column]
 
 
-def attend(tape: Tape, queries: Tensor, encoded: Tensor, spans: Array) -> Tensor:
-    """Let each query attend to the rows of its own span. A row is a key beside its value."""
+@kernel
+def _guide_back(
+    inputs: tuple[Array, Array],
+    spans: Array,
+    shares: Array,
+    guides: Array,
+    of_inputs: tuple[Array, Array],
+) -> None:
+    (queries, encoded), (of_queries, of_encoded) = inputs, of_inputs
+    for row in range(len(queries)):
+        start, end, linked = guides[row, 0], guides[row, 1], np.float32(1e-9)
+        if start >= end:
+            continue
+        for place in range(start, end):
+            linked += shares[row, 0, place]
+        for place in range(spans[row, 1] - spans[row, 0]):
+            share, seen = shares[row, 0, place], spans[row, 0] + place
+            error = share - (share / linked if start <= place < end else ZERO)
+            of_match = error * np.float32(GUIDE_WEIGHT) * _SCALE
+            for column in range(HEAD_WIDTH):
+                of_encoded[seen, KEY, 0, column] += of_match * queries[row, 0, column]
+            for column in range(HEAD_WIDTH):
+                of_queries[row, 0, column] += of_match * encoded[seen, KEY, 0, column]
+
+
+def attend(
+    tape: Tape, queries: Tensor, encoded: Tensor, spans: Array, guides: Array | None = None
+) -> Tensor:
+    """Let each query attend to the rows of its own span. A row is a key beside its value.
+
+    `guides` has the start and the end of each query's linked part, counted within its span.
+    """
     heads = queries.values.shape[1] // HEAD_WIDTH
 
     def by_head(rows: Array) -> Array:
@@ -78,5 +114,7 @@ def attend(tape: Tape, queries: Tensor, encoded: Tensor, spans: Array) -> Tensor
     def pass_back(gradient: Array) -> None:
         of_inputs = split(queries.gradient_so_far(), encoded.gradient_so_far())
         _attend_back(inputs, spans, shares, by_head(out), by_head(gradient), of_inputs)
+        if guides is not None:
+            _guide_back(inputs, spans, shares, guides, of_inputs)
 
     return tape.record(out, pass_back)

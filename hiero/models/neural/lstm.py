@@ -101,10 +101,19 @@ def _run_back(
                 gradients.states[parent, unit] += gradients.states_before[node, unit]
 
 
-def lstm(tape: Tape, inputs: Tensor, trie: Trie, recurrent: Parameter) -> Tensor:
-    """The LSTM's state at each node. `inputs`, each node's own part of its gates, is used up."""
+def lstm(
+    tape: Tape, inputs: Tensor, trie: Trie, recurrent: Parameter, carried: Array | None = None
+) -> Tensor:
+    """The LSTM's state at each node. `inputs`, each node's own part of its gates, is used up.
+
+    `carried` is [cell or state, node, unit]. It brings what each node without a parent goes on
+    from, which else is 0, and gets the values of all nodes.
+    """
     shape, widest = (len(inputs.values), recurrent.values.shape[1]), np.diff(trie.levels).max()
     nodes = _Nodes(inputs.values, *np.zeros((4, *shape), np.float32))
+    if carried is not None:
+        nodes.cells_before[:], nodes.states_before[:] = carried
+        nodes = nodes._replace(cells=carried[0], states=carried[1])
     _run(nodes, trie, recurrent.transposed, scratch_for(widest, recurrent.transposed))
 
     def pass_back(of_states: Array) -> None:

@@ -20,6 +20,7 @@ class TrainingPlan(NamedTuple):
     weight_decay: float
     dropout: float
     seed: int
+    word_dropout: float = 0.0
 
 
 def _within(low: float, value: float, high: float) -> int:
@@ -32,20 +33,21 @@ def plan_for(words: int, settings: NeuralSettings) -> TrainingPlan | None:
         return None
     width = settings.width or (128 if words < 100_000 else 192 if words < 300_000 else 256)
     is_large = words > _LARGE
-    batch_size, peak_rate = 2800 if is_large else _within(256, words / 200, 1400), 1 / width
+    batch_size, peak_rate = 5600 if is_large else _within(512, words / 100, 2800), 2 / width
     # Weight decay is set by how long it takes to forget: about three epochs.
-    horizon = max(3 * words / batch_size, 400)
-    dropout = 0.05 if is_large else 0.25
+    horizon = max(3 * words / batch_size, 200)
+    dropout = 0.05 if is_large else 0.15
     # Ten times the text takes under three times as long.
-    epochs = min(18 * (400_000 / words) ** 0.62, _MOST_SEEN / words)
+    epochs = min(9 * (400_000 / words) ** 0.58, _MOST_SEEN / words)
     return TrainingPlan(
         width=width,
         subwords=settings.subwords or _within(1000, words / 48, 16_000),
-        epochs=settings.epochs or _within(1, epochs, 24),
+        epochs=settings.epochs or _within(1, epochs, 12),
         minutes=settings.minutes,
         batch_size=batch_size,
         peak_rate=peak_rate,
         weight_decay=1 / (peak_rate * horizon),
         dropout=dropout if settings.dropout is None else settings.dropout,
         seed=settings.seed,
+        word_dropout=0.0 if is_large or settings.dropout == 0 else 0.1,
     )

@@ -16,6 +16,7 @@ from hiero.models.neural.tile import TILE_COLUMNS, TILE_ROWS, fill_tile, fill_ti
 
 _BLOCK_ROWS = 16 * TILE_ROWS  # these stay in the cache while the panels pass by
 _CACHE_LINE = 64  # bytes
+_COPIED_ROWS = 16  # at a time; more would evict each other from the cache
 
 
 class Factor(NamedTuple):
@@ -65,13 +66,18 @@ def _paired(matrix: Array) -> Array:
 
 @kernel
 def _fill_panels(matrix: Array, panels: Array) -> None:
-    for index in range(len(panels)):
+    whole, rest = divmod(matrix.shape[1], TILE_COLUMNS)
+    for first in range(0, len(matrix), _COPIED_ROWS):
+        for index in range(whole):
+            for row in range(first, min(first + _COPIED_ROWS, len(matrix))):
+                part, own = matrix[row, index * TILE_COLUMNS :], panels[index, row]
+                for column in range(TILE_COLUMNS):
+                    own[column] = part[column]
+    if rest:
         for row in range(len(matrix)):
-            part = matrix[row, index * TILE_COLUMNS : (index + 1) * TILE_COLUMNS]
-            for column in range(len(part)):
-                panels[index, row, column] = part[column]
-            for column in range(len(part), TILE_COLUMNS):
-                panels[index, row, column] = 0
+            for column in range(TILE_COLUMNS):
+                value = matrix[row, whole * TILE_COLUMNS + column] if column < rest else ZERO
+                panels[whole, row, column] = value
 
 
 def _aligned(*shape: int) -> Array:
@@ -129,8 +135,31 @@ def add_product(left: Array, right: Factor, out: Array, scratch: Scratch) -> Non
     _multiply(left, right, scratch.tile, out, True)
 
 
+@kernel
+def _transpose(matrix: Array, out: Array) -> None:
+    whole = len(matrix) - len(matrix) % _COPIED_ROWS
+    for first in range(0, whole, _COPIED_ROWS):
+        rows = matrix[first:]
+        for column in range(len(out)):
+            part = out[column, first:]
+            for row in range(_COPIED_ROWS):
+                part[row] = rows[row, column]
+    for row in range(whole, len(matrix)):
+        for column in range(len(out)):
+            out[column, row] = matrix[row, column]
+
+
+def in_rows(matrix: Array) -> Array:
+    """Put a matrix in C order. A product reads that twice as fast, and numpy copies it slowly."""
+    if matrix.flags.c_contiguous:
+        return matrix
+    _transpose(matrix.T, out := np.empty(matrix.shape, np.float32))
+    return out
+
+
 def product(left: Array, right: Factor, add_to: Array | None = None) -> Array:
     """`left @ right`, as a new array or added to `add_to`."""
+    left = in_rows(left)
     out = np.empty((len(left), right.columns), np.float32) if add_to is None else add_to
     _multiply(_paired(left) if right.rounded else left, right, _new_tile(), out, add_to is not None)
     return out

@@ -60,6 +60,7 @@ class Regularization(NamedTuple):
     random: np.random.Generator
     dropout: float
     smoothing: float  # the share of each target that is spread over all words
+    word_dropout: float = 0.0  # the share of the input's subwords that are hidden
 
 
 class Tape:

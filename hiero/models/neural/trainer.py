@@ -1,13 +1,15 @@
 """A network under training: its weights, and one step of gradient descent."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
+from itertools import accumulate
+from math import prod
 from typing import Any, Protocol
 
 import numpy as np
 
 from hiero.base.jit import Array
-from hiero.models.neural.optimizer import AdamState, AdamStep, update
+from hiero.models.neural.optimizer import OptimizerState, Step, adam_step, muon_step
 from hiero.models.neural.plan import TrainingPlan
 from hiero.models.neural.tape import Parameter, Regularization, Tape
 from hiero.models.neural.tile import HAS_BFLOAT16
@@ -36,11 +38,13 @@ class Trainer:
         shapes: Mapping[str, tuple[int, int]],
         plan: TrainingPlan,
         build: Callable[[Mapping[str, Parameter]], Any],
+        by_muon: Collection[str] = (),
     ) -> None:
-        """`build` makes the network from matrices of these shapes."""
-        self._shapes, self._plan, self._build = shapes, plan, build
-        count = sum(rows * columns for rows, columns in self._shapes.values())
-        self.state = AdamState(*np.zeros((3, count), np.float32))
+        """`build` makes the network from matrices of these shapes. Most learn by AdamW."""
+        self._shapes, self._plan, self._build, self._by_muon = shapes, plan, build, by_muon
+        *bounds, count = accumulate(map(prod, shapes.values()), initial=0)
+        self._parts = dict(zip(shapes, map(slice, bounds, [*bounds[1:], count]), strict=True))
+        self.state = OptimizerState(*np.zeros((3, count), np.float32))
         self._gradients = np.zeros((HALVES, count), np.float32)
         self.matrices = self._as_matrices(self.state.values)
         random = np.random.default_rng(plan.seed)
@@ -50,11 +54,9 @@ class Trainer:
                 matrix[:] = random.normal(0, scale * matrix.shape[1] ** -0.5, matrix.shape)
 
     def _as_matrices(self, vector: Array) -> dict[str, Array]:
-        matrices, start = {}, 0
-        for name, (rows, columns) in self._shapes.items():
-            matrices[name] = vector[start : start + rows * columns].reshape(rows, columns)
-            start += rows * columns
-        return matrices
+        return {
+            name: vector[part].reshape(self._shapes[name]) for name, part in self._parts.items()
+        }
 
     def network(self, half: int = 0) -> Any:
         """A network over the current weights, which holds only until the next step."""
@@ -70,18 +72,25 @@ class Trainer:
         if not len(chosen := batch[half::HALVES]):
             return 0.0
         random = np.random.default_rng([self._plan.seed, number, half])
-        tape = Tape(Regularization(random, self._plan.dropout, _SMOOTHING))
+        tape = Tape(Regularization(random, self._plan.dropout, _SMOOTHING, self._plan.word_dropout))
         loss = corpus.select(chosen).loss(self.network(half), tape)
         tape.run_backwards()
         return loss
 
+    def _update(self, step: Step, names: Iterable[str]) -> None:
+        for name in names:
+            part = self._parts[name]
+            own = OptimizerState(*(vector[part] for vector in self.state))
+            gradients = self._gradients[0, part], self._gradients[1, part]
+            if name in self._by_muon:
+                muon_step(own, gradients, step, self._shapes[name])
+            else:
+                adam_step(own, gradients, step)
+
     def step(self, corpus: Examples, batch: Array, number: int, rate: float, run: Mapper) -> float:
         """Learn from the examples that `batch` names. Returns their loss."""
         loss = sum(run(partial(self._find_gradient, corpus, batch, number), range(HALVES)))
-        step = AdamStep(
-            number, rate, self._plan.weight_decay, 1 / max(corpus.lengths[batch].sum(), 1)
-        )
-        middle = len(self.state.values) // 2
-        parts = slice(middle), slice(middle, None)
-        list(run(partial(update, self.state, self._gradients, step), parts))
+        step = Step(number, rate, self._plan.weight_decay, 1 / max(corpus.lengths[batch].sum(), 1))
+        names = sorted(self._shapes, key=self._shapes.__getitem__)  # like ones go to both threads
+        list(run(partial(self._update, step), (names[half::HALVES] for half in range(HALVES))))
         return float(loss)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from itertools import accumulate
 from pathlib import Path
 from time import monotonic
 from typing import NamedTuple
@@ -14,12 +15,13 @@ from hiero.base.errors import HieroError, log
 from hiero.base.jit import Array
 from hiero.base.lines import Lines, split_tokens
 from hiero.base.progress import progress
-from hiero.models.neural.network import Network, Sizes, shapes
+from hiero.models.neural.network import Network, Sizes, multiplied, shapes
 from hiero.models.neural.plan import TrainingPlan
 from hiero.models.neural.storage import DAMAGE, StoredNetwork, read_arrays, write_arrays
 from hiero.models.neural.subwords import Subwords, learn_subwords
 from hiero.models.neural.tape import Tape
 from hiero.models.neural.trainer import HALVES, Examples, Trainer
+from hiero.text.corpus.links import Link, read_links
 
 _WARM_UP_STEPS = 100
 _CHECKPOINT_SECONDS = 60.0
@@ -32,17 +34,20 @@ Words = Sequence[str]
 class Pairs(NamedTuple):
     sources: Runs
     targets: Runs
+    guides: Array | None = None  # per subword of the targets: see `attention.attend`
 
     @property
     def lengths(self) -> Array:
         return self.targets.lengths
 
     def select(self, chosen: Array) -> "Pairs":
-        return Pairs(self.sources.select(chosen), self.targets.select(chosen))
+        guides = None if self.guides is None else self.guides[self.targets.positions(chosen)]
+        return Pairs(self.sources.select(chosen), self.targets.select(chosen), guides)
 
     def loss(self, network: Network, tape: Tape) -> float:
         encoded, own_source = network.encode(tape, self.sources), np.arange(self.sources.size)
-        return -float(network.score(tape, encoded, self.targets, own_source).sum(dtype=float))
+        scores = network.score(tape, encoded, self.targets, own_source, self.guides)
+        return -float(scores.sum(dtype=float))
 
 
 class Position(NamedTuple):
@@ -58,6 +63,31 @@ def _sentences(path: Path) -> Iterator[Words]:
 
 def _encoded(subwords: Subwords, sentences: Iterable[Words]) -> Runs:
     return Runs.of(list(map(subwords.of_sentence, sentences)))
+
+
+def guides_of(
+    source_sizes: Sequence[int], target_sizes: Sequence[int], links: Sequence[Link]
+) -> Array:
+    """Give each subword of a pair's target the source's subwords that its word is linked to.
+
+    Those are a start and an end. The sizes count each word's subwords. END is linked to END.
+    """
+    bounds, spans = [0, *accumulate(source_sizes)], [(0, 0)] * len(target_sizes)
+    for source, target in sorted(links):
+        start, end = spans[target]
+        spans[target] = start if end else bounds[source], bounds[source + 1]
+    rows = np.array([*spans, (bounds[-1], bounds[-1] + 1)], np.int32)
+    return rows.repeat([*target_sizes, 1], axis=0)
+
+
+def _guides(corpus: tuple[Path, Path, Path], source: Subwords, target: Subwords) -> Array:
+    def sizes(subwords: Subwords, path: Path) -> Iterator[list[int]]:
+        return ([len(subwords.of_word(word)) for word in words] for words in _sentences(path))
+
+    links = read_links(corpus[2]).by_sentence()
+    return np.vstack(
+        list(map(guides_of, sizes(source, corpus[0]), sizes(target, corpus[1]), links))
+    )
 
 
 def _batches(lengths: Array, plan: TrainingPlan, epoch: int) -> list[Array]:
@@ -127,7 +157,7 @@ def descend(
 
 
 def train_network(
-    corpus: tuple[Path, Path],
+    corpus: tuple[Path, Path, Path],
     dev: tuple[Sequence[Words], Sequence[Words]],
     plan: TrainingPlan,
     checkpoint: Path,
@@ -135,15 +165,18 @@ def train_network(
 ) -> StoredNetwork:
     """Learn subwords, and train a network on a corpus.
 
-    `corpus` and `dev` are each a source and a target. The dev loss is logged in nats a subword.
+    `corpus` is a source, a target and their links, and `dev` a source and a target. The dev loss
+    is logged in nats a subword.
     """
     source, target = (
         learn_subwords(Counter(word for words in _sentences(path) for word in words), plan.subwords)
-        for path in corpus
+        for path in corpus[:2]
     )
-    pairs = Pairs(*map(_encoded, (source, target), map(_sentences, corpus)))
-    dev_pairs = Pairs(*map(_encoded, (source, target), dev))
-    trainer = Trainer(shapes(Sizes(plan.width, source.size, target.size)), plan, Network)
+    sources, targets = map(_encoded, (source, target), map(_sentences, corpus[:2]))
+    pairs = Pairs(sources, targets, _guides(corpus, source, target))
+    dev_pairs = Pairs(_encoded(source, dev[0]), _encoded(target, dev[1]))
+    own = shapes(Sizes(plan.width, source.size, target.size))
+    trainer = Trainer(own, plan, Network, multiplied(own))
     for epoch in descend(trainer, pairs, plan, checkpoint, threads):
         loss = _dev_loss(trainer, dev_pairs)
         log.info("network, epoch %d of %d: dev loss %.3f", epoch, plan.epochs, loss)

@@ -35,9 +35,9 @@ def _as_searched(
 
 
 def _train(
-    bench: DevBench, corpus: tuple[Path, Path], settings: NeuralSettings, plain: Manifest
+    bench: DevBench, corpus: tuple[Path, Path, Path], settings: NeuralSettings, plain: Manifest
 ) -> Stage | None:
-    """Train on a prepared source and target; or return None if they are too small to try."""
+    """Train on a prepared source, its target and links; or return None if they are too few."""
     stages, dev = bench.run.stages, bench.dev
     words = sum(len(split_tokens(line)) for line in Lines(corpus[1]))
     if not (plan := plan_for(words, settings)):
@@ -66,7 +66,7 @@ def needs(config: SystemConfig, sizes: SystemSizes) -> Iterator[tuple[str, Need]
 
 
 def with_network(
-    bench: DevBench, config: SystemConfig, corpus: tuple[Path, Path], plain: Manifest
+    bench: DevBench, config: SystemConfig, corpus: tuple[Path, Path, Path], plain: Manifest
 ) -> TunedSystem | None:
     """Train a network, and tune the weights that choose with it. The search keeps `plain`'s."""
     stage = NetworkScore.switch in config.features and _train(bench, corpus, config.neural, plain)

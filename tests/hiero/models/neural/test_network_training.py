@@ -48,7 +48,9 @@ def test_newly_compiled_code_trains_the_same_network_as_cached_code(rescored, tm
         from hiero.models.neural import training
         from hiero.base.settings import NeuralSettings
         corpus, out = map(Path, sys.argv[1:])
-        text, dev = (corpus / "train.de", corpus / "train.en"), ([["Er"]], [["He"]])
+        (stage,) = corpus.glob("model.cache/stages/prepare-*")
+        text = stage / "source", stage / "target", *corpus.glob("model.cache/stages/align-*/links")
+        dev = [["Er"]], [["He"]]
         short = plan.plan_for(3000, NeuralSettings(width=64, epochs=4))
         network = training.train_network(text, dev, short, out.with_suffix(".checkpoint"), 2)
         storage.write_arrays(out, network.matrices)
