@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hiero.base.arrays import Runs
-from hiero.base.jit import Array, allocating_kernel, helper, inline
+from hiero.base.jit import Array, allocating_kernel, helper, inline, wide
 from hiero.models.lexicon.tables import CAUTION, NO_STEM, USUAL_BITS, Judged, StemPairs
 
 LOG_ODDS, MISSING, INVENTED, DROPPED, KEY_FAULTS = range(5)  # the columns of `Verdicts.totals`
@@ -66,21 +66,57 @@ def _is_first(stems: Array, place: int) -> bool:
 
 
 @inline
-def _find_partners(pairs: StemPairs, source: Array, partners: _Partners) -> int:
-    """Fill the slots for a source, and count them. Its repeated stems become NO_STEM."""
+def _add_slot(partners: _Partners, target: int, count: int, words: int) -> int:
+    """Give a target stem a slot if it has none. Returns the number of slots."""
+    if target == NO_STEM or partners.slots[target]:
+        return count
+    partners.slots[target], partners.stems[count], partners.forward[count] = count, target, 0
+    for word in range(words):
+        partners.backward[count, word] = 0
+    return count + 1
+
+
+@inline
+def _add_pair(pairs: StemPairs, pair: int, place: int, partners: _Partners) -> None:
+    slot = partners.slots[pairs.targets[pair]]
+    partners.forward[slot] += pairs.forward[pair]
+    partners.backward[slot, place] += pairs.backward[pair]
+
+
+@inline
+def _all_partners(pairs: StemPairs, source: Array, partners: _Partners) -> int:
+    """Fill a slot for each stem that has a weight with a source, and count the slots."""
     count = 1
     for place, stem in enumerate(source):
-        if not _is_first(source, place):
-            source[place] = NO_STEM
-            continue
-        for pair in range(pairs.offsets[stem], pairs.offsets[stem + 1]):
-            target = pairs.targets[pair]
-            if not partners.slots[target]:
-                partners.slots[target], partners.stems[count] = count, target
-                partners.forward[count] = partners.backward[count, : len(source)] = 0
-                count += 1
-            partners.forward[partners.slots[target]] += pairs.forward[pair]
-            partners.backward[partners.slots[target], place] += pairs.backward[pair]
+        if stem != NO_STEM:
+            for pair in range(pairs.offsets[stem], pairs.offsets[stem + 1]):
+                count = _add_slot(partners, pairs.targets[pair], count, len(source))
+                _add_pair(pairs, pair, place, partners)
+    return count
+
+
+@inline
+def _last_pair_up_to(pairs: StemPairs, source: int, target: int) -> int:
+    """Search a source stem's pairs, which are sorted by their target stem."""
+    low, count = pairs.offsets[source], pairs.offsets[source + 1] - pairs.offsets[source]
+    while count > 1:
+        half = count >> 1
+        low, count = low + half * (pairs.targets[low + half] <= target), count - half
+    return wide(low)
+
+
+@inline
+def _partners_among(pairs: StemPairs, source: Array, targets: Array, partners: _Partners) -> int:
+    """Fill slots for some target stems only. A frequent source stem has thousands of others."""
+    count = 1
+    for target in targets:
+        count = _add_slot(partners, target, count, len(source))
+    for place, stem in enumerate(source):
+        if stem != NO_STEM and pairs.offsets[stem] < pairs.offsets[stem + 1]:
+            for target in partners.stems[1:count]:
+                pair = _last_pair_up_to(pairs, stem, target)
+                if pairs.targets[pair] == target:
+                    _add_pair(pairs, pair, place, partners)
     return count
 
 
@@ -111,9 +147,16 @@ def _judge_side(
     targets: Runs,
     evidence: Array,
     found: Verdicts,
+    are_whole: bool,
 ) -> None:
     """Judge the translations of one source. `found` has just their totals, and its bits."""
-    count = _find_partners(tables.pairs, source, partners)
+    for place in range(len(source)):
+        source[place] = source[place] if _is_first(source, place) else NO_STEM
+    if are_whole:
+        count = _all_partners(tables.pairs, source, partners)
+    else:
+        written = targets.values[targets.offsets[0] : targets.offsets[len(found.totals)]]
+        count = _partners_among(tables.pairs, source, written, partners)
     lacking_all = found.totals[0]
     for slot in range(1, count):
         if partners.stems[slot] < len(tables.target.biases):
@@ -133,29 +176,25 @@ def _judge_side(
         partners.slots[stem] = 0
 
 
-@inline
-def _room(pairs: StemPairs, sources: Runs) -> tuple[int, int]:
-    """Find the most slots, and the most words, of any one source."""
-    most_slots, most_words = 1, 0
-    for side in range(len(sources.offsets) - 1):
-        source, slots = sources.values[sources.offsets[side] : sources.offsets[side + 1]], 1
-        for stem in source:
-            slots += 0 if stem == NO_STEM else pairs.offsets[stem + 1] - pairs.offsets[stem]
-        most_slots, most_words = max(most_slots, slots), max(most_words, len(source))
-    return most_slots, most_words
-
-
 @allocating_kernel
-def judge(tables: Tables, sources: Runs, first: Array, targets: Runs) -> Verdicts:
-    """Judge the runs of `targets` from `first[s]` to `first[s + 1]` as translations of source s."""
-    (slots, words), stems = _room(tables.pairs, sources), sources.values.copy()
-    slot_of, slot_stems = np.zeros(tables.target_count + 1, np.int32), np.zeros(slots, np.int32)
-    partners = _Partners(slot_of, slot_stems, np.zeros(slots), np.zeros((slots, words), np.float32))
+def judge(tables: Tables, sources: Runs, first: Array, targets: Runs, are_whole: bool) -> Verdicts:
+    """Judge the runs of `targets` from `first[s]` to `first[s + 1]` as translations of source s.
+
+    Only whole sentences are judged by what they lack.
+    """
+    slots, words, stems = tables.target_count + 1, 0, sources.values.copy()
+    for run in range(len(sources.offsets) - 1):
+        words = max(words, sources.offsets[run + 1] - sources.offsets[run])
+    slot_of, slot_stems = np.zeros(slots, np.int32), np.empty(slots, np.int32)
+    partners = _Partners(slot_of, slot_stems, np.empty(slots), np.empty((slots, words), np.float32))
+    partners.stems[0] = partners.forward[0] = partners.backward[0] = 0
     totals, evidence = np.zeros((len(targets.offsets) - 1, KEY_FAULTS + 1)), np.zeros(words)
     source_bits, target_bits = np.zeros(len(stems), np.int8), np.zeros(len(targets.values), np.int8)
     for side in np.flatnonzero(first[1:] > first[:-1]):
         own = slice(sources.offsets[side], sources.offsets[side + 1])
         listed = Runs(targets.offsets[first[side] :], targets.values)
         found = Verdicts(totals[first[side] : first[side + 1]], source_bits[own], target_bits)
-        _judge_side(tables, partners, stems[own], listed, evidence[: len(stems[own])], found)
+        _judge_side(
+            tables, partners, stems[own], listed, evidence[: len(stems[own])], found, are_whole
+        )
     return Verdicts(totals, source_bits, target_bits)

@@ -43,9 +43,11 @@ class Lexicon:
         self.target = Stems(file.target_stems, file.target, words[1])
         self.tables = Tables(file.pairs, file.source, file.target, len(self.target.names))
 
-    def judge(self, sources: Runs, counts: Array, targets: Runs) -> Verdicts:
+    def judge(
+        self, sources: Runs, counts: Array, targets: Runs, are_whole: bool = True
+    ) -> Verdicts:
         """Judge runs of stems: `counts` says how many of `targets` translate each of `sources`."""
-        return judge(self.tables, sources, np.append(0, np.cumsum(counts)), targets)
+        return judge(self.tables, sources, np.append(0, np.cumsum(counts)), targets, are_whole)
 
     def weights(self, source: Sequence[str], target: Sequence[str]) -> tuple[Array, Array]:
         """Tabulate the forward and the backward weights, as source words by target words."""

@@ -71,7 +71,7 @@ def _lexicon_costs(sides: Array, counts: Array, targets: Runs, lexicon: Lexicon)
     offsets = np.arange(0, sides.size + 1, sides.shape[1])
     sources = Runs(offsets, lexicon.source.of_symbols(sides.ravel()))
     targets = targets._replace(values=lexicon.target.of_symbols(targets.values))
-    return lexicon.judge(sources, counts, targets).totals[:, [INVENTED, DROPPED]]
+    return lexicon.judge(sources, counts, targets, are_whole=False).totals[:, [INVENTED, DROPPED]]
 
 
 class RuleColumns(NamedTuple):

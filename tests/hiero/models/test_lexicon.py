@@ -29,14 +29,14 @@ def lexicon(tmp_path_factory):
     return Lexicon(folder / "lexicon", ((), ()))
 
 
-def judged(lexicon, sources, outputs):
+def judged(lexicon, sources, outputs, are_whole=True):
     """`outputs` has a list of translations for each source."""
     runs = [
         Runs.of([stems.of(one) for one in side])
         for stems, side in ((lexicon.source, sources), (lexicon.target, sum(outputs, [])))
     ]
     runs = [one._replace(values=one.values.astype(np.int32)) for one in runs]
-    return lexicon.judge(runs[0], np.array(list(map(len, outputs))), runs[1])
+    return lexicon.judge(runs[0], np.array(list(map(len, outputs))), runs[1], are_whole)
 
 
 def slow_totals(lexicon, source, target):
@@ -77,6 +77,8 @@ def test_verdicts_are_those_of_a_plain_sum(lexicon):
         slow_totals(lexicon, f, e) for f, own in zip(sources, outputs, strict=True) for e in own
     ]
     assert judged(lexicon, sources, outputs).totals == pytest.approx(np.array(expected), abs=1e-4)
+    of_rules = judged(lexicon, sources, outputs, are_whole=False).totals
+    assert of_rules[:, 2:4] == pytest.approx(np.array(expected)[:, 2:4])
 
 
 def test_a_negation_without_links_is_found_to_matter_and_a_free_word_not(lexicon):
