@@ -1,5 +1,6 @@
 """Small tools that many tests share."""
 
+import json
 import os
 import subprocess
 import sys
@@ -44,6 +45,14 @@ def write(path, *lines):
 
 def read(path):
     return Path(path).read_bytes().decode().split("\n")[:-1]
+
+
+def without_checksums(folder):
+    """Take the checksums out of a model's manifest, and return the rest."""
+    fields = json.loads((folder / "model.json").read_text())
+    del fields["checksums"]
+    (folder / "model.json").write_text(json.dumps(fields))
+    return fields
 
 
 def write_corpus(folder, pairs):

@@ -24,6 +24,15 @@ def _selection(offsets: Array, chosen: Array) -> tuple[Array, Array]:
     return own_offsets, positions
 
 
+def appended(array: Array, used: int, added: Array) -> Array:
+    """Return the array, or a larger copy, with `added` after its first `used` rows."""
+    if used + len(added) > len(array):
+        larger = np.empty((2 * (used + len(added)), *added.shape[1:]), array.dtype)
+        larger[:used], array = array[:used], larger
+    array[used : used + len(added)] = added
+    return array
+
+
 class Runs(NamedTuple):
     """Runs of values, end to end. Run r is `values[offsets[r] : offsets[r + 1]]`."""
 
@@ -41,7 +50,7 @@ class Runs(NamedTuple):
 
     @property
     def lengths(self) -> Array:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @property
     def places(self) -> Array:

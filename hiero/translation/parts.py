@@ -21,7 +21,7 @@ from hiero.text.trees.reshaping import ELEMENTARY_FORMS
 from hiero.translation.output_words import OutputWords
 
 if TYPE_CHECKING:
-    from hiero.models.neural.scorer import NeuralScorer
+    from hiero.models.neural.scorer import NeuralModel
     from hiero.models.word_order.storage import OrderModel
 
 
@@ -87,10 +87,10 @@ class SystemFiles:
         return ElementaryRules(grammar)
 
 
-def _open_network(path: str) -> "NeuralScorer":
-    from hiero.models.neural.scorer import NeuralScorer  # it takes time, and many systems have none
+def _open_network(path: str) -> "NeuralModel":
+    from hiero.models.neural.scorer import NeuralModel  # it takes time, and many systems have none
 
-    return NeuralScorer(Path(path))
+    return NeuralModel(Path(path))
 
 
 def _open_order_model(path: str) -> "OrderModel":
@@ -106,7 +106,7 @@ class Parts:
     rules: RuleSource
     words: OutputWords
     language_models: LanguageModels
-    network: "NeuralScorer | None"
+    network: "NeuralModel | None"
     lexicon: Lexicon | None
     memory: TranslationMemory | None
     order: "OrderModel | None"

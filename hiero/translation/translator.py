@@ -34,7 +34,7 @@ _PAUSES = frozenset(".!?;:,\u3002\u3001")
 
 def batch_size(workers: Workers) -> int:
     """Choose the lines per task: enough to hide the cost of handing a task over."""
-    return 64 if workers.remote else 16
+    return 64 if workers.remote else 32
 
 
 def _parts(sentence: Sentence) -> Iterator[Sentence]:

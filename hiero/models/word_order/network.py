@@ -4,7 +4,7 @@ Two LSTMs read a sentence's clues, one each way. `pairs.py` then judges each pai
 sees no target words, so it runs once for a sentence, and the search only looks its results up.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -48,13 +48,15 @@ class OrderNetwork:
         own = [linear(tape, x, weights[name]) for name in ("froms", "tos")]
         return [*own, weights["distances"], weights["clues"], weights["outputs"]]
 
-    def scores(self, sentence: Clues) -> Array:
-        """Judge all pairs of a sentence's positions, as `score_pairs` does."""
-        layer = PairLayer(*(tensor.values for tensor in self._encode(Tape(), [sentence])))
-        size = len(sentence.words)
-        out = np.zeros((size, 2, size), np.float32)
-        score_pairs(layer, sentence.pairs, np.empty_like(layer.tos), out)
-        return out
+    def scores(self, sentences: Sequence[Clues]) -> Iterator[Array]:
+        """Judge all pairs of each sentence's positions, as `score_pairs` does."""
+        whole, start = PairLayer(*(tensor.values for tensor in self._encode(Tape(), sentences))), 0
+        for sentence in sentences:
+            size = len(sentence.words)
+            layer, start = whole.of_rows(slice(start, start + size)), start + size
+            out = np.zeros((size, 2, size), np.float32)
+            score_pairs(layer, sentence.pairs, np.empty_like(layer.tos), out)
+            yield out
 
     def losses(self, tape: Tape, sentences: Sequence[Clues], ranks: Sequence[Array]) -> Array:
         """Sum the losses of jumps and of swaps, and start their gradients on the way back."""
@@ -63,10 +65,7 @@ class OrderNetwork:
         gradients = PairLayer(*(tensor.gradient_so_far() for tensor in tensors))
         for sentence, own in zip(sentences, ranks, strict=True):
             rows, start = slice(start, start + len(own)), start + len(own)
-            layer, of_layer = (
-                whole._replace(froms=whole.froms[rows], tos=whole.tos[rows])
-                for whole in (values, gradients)
-            )
+            layer, of_layer = values.of_rows(rows), gradients.of_rows(rows)
             scratch = np.empty_like(layer.tos), np.empty((2, len(own)), np.float32)
             total += learn_pairs(layer, sentence.pairs, own, scratch, of_layer)
         return total

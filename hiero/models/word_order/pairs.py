@@ -26,6 +26,10 @@ class PairLayer(NamedTuple):
     joints: Array  # per clue: see `Clues.pairs`
     outputs: Array  # a row for JUMP and one for SWAP
 
+    def of_rows(self, rows: slice) -> "PairLayer":
+        """Take one sentence's positions from those of several."""
+        return self._replace(froms=self.froms[rows], tos=self.tos[rows])
+
 
 @inline
 def _distance(first: int, second: int) -> int:

@@ -1,6 +1,6 @@
 """A reordering model's file, and the open model. See docs/formats.md."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +37,10 @@ class OrderModel:
     def _id_of(self, clue: str) -> int:
         return self._ids.get(clue, UNKNOWN)
 
-    def scores(self, words: Sequence[str], shape: Shape) -> Array:
-        """Judge all pairs of a sentence's positions, as `score_pairs` does."""
-        clues = clues_of(words, shape if self.reads_parses else None, self._id_of)
+    def scores(self, sentences: Sequence[tuple[Sequence[str], Shape]]) -> Iterator[Array]:
+        """Judge all pairs of each sentence's positions, as `score_pairs` does."""
+        clues = [
+            clues_of(words, shape if self.reads_parses else None, self._id_of)
+            for words, shape in sentences
+        ]
         return self._network.scores(clues)

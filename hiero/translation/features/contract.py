@@ -14,8 +14,7 @@ feature is listed in `built_in.py`; a user's own is given to the API or named in
 """
 
 import inspect
-import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, ClassVar, Literal, NamedTuple
@@ -23,12 +22,15 @@ from typing import Any, ClassVar, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from hiero.base.arrays import Runs
 from hiero.base.errors import HieroError, describe_exception
 from hiero.base.jit import Array
+from hiero.base.sharing import ProcessLock
 from hiero.engines.decoder import search
 from hiero.models.grammar.rule import Rule
 from hiero.models.grammar.source import SentenceRules
 from hiero.models.weights.checks import LARGEST
+from hiero.text.segments.segment import Words
 from hiero.translation.parts import Parts
 from hiero.translation.search.candidates import Candidates, WordRule
 from hiero.translation.search.search_input import SearchInput
@@ -101,7 +103,7 @@ class Feature:
     def _called(self, score: Callable[..., Any], *arguments: Any) -> Any:
         """Call Python code that may be a user's, and so need not expect threads."""
         try:
-            with vars(self).setdefault("_lock", threading.Lock()):
+            with vars(self).setdefault("_lock", ProcessLock()):
                 return score(*arguments)
         except Exception as error:
             file = getattr(getattr(score, "__code__", None), "co_filename", "")
@@ -202,25 +204,31 @@ class OutputFeature(Feature):
         return self._finite(values, lambda: f'an output of "{" ".join(source):.60}"')
 
 
+# From some sources and an output for each, to the scores of each output's words and of its end.
+ScoreWords = Callable[[Sequence[Words], Sequence[Sequence[str]]], Runs]
+
+
+def word_pairs(
+    parts: Parts, candidates: Candidates, ranks: Array
+) -> tuple[list[Words], list[list[str]]]:
+    """Spell the sources and the outputs of some candidates."""
+    outputs = parts.words.spell(candidates.words.select(ranks), candidates.new_words)
+    return candidates.sources(ranks), outputs
+
+
 class WordByWordFeature(OutputFeature):
     """An output feature that costs much, and is a sum over an output's words and its end.
 
     Rescoring uses that to score only a shortlist, and `explain` shows each word's part.
     """
 
-    def word_scorer(self, parts: Parts, candidates: Candidates) -> Callable[[Array], Array]:
-        """Make a function from some candidates' ranks to the scores of their words and ends."""
-        raise NotImplementedError
-
-    def word_scores(
-        self, parts: Parts, source: Sequence[str], output: Sequence[str]
-    ) -> list[float]:
-        """Score each word of one output, and its end."""
+    def word_scorer(self, parts: Parts) -> ScoreWords:
+        """Make a scorer for one thread. It may keep its work on some pairs for the next ones."""
         raise NotImplementedError
 
     def values(self, parts: Parts, candidates: Candidates) -> Array:
-        scores = self.word_scorer(parts, candidates)(np.arange(candidates.size))
-        return candidates.words.closed()._replace(values=scores).sums()[:, None]
+        pairs = word_pairs(parts, candidates, np.arange(candidates.size))
+        return self.word_scorer(parts)(*pairs).sums()[:, None]
 
 
 class SentenceContext(NamedTuple):
@@ -232,6 +240,7 @@ class SentenceContext(NamedTuple):
     kept_rules: Any  # see `RuleFinder.keep`
     word_rules: Sequence[WordRule]  # they are numbered from FIRST_WORD_RULE on, before any frames
     memory: search.FeatureMemory
+    prepared: Mapping[int, Any]  # by a feature's first column: see `CompiledFeature.prepare`
 
 
 class CompiledFeature(Feature):
@@ -242,6 +251,10 @@ class CompiledFeature(Feature):
 
     kind: ClassVar[Kind] = "edge"
     slots = 0  # integers of state
+
+    def prepare(self, parts: Parts, sources: Sequence[SearchInput]) -> Sequence[Any]:
+        """Compute something for each of several sentences, if together is quicker."""
+        return [None] * len(sources)
 
     def scorer(self, context: SentenceContext, column: int, slot: int) -> Any:
         """Make the scorer for one search, given the feature's first column and its first slot."""

@@ -28,6 +28,7 @@ from hiero.translation.features.language_model import NgramModels
 from hiero.translation.features.rule_values import RuleValueTables
 from hiero.translation.features.span_values import span_values
 from hiero.translation.parts import Parts, SystemFiles
+from hiero.translation.search.search_input import SearchInput
 
 
 def _names(features: Sequence[Feature]) -> list[str]:
@@ -112,6 +113,14 @@ class FeatureSet:
         columns = NgramModels.columns[: self._parts.language_models.count]
         return sum(weights.get(column.name, 0.0) for column in columns)
 
+    def prepare(self, sources: Sequence[SearchInput]) -> list[dict[int, Any]]:
+        """Make each sentence's `SentenceContext.prepared`."""
+        found = {
+            column: one.prepare(self._parts, sources)
+            for one, column, _ in (*self._compiled_of_rules, *self._compiled_of_edges)
+        }
+        return [dict(zip(found, own, strict=True)) for own in zip(*found.values(), strict=True)]
+
     def scorers(self, context: SentenceContext) -> tuple[Any, ...]:
         """Make the scorers of one search."""
         scorers = [
@@ -134,4 +143,6 @@ class FeatureSet:
     def word_scores(self, source: Sequence[str], output: Sequence[str]) -> list[float]:
         """The `word_by_word` feature's score of each word and of the end; none without one."""
         feature = self.word_by_word
-        return feature.word_scores(self._parts, source, output) if feature else []
+        if not feature:
+            return []
+        return list(feature.word_scorer(self._parts)([tuple(source)], [output]).values.tolist())

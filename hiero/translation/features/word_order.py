@@ -11,20 +11,16 @@ spans. It allows that rule only where it finds the swap likely enough, which kee
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache, partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from hiero.base.jit import Array, inline, wide
 from hiero.engines.decoder import inputs, scorers
 from hiero.models.word_order.pairs import JUMP, SWAP
-from hiero.text.trees.shapes import Shape
 from hiero.translation.features.contract import Column, CompiledFeature, SentenceContext
 from hiero.translation.parts import Parts
-
-if TYPE_CHECKING:
-    from hiero.models.word_order.storage import OrderModel
+from hiero.translation.search.search_input import SearchInput
 
 # A rule's state lists its linked words and its gaps in target order, as steps of these many bits.
 # A word's step is 1 more than its place in the source side; the gaps' count up from _FIRST_GAP.
@@ -187,8 +183,8 @@ def _walk(scorer: _PathScorer, edge: scorers.EdgeView) -> tuple[float, float]:
     return jumped, swapped
 
 
-def _judgments(model: "OrderModel", words: Sequence[str], shape: Shape) -> _Judgments:
-    scores = model.scores(words, shape).astype(float) / math.log(10)
+def _judgments(found: Array) -> _Judgments:
+    scores = found.astype(float) / math.log(10)
     jumps = np.maximum(scores[:, JUMP], _LEAST)
     entries, swaps = jumps[:-1].max(axis=0), np.zeros((len(scores) - 1,) * 2)
     swaps[1:, 1:] = scores[1:-1, SWAP, 1:-1].cumsum(axis=0).cumsum(axis=1)
@@ -222,14 +218,18 @@ class WordOrder(CompiledFeature):
     def fits(self, parts: Parts) -> bool:
         return parts.order is not None
 
+    def prepare(self, parts: Parts, sources: Sequence[SearchInput]) -> list[_Judgments]:
+        assert parts.order
+        plain = [source for source in sources if not source.graph.is_lattice]
+        found = parts.order.scores(
+            [([token.word for token in one.tokens], one.shape) for one in plain]
+        )
+        return [
+            _NO_JUDGMENTS if one.graph.is_lattice else _judgments(next(found)) for one in sources
+        ]
+
     def scorer(self, context: SentenceContext, column: int, slot: int) -> _PathScorer:
-        model, source, judged = context.parts.order, context.source, _NO_JUDGMENTS
-        assert model
-        if not source.graph.is_lattice:
-            # The frames of a near match each have a search of the same sentence.
-            judge = context.memory.of(self, lambda _: lru_cache(1)(partial(_judgments, model)))
-            judged = judge(tuple(token.word for token in source.tokens), source.shape)
         spans, taken = np.zeros((2, _FIRST_GAP + 2, 2), np.int64)
         runs = np.zeros(3, np.int64)
         rules = *context.rules.links, inputs.FIRST_WORD_RULE + len(context.word_rules)
-        return _PathScorer(judged, *rules, spans, taken, runs, column, slot)
+        return _PathScorer(context.prepared[column], *rules, spans, taken, runs, column, slot)

@@ -17,7 +17,7 @@ from hiero.translation.output.word_links import guess_of
 from hiero.translation.search.candidates import Candidates
 from hiero.translation.system import System
 
-RIVALS = 30  # candidates whose agreement counts; the network has scored more than these anyway
+RIVALS = 30  # candidates whose agreement counts
 
 
 class Signs(NamedTuple):

@@ -70,13 +70,23 @@ class Candidates(NamedTuple):
     def source_words(self, rank: int) -> list[str]:
         return [word for token in self.source(rank) for word in token.words]
 
+    @property
+    def _has_one_path(self) -> bool:
+        return bool(self.arc_ends[-1] == len(self.tokens))
+
+    def sources(self, ranks: Array) -> list[Words]:
+        """Spell the path that each of some candidates translates."""
+        if self._has_one_path:
+            return [tuple([word for token in self.tokens for word in token.words])] * len(ranks)
+        return [tuple(self.source_words(rank)) for rank in ranks.tolist()]
+
     def by_source(self, ranks: Array) -> dict[Words, Array]:
         """Group some candidates by the path that they translate, as their places in `ranks`."""
-        if self.arc_ends[-1] == len(self.tokens):  # there is only one
-            return {tuple(self.source_words(0)): np.arange(len(ranks))}
+        if self._has_one_path:
+            return dict.fromkeys(self.sources(ranks[:1]), np.arange(len(ranks)))
         groups = defaultdict(list)
-        for place, rank in enumerate(ranks.tolist()):
-            groups[tuple(self.source_words(rank))].append(place)
+        for place, source in enumerate(self.sources(ranks)):
+            groups[source].append(place)
         return {source: np.array(places) for source, places in groups.items()}
 
     @property

@@ -1,6 +1,6 @@
 """A sentence with its rules as the decoder's `Request`, and the decoder's results as candidates."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hiero.base.arrays import Runs
@@ -59,7 +59,12 @@ class EncodedInput(NamedTuple):
 
 
 def encode_input(
-    system: System, source: SearchInput, rules: SentenceRules, kept_rules: Any, copies: bool
+    system: System,
+    source: SearchInput,
+    rules: SentenceRules,
+    kept_rules: Any,
+    copies: bool,
+    prepared: Mapping[int, Any],
 ) -> EncodedInput:
     """Add a sentence's own rules. Their words that no other rule has go into `rules.new_words`."""
     id_of, new_words = system.parts.words.id_of, rules.new_words
@@ -83,7 +88,9 @@ def encode_input(
     tree = input_tree(source.shape, rules.marks, rules.words) if rules.marks else None
 
     def scorers(memory: search.FeatureMemory) -> tuple[Any, ...]:
-        context = SentenceContext(system.parts, source, rules, kept_rules, word_rules, memory)
+        context = SentenceContext(
+            system.parts, source, rules, kept_rules, word_rules, memory, prepared
+        )
         return system.features.scorers(context)
 
     request = search.Request(rules.trie, source.graph, sentence, scorers, tree)

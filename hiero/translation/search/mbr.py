@@ -4,13 +4,10 @@ Each is scored by BLEU against the n-gram counts expected under the model (DeNer
 Knight 2009), which takes time linear in the length of the list.
 """
 
-from collections.abc import Sequence
-
 import numpy as np
 
 from hiero.base.jit import Array, allocating_kernel
 from hiero.base.ngrams import ORDER, number_ngrams
-from hiero.text.segments.segment import Token
 from hiero.translation.search.candidates import Candidates
 
 _SMOOTHING = 0.1
@@ -53,9 +50,6 @@ class MinimumBayesRisk:
         self._size = size
         # Weights have no fixed scale, so that of the LMs says how far apart scores really are.
         self._sharpness = _SHARPNESS / lm_weight if lm_weight > 1e-9 else 1.0
-
-    def list_size(self, tokens: Sequence[Token]) -> int:
-        return self._size
 
     def rescore(self, candidates: Candidates) -> Candidates:
         found = candidates.hypotheses

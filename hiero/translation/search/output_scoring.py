@@ -1,18 +1,19 @@
 """Applying the features of whole outputs to a search's candidates."""
 
 from collections.abc import Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
+from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.base.settings import RescoreSettings
-from hiero.text.segments.segment import Token
-from hiero.translation.features.contract import OutputFeature
+from hiero.translation.features.contract import OutputFeature, word_pairs
 from hiero.translation.search.candidates import Candidates
-from hiero.translation.search.shortlist import shortlist_scores
+from hiero.translation.search.shortlist import Shortlist
 from hiero.translation.system import System
 
-_BATCH = 100  # candidates that are scored together; it only limits memory
+_BATCH = 100  # candidates that are completed together; it only limits memory
 
 
 def fill_in(system: System, feature: OutputFeature, candidates: Candidates) -> list[int]:
@@ -31,7 +32,7 @@ class ListRescorer:
         self._system, self._features = system, features
         self._weights = system.features.weight_vector(weights)
 
-    def list_size(self, tokens: Sequence[Token]) -> int:
+    def list_size(self) -> int:
         return max([one.list_size(self._system.parts) for one in self._features], default=0)
 
     def rescore(self, candidates: Candidates) -> Candidates:
@@ -48,7 +49,8 @@ class ListRescorer:
 class ShortlistRescorer:
     """Scores the most promising candidates with the system's `word_by_word` feature.
 
-    The others go last, with the score -inf, until `complete` is called.
+    The others go last, with the score -inf, until `complete` is called. It takes many sentences at
+    once, since the network is slow with a few rows.
     """
 
     def __init__(
@@ -59,27 +61,36 @@ class ShortlistRescorer:
         self._weights, self._settings = system.features.weight_vector(weights), settings
         (self._column,) = system.features.columns_of(self._feature)
 
-    def list_size(self, tokens: Sequence[Token]) -> int:
-        return self._settings.candidates
-
     def _weighted(self, features: Array) -> Array:
         """Sum each row by itself: a matrix product's last digits depend on the number of rows."""
         return (features * self._weights).sum(axis=1)  # type: ignore[no-any-return]
 
-    def rescore(self, candidates: Candidates) -> Candidates:
-        found, listed = candidates.hypotheses, candidates.head(self._settings.candidates)
-        own = shortlist_scores(
-            listed.words.closed(),
-            self._feature.word_scorer(self._parts, listed),
-            self._weighted(listed.hypotheses.features),
-            self._weights[self._column],
-            self._settings.shortlist,
-        )
-        ranks = np.flatnonzero(~np.isnan(own))
-        found.features[ranks, self._column] = own[ranks]
+    def _shortlist(self, candidates: Candidates) -> Shortlist:
+        count, (offsets, words) = min(candidates.size, self._settings.candidates), candidates.words
+        listed = Runs(offsets[: count + 1], words[: offsets[count]]).closed()
+        others = self._weighted(candidates.hypotheses.features[:count])
+        return Shortlist(listed, others, self._weights[self._column], self._settings.shortlist)
+
+    def _sorted(self, candidates: Candidates, shortlist: Shortlist) -> Candidates:
+        found, ranks = candidates.hypotheses, np.flatnonzero(~np.isnan(shortlist.scores))
+        found.features[ranks, self._column] = shortlist.scores[ranks]
         found.scores[:] = -np.inf
         found.scores[ranks] = self._weighted(found.features[ranks])
-        return candidates.select(np.argsort(-found.scores, kind="stable"))
+        scored = ranks[np.argsort(-found.scores[ranks], kind="stable")]
+        unlisted = np.arange(len(shortlist.scores), candidates.size)
+        return candidates.select(np.concatenate([scored, shortlist.waiting, unlisted]))
+
+    def rescore(self, lists: Sequence[Candidates]) -> list[Candidates]:
+        shortlists = list(map(self._shortlist, lists))
+        score = self._feature.word_scorer(self._parts)
+        going = list(zip(lists, shortlists, strict=True))
+        while going := [(candidates, own) for candidates, own in going if len(own.turn)]:
+            pairs = [word_pairs(self._parts, candidates, own.turn) for candidates, own in going]
+            found, done = score(*(list(chain(*side)) for side in zip(*pairs, strict=True))), 0
+            for _, own in going:
+                ranks, done = np.arange(done, done + len(own.turn)), done + len(own.turn)
+                own.advance(found.select(ranks))
+        return list(map(self._sorted, lists, shortlists))
 
     def complete(self, candidates: Candidates) -> Candidates:
         """Score the candidates that were not on the shortlist. The first stays the choice."""

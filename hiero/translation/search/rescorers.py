@@ -1,7 +1,7 @@
 """Choosing among a search's candidates: by the features of whole outputs, by MBR, and by rule."""
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from hiero.base.settings import DecodeSettings, RescoreSettings
 from hiero.text.segments.segment import Token
@@ -19,16 +19,12 @@ class Rescoring(NamedTuple):
     search_weights: tuple[tuple[str, float], ...]  # the search has no network, so it has its own
 
 
-class Rescorer(Protocol):
-    def list_size(self, tokens: Sequence[Token]) -> int:
-        """Say how many candidates it wants for this sentence. With 0, it is not called."""
-
-    def rescore(self, candidates: Candidates) -> Candidates:
-        """Put its choice first. Candidates past its list size must not change that."""
-
-
 class Rescorers:
-    """A system's rescorers. They run in order, so a later one may overrule an earlier one."""
+    """A system's ways to choose. They run in order, so a later one may overrule an earlier one.
+
+    Each says how many candidates it wants, and puts its choice first. Candidates past that number
+    must not change its choice.
+    """
 
     def __init__(
         self,
@@ -38,21 +34,32 @@ class Rescorers:
         rescoring: Rescoring | None,
     ) -> None:
         features = system.features
-        self._shortlist = rescoring and ShortlistRescorer(system, weights, rescoring.settings)
         cheap = [one for one in features.of_outputs if one is not features.word_by_word]
-        self._in_order: list[Rescorer] = [
-            ListRescorer(system, cheap, weights),
-            # MBR adds nothing to the network's choice, so it serves only where there is none.
-            self._shortlist or MinimumBayesRisk(settings.mbr, features.lm_weight(weights)),
-            ArgumentOrder(system.rules),
-        ]
+        self._by_features = ListRescorer(system, cheap, weights)
+        self._by_network = rescoring and ShortlistRescorer(system, weights, rescoring.settings)
+        # MBR adds nothing to the network's choice, so it serves only where there is none.
+        self._by_risk = MinimumBayesRisk(settings.mbr, features.lm_weight(weights))
+        self._size = rescoring.settings.candidates if rescoring else settings.mbr
+        self._by_arguments = ArgumentOrder(system.rules)
 
-    def list_sizes(self, tokens: Sequence[Token]) -> list[int]:
-        return [rescorer.list_size(tokens) for rescorer in self._in_order]
+    def list_size(self, tokens: Sequence[Token]) -> int:
+        """Say how many candidates they want for a sentence."""
+        return max(self._by_features.list_size(), self._size, self._by_arguments.list_size(tokens))
 
-    def choose(self, candidates: Candidates, sizes: Sequence[int], count: int) -> Candidates:
-        """Return the choice and the next best, `count` in all. `sizes` are from `list_sizes`."""
-        for rescorer, size in zip(self._in_order, sizes, strict=True):
-            candidates = rescorer.rescore(candidates) if size else candidates
+    def _chosen(self, candidates: Candidates, tokens: Sequence[Token], count: int) -> Candidates:
+        if self._by_arguments.list_size(tokens):
+            candidates = self._by_arguments.rescore(candidates)
         candidates = candidates.head(count)
-        return self._shortlist.complete(candidates) if self._shortlist else candidates
+        return self._by_network.complete(candidates) if self._by_network else candidates
+
+    def choose(
+        self, lists: Sequence[Candidates], tokens: Sequence[Sequence[Token]], counts: Sequence[int]
+    ) -> list[Candidates]:
+        """Give each sentence its choice and the next best, as many in all as its count."""
+        if self._by_features.list_size():
+            lists = list(map(self._by_features.rescore, lists))
+        if self._by_network:
+            lists = self._by_network.rescore(lists)
+        elif self._size:
+            lists = list(map(self._by_risk.rescore, lists))
+        return list(map(self._chosen, lists, tokens, counts))

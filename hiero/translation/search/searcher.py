@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from typing import NamedTuple
 
 from hiero.base.errors import HieroError, error_at
@@ -126,9 +127,10 @@ class Searcher:
         found = scratch.finder.find(list(map(_source_words, sources)))
         scratch.search.use_numbering(found[0].numbering)
         kept, copies = scratch.finder.keep(None), self.settings.copy
+        prepared = self.system.features.prepare(sources)
         return [
-            encode_input(self.system, source, rules, kept, copies)
-            for source, rules in zip(sources, found, strict=True)
+            encode_input(self.system, source, rules, kept, copies, own)
+            for source, rules, own in zip(sources, found, prepared, strict=True)
         ]
 
     def dead_end(self, encoded: EncodedInput, built: snapshot.Snapshot) -> DeadEnd:
@@ -139,25 +141,30 @@ class Searcher:
         roots = root_labels(self.system, self.settings)
         return dead_end(built, encoded.source, self.system.rules.label_names, roots)
 
-    def _answers(self, scratch: Workspace, queries: Sequence[Query]) -> Iterator[Answer]:
+    def _search(self, scratch: Workspace, query: Query, encoded: EncodedInput) -> Answer:
+        size = max(query.listing.size, self._rescorers.list_size(query.sentence.tokens))
+        with naming_line(query.line):
+            found = scratch.search.decode(encoded.request, search.Listing(size, *query.listing[1:]))
+        if not isinstance(found, readout.Hypotheses):
+            return self.dead_end(encoded, found)
+        listed = encoded.candidates(found)
+        if encoded.frame_rules:
+            return self._repairer.with_repairs(
+                scratch.search, encoded.request, listed, query.listing
+            )
+        return listed
+
+    def _answers(self, scratch: Workspace, queries: Sequence[Query]) -> list[Answer]:
         """Each step takes all queries in turn, while its code is in the processor's cache."""
         encoded = self.encode(scratch, [query.sentence for query in queries])
-        sizes = [self._rescorers.list_sizes(query.sentence.tokens) for query in queries]
-        results = []
-        for query, own, own_sizes in zip(queries, encoded, sizes, strict=True):
-            listing = search.Listing(max(query.listing.size, *own_sizes), *query.listing[1:])
-            with naming_line(query.line):
-                results.append(scratch.search.decode(own.request, listing))
-        for query, own, own_sizes, found in zip(queries, encoded, sizes, results, strict=True):
-            if isinstance(found, readout.Hypotheses):
-                listed, listing = own.candidates(found), query.listing
-                if own.frame_rules:
-                    listed = self._repairer.with_repairs(
-                        scratch.search, own.request, listed, listing
-                    )
-                yield scratch.lasting(self._rescorers.choose(listed, own_sizes, listing.size))
-            else:
-                yield self.dead_end(own, found)
+        answers = list(map(partial(self._search, scratch), queries, encoded))
+        lists = {at: one for at, one in enumerate(answers) if isinstance(one, Candidates)}
+        tokens = [queries[at].sentence.tokens for at in lists]
+        counts = [queries[at].listing.size for at in lists]
+        chosen = self._rescorers.choose(list(lists.values()), tokens, counts)
+        for at, candidates in zip(lists, chosen, strict=True):
+            answers[at] = scratch.lasting(candidates)
+        return answers
 
     def __call__(self, queries: Sequence[Query]) -> list[Answer]:
         answers: list[Answer] = []

@@ -4,13 +4,16 @@ import numpy as np
 import pytest
 
 from hiero.base.arrays import Runs
+from hiero.models.neural import optimizer
+from hiero.models.neural.attention import GUIDE_WEIGHT, attend
 from hiero.models.neural.layers import dropout
 from hiero.models.neural.network import Network, Sizes, shapes
-from hiero.models.neural.optimizer import AdamState, AdamStep, update
+from hiero.models.neural.prefixes import PrefixScorer
 from hiero.models.neural.products import factor, product
 from hiero.models.neural.subwords import END
 from hiero.models.neural.tape import Parameter, Regularization, Tape, Tensor
 from hiero.models.neural.tile import HAS_BFLOAT16
+from hiero.models.neural.training import guides_of
 from hiero.models.neural.trie import NO_NODE, build_trie
 from tests.hiero.models.neural import slow_network
 
@@ -98,10 +101,8 @@ def test_gradients_equal_the_slow_losss_differences(rounded, tolerance):
     tape.run_backwards()
 
     def loss(name, change):
-        changed, pairs = (
-            matrices | {name: matrices[name] + change},
-            zip(sources, targets, strict=True),
-        )
+        changed = matrices | {name: matrices[name] + change}
+        pairs = zip(sources, targets, strict=True)
         return -sum(sum(slow_network.scores(changed, *pair, 0.1)) for pair in pairs)
 
     for name, own in weights.items():
@@ -114,10 +115,8 @@ def test_gradients_equal_the_slow_losss_differences(rounded, tolerance):
 
 
 def test_dropout_keeps_the_mean_and_hides_the_same_values_both_ways():
-    x, tape = (
-        Tensor(np.ones((300, 128), np.float32)),
-        Tape(Regularization(np.random.default_rng(0), 0.25, 0)),
-    )
+    x = Tensor(np.ones((300, 128), np.float32))
+    tape = Tape(Regularization(np.random.default_rng(0), 0.25, 0))
     first, second = dropout(tape, x), dropout(tape, x)
     assert np.unique(first.values) == pytest.approx([0, 1 / 0.75])
     assert first.values.mean() == pytest.approx(1, abs=0.02)
@@ -128,17 +127,83 @@ def test_dropout_keeps_the_mean_and_hides_the_same_values_both_ways():
     assert dropout(Tape(), x) is x
 
 
-def test_the_optimizer_is_adamw():
+@pytest.mark.parametrize("seed", range(4))
+def test_scoring_in_turns_gives_the_scores_of_one_batch(seed):
+    random = np.random.default_rng(seed)
+    network = Network({name: Parameter(one) for name, one in random_matrices(random).items()})
+    encoded = network.encode(Tape(), Runs.of(sentences(random, 2, range(4, 30))))
+    scorer = PrefixScorer(network)
+    for count in (1, 3, 20, 20, 1):
+        targets = Runs.of(sentences(random, count, [4, 1600]))
+        source_of = random.integers(2, size=count)
+        expected = network.score(Tape(), encoded, targets, source_of).tolist()
+        for _ in range(2):  # the second turn has nothing new
+            assert scorer.score(encoded, targets, source_of).tolist() == expected
+
+
+def test_guides_add_the_gradient_of_the_linked_attentions_log():
+    random = np.random.default_rng(0)
+    spans = [[0, 4], [4, 7], [4, 7]]
+    guides = [[1, 3], [0, 0], [2, 3]]
+    values = [random.normal(size=shape) for shape in ((3, 128), (7, 256))]
+
+    def loss(queries, encoded):
+        total = 0
+        for query, (start, end), (first, last) in zip(queries, spans, guides, strict=True):
+            shares = np.exp(encoded[start:end, :64] @ query[:64] / 8)
+            total -= np.log(shares[first:last].sum() / shares.sum()) if last else 0
+        return GUIDE_WEIGHT * total
+
+    tape = Tape(Regularization(random, 0, 0))
+    tensors = [Tensor(one.astype(np.float32)) for one in values]
+    attend(tape, *tensors, np.array(spans), np.array(guides, np.int32))
+    tape.run_backwards()
+    moves = [1e-6 * random.normal(size=one.shape) for one in values]
+    change = sum((one.gradient * move).sum() for one, move in zip(tensors, moves, strict=True))
+    assert change == pytest.approx(loss(*map(np.add, values, moves)) - loss(*values), rel=1e-3)
+
+
+def test_each_subword_is_guided_to_those_of_its_words_links():
+    found = guides_of([2, 1, 3], [1, 2, 1], [(2, 1), (0, 2), (1, 1)])
+    assert found.tolist() == [[0, 0], [2, 6], [2, 6], [0, 2], [6, 7]]
+
+
+def new_state(values):
+    return optimizer.OptimizerState(
+        values.astype(np.float32).ravel(), *np.zeros((2, values.size), np.float32)
+    )
+
+
+def test_tables_learn_by_adamw():
     random = np.random.default_rng(0)
     values, mean, square = random.normal(size=100), 0, 0
-    state = AdamState(values.astype(np.float32), *np.zeros((2, 100), np.float32))
+    state = new_state(values)
     for number in range(1, 6):
         gradients = random.normal(size=(2, 100)).astype(np.float32)
         gradient = gradients.sum(axis=0) * 0.5
         mean, square = 0.9 * mean + 0.1 * gradient, 0.98 * square + 0.02 * gradient**2
         move = mean / (1 - 0.9**number) / np.sqrt(square / (1 - 0.98**number))
         values = values - 0.1 * (move + 0.3 * values)
-        for part in (slice(33), slice(33, None)):
-            update(state, gradients, AdamStep(number, 0.1, 0.3, 0.5), part)
+        optimizer.adam_step(state, tuple(gradients), optimizer.Step(number, 0.1, 0.3, 0.5))
         assert state.values == pytest.approx(values, abs=1e-4)
+        assert not gradients.any()
+
+
+@pytest.mark.parametrize("shape", [(40, 19), (19, 40), (19, 19)])
+def test_muon_maps_the_singular_values_of_its_momentum(shape):
+    random = np.random.default_rng(0)
+    values, mean = random.normal(size=shape), 0
+    state = new_state(values)
+    for number in range(1, 4):
+        gradients = random.normal(size=(2, values.size)).astype(np.float32)
+        gradient = gradients.sum(axis=0).reshape(shape)
+        mean = 0.9 * mean + gradient
+        left, sizes, right = np.linalg.svd(gradient + 0.9 * mean, full_matrices=False)
+        sizes /= np.linalg.norm(sizes)
+        for a, b, c in optimizer.POLYNOMIALS:
+            sizes = a * sizes + b * sizes**3 + c * sizes**5
+        move = optimizer.MUON_SIZE * max(shape) ** 0.5 * (left * sizes) @ right
+        values = values - 0.1 * (move + 0.3 * values)
+        optimizer.muon_step(state, tuple(gradients), optimizer.Step(number, 0.1, 0.3, 0.5), shape)
+        assert state.values == pytest.approx(values.ravel(), abs=1e-3)
         assert not gradients.any()

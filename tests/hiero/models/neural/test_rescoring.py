@@ -13,8 +13,8 @@ import hiero
 from hiero.base.arrays import Runs
 from hiero.models.neural.storage import read_arrays, read_network, write_arrays
 from hiero.serve import create_app
-from hiero.translation.search.shortlist import ending_ngrams, guess_totals, shortlist_scores
-from tests.helpers import read, run
+from hiero.translation.search.shortlist import HOPES, Shortlist, ending_ngrams, guess_totals
+from tests.helpers import read, run, without_checksums
 from tests.hiero.models.neural import slow_network
 
 LINE, RIGHT = "Sie oft gern dort nie eigen.", "She often gladly there never her."
@@ -172,6 +172,7 @@ def flipped(path):
     ],
 )
 def test_a_damaged_network_gets_one_error_and_fast_still_works(copy, refusal, damage):
+    without_checksums(copy)  # as in format 2
     damage(path := network_file(copy))
     assert f"{path} is cut short or damaged" in refusal("explain", copy, LINE)
     path.unlink()
@@ -185,17 +186,23 @@ def test_the_shortlist_finds_the_best_of_many_combinations(seed):
         [[2 * at + bit for at, bit in enumerate(bits)] for bits in np.ndindex(*[2] * 9)]
     )
     candidates = candidates.select(random.permutation(512))
-    worth, others, asked = -random.random(18), random.normal(0, 0.1, 512), []
+    worth, others = -random.random(18), random.normal(0, 0.1, 512)
+    shortlist = Shortlist(candidates, others, 2.0, 45)
+    while len(shortlist.turn):
+        chosen = candidates.select(shortlist.turn)
+        shortlist.advance(chosen._replace(values=worth[chosen.values]))
+    exact, kept = worth[candidates.values].reshape(512, 9).sum(axis=1), ~np.isnan(shortlist.scores)
+    assert kept.sum() <= 45 and sorted(shortlist.waiting) == np.flatnonzero(~kept).tolist()
+    assert shortlist.scores[kept] == pytest.approx(exact[kept])
+    assert (others + 2 * exact)[kept].max() >= np.sort(others + 2 * exact)[-3]
 
-    def score_words(chosen):
-        asked.append(chosen.size)
-        return worth[candidates.select(chosen).values]
 
-    found = shortlist_scores(candidates, score_words, others, 2.0, 31)
-    exact, kept = worth[candidates.values].reshape(512, 9).sum(axis=1), ~np.isnan(found)
-    assert kept.sum() == sum(asked) == 31
-    assert found[kept] == pytest.approx(exact[kept])
-    assert kept[np.argmax(others + 2 * exact)]
+def test_the_shortlist_ends_when_no_candidate_has_a_chance():
+    shortlist = Shortlist(Runs.of([[1, 2], [1, 3], [1, 4]]), np.array([0, -1.0, -9.0]), 1.0, 45)
+    for turn in ([0], [1]):
+        assert shortlist.turn.tolist() == turn
+        shortlist.advance(Runs(np.array([0, 2]), np.array([-1.0, -1.0])))
+    assert (len(shortlist.turn), shortlist.waiting.tolist()) == (0, [2])
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -206,13 +213,15 @@ def test_a_guess_is_the_mean_of_the_longest_known_ngram(seed):
     scores = np.where(np.arange(len(words)) < offsets[2], random.normal(size=len(words)), np.nan)
     ends = [tuple(own[max(0, at - 3) : at + 1]) for own in lists for at in range(len(own))]
 
-    def guess(ngram):
+    def guess(ngram, is_whole=True):
         known = [
             score
             for end, score in zip(ends[: offsets[2]], scores, strict=False)
-            if end[-len(ngram) :] == ngram
+            if end[len(end) - len(ngram) :] == ngram
         ]
-        return np.mean(known) if known else guess(ngram[1:]) if ngram[1:] else -0.5
+        if not known:
+            return guess(ngram[1:], False)
+        return np.mean(known) * (1 if is_whole else HOPES[len(ngram)])
 
     found = guess_totals(*ending_ngrams(Runs(offsets, words)), offsets, scores)
     assert found == pytest.approx(np.add.reduceat(list(map(guess, ends)), offsets[:-1]))

@@ -72,7 +72,7 @@ def test_losses_are_those_of_the_scores_and_gradients_equal_differences():
     gradients, tape = blank(), Tape(Regularization(np.random.default_rng(0), 0.0, 0.0))
     losses = network(gradients).losses(tape, sentences, ranks)
     tape.run_backwards()
-    one, two = map(network(blank()).scores, sentences)
+    one, two = network(blank()).scores(sentences)
     jumps = one[[0, 3, 1], JUMP, [3, 1, 4]].sum() + two[[0, 1, 2], JUMP, [1, 2, 3]].sum()
     swaps = np.logaddexp(0, -one[1, SWAP, 3]) + np.logaddexp(0, two[1, SWAP, 2])
     assert losses == pytest.approx([-jumps, swaps], abs=1e-3)
@@ -131,7 +131,7 @@ def test_the_search_scores_every_derivation_as_the_slow_way_does(tmp_path, seed)
     clues_of(words, None, ids.__getitem__)
     write_order_model(tmp_path / "order", list(ids), False, random_matrices(seed, len(ids)))
     scores, lm = (
-        OrderModel(tmp_path / "order").scores(words, ()),
+        list(OrderModel(tmp_path / "order").scores([(words[::-1], ()), (words, ())]))[1],
         exhaustive.random_lm(rng, tmp_path, 2)[0],
     )
     weights = {"LanguageModel": 0.5, "LexEgivenF": 1.0, "PassThrough": -1.0}
@@ -167,7 +167,7 @@ def test_it_learns_a_planted_order_the_same_on_any_number_of_threads(tmp_path):
     for threads in (1, 2):
         train_order_model(corpus, tmp_path / "order", tmp_path / "checkpoint", threads)
         model = OrderModel(tmp_path / "order")
-        found.append([model.scores([first, *"abcab", "verb"], ()) for first in ("weil", "und")])
+        found.append(list(model.scores([([one, *"abcab", "verb"], ()) for one in ("weil", "und")])))
     assert np.array_equal(*found)
     moved, kept = found[0]
     assert (moved[1, JUMP].argmax(), kept[1, JUMP].argmax()) == (7, 2)
