@@ -15,7 +15,7 @@ from hiero.base.jit import Array, Record, fetch_row, helper, inline, kernel, wid
 
 from ..chiang.occurrences import Limits
 from ..chiang.spelling import GAP, PADDING
-from ..hashing import FREE, home_slot, new_slots, row_hash
+from ..hashing import FREE, SEED, finished, home_slot, mix, new_slots, row_hash
 from ..prefetch import AHEAD
 from .suffixes import SuffixArray, run_end, suffixes_of
 
@@ -23,6 +23,7 @@ CORPUS, LESSONS = range(2)  # the two texts that are searched
 ROOT = 0  # the empty pattern
 UNLISTED = -1
 _NOWHERE = -1
+_STATES = 1 << 14  # see `Patterns.states`
 
 PATTERN = np.dtype(
     [
@@ -63,6 +64,7 @@ class Patterns(NamedTuple):
     entries: Array
     matches: Array
     visited: Array  # the latest sentence's patterns, parents first
+    states: Array  # a cache of the patterns and nodes that the sentence has reached
     used: Record
 
 
@@ -73,6 +75,7 @@ def new_patterns(size: int, matches: int, limits: Limits) -> Patterns:
         entries=np.zeros(size, PATTERN),
         matches=np.empty(matches, np.uint32),
         visited=np.empty(size, np.int64),
+        states=np.zeros((max(size // 8, _STATES), 2), np.int64),
         used=np.zeros(1, _USED)[0],
     )
     patterns.rows[ROOT], patterns.entries["first_match"][ROOT] = PADDING, UNLISTED
@@ -219,6 +222,19 @@ def _visit(patterns: Patterns, number: int) -> bool:
 
 
 @inline
+def _is_new_state(patterns: Patterns, number: int, node: int) -> bool:
+    """Note that a pattern has reached a node. A lattice's paths may do that in countless ways.
+
+    Once is enough, since the horizons of later starts are no wider.
+    """
+    key = number << 32 | node
+    state = patterns.states[home_slot(patterns.states, finished(mix(SEED, key)))]
+    is_new = state[0] != key or state[1] != patterns.used.sentences
+    state[0], state[1] = key, patterns.used.sentences
+    return bool(is_new)
+
+
+@inline
 def _grow_from(
     texts: Texts, limits: Limits, patterns: Patterns, arcs: Arcs, start: int, stack: Array
 ) -> None:
@@ -230,6 +246,8 @@ def _grow_from(
         number, node = stack[depth, 0], stack[depth, 1]
         entry = patterns.entries[number]
         if entry.length == limits.max_symbols or node >= horizon:
+            continue
+        if not _is_new_state(patterns, number, node):
             continue
         after_gap = entry.symbol == GAP
         # A gap before the first word takes one node: wider ones give the same patterns.
