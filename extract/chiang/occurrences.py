@@ -170,7 +170,10 @@ def _rules_of(limits: Limits, pair: Record, gaps: Array, out: Array, count: int)
             count = _emit(out, count, pair, 1, first, first)
         if limits.max_gaps < 2:
             continue
+        last_start = first.end + limits.max_symbols - 2 - (first.start - pair.start)
         for second in gaps[index + 1 :]:
+            if second.start > last_start:  # too many words would stand before it
+                break
             if (
                 second.start >= first.end + (not limits.adjacent_gaps)
                 and symbols - (second.end - second.start) + 1 <= limits.max_symbols
