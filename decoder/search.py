@@ -237,6 +237,7 @@ class Search:
         """While this stays the same object, a rule must keep its number in all requests."""
         if self._numbering not in (None, numbering):
             self._forget_rules()
+            self._refills = 0  # a larger cache would hold only the same few rules
         self._numbering = numbering
 
     def _forget_rules(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hiero.base.arrays import Runs
+from hiero.base.arrays import Runs, appended
 from hiero.base.jit import Array
 from hiero.engines.decoder import inputs
 from hiero.engines.extract import corpus
@@ -17,19 +17,10 @@ _NOT_LOOKED_FOR = -1
 _MATCHES_PER_PATTERN = 16
 
 
-def _appended(array: Array, used: int, added: Array) -> Array:
-    """The array, or a larger copy, with `added` after its first `used` rows."""
-    if used + len(added) > len(array):
-        larger = np.empty((2 * (used + len(added)), *added.shape[1:]), array.dtype)
-        larger[:used], array = array[:used], larger
-    array[used : used + len(added)] = added
-    return array
-
-
 def _appended_runs(runs: Runs, used: int, added: Runs) -> Runs:
     end = runs.offsets[used]
-    offsets = _appended(runs.offsets, used + 1, added.offsets[1:] + end)
-    return Runs(offsets, _appended(runs.values, end, added.values))
+    offsets = appended(runs.offsets, used + 1, added.offsets[1:] + end)
+    return Runs(offsets, appended(runs.values, end, added.values))
 
 
 def empty_rows(room: int, columns: int) -> RuleRows:
@@ -99,7 +90,7 @@ class RulePool:
         self.rows = RuleRows(
             _appended_runs(self.rows.targets, self.used, rows.targets),
             _appended_runs(self.rows.links, self.used, rows.links),
-            _appended(self.rows.features, self.used, rows.features),
+            appended(self.rows.features, self.used, rows.features),
         )
         self.used += len(sides)
 

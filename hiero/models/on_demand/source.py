@@ -1,7 +1,6 @@
 """An indexed corpus, with the lessons in a journal, as a `RuleSource`."""
 
 import copy
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property, partial
 from itertools import islice
@@ -12,6 +11,7 @@ import numpy as np
 
 from hiero.base.errors import HieroError
 from hiero.base.jit import Array
+from hiero.base.sharing import ProcessLock
 from hiero.engines.decoder import inputs
 from hiero.engines.extract.chiang import scoring, spelling
 from hiero.engines.extract.on_demand import patterns
@@ -27,12 +27,14 @@ from hiero.models.lexicon.lexicon import Lexicon
 from hiero.models.on_demand.examples import occurrences_of, sentence_with_match
 from hiero.models.on_demand.pool import RulePool, empty_rows
 from hiero.models.on_demand.rows import LESSON_COLUMNS, LEXICON_COLUMNS, RuleColumns, RuleRows
-from hiero.models.on_demand.storage import INDEX
+from hiero.models.on_demand.storage import INDEX, read_index
 
 Result = TypeVar("Result")
 
-_FIRST_POOL, _LARGEST_POOL = 1 << 15, 1 << 20  # patterns; one sentence may need more
-_MOST_RULES = 1 << 21  # in a pool: enough for a dev set of 1,000 short sentences
+_FIRST_POOL = 1 << 15  # patterns
+# The rules that a thread keeps. Tuning meets the same sentences again, so there a pool holds those
+# of 1,000 short ones. It has half as many patterns, though one batch of sentences may need more.
+_FEW_RULES, MANY_RULES = 1 << 18, 1 << 21
 
 
 class KeptRules(NamedTuple):
@@ -53,7 +55,7 @@ def _search_ids(words: Array) -> list[int]:
 class OnDemandFinder:
     def __init__(self, source: "OnDemandRules") -> None:
         self._source = source
-        rows = empty_rows(_MOST_RULES * 9 // 8, len(source.features))
+        rows = empty_rows(2 * source.kept_rules, len(source.features))
         self.pool = source.new_pool(source.taught(), rows, _FIRST_POOL)
 
     def with_room(self, use: Callable[[RulePool], Result]) -> Result:
@@ -61,9 +63,9 @@ class OnDemandFinder:
         taught = self._source.taught()
         if taught is not self.pool.taught:
             self.pool = self._source.new_pool(taught, self.pool.rows, _FIRST_POOL)
-        elif self.pool.used > _MOST_RULES:
+        elif self.pool.used > self._source.kept_rules:
             self.pool = self._source.new_pool(taught, self.pool.rows, self.pool.size)
-        size = _LARGEST_POOL
+        size = self._source.kept_rules // 2
         while True:
             try:
                 return use(self.pool)
@@ -108,8 +110,8 @@ class OnDemandRules:
     traits = GrammarTraits()
 
     def __init__(self, path: str, journal: str | None, lexicon: str | None = None) -> None:
-        self.name, content = path, INDEX.read(path)
-        self.label_names = ["X"]
+        self.name, content = path, read_index(path)
+        self.label_names, self.kept_rules = ["X"], _FEW_RULES
         self._index, self._origins = content.rules, content.origins
         self.features = [*content.features, *LESSON_COLUMNS, *(LEXICON_COLUMNS if lexicon else ())]
         # The extractor may have gained columns since the index was made. A model keeps its own.
@@ -131,7 +133,7 @@ class OnDemandRules:
 
     def _open_journal(self, path: str | None) -> None:
         self.journal = None if path is None else Journal(Path(path))
-        self._taught, self._lock = no_lessons(self._source_ids, self.target_ids), threading.Lock()
+        self._taught, self._lock = no_lessons(self._source_ids, self.target_ids), ProcessLock()
         self.taught()
 
     def with_journal(self, path: str) -> Self:

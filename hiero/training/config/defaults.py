@@ -18,7 +18,7 @@ DEFAULTS: dict[str, Any] = {
 # The lists hardly change with the weights that rescore them, so few rounds are needed.
 _RESCORING_ROUNDS = 2
 _CHRF_SHARE = 0.3  # for raw text. Tokenised text is for studies, which are judged by BLEU
-_MAX_RULES = 30  # per source side; more cost much time, and gain little on dev sets
+_MAX_RULES = 15  # per source side; more cost much time, and gain little on dev sets
 
 
 def with_preset(config: SystemConfig) -> SystemConfig:

@@ -9,11 +9,11 @@ from hiero.engines.extract.trees import fragment_scoring
 from hiero.models.elementary.adjoining import Adjoining
 from hiero.models.elementary.paths import Paths
 from hiero.models.elementary.treelets import Treelets
-from hiero.models.on_demand.storage import INDEX
+from hiero.models.on_demand.storage import read_index, write_index
 from hiero.models.weights.weight_files import read_weights
 from hiero.translation.features.built_in import starting_weights
 from hiero.translation.features.grammar_columns import EXTRACTED
-from tests.helpers import ROOT
+from tests.helpers import ROOT, without_checksums
 
 
 def test_the_declared_rule_features_are_those_that_the_extractor_makes():
@@ -30,8 +30,9 @@ def test_the_shipped_weights_file_holds_the_starting_weights():
 
 def with_index_features(demo, folder, change):
     (path,) = shutil.copytree(demo / "model", folder / "m").glob("parts/grammar-*")
-    index = INDEX.read(path)
-    INDEX.write(path, index._replace(features=change(index.features)))
+    without_checksums(folder / "m")
+    index = read_index(path)
+    write_index(path, index._replace(features=change(index.features)))
     return hiero.load(folder / "m")
 
 
