@@ -3,7 +3,7 @@
 import difflib
 import logging
 import traceback
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 log = logging.getLogger("hiero")
@@ -41,6 +41,28 @@ def without_notes() -> Iterator[None]:
         yield
     finally:
         log.disabled = was_disabled
+
+
+_farewells: list[Callable[[], None]] = []
+
+
+@contextmanager
+def on_interrupt(farewell: Callable[[], None]) -> Iterator[None]:
+    """Call `farewell` if Ctrl-C ends this block, though the signal may go to another thread."""
+    _farewells.append(farewell)
+    try:
+        yield
+    except KeyboardInterrupt:
+        farewell()
+        raise
+    finally:
+        _farewells.remove(farewell)
+
+
+def say_farewells() -> None:
+    """Do what `on_interrupt` has promised, for a caller that is about to exit abruptly."""
+    for farewell in list(_farewells):
+        farewell()
 
 
 def quote(text: str, limit: int = 60) -> str:

@@ -1,6 +1,7 @@
 """Turning sentence pairs into lessons: read as the corpus was, aligned, and put on disk."""
 
 import re
+import threading
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -9,7 +10,8 @@ from itertools import groupby, islice
 from operator import itemgetter
 from typing import NamedTuple
 
-from hiero.base.errors import HieroError, log, warn_lines
+from hiero.base.errors import HieroError, StorageError, log, on_interrupt, warn_lines
+from hiero.base.sharing import ProcessLock
 from hiero.models.lessons.lesson import AlignedLesson, Lesson
 from hiero.models.lessons.shifts import find_shift
 from hiero.text.corpus.anchors import anchored_words
@@ -32,6 +34,13 @@ class _Pair(NamedTuple):
     anchors: list[Link]
     context: Context
     lone_placeholders: list[str]  # those that only one side has
+
+
+def _kept(lessons: Sequence[Lesson]) -> str:
+    if not lessons:
+        return "none of these pairs was stored"
+    numbers = f"{lessons[0].number} to {lessons[-1].number}"
+    return f"{len(lessons):,} of these pairs were stored, from the first on, as lessons {numbers}"
 
 
 class Teacher:
@@ -79,10 +88,22 @@ class Teacher:
         return [added.lesson for added in self.journal.add(aligned)]
 
     def _store_all(self, pairs: Iterator[_Pair]) -> list[Lesson]:
-        lessons: list[Lesson] = []
-        # Early lessons have the most to tell the next ones, so the groups start small.
-        while group := list(islice(pairs, min(1 + len(lessons) // 8, _GROUP))):
-            lessons += self._store(group)
+        """Store pairs in groups. If that is cut short, the user hears how many are kept."""
+        lessons, storing, stopped = list[Lesson](), ProcessLock(), threading.Event()
+
+        def farewell() -> None:
+            stopped.set()
+            with storing:  # another thread may be writing a group
+                log.warning("stopped: %s", _kept(lessons))
+
+        try:
+            with on_interrupt(farewell):
+                # Early lessons have the most to tell the next ones, so the groups start small.
+                while group := list(islice(pairs, min(1 + len(lessons) // 8, _GROUP))):
+                    with storing:
+                        lessons += [] if stopped.is_set() else self._store(group)
+        except StorageError as error:
+            raise StorageError(f"{error}; {_kept(lessons)}") from None
         return lessons
 
     def teach_segments(self, pairs: Iterable[tuple[Segment, str]]) -> list[Lesson]:

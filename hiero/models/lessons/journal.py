@@ -1,22 +1,41 @@
-"""The file of a model's lessons: one line of JSON each, which counts once its newline is there.
+"""The file of a model's lessons: one line of JSON each.
 
 Writers take turns under a lock. They append, or replace the whole file in one step. Readers need
-no lock and no right to write, since they ignore a last line that is not finished.
+no lock and no right to write, since they ignore a last line that is not finished: one that
+has no newline, and does not parse.
 """
 
 import os
 import tempfile
-import threading
+import uuid
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
 
 from hiero.base.errors import HieroError, StorageError, error_at
-from hiero.base.files import atomic_file, sync_folder
+from hiero.base.files import atomic_file
+from hiero.base.operating_system import sync_folder
+from hiero.base.sharing import ProcessLock
 from hiero.models.lessons.lesson import AlignedLesson, forgotten_line, parse_lesson
 
 JOURNAL = "lessons.jsonl"
+_ERA = ".lessons.era"  # its content changes when the lessons are set aside
+_BAD_LINE = ValueError, KeyError, TypeError, RecursionError
+
+
+def _parsed(line: bytes) -> AlignedLesson | int:
+    return parse_lesson(line.removeprefix(b"\xef\xbb\xbf")) if line.strip() else 0
+
+
+def _finished(data: bytes) -> bytes:
+    """Cut off an unfinished last line, or give a whole one its newline."""
+    end = data.rfind(b"\n") + 1
+    with suppress(*_BAD_LINE):
+        if _parsed(data[end:]):
+            return data + b"\n"
+    return data[:end]
 
 
 class Journal:
@@ -24,22 +43,31 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         self.path = path.absolute()
-        self._lock = threading.RLock()
+        self._lock = ProcessLock()
         self._stamp: tuple[int, ...] | None = ()
         self._data = b""  # the finished lines
         self._entries: list[AlignedLesson | int] = []  # one for each
         self._lessons: list[AlignedLesson] = []
+        self._era = self._present_era()
+
+    def _present_era(self) -> bytes:
+        try:
+            return self.path.with_name(_ERA).read_bytes()
+        except OSError:
+            return b""
 
     def _parse(self, data: bytes, first_line: int) -> Iterator[AlignedLesson | int]:
         for number, line in enumerate(data.split(b"\n")[:-1], first_line):
             try:
-                yield parse_lesson(line.removeprefix(b"\xef\xbb\xbf")) if line.strip() else 0
-            except (ValueError, KeyError, TypeError, RecursionError) as error:
+                yield _parsed(line)
+            except _BAD_LINE as error:
                 cause = f"this lesson is damaged ({error}); delete the line, or copy the file again"
                 raise StorageError(*error_at(self.path, number, cause).args) from None
 
     def _load(self, data: bytes) -> None:
-        data = data[: data.rfind(b"\n") + 1]
+        if self._era != self._present_era():
+            return  # those are another model's
+        data = _finished(data)
         is_longer = data.startswith(self._data)
         entries, done = (self._entries, len(self._data)) if is_longer else ([], 0)
         entries = entries + list(self._parse(data[done:], len(entries) + 1))
@@ -71,11 +99,14 @@ class Journal:
             if not self.path.parent.is_dir():  # the lock would make it anew
                 raise FileNotFoundError(2, "the model's folder is gone")
             with filelock.FileLock(self.path.with_name(".lessons.lock")), self._lock:
+                if self._era != self._present_era():
+                    cause = "has been trained for other languages since it was opened"
+                    raise StorageError(f"{self.path.parent} {cause}; open it again to teach it")
                 self._stamp = ()  # times are too coarse to trust here
                 self.lessons()
                 yield
         except OSError as error:
-            cause = error.strerror or error
+            cause = error.strerror or str(error)
             raise StorageError(
                 f"cannot write {self.path}: {cause}; the earlier lessons are kept"
             ) from None
@@ -89,15 +120,16 @@ class Journal:
 
     def _append(self, data: bytes) -> None:
         with open(self.path, "ab", buffering=0) as file:
+            size = min(file.tell(), len(self._data))  # the last newline may be missing
             try:
-                file.truncate(len(self._data))  # what a killed writer left
-                rest = memoryview(data)
+                file.truncate(size)  # what a killed writer left
+                rest = memoryview(self._data[size:] + data)
                 while rest:
                     rest = rest[file.write(rest) :]
                 os.fsync(file.fileno())
-            except OSError:
+            except BaseException:
                 with suppress(OSError):
-                    file.truncate(len(self._data))
+                    file.truncate(size)
                 raise
         if not self._data:
             sync_folder(self.path.parent)
@@ -127,6 +159,15 @@ class Journal:
                     file.write(forgotten_line(number).encode() if number in wanted else line)
                     file.write(b"\n")
             sync_folder(self.path.parent)
+
+    def set_aside(self) -> Path | None:
+        """Move the lessons to a file of their own, if there are any. Open journals stop working."""
+        names = (f"lessons-set-aside-{number}.jsonl" for number in count(1))
+        with self._writing():
+            aside = next(path for name in names if not (path := self.path.with_name(name)).exists())
+            with atomic_file(self.path.with_name(_ERA)) as file:
+                file.write(uuid.uuid4().hex.encode())
+            return self.path.replace(aside) if self._data else None
 
 
 def _number_of(entry: AlignedLesson | int) -> int:

@@ -1,6 +1,7 @@
 """Kills, full disks, rivals and damage, on real processes."""
 
 import json
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -20,15 +21,17 @@ import hiero
 
 model = hiero.load(sys.argv[1])
 model.learn("Kai", "quay")
+FILES = "journal.py", "files.py", "operating_system.py"
 
 def work(fatal):
     lines, visits = itertools.count(), collections.Counter()
 
     def trace(frame, event, _):
         is_writing = frame.f_code.co_name in (
-            "_writing", "_append", "add", "forget", "atomic_file", "scratch_path", "sync_folder"
+            "_writing", "_append", "add", "forget", "atomic_file", "scratch_path", "sync_folder",
+            "replace_file",
         )
-        if not (is_writing and frame.f_code.co_filename.endswith(("journal.py", "files.py"))):
+        if not (is_writing and frame.f_code.co_filename.endswith(FILES)):
             return None
         # A loop over the lessons gets longer with each child, so only its first turns count.
         visits[frame.f_code, frame.f_lineno] += 1
@@ -82,7 +85,7 @@ def test_a_lesson_cut_at_any_byte_is_not_seen_and_is_written_over(pupil, folder)
     pupil.learn(["Kai", "Föhre"], ["quay", "pine"])
     path = folder / "lessons.jsonl"
     whole = path.read_bytes()
-    for end in range(whole.index(b"\n") + 1, len(whole)):
+    for end in range(whole.index(b"\n") + 1, len(whole) - 1):
         path.write_bytes(whole[:end])
         assert [entry.lesson.target for entry in Journal(path).lessons()] == ["quay"]
     assert pupil.learn("Mole", "pier").number == 2
@@ -156,3 +159,70 @@ def test_a_damaged_lesson_is_named_by_its_line(pupil, folder, refusal, change):
     good = (folder / "lessons.jsonl").read_text().strip()
     write(folder / "lessons.jsonl", good, json.dumps(json.loads(good) | change))
     assert "lessons.jsonl, line 2: this lesson is damaged" in refusal("translate", folder)
+
+
+def test_a_whole_last_lesson_needs_no_newline(pupil, folder):
+    pupil.learn(["Kai", "Föhre"], ["quay", "pine"])
+    path = folder / "lessons.jsonl"
+    path.write_bytes(path.read_bytes().rstrip())
+    assert hiero.load(folder).translate("Föhre") == "pine"
+    assert pupil.learn("Mole", "pier").number == 3
+    assert [one.target for one in hiero.load(folder).lessons] == ["quay", "pine", "pier"]
+
+
+def test_a_fork_can_learn_while_a_thread_of_its_parent_does(folder):
+    script = """if True:
+        import os, signal, sys, threading, hiero
+        model, is_inside, is_forked = hiero.load(sys.argv[1]), threading.Event(), threading.Event()
+        model.learn("Kai", "quay")
+        fsync, os.fsync = os.fsync, lambda file: (is_inside.set(), is_forked.wait())
+        threading.Thread(target=model.learn, args=("Föhre", "pine")).start()
+        is_inside.wait()
+        if not os.fork():
+            signal.alarm(120)
+            os.fsync = fsync
+            print(model.learn("Mole", "pier").number, model.translate("Föhre"), flush=True)
+            os._exit(0)
+        is_forked.set()
+        sys.exit(os.wait()[1])
+    """
+    done = subprocess.run([sys.executable, "-c", script, folder], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "3 pine\n"), done.stderr
+
+
+def many_pairs(path, count):
+    return write(
+        path, *(f"Wort {number} im Hafen ||| word {number} in port" for number in range(count))
+    )
+
+
+def stored_count(message):
+    return int(re.search(r"([\d,]+) of these pairs were stored", message)[1].replace(",", ""))
+
+
+def test_a_full_disk_tells_how_many_pairs_were_stored(folder, tmp_path):
+    pairs = many_pairs(tmp_path / "pairs", 3000)
+    full = run("learn", folder, "--corpus", pairs, status=2, preexec_fn=disk_of(200_000))
+    assert 0 < stored_count(full.stderr) == len(Journal(folder / "lessons.jsonl").lessons()) < 3000
+
+
+def test_ctrl_c_tells_how_many_pairs_were_stored(folder, tmp_path):
+    command = [*COMMAND, "learn", folder, "--corpus", many_pairs(tmp_path / "pairs", 30_000)]
+    journal = Journal(folder / "lessons.jsonl")
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        while len(journal.lessons()) < 10:
+            assert process.poll() is None
+        process.terminate()  # handled as Ctrl-C is, which a job in the background would ignore
+        assert stored_count(process.stderr.read()) == len(journal.lessons()) < 30_000
+    assert process.returncode == 130
+
+
+def test_rewriting_a_file_keeps_its_permissions(pupil, folder, tmp_path):
+    pupil.learn(["Kai", "Föhre"], ["quay", "pine"])
+    private = folder / "lessons.jsonl", write(tmp_path / "out.txt", "old")
+    for path in private:
+        path.chmod(0o600)
+    pupil.forget(1)
+    pupil.translate_file(write(tmp_path / "in.txt", "Föhre"), private[1], overwrite=True)
+    assert [path.stat().st_mode & 0o777 for path in private] == [0o600] * 2
+    assert private[1].read_text() == "pine\n"
