@@ -79,7 +79,7 @@ def _compare(arguments: Arguments) -> None:
 
 
 def register(commands: Any) -> None:
-    parser = flags.add_command(commands, "compare", _compare)
+    parser = flags.add_command(commands, "compare", _compare, waits=True)
     parser.add_argument("outputs", nargs=2, metavar="OUTPUT", help="the baseline's, and another")
     add_scoring_flags(parser)
     parser.add_argument("--source", metavar="F", help="the text that they translate")

@@ -85,7 +85,7 @@ def _decode(arguments: Arguments) -> None:
 
 
 def register(commands: Any) -> None:
-    parser = flags.add_command(commands, "decode", _decode)
+    parser = flags.add_command(commands, "decode", _decode, waits=True)
     add_system(parser)
     flags.add_input_format(parser)
     flags.add_kbest(parser, "list N distinct translations")

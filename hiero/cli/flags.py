@@ -49,14 +49,16 @@ class Parser(argparse.ArgumentParser):
         raise HieroError(f"{message}; see `{self.prog} --help`")
 
 
-def add_command(commands: Any, name: str, run: Callable[[Arguments], None]) -> Parser:
-    """The docstring of `run` is the command's help."""
+def add_command(
+    commands: Any, name: str, run: Callable[[Arguments], None], waits: bool = False
+) -> Parser:
+    """The docstring of `run` is the command's help. One that `waits` for input may be silent."""
     text = run.__doc__ or ""
     parser: Parser = commands.add_parser(
         name, help=text.partition("\n")[0], description=text, allow_abbrev=False
     )
     parser.intermixed = True
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, command=name, waits=waits)
     parser.add_argument("--encoding", metavar="NAME", help="encoding of input that is not UTF-8")
     parser.add_argument("--threads", type=int, metavar="N", help="default: the cores available")
     parser.add_argument("--quiet", action="store_true", help="print only warnings and errors")

@@ -33,7 +33,7 @@ def _parse(arguments: Arguments) -> None:
 
 
 def register(commands: Any) -> None:
-    parser = flags.add_command(commands, "parse", _parse)
+    parser = flags.add_command(commands, "parse", _parse, waits=True)
     parser.add_argument(
         "file", nargs="?", default="-", metavar="TEXT", help="default: standard input"
     )

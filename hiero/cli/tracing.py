@@ -171,7 +171,7 @@ def _add_model_or_grammar(parser: Parser) -> None:
 
 
 def register(commands: Any) -> None:
-    parser = flags.add_command(commands, "explain", _explain)
+    parser = flags.add_command(commands, "explain", _explain, waits=True)
     _add_model_or_grammar(parser)
     flags.add_input_format(parser)
     parser.add_argument("sentence", nargs="*", metavar="SENTENCE", help="default: standard input")
@@ -193,7 +193,7 @@ def register(commands: Any) -> None:
         help="corpus pairs to show for each rule (default: 1 on a terminal, else 0)",
     )
 
-    parser = flags.add_command(commands, "force", _force)
+    parser = flags.add_command(commands, "force", _force, waits=True)
     _add_model_or_grammar(parser)
     flags.add_input_format(parser)
     parser.add_argument("--source", default="-", metavar="F", help="default: standard input")

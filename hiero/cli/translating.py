@@ -142,7 +142,7 @@ def _translate(arguments: Arguments) -> None:
 
 
 def register(commands: Any) -> None:
-    parser = flags.add_command(commands, "translate", _translate)
+    parser = flags.add_command(commands, "translate", _translate, waits=True)
     parser.add_argument("model", metavar="MODEL")
     parser.add_argument(
         "file", nargs="?", default="-", metavar="FILE", help="or a folder (default: standard input)"
