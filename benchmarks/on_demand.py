@@ -26,6 +26,7 @@ def _store_rules(model: Path, twin: Path) -> None:
             write_whole_grammar(model / name, twin / name, Resources())
         else:
             (twin / name).symlink_to((model / name).absolute())
+    manifest.get("checksums", {}).pop(manifest["files"]["grammar"], None)
     for weights in (manifest["weights"], manifest.get("fast_weights", {})):
         for name in weights_needing("lessons"):
             weights.pop(name, None)

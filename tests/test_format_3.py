@@ -3,6 +3,7 @@
 One has no copies, and two features of a user's own. Another has a memory and a lexicon. Two
 more have a reordering model that reads parses, and a table of orientations. Three of made-up
 languages have a word table, with compounds, a letter model, and parts of words.
+One has checksums, packed tokens and a quantised language model.
 Four grammars have elementary pairs. The tests of the server open a stored job.
 
 Every later release must pass these tests with the fixtures as they are.
@@ -35,8 +36,11 @@ def test_a_model_with_a_memory_a_lexicon_and_lessons_fills_in_a_file_the_same(tm
     assert [one.targets for one in found] == [one.targets for one in expected]
 
 
-@pytest.mark.parametrize(("name", "source"), [("order", "test.trees"), ("orientations", "test.de")])
-def test_models_of_word_order_give_the_same_translations_and_scores(name, source):
+@pytest.mark.parametrize(
+    ("name", "source"),
+    [("order", "test.trees"), ("orientations", "test.de"), ("checksums", "test.de")],
+)
+def test_models_with_newer_parts_give_the_same_translations_and_scores(name, source):
     model = hiero.load(FIXTURES / f"with-{name}")
     found = [model.decode(line)[0] for line in read(FIXTURES / f"with-{name}" / source)]
     expected = [row.split("\t") for row in read(FIXTURES / f"with-{name}/test.output")]

@@ -100,13 +100,14 @@ def train(
         owned_folder(output, "model") as folder,
         owned_folder(cache.cache_of(folder), cache.KIND) as stage_folder,
     ):
-        _note_lessons(folder, system)
+        Journal(folder / JOURNAL).lessons()  # damage there should show before the work
         run = TrainingRun(stage_folder, resources or Resources())
         plan_memory(run, [system])
         trained = train_system(run, system)
         with input_encoding(system.text.encoding):
             manifest = with_lesson_weights(trained.bench, system, trained.chosen.manifest)
         manifest = publish(replace(manifest, facts=_facts(trained, system)), run.stages, folder)
+        _note_lessons(folder, system)
         translator = open_translator(folder, manifest, user_features=system.user_features)
         model = Model(folder, manifest, translator)
         write_lines(folder / SUMMARY, _summary(folder, run, trained, system))

@@ -13,11 +13,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hiero import __version__
+from hiero.base.checksums import Checksum, checksum_of, damage_of
 from hiero.base.errors import HieroError, log
 from hiero.base.files import remove, scratch_path
 from hiero.base.lines import name_of
+from hiero.base.progress import heartbeat
 
-_RECORD = "stage.json"
+_FACTS, _CHECKSUMS = "stage.json", "checksums.json"
 
 
 class Stage(NamedTuple):
@@ -35,17 +37,20 @@ class Timing(NamedTuple):
     cached: bool
 
 
-def _sizes(folder: Path) -> dict[str, int]:
-    return {path.name: path.stat().st_size for path in folder.iterdir() if path.name != _RECORD}
+def _write_record(folder: Path, facts: dict[str, Any], seconds: float) -> None:
+    (folder / _FACTS).write_text(json.dumps({"facts": facts, "seconds": seconds}))
+    checksums = {path.name: checksum_of(path) for path in folder.iterdir()}
+    (folder / _CHECKSUMS).write_text(json.dumps(checksums))
 
 
-def _finished(folder: Path) -> dict[str, Any] | None:
-    """A stage's record, unless its files have been lost or cut since."""
+def _is_whole(folder: Path) -> bool:
+    """Whether a stage is finished, and none of its files has been lost or damaged since."""
     try:
-        record: dict[str, Any] = json.loads((folder / _RECORD).read_bytes())
-        return record if record["sizes"].items() <= _sizes(folder).items() else None
-    except (OSError, ValueError, KeyError, TypeError, AttributeError):
-        return None
+        checksums = json.loads((folder / _CHECKSUMS).read_bytes())
+        damage = (damage_of(folder / name, Checksum(*one)) for name, one in checksums.items())
+        return _FACTS in checksums and not any(damage)
+    except (OSError, ValueError, TypeError, AttributeError):
+        return False
 
 
 class StageCache:
@@ -95,23 +100,17 @@ class StageCache:
     ) -> Stage:
         """Find a stage, or let `make` fill its folder. `inputs` are all that it depends on."""
         folder = self._folder(name, inputs)
-        record = _finished(folder)
-        cached = record is not None
-        if record is None:
-            log.info("stage: %s", name)
+        if not (cached := folder in self.timings or _is_whole(folder)):
+            is_damaged = (folder / _CHECKSUMS).exists()
+            log.info("stage: %s%s", name, ", whose cached files are damaged" * is_damaged)
             start = time.perf_counter()
-            with scratch_path(self.root, folder) as unfinished:
+            with scratch_path(self.root, folder) as unfinished, heartbeat(name):
                 unfinished.mkdir()
-                facts = make(unfinished) or {}
-                record = {
-                    "facts": facts,
-                    "sizes": _sizes(unfinished),
-                    "seconds": time.perf_counter() - start,
-                }
-                (unfinished / _RECORD).write_text(json.dumps(record))
+                _write_record(unfinished, make(unfinished) or {}, time.perf_counter() - start)
                 remove(folder)
                 unfinished.rename(folder)
             self._tidy()
+        record = json.loads((folder / _FACTS).read_bytes())
         remove(self.checkpoint(name, inputs))
         self.timings.setdefault(folder, Timing(name, record["seconds"], cached))
         return Stage(folder, record["facts"])

@@ -5,28 +5,35 @@ import shutil
 from dataclasses import replace
 from pathlib import Path
 
+from hiero.base.checksums import Checksum, checksum_of, damage_of
 from hiero.base.files import atomic_file, remove, write_lines
 from hiero.training.stages.cache import StageCache
+from hiero.training.stages.language_change import has_other_languages, set_lessons_aside
 from hiero.translation.model_folder.manifest import MANIFEST, Manifest
 
 _PARTS = "parts"
 
 
-def _part_name(role: str, stage_file: str) -> str:
-    """It holds the stage's key, so a new part never takes the place of one that is in use."""
-    return f"{_PARTS}/{role}-{Path(stage_file).parent.name[-16:]}"
+def _copy_part(role: str, original: Path, folder: Path) -> tuple[str, Checksum]:
+    """A part is named after its content, so a new one never takes the place of one in use."""
+    checksum = checksum_of(original)
+    name = f"{_PARTS}/{role}-{checksum.xxh3}"
+    if not (folder / name).is_file() or damage_of(folder / name, checksum):
+        with original.open("rb") as source, atomic_file(folder / name) as copy:
+            shutil.copyfileobj(source, copy, 1 << 20)
+    return name, checksum
 
 
 def publish(manifest: Manifest, stages: StageCache, folder: Path) -> Manifest:
     """The model that was in `folder` works until the new manifest takes the place of its own."""
-    names = {role: _part_name(role, name) for role, name in manifest.files.items()}
-    for role, name in names.items():
-        with (
-            open(stages.root.parent / manifest.files[role], "rb") as original,
-            atomic_file(folder / name) as copy,
-        ):
-            shutil.copyfileobj(original, copy, 1 << 20)
-    published = replace(manifest, files=names)
+    parts = {
+        role: _copy_part(role, stages.root.parent / name, folder)
+        for role, name in manifest.files.items()
+    }
+    names = {role: name for role, (name, _) in parts.items()}
+    published = replace(manifest, files=names, checksums=dict(parts.values()))
+    if has_other_languages(folder, published):
+        set_lessons_aside(folder)
     write_lines(folder / MANIFEST, [published.to_json()])
     in_use = {folder / name for name in names.values()}
     # A model of format 1 had all its stages inside it.

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from hiero.base.checksums import Checksum, damage_of
 from hiero.base.errors import HieroError
 from hiero.base.lines import Lines
 from hiero.base.settings import DecodeSettings, PreorderSettings, RescoreSettings, TextSettings
@@ -37,6 +38,7 @@ class Manifest:
     facts: dict[str, Any] | None = None  # of its training, for people: see `info.py`
     user_features: dict[str, str] | None = None  # the kind of each; their code is never stored
     parser_version: str | None = None  # of `text.source_parser`, with which it was trained
+    checksums: dict[str, Checksum] | None = None  # by the names in `files`; from format 3 on
     format: int = FORMAT
     capitalized: bool = False  # format 1 only: whether target sentences begin with a capital
 
@@ -107,6 +109,17 @@ class Manifest:
         names = [*(self.files[role] for role in roles), *self.files.values()]
         return next((name for name in names if not (folder / name).is_file()), None)
 
+    def check_files(self, folder: Path) -> None:
+        """Refuse a damaged part, which might else give other translations without a word."""
+        for role, name in self.files.items():
+            written = (self.checksums or {}).get(name)
+            if damage := written and damage_of(folder / name, written):
+                mend = "copy it again, or train again with `hiero train`"
+                spare = "; --fast does without it" * (role == NETWORK)
+                raise HieroError(
+                    f"{folder / name} is cut short or damaged ({damage}); {mend}{spare}"
+                )
+
 
 def _from_fields(fields: dict[str, Any]) -> Manifest:
     if fields["format"] not in range(1, FORMAT + 1):
@@ -123,6 +136,8 @@ def _from_fields(fields: dict[str, Any]) -> Manifest:
         facts=dict(fields["facts"]) if "facts" in fields else None,
         user_features=dict(fields.get("user_features", {})) or None,
         parser_version=str(fields["parser_version"]) if "parser_version" in fields else None,
+        checksums={name: Checksum(*one) for name, one in fields.get("checksums", {}).items()}
+        or None,
         format=fields["format"],
         capitalized=fields["format"] == 1 and bool(fields["capitalized"]),
     )

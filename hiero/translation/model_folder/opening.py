@@ -116,6 +116,7 @@ def open_translator(
     """Open a model. One that was trained with features of the user's own needs those again."""
     own = features_of_model(folder, manifest.user_features or {}, load_features(user_features))
     manifest = manifest.with_lattice_weights() if takes_lattices(input_format) else manifest
+    manifest.check_files(folder)
     system = System(manifest.system_files(folder), own)
     return translator_of(folder, manifest, system, input_format, exact_terms)
 

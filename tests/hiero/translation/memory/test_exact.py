@@ -1,4 +1,3 @@
-import json
 import shutil
 
 import pytest
@@ -9,7 +8,7 @@ from hiero.formats.po.reading import parse_po
 from hiero.models.memory.plurals import inflected
 from hiero.serve import create_app
 from hiero.text.corpus.dev_set import DevSet
-from tests.helpers import read, run, write
+from tests.helpers import read, run, without_checksums, write
 from tests.hiero.formats.samples import HEADER, po, put, tmx, xliff_1, xliff_2
 
 FILLER = [(f"Haus {word}", f"house {word}") for word in ("alpha", "beta", "gamma", "delta")]
@@ -306,7 +305,7 @@ def test_the_server_gives_the_notes(demo):
 )
 def test_a_damaged_part_is_named(demo, tmp_path, role, damage):
     folder = shutil.copytree(demo / "model", tmp_path / "model")
-    part = folder / json.loads((folder / "model.json").read_text())["files"][role]
+    part = folder / without_checksums(folder)["files"][role]  # it has one of its own too
     part.write_bytes(damage(part.read_bytes()))
     with pytest.raises(
         hiero.HieroError, match=f"{part.name} is a .*{role} that is (cut short|damaged)"
