@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo install parser geckodriver test test-bounds lint
+.PHONY: demo install parser geckodriver test test-bounds test-wine lint
 
 demo: install
 	$(BIN)/hiero demo --output demo
@@ -38,6 +38,10 @@ test-bounds: install
 		training/test_tune translation/test_mbr models/test_lexicon translation/memory/test_near \
 		models/word_order/test_order_model models/words/test_words) \
 		-k 'not cdec and not moses_table and not pop_limit_100'
+
+# Windows' Python, under Wine.
+test-wine: install
+	tests/windows/under-wine
 
 lint: install
 	$(BIN)/ruff check .
