@@ -14,7 +14,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from benchmarks.measure import HIERO, measure, print_table
-from benchmarks.race import OUR_POP_LIMIT, OUR_RULE_LIMIT
+from benchmarks.race import OUR_POP_LIMIT, RULE_LIMIT
 from hiero.base.lines import Lines, batches
 
 _TURN = 24  # sentences
@@ -86,7 +86,7 @@ def main() -> None:
         decode = ["decode", "--grammar", grammar, "--lm", arguments.lm.resolve()]
         decode += ["--weights", race / "weights"]
         searches = [["--pop-limit", pops] for pops in (30, 100, 200)]
-        searches.append(["--beam", 4, "--pop-limit", OUR_POP_LIMIT, "--rule-limit", OUR_RULE_LIMIT])
+        searches.append(["--beam", 4, "--pop-limit", OUR_POP_LIMIT, "--rule-limit", RULE_LIMIT])
         jobs = [
             (f"race, {flags[0]} {flags[1]}", decode + flags, race / "input.de")
             for flags in searches
