@@ -1,29 +1,25 @@
-"""Training without a network, and `translate --fast`, against the defaults of an older checkout.
+"""Training and translating with default settings, against a checkout of an older release.
 
-The two take turns on one thread, after a demo each that compiles their code. The older one must
-have no network of its own. Times are CPU seconds of whole commands.
+The two take turns on one thread, after a demo each that compiles their code. Each translates with
+the model that it has trained. Times are CPU seconds of whole commands, as medians.
 """
 
 import argparse
 import json
 import os
 import tempfile
+from collections import defaultdict
 from pathlib import Path
-from typing import NamedTuple
 
 from benchmarks.measure import HIERO, Usage, measure, median, print_table
 from hiero.training.config.reading import read_config
 from hiero.training.config.schema import TestSet
 
+_TRANSLATING = {"translate": [], "translate --fast": ["--fast"]}
 
-class Side(NamedTuple):
-    name: str
-    checkout: Path
-    train_flags: list[str]
-    translate_flags: list[str]
 
-    def run(self, *arguments: object, stdin: Path | None = None) -> Usage:
-        return measure([*HIERO, *arguments, "--threads", 1], stdin, self.checkout)
+def run(checkout: Path, *arguments: object, stdin: Path | None = None) -> Usage:
+    return measure([*HIERO, *arguments, "--threads", 1], stdin, checkout)
 
 
 def bleu_of(output: str, test: TestSet, tokenized: bool, folder: Path) -> float:
@@ -40,39 +36,36 @@ def main() -> None:
     parser.add_argument("config", type=os.path.abspath)
     parser.add_argument("other", type=Path, metavar="CHECKOUT")
     parser.add_argument("--data-dir", required=True, type=os.path.abspath)
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=5, help="of translating")
+    text = "the older and the newer side's model, to use instead of training"
+    parser.add_argument("--models", nargs=2, type=os.path.abspath, help=text)
     arguments = parser.parse_args()
     config = read_config(arguments.config, data_dir=arguments.data_dir)
-    test, no_network = config.tests[0], ["--set", 'features=["paste", "1NT2NT"]']
-    sides = [
-        Side("older", arguments.other, [], []),
-        Side("this", Path(__file__).parent.parent, no_network, ["--fast"]),
-    ]
-    trainings: list[list[Usage]] = [[] for _ in sides]
-    translations: list[list[Usage]] = [[] for _ in sides]
+    test, checkouts = config.tests[0], (arguments.other, Path(__file__).parent.parent)
+    runs: dict[str, tuple[list[Usage], list[Usage]]] = defaultdict(lambda: ([], []))
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for side in sides:
-            side.run("demo")
-        for turn in range(arguments.repeats):
-            for side, trained, translated in zip(sides, trainings, translations, strict=True):
-                model = folder / f"{side.name}-{turn}"
-                data = arguments.config, "--data-dir", arguments.data_dir
-                trained.append(side.run("train", *data, "--output", model, *side.train_flags))
-                command = "translate", model, *side.translate_flags
-                translated.append(side.run(*command, stdin=Path(test.source or "")))
-                print(
-                    f"{side.name}: {trained[-1].cpu:.1f} s, {translated[-1].cpu:.2f} s", flush=True
-                )
-        tokenized = config.base.text.tokenized
-        scores = [bleu_of(runs[0].output, test, tokenized, folder) for runs in translations]
-    print("", median(trainings[1]).output, sep="\n")
-    rows = []
-    for title, runs in (("training, s", trainings), ("translating, s", translations)):
-        older, this = (median(usages).cpu for usages in runs)
-        row = {"older": f"{older:.1f}", "this": f"{this:.1f}", "ratio": f"{older / this:.1f}"}
-        rows.append({"": title} | row)
-    print_table([*rows, {"": "test BLEU", "older": f"{scores[0]:.2f}", "this": f"{scores[1]:.2f}"}])
+        models = arguments.models or [Path(name, side) for side in ("older", "this")]
+        for side, checkout in enumerate(() if arguments.models else checkouts):
+            run(checkout, "demo")
+            data = arguments.config, "--data-dir", arguments.data_dir
+            runs["train"][side].append(run(checkout, "train", *data, "--output", models[side]))
+        for _ in range(arguments.repeats):
+            for title, flags in _TRANSLATING.items():
+                for checkout, model, own in zip(checkouts, models, runs[title], strict=True):
+                    own.append(
+                        run(checkout, "translate", model, *flags, stdin=Path(test.source or ""))
+                    )
+        rows, tokenized = [], config.base.text.tokenized
+        for title, usages in runs.items():
+            older, this = both = list(map(median, usages))
+            row = {"": title, "older, s": f"{older.cpu:.1f}", "this, s": f"{this.cpu:.1f}"}
+            row["ratio"] = f"{older.cpu / this.cpu:.2f}"
+            row["peak MB"] = f"{older.peak_mb:.0f}, {this.peak_mb:.0f}"
+            if title in _TRANSLATING:
+                scores = (bleu_of(one.output, test, tokenized, Path(name)) for one in both)
+                row["BLEU"] = ", ".join(f"{score:.2f}" for score in scores)
+            rows.append(row)
+    print_table(rows)
 
 
 if __name__ == "__main__":
