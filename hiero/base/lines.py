@@ -38,6 +38,7 @@ _BOMS = {
 }
 _SAMPLE = 1 << 16  # bytes
 BARS = re.compile(r"(?<![^ \t])\|\|\|(?![^ \t])")  # as in `source ||| target`
+NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _TOKEN = re.compile(r"[^ \t\n\r\f\v]+")
 _fallback: ContextVar[str | None] = ContextVar("encoding", default=None)
 

@@ -1,15 +1,15 @@
 """Filling the HTML templates. Everything is escaped, so users' text stays text."""
 
-import re
 import unicodedata
 from functools import cache
 from typing import Any
 
 import jinja2
 
+from hiero.base.lines import NOT_XML
+
 PALETTE = ("#1f6fb2", "#c4500a", "#1a7f4b", "#a3369b", "#8a6d00", "#0e7c86", "#b3303f", "#5b55c9")
 _NARROW, _WIDE = 9.2, 15.5  # pixels per letter
-_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def text_width(word: str) -> float:
@@ -36,4 +36,4 @@ def render(package: str, template: str, **values: Any) -> str:
         return PALETTE[number % len(PALETTE)]
 
     page = _environment(package).get_template(template).render(colour=colour, **values)
-    return _NOT_IN_XML.sub("\ufffd", page)
+    return NOT_XML.sub("\ufffd", page)

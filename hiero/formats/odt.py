@@ -6,11 +6,11 @@ from collections.abc import Hashable, Iterator, Sequence
 from lxml import etree
 
 from hiero.base.foreign_formats import ODT
-from hiero.base.lines import Lines
+from hiero.base.lines import NOT_XML, Lines
 from hiero.formats.archives import Archive
 from hiero.formats.inline import Code, Pieces, Role, as_pieces, without_seams
 from hiero.formats.passages import Document, Filling, Passage, PassageTranslation, has_words
-from hiero.formats.xml_files import NOT_XML, Element, append_text, child, local_name, new_element
+from hiero.formats.xml_files import Element, append_text, child, local_name, new_element
 from hiero.text.languages import (
     is_east_asian,
     is_right_to_left,

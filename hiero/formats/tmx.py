@@ -6,11 +6,11 @@ from collections.abc import Hashable, Iterable, Iterator
 from xml.sax.saxutils import escape
 
 from hiero import __version__
-from hiero.base.lines import Lines
+from hiero.base.lines import NOT_XML, Lines
 from hiero.formats.contents import SOURCE, TARGET, Contents, Reading, date_in
 from hiero.formats.inline import Code, RichText, as_pieces, partners
 from hiero.formats.xml_codes import rich_text
-from hiero.formats.xml_files import NOT_XML, XML, child, line_of, local_name, stream_xml
+from hiero.formats.xml_files import XML, child, line_of, local_name, stream_xml
 from hiero.text.languages import LanguagePair, normal_code, same_language
 
 # TMX needs a code for each text. These are valid ones for an undetermined language.

@@ -21,7 +21,6 @@ _SAFE: dict[str, Any] = {
     "huge_tree": False,
 }
 _DECODED: dict[str, Any] = _SAFE | {"encoding": "utf-8"}  # by `Lines`
-NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)""")
 _SOFT_BREAK = re.compile(r"&#x0*[BCbc];|&#0*1[12];|[\x0b\x0c]")
 _CONTROL = re.compile(

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from hiero.base.foreign_formats import DOCX
-from hiero.base.lines import Lines
+from hiero.base.lines import NOT_XML, Lines
 from hiero.formats.archives import Archive
 from hiero.formats.docx import properties
 from hiero.formats.docx.paragraphs import Fields, Paragraph
 from hiero.formats.inline import text_of
 from hiero.formats.passages import Document, Filling, Passage, PassageTranslation, has_words
-from hiero.formats.xml_files import NOT_XML, Element, local_name, new_element
+from hiero.formats.xml_files import Element, local_name, new_element
 from hiero.text.languages import normal_code
 
 _STORIES = ("footnotes", "endnotes", "comments", "header", "footer")

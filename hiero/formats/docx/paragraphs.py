@@ -11,9 +11,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from hiero.base.lines import NOT_XML
 from hiero.formats.docx.properties import Look, look_of, suit_run, value_of
 from hiero.formats.inline import Code, Pieces, Role, as_pieces, partners
-from hiero.formats.xml_files import NOT_XML, XML, Element, child, local_name, new_element
+from hiero.formats.xml_files import XML, Element, child, local_name, new_element
 
 _PROPERTIES = ("pPr", "rPr", "smartTagPr", "customXmlPr")
 _DROPPED = ("proofErr", "lastRenderedPageBreak", "softHyphen", "")  # Word makes them anew

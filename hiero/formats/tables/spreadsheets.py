@@ -8,10 +8,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import reduce
 
 from hiero.base.errors import warn_lines
+from hiero.base.lines import NOT_XML
 from hiero.formats.archives import Archive
 from hiero.formats.tables.layout import column_letter
 from hiero.formats.tables.rows import Row, Table
-from hiero.formats.xml_files import NOT_XML, XML, Element, child, children, new_element
+from hiero.formats.xml_files import XML, Element, child, children, new_element
 
 _WIDEST = 1024  # columns that are read
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")  # as Excel writes a control character

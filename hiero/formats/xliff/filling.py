@@ -8,7 +8,7 @@ from itertools import groupby
 from lxml import etree
 
 from hiero.base.errors import error_at
-from hiero.base.lines import Lines
+from hiero.base.lines import NOT_XML, Lines
 from hiero.formats.inline import Code, Pieces, text_of
 from hiero.formats.passages import Document, Filling, Passage, PassageTranslation, review_notes
 from hiero.formats.stand_ins import StandIns
@@ -21,7 +21,6 @@ from hiero.formats.xliff.reading import (
 )
 from hiero.formats.xml_codes import AROUND_TEXT
 from hiero.formats.xml_files import (
-    NOT_XML,
     XML,
     Element,
     append_text,

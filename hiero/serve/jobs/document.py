@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from hiero.base.errors import HieroError
-from hiero.base.lines import Lines
+from hiero.base.lines import NOT_XML, Lines
 from hiero.formats.inline import STAND_IN, shown
 from hiero.formats.language_choice import language_warnings
 from hiero.formats.passages import Filling, Passage, PassageTranslation
 from hiero.formats.registry import TEXT
 from hiero.formats.stand_ins import StandIns
-from hiero.formats.xml_files import NOT_XML
 from hiero.serve.drafting import IN_THIS_THREAD
 from hiero.serve.jobs.cutting import sentence_spans, stripped
 from hiero.serve.jobs.rows import JobInfo, Row
