@@ -7,7 +7,6 @@ import shutil
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import cache, lru_cache
-from itertools import starmap
 from typing import Any
 
 import kenlm
@@ -30,7 +29,7 @@ _MEND = "rebuild it with `hiero lm`, or with KenLM's lmplz and build_binary"
 _PLAIN_ARPA = re.compile(rb"\n*\\data\\\nngram 1=\d+\nngram 2=")
 _USUAL_ROOM, _MOST_ROOM = 1.5, 10_000  # buckets for each n-gram
 _MISSING_UNKNOWN = -100.0
-_PROBE = b"the", b",", b"c1", b"</s>", b"."  # a model scores at least one of them as a word
+_PROBED_WORDS = 12
 _NOT_A_WORD = "\\ not a word"
 
 
@@ -130,26 +129,6 @@ def _warn_of_foreign_build(detail: str) -> None:
     log.warning("%s; until then, translating is much slower", _foreign_build(detail))
 
 
-def _native(model: Any, flat_unknown: bool) -> kenlm_native.NativeModel:
-    native = kenlm_native.NativeModel(model, cpp_abi(), flat_unknown)
-    ids = [native.index(word) for word in (*_PROBE, b"</s>")]
-    scores = kenlm_native.sentence_score(native.handle, ids), model.score(b" ".join(_PROBE))
-    if not np.isclose(*scores, atol=1e-2, equal_nan=True):
-        raise kenlm_native.LayoutError("its scores differ")
-    return native
-
-
-def _callables(
-    models: Sequence[tuple[Any, bool]],
-) -> Sequence[kenlm_native.NativeModel | PythonModel]:
-    """Choose how the search calls some models. They share its tables, so it calls all alike."""
-    try:
-        return list(starmap(_native, models))
-    except kenlm_native.LayoutError as error:
-        _warn_of_foreign_build(str(error))
-        return list(starmap(PythonModel, models))
-
-
 class LanguageModel:
     """An ARPA file or any KenLM binary. With `classes`, it scores each word's class.
 
@@ -188,12 +167,35 @@ class LanguageModel:
         )
 
 
+def _native(model: LanguageModel, words: Sequence[str]) -> kenlm_native.NativeModel:
+    """Check the native calls against the Python API on some words."""
+    native = kenlm_native.NativeModel(model.kenlm, cpp_abi(), model.flat_unknown)
+    probe = [model.as_word(word).replace(b" ", b"\\") for word in words[:_PROBED_WORDS]]
+    found = kenlm_native.sentence_score(native.handle, list(map(native.index, [*probe, b"</s>"])))
+    if not np.isclose(
+        found, model.kenlm.score(b" ".join(probe)), rtol=0, atol=1e-2, equal_nan=True
+    ):
+        raise kenlm_native.LayoutError("its scores differ")
+    return native
+
+
+def _callables(
+    models: Sequence[LanguageModel], words: Sequence[str]
+) -> Sequence[kenlm_native.NativeModel | PythonModel]:
+    """Choose how the search calls some models. They share its tables, so it calls all alike."""
+    try:
+        return [_native(model, words) for model in models]
+    except kenlm_native.LayoutError as error:
+        _warn_of_foreign_build(str(error))
+        return [PythonModel(model.kenlm, model.flat_unknown) for model in models]
+
+
 class LanguageModels:
     """Up to two models, with their ids of a grammar's target words."""
 
     def __init__(self, models: Sequence[LanguageModel], words: Sequence[str]) -> None:
         self.count = len(models)
-        called = _callables([(model.kenlm, model.flat_unknown) for model in models])
+        called = _callables(models, words)
         self.handles = np.array([one.handle for one in called], kenlm_native.HANDLE)
         pairs = list(zip(called, models, strict=True))
         ids = [
