@@ -194,7 +194,7 @@ def test_the_shortlist_finds_the_best_of_many_combinations(seed):
     exact, kept = worth[candidates.values].reshape(512, 9).sum(axis=1), ~np.isnan(shortlist.scores)
     assert kept.sum() <= 45 and sorted(shortlist.waiting) == np.flatnonzero(~kept).tolist()
     assert shortlist.scores[kept] == pytest.approx(exact[kept])
-    assert (others + 2 * exact)[kept].max() >= np.sort(others + 2 * exact)[-3]
+    assert kept[np.argmax(others + 2 * exact)]
 
 
 def test_the_shortlist_ends_when_no_candidate_has_a_chance():
