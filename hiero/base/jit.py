@@ -16,6 +16,7 @@ engines import from `hiero`.
 import hashlib
 import pickle
 import sys
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import cache
@@ -25,7 +26,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba import extending, types
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
@@ -117,7 +118,28 @@ class _Locator:
 
 
 class _CacheImpl(CompileResultCacheImpl):  # type: ignore[misc]
+    """Numba keeps a kernel's LLVM code beside its machine code, to link it into other kernels.
+
+    Few need that, and parsing it all would cost each process half a second and 30 MB. So numba
+    gets an outline that has only the names, and the code is parsed when it is linked.
+    """
+
     _locator_classes = (_Locator,)
+
+    def reduce(self, compiled: Any) -> Any:
+        (name, kind, (machine_code, bitcode)), *rest = super().reduce(compiled)
+        module = binding.parse_bitcode(bitcode)
+        symbols = (*module.functions, *module.global_variables)
+        names = (f'@"{one.name}" = global i8 0' for one in symbols if not one.is_declaration)
+        outline = binding.parse_assembly("\n".join(names)).as_bitcode()
+        return zlib.compress(bitcode), ((name, kind, (machine_code, outline)), *rest)
+
+    def rebuild(self, context: Any, payload: Any) -> Any:
+        bitcode, outlined = payload
+        compiled = super().rebuild(context, outlined)
+        parsed = cache(lambda: binding.parse_bitcode(zlib.decompress(bitcode)))
+        compiled.library._get_module_for_linking = parsed
+        return compiled
 
 
 class _DiskCache(FunctionCache):  # type: ignore[misc]

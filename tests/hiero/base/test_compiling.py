@@ -42,6 +42,18 @@ def test_a_damaged_cache_is_made_again(tmp_path):
     assert output_of(USE, NUMBA_CACHE_DIR=str(tmp_path)) == b"1"
 
 
+def test_a_new_kernel_can_call_one_from_the_cache(tmp_path):
+    script = """if True:
+        import numpy
+        from hiero.base import ngrams
+        words, offsets = numpy.array([5, 5, 5]), numpy.array([0, 3])
+        print(ngrams.{}(words, offsets)[1], len(ngrams.ngram_hashes.stats.cache_hits))
+    """
+    output_of(script.format("ngram_hashes"), NUMBA_CACHE_DIR=str(tmp_path))
+    runs = [output_of(script.format("number_ngrams"), NUMBA_CACHE_DIR=str(tmp_path)) for _ in "12"]
+    assert runs == [b"3 1", b"3 0"]
+
+
 def test_the_networks_products_work_without_avx(tmp_path):
     script = """if True:
         import numpy
