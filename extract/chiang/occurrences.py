@@ -107,15 +107,10 @@ def pairs_of_span(
 
 
 @helper
-def initial_pairs(
-    corpus: Corpus, limits: Limits, sentence: int, window: tuple[int, int], pairs: Array
-) -> int:
-    """List the phrase pairs that hold a link and that no link leaves. Returns how many.
-
-    Their source sides lie in `window`, a part of `sentence`. They are listed by their start.
-    """
-    tokens, finish, count = corpus.source.tokens, window[1], 0
-    for start in range(window[0], finish):
+def initial_pairs(corpus: Corpus, limits: Limits, sentence: int, pairs: Array) -> int:
+    """List by their start the pairs that hold a link and that no link leaves, and count them."""
+    tokens, finish, count = corpus.source.tokens, wide(corpus.source.offsets[sentence + 1]), 0
+    for start in range(corpus.source.offsets[sentence], finish):
         low, high, linked = len(corpus.target.tokens), 0, 0
         for end in range(start + 1, min(finish, start + limits.max_phrase) + 1):
             if tokens[end - 1].links:
@@ -202,10 +197,9 @@ def emit_rules(
 
 @kernel
 def _find(corpus: Corpus, limits: Limits, sentences: Array, scratch: Array, out: Array) -> int:
-    count, offsets = 0, corpus.source.offsets
+    count = 0
     for sentence in sentences:
-        whole = offsets[sentence], offsets[sentence + 1]
-        pairs = scratch[0, : initial_pairs(corpus, limits, sentence, whole, scratch[0])]
+        pairs = scratch[0, : initial_pairs(corpus, limits, sentence, scratch[0])]
         same_start = 0
         for pair in pairs:
             while pairs[same_start].start < pair.start:

@@ -6,11 +6,12 @@ import numpy as np
 
 from hiero.base.jit import Array, Record, fetch_row, inline, kernel, wide
 
-from ..chiang.occurrences import OCCURRENCE, PAIR, Limits, emit_rules, initial_pairs, pairs_of_span
+from ..chiang.occurrences import OCCURRENCE, PAIR, Limits, emit_rules, pairs_of_span
 from ..chiang.spelling import GAP
 from ..corpus import Corpus
 from ..hashing import SEED, finished, home_slot, mix
 from .patterns import stands_at
+from .siblings import Gaps, count_siblings, new_gaps
 from .suffixes import run_end
 
 # `side` indexes those that were asked for. `turn` counts the side's matches that gave rules.
@@ -32,7 +33,7 @@ class SideOccurrences(NamedTuple):
 class _Scratch(NamedTuple):
     pairs: Array
     gaps: Array
-    inner: Array
+    inner: Gaps
     rules: Array
     siblings: Array  # a cache by initial pair, since the sides of one sentence share many
 
@@ -48,17 +49,14 @@ def _sentence_at(offsets: Array, position: int) -> int:
 
 
 @inline
-def _siblings(
-    corpus: Corpus, limits: Limits, sentence: int, pair: Record, scratch: _Scratch
-) -> int:
+def _siblings(corpus: Corpus, limits: Limits, pair: Record, scratch: _Scratch) -> int:
     """How many rules an initial pair has."""
     source_side = pair.start << 5 | pair.end - pair.start
     key = (source_side << 20 | pair.left & 0xFFFFF) << 5 | pair.right - pair.left
     cached = scratch.siblings[home_slot(scratch.siblings, finished(mix(SEED, key)))]
     if cached.pair != key:
-        size = initial_pairs(corpus, limits, sentence, (pair.start, pair.end), scratch.inner)
-        inner, no_room = scratch.inner[:size], scratch.rules[:0]
-        cached.pair, cached.count = key, emit_rules(limits, pair, inner, scratch.gaps, no_room, 0)
+        cached.pair = key
+        cached.count = count_siblings(corpus.source.tokens, limits, pair, scratch.inner)
     return wide(cached.count)
 
 
@@ -100,7 +98,7 @@ def _extract_at(
         order = (pair.start << 5 | pair.end - pair.start) << 16 | rank
         for rule in scratch.rules[:rules]:
             if rule.gaps == gaps:
-                rule.siblings = _siblings(corpus, limits, sentence, pair, scratch)
+                rule.siblings = _siblings(corpus, limits, pair, scratch)
                 out.occurrences[count] = rule
                 out.origins[count].order = order << 5 | rule.source.gap_lengths[0]
                 count += 1
@@ -190,9 +188,9 @@ def extract_sides(
     """
     room = 1 << 16
     while True:
-        pairs, gaps, inner = np.empty((3, room // 16), PAIR)
+        pairs, gaps = np.empty((2, room // 16), PAIR)
         siblings = np.zeros(room // 8, _SIBLINGS)
-        scratch = _Scratch(pairs, gaps, inner, np.empty(room // 16, OCCURRENCE), siblings)
+        scratch = _Scratch(pairs, gaps, new_gaps(), np.empty(room // 16, OCCURRENCE), siblings)
         out = SideOccurrences(np.empty(room, OCCURRENCE), np.empty(room, ORIGIN))
         try:
             count = _extract_sides(corpus, limits, sides, matches, turns, scratch, out)
