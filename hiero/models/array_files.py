@@ -3,13 +3,13 @@
 import json
 import mmap
 import typing
-import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from hiero.base.errors import HieroError
 from hiero.base.files import atomic_file, first_bytes
@@ -82,13 +82,13 @@ class ArrayFile(Generic[Content]):
                     offsets[id(leaf)] = file.tell()
                     for data in (leaf.tobytes(), bytes(-leaf.nbytes % ALIGNMENT)):
                         file.write(data)
-                        checksum = zlib.crc32(data, checksum)
+                        checksum = zlib_ng.crc32(data, checksum)
                 kind = np.lib.format.dtype_to_descr(leaf.dtype)
                 arrays[name] = offsets[id(leaf)], leaf.shape, kind
             contents, end = json.dumps({"values": values, "arrays": arrays}).encode(), file.tell()
             file.write(contents)
             file.seek(0)
-            checksum = zlib.crc32(contents, checksum)
+            checksum = zlib_ng.crc32(contents, checksum)
             file.write(PRELUDE.pack(self.magic, self.version, checksum, end, len(contents)))
 
     def read(self, path: PathLike) -> Content:
@@ -107,7 +107,7 @@ class ArrayFile(Generic[Content]):
             )
         if end + length > len(data):
             raise self.damaged(path, "cut short")
-        if zlib.crc32(memoryview(data)[ALIGNMENT : end + length]) != checksum:
+        if zlib_ng.crc32(memoryview(data)[ALIGNMENT : end + length]) != checksum:
             raise self.damaged(path)
         try:
             contents = json.loads(data[end : end + length])

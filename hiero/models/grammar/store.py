@@ -3,12 +3,12 @@
 import json
 import mmap
 import os
-import zlib
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import IO
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from hiero.base.arrays import Runs
 from hiero.base.errors import HieroError
@@ -45,7 +45,7 @@ class StoredGrammar:
         if self._end + length > size:
             raise self.damaged("cut short")
         index = self._data[self._end : self._end + length]
-        if version < 1 or zlib.crc32(index) != checksum:
+        if version < 1 or zlib_ng.crc32(index) != checksum:
             raise self.damaged()
         try:
             self._map_arrays(index)
@@ -119,7 +119,7 @@ class StoredGrammar:
 
     def verify(self) -> None:
         """Read the whole file, and refuse it unless it is as it was written."""
-        if zlib.crc32(memoryview(self._data)[layout.ALIGNMENT : self._end]) != self._checksum:
+        if zlib_ng.crc32(memoryview(self._data)[layout.ALIGNMENT : self._end]) != self._checksum:
             raise self.damaged()
 
     def _numbers_at(self, node: int) -> range:

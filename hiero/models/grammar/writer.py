@@ -2,13 +2,13 @@
 
 import json
 import tempfile
-import zlib
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 from typing import IO
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from hiero.base.jit import Array
 from hiero.engines.extract.chiang import scoring, trie_nodes
@@ -118,7 +118,7 @@ class GrammarWriter(ExitStack):
             yield np.array([nodes], _TYPES[name])
 
     def _write(self, data: bytes | memoryview) -> None:
-        self._checksum = zlib.crc32(data, self._checksum)
+        self._checksum = zlib_ng.crc32(data, self._checksum)
         self._file.write(data)
 
     def _end_array(self, name: str, start: int) -> None:
@@ -155,6 +155,6 @@ class GrammarWriter(ExitStack):
         index, offset = json.dumps(fields | {"arrays": self._extents}).encode(), self._file.tell()
         self._file.write(index)
         self._file.seek(0)
-        prelude = layout.MAGIC, self._version, zlib.crc32(index), offset, len(index)
+        prelude = layout.MAGIC, self._version, zlib_ng.crc32(index), offset, len(index)
         self._file.write(layout.PRELUDE.pack(*prelude))
         self._file.flush()

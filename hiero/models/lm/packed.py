@@ -5,10 +5,10 @@ large model is not packed. See docs/formats.md.
 """
 
 import struct
-import zlib
 from typing import BinaryIO
 
 import numpy as np
+from zlib_ng import zlib_ng
 
 from hiero.base.jit import Array
 from hiero.models.lm.ngrams import Estimate, Level, Ngrams
@@ -35,7 +35,7 @@ def write_packed(model: Estimate, file: BinaryIO) -> None:
         columns = steps, ngrams.suffixes, ngrams.words, probabilities, backoffs
         parts += map(_planes, columns, _COLUMNS)
     file.write(PACKED_MAGIC + _LENGTH.pack(len(model.levels)))
-    for data in map(zlib.compress, parts):
+    for data in map(zlib_ng.compress, parts):
         file.write(_LENGTH.pack(len(data)) + data)
 
 
@@ -46,7 +46,7 @@ def read_packed(file: BinaryIO) -> Estimate:
         return int(_LENGTH.unpack(file.read(_LENGTH.size))[0])
 
     def part() -> bytes:
-        return zlib.decompress(file.read(min(number(), 1 << 28)))
+        return zlib_ng.decompress(file.read(min(number(), 1 << 28)))
 
     file.seek(len(PACKED_MAGIC))
     try:
@@ -54,7 +54,7 @@ def read_packed(file: BinaryIO) -> Estimate:
         for _ in range(order):
             steps, suffixes, words, *values = (_from_planes(part(), kind) for kind in _COLUMNS)
             levels.append(Level(Ngrams(np.cumsum(steps), suffixes, words, words[:0]), *values))
-    except (struct.error, zlib.error) as error:
+    except (struct.error, zlib_ng.error) as error:
         raise ValueError(error) from None
     if not levels or file.read(1):
         raise ValueError("it has the wrong length")
