@@ -6,7 +6,7 @@ import numpy as np
 
 from hiero.base.arrays import Runs
 from hiero.base.jit import Array, allocating_kernel, helper, inline, wide
-from hiero.models.lexicon.tables import CAUTION, NO_STEM, USUAL_BITS, Judged, StemPairs
+from hiero.models.lexicon.tables import CAUTION, LEVELS, NO_STEM, USUAL_BITS, Judged, StemPairs
 
 LOG_ODDS, MISSING, INVENTED, DROPPED, KEY_FAULTS = range(5)  # the columns of `Verdicts.totals`
 _KEY_BITS = 3  # and so much is no key fault
@@ -49,8 +49,8 @@ def _add_need(judged: Judged, stem: int, evidence: float, sign: int, totals: Arr
 def _add_surprise(judged: Judged, stem: int, evidence: float, column: int, totals: Array) -> int:
     """Add what it costs to have a stem with only this evidence. Returns its surprise."""
     bits = 0
-    while bits < judged.limits.shape[1] and evidence < judged.limits[stem, bits]:
-        bits += 1
+    for level in range(LEVELS):  # the limits fall; counting all of them needs no branch
+        bits += evidence < judged.limits[stem, level]
     totals[column] += max(bits - USUAL_BITS, 0)
     totals[KEY_FAULTS] += judged.is_key[stem] * max(bits - _KEY_BITS, 0)
     return bits
