@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.arrays import distinct
 from hiero.base.jit import Array
 from hiero.engines.extract import corpus as indexed
 from hiero.engines.extract import tables
@@ -66,6 +67,6 @@ def shared_pairs(
     starts, lengths = corpus.target.offsets[pairs], np.diff(corpus.target.offsets)[pairs]
     hits, columns = _among(targets, corpus.target.tokens["word"][tables.ranges(starts, lengths)])
     uses = np.repeat(np.arange(len(pairs)), lengths)[hits]
-    uses, columns = np.divmod(np.unique(uses * len(targets) + columns), len(targets))
+    uses, columns = np.divmod(distinct(uses * len(targets) + columns), len(targets))
     shared = _table(owners[uses], columns, (len(sources), len(targets)))
     return shared * np.maximum(counts / _SAMPLE_OF_PAIRS, 1)[:, None]

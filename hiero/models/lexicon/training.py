@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.base.arrays import Runs
+from hiero.base.arrays import Runs, distinct
 from hiero.base.jit import Array
 from hiero.base.lines import Lines, PathLike
 from hiero.models.array_files import packed_words
@@ -60,7 +60,7 @@ def _owners(runs: Runs) -> Array:
 
 
 def _distinct(text: Runs) -> Runs:
-    keys = np.unique((_owners(text) << 32 | text.values)[text.values != NO_STEM])
+    keys = distinct((_owners(text) << 32 | text.values)[text.values != NO_STEM])
     return Runs(np.searchsorted(keys, np.arange(text.size + 1) << 32), keys.astype(np.int32))
 
 
@@ -109,7 +109,7 @@ def _regressions(
     shares = links / given.uses[keys >> 32], links / predicted.uses[keys & _LOW]
     usual = keys[(shares[0] >= 2 * _OFTEN) | (shares[1] >= _OFTEN)]
     keys = keys[links >= _LEAST_LINK_SHARE * given.uses[keys >> 32]]
-    keys = np.unique(np.concatenate([main, keys, associates(pairs_with, predicted.sets, uses)]))
+    keys = distinct(np.concatenate([main, keys, associates(pairs_with, predicted.sets, uses)]))
     biases, weights, random = (
         np.log(uses / count) - 1,
         np.zeros(len(keys)),
@@ -167,7 +167,7 @@ def train_lexicon(texts: tuple[PathLike, PathLike], links: PathLike, output: Pat
     forward_keys, forward, of_target = _regressions(source, target, linked)
     turned, backward, of_source = _regressions(target, source, linked[::-1])
     backward_keys = (turned & _LOW) << 32 | turned >> 32
-    keys = np.union1d(forward_keys, backward_keys)
+    keys = distinct(np.append(forward_keys, backward_keys))
     weights = np.zeros((2, len(keys)), np.float32)
     weights[0, keys.searchsorted(forward_keys)] = forward
     weights[1, keys.searchsorted(backward_keys)] = backward

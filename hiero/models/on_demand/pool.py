@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hiero.base.arrays import Runs, appended
+from hiero.base.arrays import Runs, appended, distinct
 from hiero.base.jit import Array
 from hiero.engines.decoder import inputs
 from hiero.engines.extract import corpus
@@ -71,7 +71,7 @@ class RulePool:
 
     def _find_rules(self, numbers: Array) -> None:
         """Find the rules of those patterns that have not been looked up yet."""
-        if not len(numbers := np.unique(numbers[self._first_rules[numbers] == _NOT_LOOKED_FOR])):
+        if not len(numbers := distinct(numbers[self._first_rules[numbers] == _NOT_LOOKED_FOR])):
             return
         parts = found_rules.rules_of_patterns(
             self._index, self.taught.corpus, self._patterns, numbers

@@ -5,7 +5,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from hiero.base.arrays import Runs
+from hiero.base.arrays import Runs, distinct
 from hiero.base.jit import Array
 from hiero.engines.extract.chiang import scoring
 from hiero.engines.extract.on_demand import found_rules
@@ -60,7 +60,7 @@ def _word_gains(targets: Runs, links: Runs, gains: Array) -> Array:
     is_word, size = targets.values >= 0, targets.size
     total = targets._replace(values=np.where(is_word, gains.take(targets.values, mode="clip"), 0))
     owners = np.repeat(np.arange(size), np.diff(links.offsets))
-    linked = np.unique(owners << 8 | links.values.view(np.uint8)[::2])
+    linked = distinct(owners << 8 | links.values.view(np.uint8)[::2])
     words = targets._replace(values=is_word.astype(float)).sums()
     shares = np.bincount(linked >> 8, minlength=size) / np.maximum(words, 1)
     return total.sums() * np.minimum(shares, 1)

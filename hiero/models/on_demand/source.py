@@ -9,6 +9,7 @@ from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from hiero.base.arrays import distinct
 from hiero.base.errors import HieroError
 from hiero.base.jit import Array
 from hiero.base.sharing import ProcessLock
@@ -88,7 +89,7 @@ class OnDemandFinder:
         rows, new_words = self.pool.rows, list(self.pool.new_words)
         if numbers is None:
             return KeptRules(None, rows, new_words)
-        numbers = np.unique(numbers[numbers >= 0])
+        numbers = distinct(numbers[numbers >= 0])
         return KeptRules(numbers, rows.select(numbers), new_words)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hiero.base.arrays import distinct
 from hiero.base.jit import Array
 from hiero.base.lines import Lines, split_tokens
 from hiero.models.neural.plan import TrainingPlan
@@ -74,7 +75,7 @@ def read_examples(source: Path, links: Path, trees: Path | None) -> tuple[Exampl
     ids = Vocabulary({"<unknown>": UNKNOWN})
     sentences, ranks = zip(*_read(source, links, trees, ids), strict=True)
     # A clue of pairs counts once in a sentence, however many pairs have it.
-    seen = (own for one in sentences for own in (one.words.ravel(), np.unique(one.pairs)))
+    seen = (own for one in sentences for own in (one.words.ravel(), distinct(one.pairs)))
     is_kept = np.bincount(np.concatenate(list(seen)), minlength=len(ids)) >= _LEAST_SEEN
     is_kept[UNKNOWN] = True
     renumbered = np.where(is_kept, np.cumsum(is_kept) - 1, UNKNOWN).astype(np.int32)

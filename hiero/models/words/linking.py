@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.base.arrays import Runs
+from hiero.base.arrays import Runs, distinct
 from hiero.base.jit import Array
 from hiero.base.lines import PathLike
 from hiero.models.array_files import packed_words
@@ -41,7 +41,7 @@ def _with_whole_words(source: Side, target: Side) -> tuple[Side, Side]:
     text = np.array([words[joined(parts)] for parts in whole_words(tokens)], np.int32)
     owners = np.cumsum(~np.array(list(map(is_later_part, source.words)))[ids]) - 1
     offsets = np.append(owners, len(text))[source.text.offsets]
-    keys = np.unique(owners[source.linked] << 32 | target.linked)
+    keys = distinct(owners[source.linked] << 32 | target.linked)
     return Side(list(words), Runs(offsets, text), keys >> 32), target._replace(linked=keys & _LOW)
 
 

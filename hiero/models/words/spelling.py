@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from hiero.base.arrays import Runs
+from hiero.base.arrays import Runs, distinct
 from hiero.base.jit import Array
 from hiero.text.segments.segment import SYMBOLS
 
@@ -42,7 +42,7 @@ class SpellingIndex:
     def __init__(self, words: Sequence[str]) -> None:
         owners, hashes = letter_ngrams(words, _COMPARED)
         self._hashes, ngrams = np.unique(hashes, return_inverse=True)
-        pairs = np.unique(ngrams << 32 | owners)
+        pairs = distinct(ngrams << 32 | owners)
         ngrams, owners = pairs >> 32, pairs.astype(np.int32)
         self._having = Runs(ngrams.searchsorted(np.arange(len(self._hashes) + 1)), owners)
         self._weights = np.log((len(words) + 1) / self._having.lengths) ** 2
@@ -53,7 +53,7 @@ class SpellingIndex:
         """List the indices of the likest words with their likeness, which is above `least`."""
         if not len(self._hashes):
             return []
-        hashes = np.unique(letter_ngrams([word], _COMPARED)[1])
+        hashes = distinct(letter_ngrams([word], _COMPARED)[1])
         places = np.minimum(self._hashes.searchsorted(hashes), len(self._hashes) - 1)
         known = places[self._hashes[places] == hashes]
         weights, having = self._weights[known], self._having.select(known)

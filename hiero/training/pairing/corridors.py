@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hiero.base.arrays import Runs
+from hiero.base.arrays import Runs, distinct
 from hiero.base.jit import Array, allocating_kernel
 from hiero.training.pairing.beads import Corridor
 from hiero.training.pairing.lexicon import Lexicon
@@ -31,7 +31,7 @@ def _best_targets(source: Runs, having: Runs, lexicon: Lexicon, count: int) -> t
     votes, voted = np.zeros(count), np.empty(count, np.int64)
     for sentence in range(len(best)):
         used, first, second = 0, 0.0, 0.0
-        for stem in np.unique(
+        for stem in distinct(
             source.values[source.offsets[sentence] : source.offsets[sentence + 1]]
         ):
             for entry in range(lexicon.offsets[stem], lexicon.offsets[stem + 1]):
@@ -85,7 +85,7 @@ def _chain(anchors: Array) -> Array:
 def anchors_of(source: Runs, target: Runs, lexicon: Lexicon) -> Array:
     """Find a chain of anchors, as rows of a source and a target sentence."""
     stems = target.values[target.offsets[0] : target.offsets[-1]].astype(np.int64)
-    keys = np.unique(stems << 32 | np.repeat(np.arange(target.size), target.lengths))
+    keys = distinct(stems << 32 | np.repeat(np.arange(target.size), target.lengths))
     offsets = (keys >> 32).searchsorted(np.arange(len(lexicon.target_known) + 1))
     best, leads = _best_targets(source, Runs(offsets, keys & 0xFFFFFFFF), lexicon, target.size)
     sentences = np.flatnonzero(leads > 1)

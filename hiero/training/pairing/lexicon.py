@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hiero.base.arrays import Runs
+from hiero.base.arrays import Runs, distinct
 from hiero.base.jit import Array, allocating_kernel, kernel
 from hiero.text.corpus.vocabulary import Vocabulary
 from hiero.training.pairing.sides import look_of
@@ -113,7 +113,7 @@ def _linked(
     step = shapes.prod(axis=1).sum() // _MOST_TOKEN_PAIRS + 1
     spans, shapes = spans[::step], shapes[::step]
     _token_pairs(source, target, spans, pairs := np.empty(shapes.prod(axis=1).sum(), np.int64))
-    keys = np.unique(pairs)
+    keys = distinct(pairs)
     entries = keys.searchsorted(pairs).astype(np.int32)
     del pairs
     uses = _uses(source, spans[:, :2], sizes[0]), _uses(target, spans[:, 2:], sizes[1])
