@@ -28,9 +28,8 @@ def add_rows(totals: Array, places: Array, rows: Array) -> None:
 
 
 def take(tape: Tape, x: Tensor, rows: Array) -> Tensor:
-    return tape.record(
-        x.values.take(rows, axis=0), lambda gradient: add_rows(x.gradient_so_far(), rows, gradient)
-    )
+    taken = x.values.take(rows, axis=0).astype(np.float32, copy=False)
+    return tape.record(taken, lambda gradient: add_rows(x.gradient_so_far(), rows, gradient))
 
 
 def add(tape: Tape, x: Tensor, y: Tensor) -> Tensor:

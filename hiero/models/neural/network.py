@@ -101,6 +101,14 @@ class Network:
         self._weights, self._bands = weights, bands_of(weights["target.embeddings"])
         self.width: int = weights["target.embeddings"].values.shape[1]
 
+    def shrink(self) -> None:
+        """Free half the memory of a network that was read from its file, which has float16s."""
+        for matrix in (*map(self._weights.__getitem__, multiplied(self._weights)), *self._bands):
+            matrix.keep_only_transposed()
+        for side in ("source", "target"):
+            table = self._weights[f"{side}.embeddings"]
+            table.values = table.values.astype(np.float16)
+
     def _linear(self, tape: Tape, name: str, x: Tensor) -> Tensor:
         return linear(tape, x, self._weights[name])
 

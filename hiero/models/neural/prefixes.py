@@ -2,13 +2,19 @@
 
 import numpy as np
 
-from hiero.base.arrays import Runs, appended
+from hiero.base.arrays import Runs
 from hiero.base.jit import Array
 from hiero.models.neural.network import ROUNDS, EncoderOutput, Network, Prefixes
 from hiero.models.neural.tape import Tape, Tensor
 from hiero.models.neural.trie import NO_NODE, Trie, build_trie
 
 _CARRIED = len(ROUNDS), 2  # a cell and a state for each LSTM
+
+
+def _extend(array: Array, rows: Array) -> None:
+    """Add rows to an array that has no views. A larger copy would take thrice the memory."""
+    array.resize((len(array) + len(rows), *array.shape[1:]), refcheck=False)
+    array[-len(rows) :] = rows
 
 
 class PrefixScorer:
@@ -37,8 +43,8 @@ class PrefixScorer:
         prefixes = Prefixes(own, before[positions], self._targets.places[positions], sources)
         carried = np.moveaxis(self._carried[parent_rows * is_root], 0, 2).copy()
         outputs = self._network.decode(Tape(), encoded, prefixes, carried).values
-        self._outputs = appended(self._outputs, self._used, outputs)
-        self._carried = appended(self._carried, self._used, np.moveaxis(carried, 2, 0))
+        _extend(self._outputs, outputs)
+        _extend(self._carried, np.moveaxis(carried, 2, 0))
         self._used += len(new)
 
     def score(self, encoded: EncoderOutput, targets: Runs, source_of: Array) -> Array:

@@ -25,6 +25,8 @@ class NeuralModel:
     def __init__(self, path: Path) -> None:
         self.source, self.target, matrices = read_network(path)
         self.network = Network({name: Parameter(matrix) for name, matrix in matrices.items()})
+        del matrices
+        self.network.shrink()
 
     def word_scorer(self) -> "WordScorer":
         return WordScorer(self)

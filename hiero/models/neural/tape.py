@@ -49,6 +49,10 @@ class Parameter(Tensor):
         self._transposed = self._transposed or factor(self.values.T, self.rounded)
         return self._transposed
 
+    def keep_only_transposed(self) -> None:
+        """Free the values, if from now on the matrix will only multiply a layer's input."""
+        self._transposed, self.values = self.transposed, self.values[:0].copy()
+
     def rows(self, start: int, end: int) -> "Parameter":
         gradient = None if self.gradient is None else self.gradient[start:end]
         return Parameter(self.values[start:end], gradient, self.rounded)
