@@ -5,7 +5,7 @@ needed, and prefixes count as endings do.
 """
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -54,8 +54,12 @@ def edit_between(old: str, new: str) -> Edit | None:
     return Edit(old[:start], before, old[start + size :], after)
 
 
-def _beginning_with(ordered: Sequence[str], start: str) -> range:
-    return range(bisect_left(ordered, start), bisect_left(ordered, start + _LAST_LETTER))
+def _backwards(word: str) -> str:
+    return word[::-1]
+
+
+def _beginning_with(ordered: Sequence[str], start: str, key: Callable[[str], str] = str) -> range:
+    return range(*(bisect_left(ordered, one, key=key) for one in (start, start + _LAST_LETTER)))
 
 
 class EditFinder:
@@ -63,14 +67,13 @@ class EditFinder:
 
     def __init__(self, words: Sequence[str]) -> None:
         self._words, self._forwards = set(words), sorted(words)
-        self._backwards = sorted(word[::-1] for word in words)
-        self._by_ending = [word[::-1] for word in self._backwards]
+        self._by_ending = sorted(words, key=_backwards)
         self.pairs = cached(self._pairs, 1 << 14)
 
     def _having(self, start: str, end: str) -> tuple[range, bool]:
         """Narrow the words down by their start or by their end. Tells if it was by the end."""
         firsts = _beginning_with(self._forwards, start)
-        lasts = _beginning_with(self._backwards, end[::-1])
+        lasts = _beginning_with(self._by_ending, _backwards(end), _backwards)
         return (firsts, False) if len(firsts) <= len(lasts) else (lasts, True)
 
     def _pairs(self, edit: Edit) -> list[tuple[str, str]]:

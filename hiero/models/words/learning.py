@@ -41,7 +41,7 @@ def _transliterations(translations: Translations) -> list[MinedPair]:
     pairs = {
         (word, phrase.lower()): None
         for word in translations.sources.words
-        for phrase, given_word, given_phrase in translations.of(word)[:2]
+        for phrase, given_word, given_phrase in translations.of(word, 2)
         if given_word >= _LEAST_GIVEN_WORD and given_phrase >= _LEAST_GIVEN_PHRASE
         if " " not in phrase and max(len(word), len(phrase)) <= _LONGEST_NAME
         if script_of(word) != script_of(phrase)

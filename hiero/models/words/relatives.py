@@ -90,8 +90,8 @@ class Relatives:
         """Count how translations change between the known words that an edit relates."""
         translations, counts = self._translations.of, Counter[Edit]()
         for old, new in self._translations.sources.edits.pairs(edit):
-            first = translations(old)[:2]
-            found = (edit_between(one.phrase, translations(new)[0].phrase) for one in first)
+            first = translations(old, 2)
+            found = (edit_between(one.phrase, translations(new, 2)[0].phrase) for one in first)
             edits = [one for one in found if one is not None and one.size <= _LONGEST_TARGET_EDIT]
             counts.update(edits[:1])
         return Counter({one: count for one, count in counts.items() if count >= _LEAST_PAIRS})
@@ -114,7 +114,7 @@ class Relatives:
         total, found = sum(relative.weight for relative in relatives), dict[str, Borrowed]()
         for relative in relatives:
             known, likeness, is_close, weight, _ = relative
-            for linked in self._translations.of(known)[:_PHRASES]:
+            for linked in self._translations.of(known, _PHRASES):
                 for phrase, share in _edited(linked.phrase, relative):
                     if phrase not in found:
                         found[phrase] = Borrowed(phrase, known, linked.phrase, likeness, is_close)

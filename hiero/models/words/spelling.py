@@ -40,20 +40,30 @@ class SpellingIndex:
     """Two words' *likeness* is the cosine of their sets of n-grams. A rare n-gram weighs more."""
 
     def __init__(self, words: Sequence[str]) -> None:
-        owners, hashes = letter_ngrams(words, _COMPARED)
-        self._hashes, ngrams = np.unique(hashes, return_inverse=True)
-        pairs = distinct(ngrams << 32 | owners)
-        ngrams, owners = pairs >> 32, pairs.astype(np.int32)
-        self._having = Runs(ngrams.searchsorted(np.arange(len(self._hashes) + 1)), owners)
+        self._owner_bits = np.uint64(len(words).bit_length())
+        keys = distinct(self._keys(words))
+        owners = (keys & (1 << self._owner_bits) - 1).astype(np.int32)
+        keys >>= self._owner_bits
+        starts = np.flatnonzero(np.append(len(keys) > 0, keys[1:] != keys[:-1]))
+        self._hashes, self._having = keys[starts], Runs(np.append(starts, len(keys)), owners)
         self._weights = np.log((len(words) + 1) / self._having.lengths) ** 2
         self._new_weight = np.log(len(words) + 1) ** 2
-        self._norms = np.sqrt(np.bincount(owners, self._weights[ngrams], len(words)))
+        weights = self._weights.repeat(self._having.lengths)
+        self._norms = np.sqrt(np.bincount(owners, weights, len(words)))
+
+    def _keys(self, words: Sequence[str]) -> Array:
+        """Hash the words' n-grams. The low bits name the word, so that one sort groups them."""
+        owners, hashes = letter_ngrams(words, _COMPARED)
+        hashes >>= self._owner_bits
+        hashes <<= self._owner_bits
+        hashes |= owners.view(np.uint32)
+        return hashes
 
     def nearest(self, word: str, count: int, least: float) -> list[tuple[int, float]]:
         """List the indices of the likest words with their likeness, which is above `least`."""
         if not len(self._hashes):
             return []
-        hashes = distinct(letter_ngrams([word], _COMPARED)[1])
+        hashes = distinct(self._keys([word])) >> self._owner_bits
         places = np.minimum(self._hashes.searchsorted(hashes), len(self._hashes) - 1)
         known = places[self._hashes[places] == hashes]
         weights, having = self._weights[known], self._having.select(known)

@@ -61,7 +61,7 @@ class Translations:
     def __init__(self, links: WordLinks) -> None:
         self._links, self._phrases = links, unpacked_words(links.phrases.texts)
         self._usual = unpacked_words(links.sources.texts)
-        self.sources = Spellings(list(map(str.lower, self._usual)))
+        self.sources = Spellings([word if word.islower() else word.lower() for word in self._usual])
         self._ids = {word: at for at, word in enumerate(self.sources.words)}
         self.of = cached(self._of, 1 << 16)
 
@@ -88,15 +88,16 @@ class Translations:
         """Count a word's uses that have links."""
         return int(self._links.sources.counts[self._ids[word]]) if word in self._ids else 0
 
-    def _of(self, word: str) -> list[Linked]:
+    def _of(self, word: str, most: int | None = None) -> list[Linked]:
+        """List a word's translations, or the `most` frequent ones."""
         if (at := self._ids.get(word)) is None:
             return []
         _, phrases, linked, counts = self._links
         own = slice(*linked.offsets[at : at + 2])
-        found, total = linked.values[own], self.count(word)
+        found, uses, total = linked.values[own][:most], counts[own][:most], self.count(word)
         return [
             Linked(self._phrases[phrase], count / total, count / phrase_count)
             for phrase, count, phrase_count in zip(
-                found.tolist(), counts[own].tolist(), phrases.counts[found].tolist(), strict=True
+                found.tolist(), uses.tolist(), phrases.counts[found].tolist(), strict=True
             )
         ]
