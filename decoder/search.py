@@ -23,7 +23,7 @@ from .word_graph import WordGraph
 Result = TypeVar("Result")
 
 _CHART_SIZE = 1 << 15  # and the forest's
-_CACHE_SIZE, _LARGE_CACHE_SIZE = 1 << 17, 1 << 19
+_CACHE_SIZE, _LARGE_CACHE_SIZE = 1 << 16, 1 << 19
 _REFILLS = 5  # of the small cache; a longer job gets the large one
 _LISTS_SIZE = 1 << 12
 # A lattice with more spans, or more splits of spans, shares what these many would get.

@@ -15,6 +15,7 @@ from hiero.models.on_demand.rows import RuleColumns, RuleRows, rows_of
 
 _NOT_LOOKED_FOR = -1
 _MATCHES_PER_PATTERN = 16
+_PATTERNS_AT_ONCE = 3000  # the work on more would not stay in the processor's cache
 
 
 def _appended_runs(runs: Runs, used: int, added: Runs) -> Runs:
@@ -71,8 +72,11 @@ class RulePool:
 
     def _find_rules(self, numbers: Array) -> None:
         """Find the rules of those patterns that have not been looked up yet."""
-        if not len(numbers := distinct(numbers[self._first_rules[numbers] == _NOT_LOOKED_FOR])):
-            return
+        numbers = distinct(numbers[self._first_rules[numbers] == _NOT_LOOKED_FOR])
+        for start in range(0, len(numbers), _PATTERNS_AT_ONCE):
+            self._add_rules(numbers[start : start + _PATTERNS_AT_ONCE])
+
+    def _add_rules(self, numbers: Array) -> None:
         parts = found_rules.rules_of_patterns(
             self._index, self.taught.corpus, self._patterns, numbers
         )

@@ -35,7 +35,7 @@ Result = TypeVar("Result")
 _FIRST_POOL = 1 << 15  # patterns
 # The rules that a thread keeps. Tuning meets the same sentences again, so there a pool holds those
 # of 1,000 short ones. It has half as many patterns, though one batch of sentences may need more.
-_FEW_RULES, MANY_RULES = 1 << 18, 1 << 21
+_FEW_RULES, MANY_RULES = 1 << 17, 1 << 21
 
 
 class KeptRules(NamedTuple):
