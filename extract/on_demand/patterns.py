@@ -83,6 +83,11 @@ def new_patterns(size: int, matches: int, limits: Limits) -> Patterns:
     return patterns
 
 
+def forget_patterns(patterns: Patterns) -> None:
+    """Keep only the root. The count of sentences goes on, so their old marks mean nothing."""
+    patterns.slots[:], patterns.used["patterns"], patterns.used["matches"] = FREE, 1, 0
+
+
 @inline
 def _intern(rows: Array, slots: Array, new: int) -> int:
     """The first of `rows` that equals `rows[new]`; `new` itself if none before it does."""

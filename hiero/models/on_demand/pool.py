@@ -14,8 +14,7 @@ from hiero.models.lessons.taught import LessonCorpus
 from hiero.models.on_demand.rows import RuleColumns, RuleRows, rows_of
 
 _NOT_LOOKED_FOR = -1
-_MATCHES_PER_PATTERN = 16
-_PATTERNS_AT_ONCE = 3000  # the work on more would not stay in the processor's cache
+_PATTERNS_AT_ONCE = 2000  # the work on more would not stay in the processor's cache
 
 
 def _appended_runs(runs: Runs, used: int, added: Runs) -> Runs:
@@ -47,13 +46,13 @@ class RulePool:
         columns: RuleColumns,
         taught: LessonCorpus,
         rows: RuleRows,
-        size: int,
+        met: patterns.Patterns,
     ) -> None:
-        """It writes over `rows`, which may be an earlier pool's."""
-        self.taught, self.size, self.used = taught, size, 0
+        """It writes over `rows` and `met`, an earlier pool's: new arrays would fragment memory."""
+        patterns.forget_patterns(met)
+        self.taught, self.patterns, self.used, size = taught, met, 0, len(met.rows)
         self._index, self._columns = rules, columns
         self._texts = rules.suffixes, taught.suffixes
-        self._patterns = patterns.new_patterns(size, _MATCHES_PER_PATTERN * size, rules.limits)
         self._first_rules = np.full(size, _NOT_LOOKED_FOR)
         self._rule_counts = np.zeros(size, np.int32)
         self.rows = rows  # the arrays have room to spare after the rules in use
@@ -78,10 +77,10 @@ class RulePool:
 
     def _add_rules(self, numbers: Array) -> None:
         parts = found_rules.rules_of_patterns(
-            self._index, self.taught.corpus, self._patterns, numbers
+            self._index, self.taught.corpus, self.patterns, numbers
         )
         sides = np.concatenate([np.repeat(one.patterns, one.block.rule_counts) for one in parts])
-        symbols = self._patterns.rows
+        symbols = self.patterns.rows
         rows, *taught = (rows_of(one, symbols[one.patterns], self._columns) for one in parts)
         if taught:
             order = np.argsort(sides, kind="stable")
@@ -100,7 +99,7 @@ class RulePool:
 
     def tries_for(self, sentences: Sequence[patterns.Arcs]) -> list[inputs.RuleTrie]:
         """Build each sentence's trie. After a `PatternsFullError` the pool is of no use."""
-        texts, limits, met = self._texts, self._index.limits, self._patterns
+        texts, limits, met = self._texts, self._index.limits, self.patterns
         own_patterns = [patterns.patterns_in(texts, limits, met, arcs) for arcs in sentences]
         self._find_rules(np.concatenate(own_patterns))
         targets, features = self.rows.targets, self.rows.features
@@ -121,7 +120,7 @@ class RulePool:
 
     def rules_of(self, side: Array) -> range:
         """The numbers of one source side's rules. Raises as `tries_for` does."""
-        number = patterns.pattern_of(self._texts, self._index.limits, self._patterns, side)
+        number = patterns.pattern_of(self._texts, self._index.limits, self.patterns, side)
         self._find_rules(np.array([number]))
         return range(
             self._first_rules[number], self._first_rules[number] + self._rule_counts[number]

@@ -33,8 +33,9 @@ from hiero.models.on_demand.storage import INDEX, read_index
 Result = TypeVar("Result")
 
 _FIRST_POOL = 1 << 15  # patterns
+_MATCHES_PER_PATTERN = 16
 # The rules that a thread keeps. Tuning meets the same sentences again, so there a pool holds those
-# of 1,000 short ones. It has half as many patterns, though one batch of sentences may need more.
+# of 1,000 short ones. It has a quarter as many patterns, though some sentences may need more.
 _FEW_RULES, MANY_RULES = 1 << 17, 1 << 21
 
 
@@ -57,22 +58,20 @@ class OnDemandFinder:
     def __init__(self, source: "OnDemandRules") -> None:
         self._source = source
         rows = empty_rows(2 * source.kept_rules, len(source.features))
-        self.pool = source.new_pool(source.taught(), rows, _FIRST_POOL)
+        self.pool = source.new_pool(source.taught(), rows, source.new_patterns(_FIRST_POOL))
 
     def with_room(self, use: Callable[[RulePool], Result]) -> Result:
         """Call `use` with a pool that is up to date and large enough."""
-        taught = self._source.taught()
-        if taught is not self.pool.taught:
-            self.pool = self._source.new_pool(taught, self.pool.rows, _FIRST_POOL)
-        elif self.pool.used > self._source.kept_rules:
-            self.pool = self._source.new_pool(taught, self.pool.rows, self.pool.size)
-        size = self._source.kept_rules // 2
+        source, taught, met = self._source, self._source.taught(), self.pool.patterns
+        if taught is not self.pool.taught or self.pool.used > source.kept_rules:
+            self.pool = source.new_pool(taught, self.pool.rows, met)
+        size = max(source.kept_rules // 4, len(met.rows))
         while True:
             try:
                 return use(self.pool)
             except patterns.PatternsFullError:
-                self.pool = self._source.new_pool(taught, self.pool.rows, size)
-                size *= 2
+                met = source.new_patterns(size) if size > len(met.rows) else met
+                self.pool, size = source.new_pool(taught, self.pool.rows, met), 2 * size
 
     def find(self, sentences: Sequence[SourceWords]) -> list[SentenceRules]:
         def find_in(pool: RulePool) -> list[SentenceRules]:
@@ -153,9 +152,12 @@ class OnDemandRules:
     def emphasis(self, taught: LessonCorpus) -> Emphasis | None:
         return emphasis_of(taught, self.aligner.target_counts) if taught.lessons else None
 
-    def new_pool(self, taught: LessonCorpus, rows: RuleRows, size: int) -> RulePool:
+    def new_patterns(self, size: int) -> patterns.Patterns:
+        return patterns.new_patterns(size, _MATCHES_PER_PATTERN * size, self._index.limits)
+
+    def new_pool(self, taught: LessonCorpus, rows: RuleRows, met: patterns.Patterns) -> RulePool:
         columns = RuleColumns(self._columns, self.emphasis(taught), self.lexicon)
-        return RulePool(self._index, columns, taught, rows, size)
+        return RulePool(self._index, columns, taught, rows, met)
 
     def new_finder(self) -> OnDemandFinder:
         return OnDemandFinder(self)

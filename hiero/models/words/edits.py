@@ -39,7 +39,7 @@ class Edit(NamedTuple):
         return self.new_start + text[start:end] + self.new_end
 
 
-@lru_cache(1 << 14)
+@lru_cache(1 << 12)
 def edit_between(old: str, new: str) -> Edit | None:
     """Find the edit that keeps the longest stem. It must be half of the shorter text at least."""
     if old == new:
@@ -68,7 +68,7 @@ class EditFinder:
     def __init__(self, words: Sequence[str]) -> None:
         self._words, self._forwards = set(words), sorted(words)
         self._by_ending = sorted(words, key=_backwards)
-        self.pairs = cached(self._pairs, 1 << 14)
+        self.pairs = cached(self._pairs, 1 << 11)
 
     def _having(self, start: str, end: str) -> tuple[range, bool]:
         """Narrow the words down by their start or by their end. Tells if it was by the end."""

@@ -83,8 +83,8 @@ class Relatives:
 
     def __init__(self, translations: Translations) -> None:
         self._translations = translations
-        self._target_edits = cached(self._count_target_edits, 1 << 14)
-        self.translations_of = cached(self._translations_of, 1 << 14)
+        self._target_edits = cached(self._count_target_edits, 1 << 13)
+        self.translations_of = cached(self._translations_of, 1 << 10)
 
     def _count_target_edits(self, edit: Edit) -> Counter[Edit]:
         """Count how translations change between the known words that an edit relates."""

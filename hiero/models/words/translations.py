@@ -63,7 +63,7 @@ class Translations:
         self._usual = unpacked_words(links.sources.texts)
         self.sources = Spellings([word if word.islower() else word.lower() for word in self._usual])
         self._ids = {word: at for at, word in enumerate(self.sources.words)}
-        self.of = cached(self._of, 1 << 16)
+        self.of = cached(self._of, 1 << 13)
 
     def spelling(self, word: str) -> str:
         """Give a word its usual case."""

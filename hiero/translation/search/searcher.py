@@ -22,7 +22,7 @@ from hiero.translation.search.rescorers import Rescorers, Rescoring
 from hiero.translation.search.search_input import SearchInput, lattice_input, sentence_input
 from hiero.translation.system import System
 
-_GROUP_TOKENS = 200
+_GROUP_TOKENS = 160  # fewer would slow the network down, and more take memory
 
 Answer = Candidates | DeadEnd
 
