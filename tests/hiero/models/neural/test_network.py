@@ -54,6 +54,16 @@ def test_products_equal_numpys_in_any_shape_and_order(rounded, tolerance):
         assert (product(left[-1:].copy(), factor(right, rounded)) == found[-1:]).all()
 
 
+def test_a_network_of_float16s_scores_the_same_once_it_has_shrunk():
+    random = np.random.default_rng(0)
+    matrices = random_matrices(random).items()
+    network = Network({name: Parameter(np.float32(np.float16(one))) for name, one in matrices})
+    sources, targets = (sentences(random, 9, np.arange(4, size)) for size in SIZES[1:])
+    before = scored(network, Tape(), sources, targets, range(9))
+    network.shrink()
+    assert scored(network, Tape(), sources, targets, range(9)) == before
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_trie_has_one_node_for_each_prefix_of_each_group(seed):
     random = np.random.default_rng(seed)
