@@ -10,18 +10,19 @@ from ..bits import lowest
 from ..corpus import Corpus, Side
 from ..hashing import numbered
 from ..prefetch import AHEAD, fetch_ahead
-from ..tables import as_words, row_keys
+from ..tables import as_words, ranges, row_keys
 from .counting import UNIT, CountedRules, side_totals
 from .filtering import Filter, flag_matching
 from .occurrences import Limits
 from .shuffle import group_by
-from .spelling import side_hashes, spelled, token_at, word_bits
+from .spelling import GAP, side_hashes, spelled, token_at, word_bits
 
 
 class Pruning(NamedTuple):
     min_count: float
     min_gapped_seen: int  # occurrences that a rule with a gap needs
     max_rules: int  # per source side
+    max_gapped_rules: int = 0  # per source side with one gap; half as many with two; 0: any
 
 
 class Selection(NamedTuple):
@@ -88,6 +89,13 @@ def lexical_weights(corpus: Corpus, occurrences: Array, kept: Array) -> Array:
     return weights
 
 
+def _most_rules(pruning: Pruning, sources: Array) -> Array | int:
+    if not (gapped := pruning.max_gapped_rules):
+        return pruning.max_rules
+    by_gaps = np.minimum([pruning.max_rules, gapped, max(gapped // 2, 1)], pruning.max_rules)
+    return by_gaps[(sources == GAP).sum(axis=1)]
+
+
 def select_rules(
     corpus: Corpus, limits: Limits, rules: CountedRules, pruning: Pruning, texts: Filter | None
 ) -> Selection:
@@ -113,9 +121,8 @@ def select_rules(
     lexical = lexical_weights(corpus, rules.occurrences, kept)
     _rank(rules.counts, lexical, as_words(rules.occurrences), offsets, order)
 
-    rule_counts = np.diff(offsets)
-    if rule_counts.max(initial=0) > pruning.max_rules:
-        ranks = np.arange(len(order)) - np.repeat(offsets[:-1], rule_counts)
-        order = order[ranks < pruning.max_rules]
-        rule_counts = np.minimum(rule_counts, pruning.max_rules)
-    return Selection(sources.take(live, axis=0), totals.take(live), rule_counts, order, lexical)
+    sources, rule_counts = sources.take(live, axis=0), np.diff(offsets)
+    if (rule_counts > (most := _most_rules(pruning, sources))).any():
+        rule_counts = np.minimum(rule_counts, most)
+        order = order[ranges(offsets[:-1], rule_counts)]
+    return Selection(sources, totals.take(live), rule_counts, order, lexical)

@@ -130,6 +130,7 @@ _CHIANG: dict[str, Any] = {
     "min_count": 0.0,
     "min_gapped_seen": 1,
     "max_rules": 0,
+    "max_gapped_rules": 0,
 }
 _PRESETS: dict[str | None, dict[str, Any]] = {
     "chiang": _CHIANG,
@@ -137,7 +138,10 @@ _PRESETS: dict[str | None, dict[str, Any]] = {
     "phrase": _CHIANG | {"max_gaps": 0},
     None: _CHIANG | {"loose": True, "smoothing": "kneser-ney", "max_rules": 100},
 }
-_HIERO_ONLY = ("max_symbols", "max_gaps", "min_gap", "adjacent_gaps", "min_gapped_seen")
+_HIERO_ONLY = (
+    *("max_symbols", "max_gaps", "min_gap", "adjacent_gaps"),
+    *("min_gapped_seen", "max_gapped_rules"),
+)
 _TREES_ONLY = (
     *("minimal", "binarize", "max_parts", "max_nodes", "max_depth", "max_size", "max_scope"),
     *("backoff", "simplified", "flatten", "dependencies", "max_little", "em_rounds"),
@@ -165,6 +169,9 @@ class ExtractSettings(Options):
     min_count: float | None = option(None, "drop rules whose fractional count is lower")
     min_gapped_seen: int | None = option(None, "drop rules with gaps that occur less often", 1)
     max_rules: int | None = option(None, "rules to keep per source side; 0 keeps all")
+    max_gapped_rules: int | None = option(
+        None, "rules to keep per source side with one gap, and half as many with two; 0 keeps all"
+    )
     syntax_scale: Literal["plain", "log"] = option(
         "plain", "store soft syntax scores as they are, or as log10 with a floor of 0.01"
     )

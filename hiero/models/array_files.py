@@ -3,7 +3,7 @@
 import json
 import mmap
 import typing
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -38,11 +38,13 @@ def _leaves(value: Any, name: str) -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def _assembled(kind: Any, name: str, leaves: Mapping[str, Any]) -> Any:
+def _assembled(kind: Any, name: str, leaves: dict[str, Any]) -> Any:
     if not hasattr(kind, "_fields"):
         return leaves[name]
     prefix, parts = f"{name}." if name else "", typing.get_type_hints(kind).items()
-    return kind(*(_assembled(part, prefix + field, leaves) for field, part in parts))
+    # A field with a default is one that older files lack.
+    known = {prefix + field: value for field, value in kind._field_defaults.items()} | leaves
+    return kind(*(_assembled(part, prefix + field, known) for field, part in parts))
 
 
 def _map(data: mmap.mmap, offset: int, shape: list[int], description: Any) -> Array:

@@ -102,7 +102,10 @@ def read_aligned(
     limits = occurrences.Limits(*(chosen[name] for name in occurrences.Limits._fields))
     limits = limits._replace(max_symbols=min(limits.max_symbols, limits.max_phrase))
     pruning = selection.Pruning(
-        chosen["min_count"], chosen["min_gapped_seen"], chosen["max_rules"] or 2**31
+        chosen["min_count"],
+        chosen["min_gapped_seen"],
+        chosen["max_rules"] or 2**31,
+        chosen["max_gapped_rules"],
     )
     log_syntax = settings.syntax_scale == "log"
     return AlignedCorpus(corpus, words, limits, pruning, chosen["smoothing"], log_syntax)

@@ -20,7 +20,7 @@ from hiero.text.segments.segment import UNMATCHED
 # These trade size for speed, and change no rule.
 _FREQUENT_RUN = 500  # occurrences above which a run of words is not searched for
 _WORDS_A_RUN = 5000  # in a large corpus, a run must also be one in so many words
-_FREQUENT_SIDE = 32  # occurrences above which a source side's rules are stored
+_FREQUENT_SIDE = 20  # occurrences above which a source side's rules are stored
 
 
 def index_corpus(

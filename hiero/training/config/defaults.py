@@ -6,7 +6,7 @@ The single commands keep to the published definitions instead.
 from dataclasses import replace
 from typing import Any
 
-from hiero.base.settings import TuneSettings
+from hiero.base.settings import ExtractSettings, TuneSettings
 from hiero.models.syntax.presets import for_training
 from hiero.training.config.schema import Switches, SystemConfig
 
@@ -18,7 +18,9 @@ DEFAULTS: dict[str, Any] = {
 # The lists hardly change with the weights that rescore them, so few rounds are needed.
 _RESCORING_ROUNDS = 2
 _CHRF_SHARE = 0.3  # for raw text. Tokenised text is for studies, which are judged by BLEU
-_MAX_RULES = 15  # per source side; more cost much time, and gain little on dev sets
+# Rules per source side. On dev sets a small corpus loses with fewer, and a large one does not.
+_SMALL_CORPUS = 300_000  # source words
+_MANY_RULES, _FEW_RULES = (30, 0), (15, 5)  # `max_rules` and `max_gapped_rules`
 
 
 def with_preset(config: SystemConfig) -> SystemConfig:
@@ -33,8 +35,6 @@ def with_preset(config: SystemConfig) -> SystemConfig:
     if not config.extract.has_tree_rules:
         if config.text.source_parser and config.features == Switches.features:
             config = replace(config, features=(*config.features, "constituents"))
-        if config.extract.preset is None and config.extract.max_rules is None:
-            return replace(config, extract=replace(config.extract, max_rules=_MAX_RULES))
         return config
     glue = ("glue2", "inverted") if config.matches_source_trees else ()
     return replace(
@@ -43,6 +43,15 @@ def with_preset(config: SystemConfig) -> SystemConfig:
         model=replace(config.model, rules="stored"),
         features=(*config.features, *glue),
     )
+
+
+def with_rule_limits(settings: ExtractSettings, source_words: int) -> ExtractSettings:
+    """Choose how many rules a source side keeps, unless a preset or the user has done so."""
+    if settings.preset or settings.max_rules is not None:
+        return settings
+    most, gapped = _FEW_RULES if source_words > _SMALL_CORPUS else _MANY_RULES
+    given = settings.max_gapped_rules
+    return replace(settings, max_rules=most, max_gapped_rules=gapped if given is None else given)
 
 
 def rescoring_tune_settings(config: SystemConfig) -> TuneSettings:

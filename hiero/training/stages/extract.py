@@ -7,6 +7,7 @@ from typing import Any
 from hiero.base import memory_needs
 from hiero.base.budget import Need
 from hiero.base.errors import HieroError
+from hiero.base.lines import Lines, split_tokens
 from hiero.models.extraction.aligned import read_aligned
 from hiero.models.extraction.storing import write_grammar
 from hiero.models.grammar.opening import import_grammar, open_grammar
@@ -14,6 +15,7 @@ from hiero.models.on_demand.building import index_corpus
 from hiero.models.on_demand.origins import read_origins
 from hiero.models.syntax.extraction import TreeFiles, require_trees, write_tree_grammar
 from hiero.models.syntax.presets import preset_of
+from hiero.training.config.defaults import with_rule_limits
 from hiero.training.config.schema import SystemConfig
 from hiero.training.run import TrainingRun
 from hiero.training.sizing import SystemSizes
@@ -70,21 +72,21 @@ def _extract(
     text = aligned.source, corpus.folder / "target", aligned.links
     target_trees = aligned.target_trees
     origins = corpus.folder / "origins"
+    words = sum(len(split_tokens(line)) for line in Lines(aligned.source))
+    settings = with_rule_limits(config.extract, words)
 
     def make(out: Path) -> dict[str, int]:
-        if config.extract.has_tree_rules:
+        if settings.has_tree_rules:
             files = TreeFiles(text, (aligned.trees, target_trees), out / "grammar")
-            return {
-                "rules": write_tree_grammar(files, config.extract, run.resources, is_planned=True)
-            }
-        read = read_aligned(text, (aligned.trees, target_trees), config.extract)
+            return {"rules": write_tree_grammar(files, settings, run.resources, is_planned=True)}
+        read = read_aligned(text, (aligned.trees, target_trees), settings)
         if config.model.rules == "stored":
             return {"rules": write_grammar(read, out / "grammar", run.resources)}
         count = index_corpus(read, read_origins(origins), out / "grammar", run.resources)
         return {"rules": count}
 
     files = run.stages.digests(*text, aligned.trees, target_trees, origins)
-    return run.stages.run("extract", (files, config.extract, config.model.rules), make)
+    return run.stages.run("extract", (files, settings, config.model.rules), make)
 
 
 def _with_transfer_rules(run: TrainingRun, grammar: Path, paths: tuple[str, ...]) -> Path:

@@ -173,6 +173,13 @@ def test_pruning_drops_rules_and_changes_no_score(tmp_path):
         assert kept == pytest.approx(everything[-2:])
 
 
+def test_a_source_side_with_more_gaps_keeps_fewer_rules(tmp_path):
+    pairs = [("A B C", f"a {one} c", "0-0 1-1 2-2") for one in "uvwxyz"]
+    rules = rules_of(extract(tmp_path, pairs, max_rules=5, max_gapped_rules=4)).values()
+    kept, first, second = Counter(rule.source for rule in rules), hiero.Gap(1), hiero.Gap(2)
+    assert [kept["A", "B", "C"], kept[first, "B", "C"], kept[first, "B", second]] == [5, 4, 2]
+
+
 def test_smoothing_equals_the_textbook_on_whole_counts(tmp_path):
     seen = {
         ("a", "x"): 3,

@@ -88,6 +88,7 @@ def test_a_sentence_gets_exactly_the_extractors_rules(tmp_path, monkeypatch, see
         max_rules=rng.choice([0, 0, 3]),
         min_gapped_seen=rng.choice([1, 1, 2]),
         min_count=rng.choice([0.0, 0.0, 0.2]),
+        max_gapped_rules=[0, 0, 1, 2][seed % 4],
         syntax_scale=rng.choice(["plain", "log"]),
     )
     trees = [
