@@ -18,7 +18,8 @@ class Stems:
     def __init__(self, stems: Array, judged: Judged, words: Sequence[str]) -> None:
         self.names, self._are_keys = unpacked_words(stems), judged.is_key
         self._ids = {stem: at for at, stem in enumerate(self.names)}
-        self._of_words = self.of([*words, ""])
+        stems_of_words = map(stem_of.__wrapped__, [*words, ""])  # they would only fill its cache
+        self._of_words = np.array([self._ids.get(one, NO_STEM) for one in stems_of_words], np.int32)
 
     def of(self, words: Iterable[str]) -> Array:
         return np.array([self._ids.get(stem_of(word), NO_STEM) for word in words], np.int32)

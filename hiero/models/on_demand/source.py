@@ -36,7 +36,7 @@ _FIRST_POOL = 1 << 15  # patterns
 _MATCHES_PER_PATTERN = 16
 # The rules that a thread keeps. Tuning meets the same sentences again, so there a pool holds those
 # of 1,000 short ones. It has a quarter as many patterns, though some sentences may need more.
-_FEW_RULES, MANY_RULES = 1 << 17, 1 << 21
+_FEW_RULES, MANY_RULES = 1 << 16, 1 << 21
 
 
 class KeptRules(NamedTuple):
