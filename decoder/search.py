@@ -23,8 +23,7 @@ from .word_graph import WordGraph
 Result = TypeVar("Result")
 
 _CHART_SIZE = 1 << 15  # and the forest's
-_CACHE_SIZE, _LARGE_CACHE_SIZE = 1 << 16, 1 << 19
-_REFILLS = 5  # of the small cache; a longer job gets the large one
+_CACHE_SIZE = 1 << 19  # rules, at most
 _LISTS_SIZE = 1 << 12
 # A lattice with more spans, or more splits of spans, shares what these many would get.
 _MOST_SPANS, _MOST_SPLITS = 5_000, 200_000
@@ -99,19 +98,19 @@ def _last_resort(config: SearchConfig, forest: memory.ParseForest) -> SearchConf
 class Search:
     """Decodes sentences one after another in its own memory. Not for two threads at once.
 
-    `slots` is the number of integers in the state of all scorers together.
+    `slots` is the number of integers in the state of all scorers together. `kept_rules`, a power
+    of two, is how many rules are worth keeping ready from sentence to sentence.
     """
 
-    def __init__(self, config: SearchConfig, slots: int) -> None:
+    def __init__(self, config: SearchConfig, slots: int, kept_rules: int = 1 << 16) -> None:
         self._config, self._slots = config, slots
         self._labels = max(config.label_count, stacks.LABELS if config.distortion_limit else 0)
         self._forest = memory.new_forest(_CHART_SIZE, 0, self._labels)
         self._chart = memory.new_chart(_CHART_SIZE, slots)
         self._lists = memory.new_lists(_LISTS_SIZE, 0)
-        self._cache = memory.new_rule_cache(_CACHE_SIZE, slots)
-        self._feature_memory = FeatureMemory(_CACHE_SIZE)
+        self._cache = memory.new_rule_cache(min(kept_rules, _CACHE_SIZE), slots)
+        self._feature_memory = FeatureMemory(len(self._cache.rules))
         self._numbering: object = None
-        self._refills = 0
         self._parse_words = with_steady_types(parse)
         self._parse_tree = with_steady_types(parse_tree)
         self._stack_phrases = with_steady_types(stacks.stack_phrases)
@@ -237,7 +236,6 @@ class Search:
         """While this stays the same object, a rule must keep its number in all requests."""
         if self._numbering not in (None, numbering):
             self._forget_rules()
-            self._refills = 0  # a larger cache would hold only the same few rules
         self._numbering = numbering
 
     def _forget_rules(self) -> None:
@@ -246,12 +244,7 @@ class Search:
 
     def _make_room(self, was_emptied: bool) -> None:
         """Earlier sentences may have filled the caches, or this one may need larger ones."""
-        size, self._refills = len(self._cache.rules), self._refills + 1
         if was_emptied:
-            size *= 2
-        elif self._refills > _REFILLS:
-            size = max(size, _LARGE_CACHE_SIZE)
-        if size > len(self._cache.rules):
-            self._cache = memory.new_rule_cache(size, self._slots)
+            self._cache = memory.new_rule_cache(2 * len(self._cache.rules), self._slots)
         self._forget_rules()
-        self._feature_memory = FeatureMemory(size)
+        self._feature_memory = FeatureMemory(len(self._cache.rules))

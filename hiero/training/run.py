@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from hiero.base.budget import Need, check_needs, fitted, return_freed_memory
 from hiero.base.settings import Resources
-from hiero.models.on_demand.source import MANY_RULES, OnDemandRules
+from hiero.models.grammar.source import MANY_RULES
 from hiero.text.corpus.dev_set import DevFiles, DevSet
 from hiero.training.stages.cache import Stage, StageCache
 from hiero.translation.features.contract import Feature
@@ -50,8 +50,7 @@ class TrainingRun:
         wanted = manifest.system_files(self.folder), tuple(user_features)
         if self._system is None or (self._system.files, self._system.user_features) != wanted:
             self._system = System(*wanted)
-            if isinstance(self._system.rules, OnDemandRules):
-                self._system.rules.kept_rules = MANY_RULES
+            self._system.rules.kept_rules = MANY_RULES
         return translator_of(self.folder, manifest, self._system)
 
     def key_of(self, feature: Feature) -> object:

@@ -15,7 +15,7 @@ from hiero.models.elementary.model import ElementaryModel, Sentence
 from hiero.models.elementary.paths import Paths
 from hiero.models.elementary.treelets import Treelets
 from hiero.models.grammar.rule import Example, Gap, Rule
-from hiero.models.grammar.source import Numbering, SentenceRules, SourceWords
+from hiero.models.grammar.source import FEW_RULES, Numbering, SentenceRules, SourceWords
 from hiero.models.grammar.store import StoredGrammar
 from hiero.text.trees.shapes import CLOSE, OPEN, SYMBOL
 
@@ -98,6 +98,8 @@ class _Finder:
 
 class ElementaryRules:
     """`rules_of` lists the stored pairs. A derivation has their instances."""
+
+    kept_rules = FEW_RULES
 
     def __init__(self, grammar: StoredGrammar) -> None:
         self._grammar, self._model = grammar, _MODELS[grammar.traits.source_trees](grammar)

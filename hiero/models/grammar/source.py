@@ -11,6 +11,9 @@ from hiero.models.grammar.layout import GrammarTraits
 from hiero.models.grammar.rule import Example, Gap, Rule
 from hiero.text.trees.shapes import Shape
 
+# Rules that are made as needed take memory to keep, which pays only where sentences come again.
+FEW_RULES, MANY_RULES = 1 << 16, 1 << 21
+
 
 class SourceWords(NamedTuple):
     words: Sequence[str | None]  # per arc; no rule matches one that is None
@@ -49,6 +52,7 @@ class RuleFinder(Protocol):
 class RuleSource(Protocol):
     features: list[str]  # the names of the columns of `RuleTrie.features`
     traits: GrammarTraits
+    kept_rules: int  # how many a thread should keep ready: `FEW_RULES` or `MANY_RULES`
 
     @property
     def label_names(self) -> list[str]: ...

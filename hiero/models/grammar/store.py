@@ -17,7 +17,7 @@ from hiero.base.sharing import cached
 from hiero.engines.decoder import inputs
 from hiero.models.grammar import layout
 from hiero.models.grammar.rule import Example, Gap, Rule
-from hiero.models.grammar.source import Numbering, SentenceRules, SourceWords
+from hiero.models.grammar.source import MANY_RULES, Numbering, SentenceRules, SourceWords
 from hiero.text.trees.shapes import CLOSE, OPEN, SYMBOL, Shape, is_shape_of
 
 
@@ -29,6 +29,8 @@ def _apart(marked: tuple[str | Gap, ...]) -> tuple[tuple[str | Gap, ...], Shape]
 
 
 class StoredGrammar:
+    kept_rules = MANY_RULES
+
     def __init__(self, file: IO[bytes], name: str) -> None:
         self.name, self._numbering = name, Numbering()
         self._has_rule = cached(self._is_side, 1 << 16)

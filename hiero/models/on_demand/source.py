@@ -19,7 +19,7 @@ from hiero.engines.extract.on_demand import patterns
 from hiero.models.array_files import unpacked_words
 from hiero.models.grammar.layout import GrammarTraits
 from hiero.models.grammar.rule import Example, Gap, Rule
-from hiero.models.grammar.source import SentenceRules, SourceWords
+from hiero.models.grammar.source import FEW_RULES, SentenceRules, SourceWords
 from hiero.models.lessons.aligner import PairAligner
 from hiero.models.lessons.emphasis import Emphasis, emphasis_of
 from hiero.models.lessons.journal import Journal
@@ -34,9 +34,6 @@ Result = TypeVar("Result")
 
 _FIRST_POOL = 1 << 15  # patterns
 _MATCHES_PER_PATTERN = 16
-# The rules that a thread keeps. Tuning meets the same sentences again, so there a pool holds those
-# of 1,000 short ones. It has a quarter as many patterns, though some sentences may need more.
-_FEW_RULES, MANY_RULES = 1 << 16, 1 << 21
 
 
 class KeptRules(NamedTuple):
@@ -65,7 +62,7 @@ class OnDemandFinder:
         source, taught, met = self._source, self._source.taught(), self.pool.patterns
         if taught is not self.pool.taught or self.pool.used > source.kept_rules:
             self.pool = source.new_pool(taught, self.pool.rows, met)
-        size = max(source.kept_rules // 4, len(met.rows))
+        size = max(source.kept_rules // 4, len(met.rows))  # a pattern has a few rules
         while True:
             try:
                 return use(self.pool)
@@ -111,7 +108,7 @@ class OnDemandRules:
 
     def __init__(self, path: str, journal: str | None, lexicon: str | None = None) -> None:
         self.name, content = path, read_index(path)
-        self.label_names, self.kept_rules = ["X"], _FEW_RULES
+        self.label_names, self.kept_rules = ["X"], FEW_RULES
         self._index, self._origins = content.rules, content.origins
         self.features = [*content.features, *LESSON_COLUMNS, *(LEXICON_COLUMNS if lexicon else ())]
         # The extractor may have gained columns since the index was made. A model keeps its own.

@@ -20,7 +20,7 @@ _RESCORING_ROUNDS = 2
 _CHRF_SHARE = 0.3  # for raw text. Tokenised text is for studies, which are judged by BLEU
 # Rules per source side. On dev sets a small corpus loses with fewer, and a large one does not.
 _SMALL_CORPUS = 300_000  # source words
-_MANY_RULES, _FEW_RULES = (30, 0), (15, 5)  # `max_rules` and `max_gapped_rules`
+_SMALL_LIMITS, _LARGE_LIMITS = (30, 0), (15, 5)  # `max_rules` and `max_gapped_rules`
 
 
 def with_preset(config: SystemConfig) -> SystemConfig:
@@ -49,7 +49,7 @@ def with_rule_limits(settings: ExtractSettings, source_words: int) -> ExtractSet
     """Choose how many rules a source side keeps, unless a preset or the user has done so."""
     if settings.preset or settings.max_rules is not None:
         return settings
-    most, gapped = _FEW_RULES if source_words > _SMALL_CORPUS else _MANY_RULES
+    most, gapped = _LARGE_LIMITS if source_words > _SMALL_CORPUS else _SMALL_LIMITS
     given = settings.max_gapped_rules
     return replace(settings, max_rules=most, max_gapped_rules=gapped if given is None else given)
 

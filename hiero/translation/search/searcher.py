@@ -96,7 +96,7 @@ class Searcher:
         self._searches: Spares[search.Search] = Spares()
 
     def _new_search(self) -> search.Search:
-        return search.Search(self.config, self.system.features.slots)
+        return search.Search(self.config, self.system.features.slots, self.system.rules.kept_rules)
 
     @contextmanager
     def borrow_workspace(self) -> Iterator[Workspace]:
