@@ -27,7 +27,7 @@ def _selection(offsets: Array, chosen: Array) -> tuple[Array, Array]:
 def distinct(values: Array) -> Array:
     """Sort values and drop their repeats. Since numpy 2.3, `np.unique` takes many times as long."""
     ordered = np.sort(values, axis=None)
-    return ordered[np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)]]
+    return ordered.compress(np.append(True, ordered[1:] != ordered[:-1])[: len(ordered)])
 
 
 def appended(array: Array, used: int, added: Array) -> Array:

@@ -54,7 +54,7 @@ def read_packed(file: BinaryIO) -> Estimate:
         for _ in range(order):
             steps, suffixes, words, *values = (_from_planes(part(), kind) for kind in _COLUMNS)
             levels.append(Level(Ngrams(np.cumsum(steps), suffixes, words, words[:0]), *values))
-    except (struct.error, zlib_ng.error) as error:
+    except (struct.error, zlib_ng.error) as error:  # type: ignore[misc]  # its stub is wrong
         raise ValueError(error) from None
     if not levels or file.read(1):
         raise ValueError("it has the wrong length")
