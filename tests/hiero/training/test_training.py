@@ -15,6 +15,7 @@ import hiero
 from hiero.text.segments.compounds import CompoundSplitter
 from hiero.text.trees.treebank import read_treebank
 from hiero.training.align.aligner import error_rate, symmetrize
+from hiero.training.config.defaults import with_rule_limits
 from hiero.training.config.reading import read_config
 from hiero.training.recipe import checked
 from tests.helpers import COMMAND, ROOT, read, run, write
@@ -22,6 +23,21 @@ from tests.helpers import COMMAND, ROOT, read, run, write
 
 def stages(folder):
     return {path.name for path in (folder.with_suffix(".cache") / "stages").iterdir()}
+
+
+@pytest.mark.parametrize(
+    ("given", "words", "limits"),
+    [
+        ({}, 300_000, (30, 0)),
+        ({}, 300_001, (15, 5)),
+        ({"max_gapped_rules": 0}, 10**6, (15, 0)),
+        ({"max_rules": 50}, 10**6, (50, None)),
+        ({"preset": "moses"}, 10**6, (None, None)),
+    ],
+)
+def test_rule_limits_follow_the_corpus_unless_they_are_given(given, words, limits):
+    settings = with_rule_limits(hiero.ExtractSettings(**given), words)
+    assert (settings.max_rules, settings.max_gapped_rules) == limits
 
 
 def test_raw_text_in_readable_text_out(model):
