@@ -33,7 +33,7 @@ def bleu_of(output: str, test: TestSet, tokenized: bool, folder: Path) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("config", type=os.path.abspath)
+    parser.add_argument("config", help="a relative path is taken from each side's own checkout")
     parser.add_argument("other", type=Path, metavar="CHECKOUT")
     parser.add_argument("--data-dir", required=True, type=os.path.abspath)
     parser.add_argument("--repeats", type=int, default=5, help="of translating")
