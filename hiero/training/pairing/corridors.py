@@ -31,7 +31,7 @@ def _best_targets(source: Runs, having: Runs, lexicon: Lexicon, count: int) -> t
     votes, voted = np.zeros(count), np.empty(count, np.int64)
     for sentence in range(len(best)):
         used, first, second = 0, 0.0, 0.0
-        for stem in distinct(
+        for stem in np.unique(
             source.values[source.offsets[sentence] : source.offsets[sentence + 1]]
         ):
             for entry in range(lexicon.offsets[stem], lexicon.offsets[stem + 1]):
