@@ -89,7 +89,7 @@ def _aligned(*shape: int) -> Array:
 
 def factor(matrix: Array, rounded: bool = False) -> Factor:
     """Cut a matrix into panels. Like a product's left side, it is float32 in C or Fortran order."""
-    cells = _paired(matrix.T).T if rounded else matrix
+    cells = in_rows(_paired(matrix.T).T if rounded else matrix)
     panels = _aligned(-(-matrix.shape[1] // TILE_COLUMNS), len(cells), TILE_COLUMNS)
     _fill_panels(cells, panels)
     return Factor(panels, matrix.shape[1], rounded)
@@ -159,7 +159,7 @@ def in_rows(matrix: Array) -> Array:
 
 def product(left: Array, right: Factor, add_to: Array | None = None) -> Array:
     """`left @ right`, as a new array or added to `add_to`."""
-    left = in_rows(left)
+    left = in_rows(_paired(left) if right.rounded else left)
     out = np.empty((len(left), right.columns), np.float32) if add_to is None else add_to
-    _multiply(_paired(left) if right.rounded else left, right, _new_tile(), out, add_to is not None)
+    _multiply(left, right, _new_tile(), out, add_to is not None)
     return out
