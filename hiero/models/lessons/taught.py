@@ -47,8 +47,8 @@ def _flat(lists: Sequence[Sequence[float]], kind: type) -> Array:
     return np.fromiter(chain.from_iterable(lists), kind)
 
 
-def _link_positions(sides: Sequence[LinkedSide]) -> Array:
-    """Counted from the start of the first of these sides."""
+def link_positions(sides: Sequence[LinkedSide]) -> Array:
+    """Find the sides' ends of their links, counted from the start of the first side."""
     starts = np.cumsum([0, *(len(side.words) for side in sides)])[:-1]
     linked = [side.linked for side in sides]
     return _flat(linked, np.int64) + np.repeat(starts, list(map(len, linked)))  # type: ignore[no-any-return]
@@ -106,7 +106,7 @@ class LessonCorpus:
         sources, targets = [one.source for one in added], [one.target for one in added]
         source_ids = self.source_ids.extended([word for one in sources for word in one.words])
         target_ids = self.target_ids.extended([word for one in targets for word in one.words])
-        (source, target), starts, ends = self.corpus, *map(_link_positions, (sources, targets))
+        (source, target), starts, ends = self.corpus, *map(link_positions, (sources, targets))
         corpus = indexed.Corpus(
             _longer_side(source, sources, source_ids, (starts, ends + len(target.tokens))),
             _longer_side(target, targets, target_ids, (ends, starts + len(source.tokens))),
@@ -139,8 +139,11 @@ class LessonCorpus:
 
     @cached_property
     def paradigms(self) -> list[list[str]]:
-        pairs = np.flatnonzero(self._is_current).tolist()
-        return paradigms_of(self.lessons[pair].entry for pair in pairs)
+        return paradigms_of(self.lessons[pair].entry for pair in self.current_pairs)
+
+    @property
+    def current_pairs(self) -> list[int]:
+        return list(np.flatnonzero(self._is_current).tolist())
 
     @cached_property
     def _is_current(self) -> Array:
@@ -150,20 +153,6 @@ class LessonCorpus:
 
     def _current_positions(self, side: indexed.Side) -> Array:
         return np.flatnonzero(np.repeat(self._is_current, np.diff(side.offsets)))
-
-    @property
-    def links(self) -> tuple[Array, Array]:
-        """The source and the target position of each link of the current lessons."""
-        positions = self._current_positions(self.corpus.source)
-        tokens = self.corpus.source.tokens[positions]
-        uses, bits = np.nonzero(tokens["links"][:, None] >> np.arange(31, dtype=np.uint32) & 1)
-        return positions[uses], tokens["first_link"][uses] + bits
-
-    def places_in_lesson(self, source: int, target: int) -> tuple[AlignedLesson, int, int]:
-        """Find the lesson that has two positions, and their places in its sides."""
-        sources, targets = self.corpus.source.offsets, self.corpus.target.offsets
-        pair = int(sources.searchsorted(source, "right")) - 1
-        return self.lessons[pair], int(source - sources[pair]), int(target - targets[pair])
 
     @cached_property
     def suffixes(self) -> suffixes.SuffixArray:

@@ -11,6 +11,7 @@ import pytest
 import hiero
 from hiero.models.lessons.hmm import _REACH, link_posteriors
 from hiero.models.lessons.ngrams import count_known, phrase_hashes
+from hiero.models.lexicon.lexicon import Lexicon
 from hiero.serve import create_app
 from tests.helpers import ROOT, read, run, write
 
@@ -85,6 +86,24 @@ def test_the_latest_version_wins_and_lessons_can_be_taken_back(pupil, folder):
     pupil.forget(1)
     assert (pupil.translate(source), pupil.lessons) == (before, [])
     assert pupil.learn(*LIGHTHOUSE).number == 3
+
+
+def test_the_lexicon_judges_only_a_new_lesson_and_forgets_an_old_one(pupil, folder, monkeypatch):
+    def new_uses(model):
+        return model._translator.system.parts.new_uses()
+
+    def judge(self, sources, *others):
+        sizes.append(sources.size)
+        return real(self, sources, *others)
+
+    source, sizes, real = "Ich möchte ein kleines Zimmer buchen.", [], Lexicon.judge
+    pupil.learn([source, LIGHTHOUSE[0]], ["I would like to book a small chamber.", LIGHTHOUSE[1]])
+    assert "chamber" in new_uses(pupil)["zimme"]
+    pupil.learn(source, "I would like to book a small cabin.")
+    monkeypatch.setattr(Lexicon, "judge", judge)
+    assert new_uses(pupil)["zimme"].keys() & {"chamber", "cabin"} == {"cabin"} and sizes == [1]
+    pupil.forget(1)
+    assert new_uses(pupil) == new_uses(hiero.load(folder))
 
 
 def test_results_depend_only_on_the_lessons_that_are_on_disk(pupil, folder, demo):
