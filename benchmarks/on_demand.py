@@ -1,6 +1,7 @@
 """A model that finds its rules on demand, against the same model with all its rules stored.
 
-Both translate a test set in turn, on one thread. Loading is left out.
+Both translate a test set in turn, on one thread. Loading is left out. Stored rules have no features
+from the lexicon, so some lines differ if the model has one.
 """
 
 import argparse
@@ -28,7 +29,7 @@ def _store_rules(model: Path, twin: Path) -> None:
             (twin / name).symlink_to((model / name).absolute())
     manifest.get("checksums", {}).pop(manifest["files"]["grammar"], None)
     for weights in (manifest["weights"], manifest.get("fast_weights", {})):
-        for name in weights_needing("lessons"):
+        for name in weights_needing("lessons") | weights_needing("lexicon_rules"):
             weights.pop(name, None)
     (twin / "model.json").write_text(json.dumps(manifest), "utf-8")
 
