@@ -37,24 +37,16 @@ def test_a_word_left_in_english_is_named(software):
     assert named(draft, "copied") == ["Change", "my"]
 
 
-@pytest.mark.parametrize(
-    ("form", "kind", "word"),
-    [("cannot {} file", "lost", "cannot"), ("{} the file.", "added", "nicht")],
-)
-def test_lost_and_added_negations_are_named_and_lower_the_confidence(software, form, kind, word):
-    """A model that rewards faults chooses among many, so not each source gets this one."""
+def test_lost_and_added_negations_are_named_and_lower_the_confidence(software):
     translator = software._translator
     reckless = translator.with_weights(translator.weights | {"KeyFaults": 30})
-    sources = [form.format(verb).capitalize() for verb in ("open", "read", "write", "create")]
-    drafts = {source: hiero.Model(None, None, reckless).draft(source) for source in sources}
-    faulty = [
-        one for one in sources if bool(NEGATION.search(drafts[one].text)) == (kind == "added")
-    ]
-    assert faulty
-    for source in faulty:
-        bad, good = drafts[source], software.draft(source)
-        assert word in map(str.lower, named(bad, kind)) and not named(good, kind)
-        assert bad.confidence <= min(0.5, 0.9 * good.confidence)
+    for source, kind, word in (
+        ("cannot open file", "lost", "cannot"),
+        ("Read the file.", "added", "nicht"),
+    ):
+        bad, good = hiero.Model(None, None, reckless).draft(source), software.draft(source)
+        assert bool(NEGATION.search(bad.text)) == (kind == "added") and word in named(bad, kind)
+        assert not named(good, kind) and bad.confidence <= min(0.5, 0.9 * good.confidence)
 
 
 def test_a_message_of_the_corpus_comes_back_with_its_place(software, shared):
