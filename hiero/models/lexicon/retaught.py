@@ -72,11 +72,12 @@ def _news(lexicon: Lexicon, taught: LessonCorpus, pairs: Sequence[int]) -> list[
 
 
 def _current_news(lexicon: Lexicon, taught: LessonCorpus) -> Iterator[tuple[str, str, NewUse]]:
-    known, lessons, pairs = dict(_judged.get(lexicon, {})), taught.lessons, taught.current_pairs
-    if fresh := [one for one in pairs if one not in known or known[one][0] is not lessons[one]]:
+    earlier, lessons, pairs = _judged.get(lexicon, {}), taught.lessons, taught.current_pairs
+    known = {at: earlier[at] for at in pairs if at in earlier and earlier[at][0] is lessons[at]}
+    if fresh := [pair for pair in pairs if pair not in known]:
         for pair, news in zip(fresh, _news(lexicon, taught, fresh), strict=True):
             known[pair] = lessons[pair], news
-        _judged[lexicon] = known
+    _judged[lexicon] = known
     return (use for pair in pairs for use in known[pair][1])
 
 
