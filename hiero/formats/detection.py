@@ -62,6 +62,8 @@ def format_of(file: Lines) -> Format:
             "convert it to XLIFF, TMX or PO"
         )
     if ending in REFUSED:
+        if not file.start():
+            raise HieroError(f"{file.name} is empty; save or export it again")
         raise HieroError(
             f"{file.name} is a {ending} file, which is not supported, and whose markup would be "
             f"taken for text; {REFUSED[ending]}"

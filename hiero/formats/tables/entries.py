@@ -93,6 +93,7 @@ def read_spreadsheet(file: Lines, reading: Reading) -> list[Contents]:
     wide = [sheet for sheet in sheets if any(row.filled > 1 for row in sheet.rows)]
     chosen = [sheet for sheet in wide if find_header(sheet.rows, reading.languages)] or wide
     for sheet in sheets:
-        if sheet.rows and chosen and sheet not in chosen:
-            log.warning("%s is left out: it has no header that names two columns", sheet.name)
+        if sheet.rows and sheet not in chosen:
+            cause = "no header that names two columns" if chosen else "only one column"
+            log.warning("%s is left out: it has %s", sheet.name, cause)
     return [_contents(sheet, reading) for sheet in chosen] or [Contents(file.name)]

@@ -159,6 +159,7 @@ WHOLE = docx(run("Zug"))
         ("a.odt", odt("<text:p>" + "Zug " * 2000 + "</text:p>"), "the limit is"),
         ("a.pptx", zipped({"ppt/presentation.xml": ""}), "PowerPoint"),
         ("a.rst", "Zug\n===\n", "a .rst file, which is not supported"),
+        ("strings.xml", b"", "is empty"),
         ("a.ass", "[Script Info]\n", "convert it to SRT"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -7,7 +7,7 @@ import pytest
 
 import hiero
 from hiero.formats.terms import read_terms
-from tests.hiero.formats.samples import HEADER, pairs_of, put, tmx, xliff_1, xliff_2
+from tests.hiero.formats.samples import HEADER, pairs_of, put, tmx, xliff_1, xliff_2, xlsx
 
 DE_EN = ("de", "en")
 SDL = 'xmlns:sdl="http://sdl.com/FileTypes/SdlXliff/1.0"'
@@ -213,6 +213,11 @@ def test_a_term_without_a_tab_and_an_empty_glossary_get_warnings(tmp_path, caplo
 def test_a_faulty_table_gets_its_true_cause(tmp_path, text, cause):
     with pytest.raises(hiero.HieroError, match=cause):
         pairs_of(put(tmp_path / "a.csv", text))
+
+
+def test_a_spreadsheet_of_one_column_is_not_passed_over_in_silence(tmp_path, caplog):
+    assert pairs_of(put(tmp_path / "a.xlsx", xlsx([["ein Zug"], ["ein Boot"]]))) == []
+    assert "is left out: it has only one column" in caplog.text
 
 
 @pytest.mark.parametrize(
