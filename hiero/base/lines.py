@@ -269,3 +269,12 @@ def require_same_length(counts: Mapping[str, int]) -> None:
                 f"{first} has {expected} lines but {name} has {count}; "
                 "they must match sentence by sentence"
             )
+
+
+def match_lengths(*texts: tuple[str, list[str]]) -> None:
+    """Cut blank lines that pass the end of the shortest named text, and refuse any others."""
+    shortest = min(len(lines) for _, lines in texts)
+    if not any(line.strip() for _, lines in texts for line in lines[shortest:]):
+        for _, lines in texts:
+            del lines[shortest:]
+    require_same_length({name: len(lines) for name, lines in texts})

@@ -8,7 +8,7 @@ from typing import Any
 import hiero
 from hiero.base.errors import HieroError, at_line, log
 from hiero.base.files import refuse_to_overwrite, write_lines
-from hiero.base.lines import Lines, require_same_length
+from hiero.base.lines import Lines, match_lengths
 from hiero.base.settings import DecodeSettings
 from hiero.cli import decoding, flags
 from hiero.cli.flags import Arguments, Parser
@@ -107,7 +107,8 @@ def _force(arguments: Arguments) -> None:
     lines, references = map(list, files)
     system, reached = _system(arguments), 0
     sources = numbered_inputs(lines, files[0].name, system.takes_trees)
-    require_same_length({files[0].name: len(sources), files[1].name: len(references)})
+    match_lengths((files[0].name, [text for _, text in sources]), (files[1].name, references))
+    del sources[len(references) :]
     for (number, source), reference in flags.answers(
         zip(sources, references, strict=True), "forcing"
     ):

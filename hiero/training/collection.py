@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from hiero.base.errors import HieroError, warn_lines
-from hiero.base.lines import Lines, PathLike, require_same_length
+from hiero.base.lines import Lines, PathLike, match_lengths
 from hiero.formats.bitexts import Bitext, Unit, bitext_of, read_bitexts
 from hiero.formats.contents import SOURCE, TARGET, Contents, Reading
 from hiero.formats.detection import format_of_side
@@ -82,7 +82,7 @@ def _plain(files: tuple[Lines, Lines]) -> tuple[Bitext, str]:
     """Read two plain files as a bitext. Also returns the name of the target's file."""
     sources, targets = map(list, files)
     try:
-        require_same_length({files[0].name: len(sources), files[1].name: len(targets)})
+        match_lengths((files[0].name, sources), (files[1].name, targets))
     except HieroError as error:
         raise HieroError(f"{error}. `hiero pair` pairs texts that do not") from None
     return Bitext(files[0].name, sources, targets, range(1, len(sources) + 1)), files[1].name

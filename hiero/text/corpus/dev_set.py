@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hiero.base.errors import HieroError
-from hiero.base.lines import Lines, PathLike, name_of, require_same_length
+from hiero.base.lines import Lines, PathLike, match_lengths, name_of
 from hiero.text.corpus.parallel import read_parallel
 from hiero.text.trees.streaming import numbered_inputs
 
@@ -35,7 +35,7 @@ def read_dev_set(
             texts[source] = [
                 text for _, text in numbered_inputs(texts[source], name_of(source), True)
             ]
-        require_same_length({name_of(path): len(lines) for path, lines in texts.items()})
+        match_lengths(*((name_of(path), lines) for path, lines in texts.items()))
         lines, targets = texts[source], [texts[path] for path in references]
     else:
         corpus = read_parallel(source, None)

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from hiero.base.errors import error_at
-from hiero.base.lines import BARS, Lines, PathLike, require_same_length
+from hiero.base.lines import BARS, Lines, PathLike, match_lengths
 
 _SEPARATORS = {"' ||| '": BARS, "tab": re.compile("\t")}
 
@@ -23,7 +23,7 @@ def read_parallel(source: PathLike, target: PathLike | None) -> Parallel:
         return _split_sides(list(first), first.name)
     second = Lines(target)
     corpus = Parallel(list(first), list(second), first.name, second.name)
-    require_same_length({first.name: len(corpus.source), second.name: len(corpus.target)})
+    match_lengths((first.name, corpus.source), (second.name, corpus.target))
     return corpus
 
 

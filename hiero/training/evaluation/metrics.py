@@ -12,7 +12,7 @@ from sacrebleu.metrics import BLEU, CHRF, TER
 from sacrebleu.significance import PairedTest
 
 from hiero.base.errors import HieroError, log, quote, suggest
-from hiero.base.lines import Lines, PathLike, require_same_length
+from hiero.base.lines import Lines, PathLike, match_lengths
 from hiero.text.segments.scripts import main_script
 from hiero.training.evaluation.nist import Nist
 
@@ -170,7 +170,7 @@ def _paired_p_values(
 def read_scored(paths: Sequence[PathLike]) -> list[tuple[str, list[str]]]:
     """Read the names and lines of files that must match line by line."""
     texts = [(file.name, list(file)) for file in map(Lines, paths)]
-    require_same_length({name: len(lines) for name, lines in texts})
+    match_lengths(*texts)
     if not texts[0][1]:
         raise HieroError(f"{texts[0][0]} is empty, so there is nothing to score")
     return texts

@@ -8,7 +8,11 @@ import struct
 import pytest
 
 import hiero
+from hiero.formats.contents import Reading
 from hiero.models.grammar import layout
+from hiero.text.corpus.dev_set import read_dev_set
+from hiero.training.collection import read_collection
+from hiero.training.evaluation.metrics import read_scored
 from hiero.translation.model_folder.manifest import FORMAT
 from tests.helpers import extract, run, write, write_corpus
 
@@ -26,6 +30,20 @@ def test_unequal_files(tmp_path, refusal, short):
     write(tmp_path / short, "0-0", "0-0")
     assert f"f has 3 lines but {tmp_path / short} has 2" in refusal(*command)
     assert "has 3 lines but" in refusal("evaluate", tmp_path / short, "--ref", tmp_path / "f")
+
+
+@pytest.mark.parametrize("longer", [0, 1])
+def test_blank_lines_at_the_end_of_one_text_do_not_count(tmp_path, refusal, longer):
+    command, sides = extraction(tmp_path, [GOOD] * 3), (tmp_path / "f", tmp_path / "e")
+    write(sides[longer], *[GOOD[longer]] * 3, "", " ")
+    run(*command)
+    assert read_dev_set(sides[0], sides[1:]).references == [[GOOD[1]] * 3]
+    assert [len(lines) for _, lines in read_scored(sides)] == [3, 3]
+    assert read_collection([], sides[:1], sides[1:], Reading()).text.target == [GOOD[1]] * 3
+    forced = run("force", "--grammar", tmp_path / "g", "--source", sides[0], "--ref", sides[1])
+    assert "3 of 3 references" in forced.stderr
+    write(sides[longer], "", *[GOOD[longer]] * 3)
+    assert "they must match" in refusal(*command)
 
 
 @pytest.mark.parametrize(
