@@ -2,6 +2,7 @@
 
 The systems take turns every few lines, on one thread, so that a change in the machine's load hits
 all alike. Parsing counts, and opening does not. The experiment's folder saves training them again.
+A test set's trees must have one line each.
 """
 
 import argparse
@@ -35,24 +36,29 @@ def main() -> None:
     parser.add_argument("--lines", type=int, default=500)
     arguments = parser.parse_args()
     config = read_config(arguments.config, None, arguments.data_dir)
-    lines, rows = list(Lines(config.tests[0].source))[: _TURN + arguments.lines], []
+    test, rows = config.tests[0], []
+    size = min(len(list(Lines(test.source))), _TURN + arguments.lines)
     for seed in config.study.seeds:
-        translators = {}
+        translators, inputs = {}, {}
         for name, system in config.systems.items():
             seeded = replace(checked(system), tune=replace(system.tune, seed=seed))
             trained = train_system(TrainingRun(arguments.folder, Resources()), seeded)
             translators[name] = trained.bench.translator(trained.chosen.manifest)
-            _seconds(translators[name], lines[:_TURN])
+            takes_trees = translators[name].reader.takes_trees
+            inputs[name] = list(Lines(test.trees if takes_trees and test.trees else test.source))[
+                :size
+            ]
+            _seconds(translators[name], inputs[name][:_TURN])
         totals = dict.fromkeys(translators, 0.0)
-        for start in range(_TURN, len(lines), _TURN):
+        for start in range(_TURN, size, _TURN):
             for name, translator in translators.items():
-                totals[name] += _seconds(translator, lines[start : start + _TURN])
-        first, count = next(iter(totals.values())), len(lines) - _TURN
+                totals[name] += _seconds(translator, inputs[name][start : start + _TURN])
+        first, count = next(iter(totals.values())), size - _TURN
         rows += [
             {
                 "seed": seed,
                 "system": name,
-                "ms a line": f"{1000 * total / count:.1f}",
+                "lines a second": f"{count / total:.0f}",
                 "time": f"{total / first:.2f}",
             }
             for name, total in totals.items()
