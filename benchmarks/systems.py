@@ -34,13 +34,15 @@ def main() -> None:
     parser.add_argument("folder", type=Path, help="the output of `hiero experiment`")
     parser.add_argument("--data-dir")
     parser.add_argument("--lines", type=int, default=500)
+    parser.add_argument("--systems", nargs="+", help="only these; many open ones slow Python down")
     arguments = parser.parse_args()
     config = read_config(arguments.config, None, arguments.data_dir)
     test, rows = config.tests[0], []
     size = min(len(list(Lines(test.source))), _TURN + arguments.lines)
     for seed in config.study.seeds:
         translators, inputs = {}, {}
-        for name, system in config.systems.items():
+        for name in arguments.systems or config.systems:
+            system = config.systems[name]
             seeded = replace(checked(system), tune=replace(system.tune, seed=seed))
             trained = train_system(TrainingRun(arguments.folder, Resources()), seeded)
             translators[name] = trained.bench.translator(trained.chosen.manifest)
