@@ -47,9 +47,8 @@ def main() -> None:
             trained = train_system(TrainingRun(arguments.folder, Resources()), seeded)
             translators[name] = trained.bench.translator(trained.chosen.manifest)
             takes_trees = translators[name].reader.takes_trees
-            inputs[name] = list(Lines(test.trees if takes_trees and test.trees else test.source))[
-                :size
-            ]
+            text = test.trees if takes_trees and test.trees else test.source
+            inputs[name] = list(Lines(text))[:size]
             _seconds(translators[name], inputs[name][:_TURN])
         totals = dict.fromkeys(translators, 0.0)
         for start in range(_TURN, size, _TURN):
